@@ -1,0 +1,3 @@
+"""Private: the settings in stormline.toml."""
+
+__all__: list[str] = []

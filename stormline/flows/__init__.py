@@ -1,0 +1,3 @@
+"""Prefect flows and their steps."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Pure numerics. Reads no files."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Private: pages, charts and workbooks."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Private: files to clean frames, and frames to facts."""
+
+__all__: list[str] = []

@@ -1,0 +1,114 @@
+"""What every reader returns."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import polars as pl
+
+INSTANT = pl.Datetime("us", "UTC")
+
+# source_row counts from 1 as an editor or spreadsheet shows it; source_part is the sheet or archive member, or null.
+_ORIGIN = {"source_part": pl.String(), "source_row": pl.Int64()}
+
+REJECTED = pl.Schema({**_ORIGIN, "reason": pl.String(), "raw": pl.String()})
+
+OUTAGES = pl.Schema(
+    {
+        **_ORIGIN,
+        "outage_id": pl.String(),
+        "started_at": INSTANT,
+        "ended_at": INSTANT,  # null while the outage is open
+        "duration_minutes": pl.Float64(),
+        "customers": pl.Int64(),
+        "cause": pl.String(),
+        "region": pl.String(),
+        "feeder": pl.String(),  # feeder, line or other asset
+        "equipment": pl.String(),
+        "voltage_kv": pl.Float64(),
+        "length_km": pl.Float64(),
+        "load_kva": pl.Float64(),
+        "load_mw": pl.Float64(),
+        "customer_id": pl.String(),
+        "is_planned": pl.Boolean(),  # as the log states it; null leaves it to the cause
+        "is_loss_of_supply": pl.Boolean(),
+        "is_terminal": pl.Boolean(),  # terminal-related rather than line-related
+        "latitude": pl.Float64(),
+        "longitude": pl.Float64(),
+        "customers_served": pl.Int64(),
+        "flags": pl.String(),  # reasons to doubt the row, joined by "; "
+        "extra": pl.String(),  # unrecognised columns as a JSON object
+    }
+)
+
+WEATHER_HOURLY = pl.Schema(
+    {
+        **_ORIGIN,
+        "station_id": pl.String(),
+        "observed_at": INSTANT,  # a whole UTC hour
+        "wind_speed_ms": pl.Float64(),
+        "wind_gust_ms": pl.Float64(),
+        "wind_direction_deg": pl.Float64(),
+        "temperature_c": pl.Float64(),
+        "pressure_hpa": pl.Float64(),
+        "precipitation_mm": pl.Float64(),
+        "snowfall_cm": pl.Float64(),
+        "is_thunder": pl.Boolean(),  # null where the station cannot tell
+        "is_freezing_rain": pl.Boolean(),
+        "is_snow": pl.Boolean(),
+        "is_rain": pl.Boolean(),
+    }
+)
+
+WEATHER_DAILY = pl.Schema(
+    {
+        **_ORIGIN,
+        "station_id": pl.String(),
+        "local_date": pl.Date(),
+        "wind_speed_mean_ms": pl.Float64(),
+        "wind_gust_max_ms": pl.Float64(),
+        "temperature_max_c": pl.Float64(),
+        "temperature_min_c": pl.Float64(),
+        "precipitation_mm": pl.Float64(),
+        "snowfall_cm": pl.Float64(),
+        "is_thunder": pl.Boolean(),
+        "is_freezing_rain": pl.Boolean(),
+        "is_snow": pl.Boolean(),
+    }
+)
+
+STATIONS = pl.Schema(
+    {"station_id": pl.String(), "station_name": pl.String(), "latitude": pl.Float64(), "longitude": pl.Float64()}
+)
+
+# A null region is the whole system.
+CUSTOMERS_SERVED = pl.Schema({**_ORIGIN, "year": pl.Int32(), "region": pl.String(), "customers_served": pl.Int64()})
+
+ASSETS = pl.Schema(
+    {
+        **_ORIGIN,
+        "asset_id": pl.String(),  # matches an outage's feeder
+        "asset_class": pl.String(),
+        "region": pl.String(),
+        "voltage_kv": pl.Float64(),
+        "length_km": pl.Float64(),
+        "customers_served": pl.Int64(),
+        "in_service_on": pl.Date(),
+        "retired_on": pl.Date(),
+    }
+)
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One file, understood. Always rows_read = rows_accepted + len(rejected) + rows_duplicate."""
+
+    # By name: outages, weather_hourly, weather_daily, stations, customers_served or assets, in the schemas above.
+    tables: dict[str, pl.DataFrame]
+    rejected: pl.DataFrame
+    rows_read: int
+    rows_accepted: int  # input rows; several weather reports can make one hour
+    rows_duplicate: int
+    # Given a frame with source_part and source_row, the text of those rows, for checks made after reading.
+    raw_text: Callable[[pl.DataFrame], pl.Series]
+    details: dict[str, str] = field(default_factory=dict)  # format, columns, date order, zone: shown to the user
+    warnings: tuple[str, ...] = ()

@@ -1,0 +1,3 @@
+"""Private: outage log reading."""
+
+__all__: list[str] = []

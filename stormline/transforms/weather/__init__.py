@@ -1,0 +1,3 @@
+"""Private: station file reading."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Private: the only code that touches DuckDB."""
+
+__all__: list[str] = []
