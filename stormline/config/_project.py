@@ -1,0 +1,170 @@
+"""A project folder and its stormline.toml."""
+
+import difflib
+import tomllib
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import Annotated, Any, Self, get_args
+
+from pydantic import BaseModel, BeforeValidator, Field, ValidationError, model_validator
+from pydantic_core import ErrorDetails
+
+from stormline._errors import StormlineError
+from stormline.config._analysis import StatisticsSettings, WeatherStateSettings
+from stormline.config._base import Settings, TimeZoneName
+from stormline.config._sources import AssetSource, CauseSettings, OutageSource, WeatherSource
+
+SETTINGS_FILE = "stormline.toml"
+CUSTOMERS_FROM_LOG = "log"
+
+
+def _check_customers_served(value: object) -> object:
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    if value is None or (isinstance(value, str) and value) or (type(value) is int and value > 0):
+        return value
+    raise ValueError(f'must be a whole number above 0, the path of a table by year, or "{CUSTOMERS_FROM_LOG}"')
+
+
+class UtilitySettings(Settings):
+    name: str
+    timezone: TimeZoneName
+    customers_served: Annotated[int | str | None, BeforeValidator(_check_customers_served)] = None
+    connected_kva: float | None = Field(default=None, gt=0)
+
+
+class IndexSettings(Settings):
+    sustained_minutes: float | None = Field(default=None, ge=0)
+    include_planned: bool = True
+    include_loss_of_supply: bool = True
+    med_multiplier: float = Field(default=2.5, gt=0, le=10)
+    cemi_interruptions: int = Field(default=3, ge=1)
+    celid_single_hours: float = Field(default=4, gt=0)
+    celid_total_hours: float = Field(default=6, gt=0)
+    first_day: date | None = None
+    last_day: date | None = None
+    max_gap_days: int | None = Field(default=None, ge=1)
+
+    @model_validator(mode="after")
+    def _days_in_order(self) -> Self:
+        if self.first_day and self.last_day and self.first_day > self.last_day:
+            raise ValueError("first_day is after last_day")
+        return self
+
+
+class ValidationSettings(Settings):
+    max_rejected_share: float = Field(default=0.2, ge=0, le=1)
+    max_duration_days: float = Field(default=30, gt=0)
+
+
+class Exclusion(Settings):
+    id: Annotated[str, BeforeValidator(lambda value: str(value) if type(value) is int else value)]
+    reason: str = Field(min_length=1)
+    local_date: date | None = None  # for a log that uses an id more than once
+
+
+class StudyEntry(Settings):
+    file: str
+    name: str | None = None
+
+
+class ScheduleSettings(Settings):
+    nightly: str = "0 2 * * *"
+    annual: str = "0 6 15 1 *"
+    settle_seconds: float = Field(default=2, ge=0, le=3600)
+    run_stale_after_hours: float = Field(default=48, gt=0)
+    outages_stale_after_days: float | None = Field(default=None, gt=0)
+    weather_stale_after_days: float | None = Field(default=None, gt=0)
+
+
+class DaskSettings(Settings):
+    address: str | None = None
+
+
+class ProjectSettings(Settings):
+    utility: UtilitySettings
+    outages: tuple[OutageSource, ...] = ()
+    weather: tuple[WeatherSource, ...] = ()
+    assets: tuple[AssetSource, ...] = ()
+    causes: CauseSettings = CauseSettings()
+    indices: IndexSettings = IndexSettings()
+    validation: ValidationSettings = ValidationSettings()
+    exclude: tuple[Exclusion, ...] = ()
+    weather_states: WeatherStateSettings = WeatherStateSettings()
+    statistics: StatisticsSettings = StatisticsSettings()
+    studies: tuple[StudyEntry, ...] = ()
+    schedule: ScheduleSettings = ScheduleSettings()
+    dask: DaskSettings = DaskSettings()
+
+
+@dataclass(frozen=True)
+class Project:
+    folder: Path
+    settings: ProjectSettings
+
+    @property
+    def warehouse_path(self) -> Path:
+        return warehouse_path(self.folder)
+
+    @property
+    def reports_folder(self) -> Path:
+        return self.folder / "reports"
+
+
+def warehouse_path(folder: Path) -> Path:
+    return folder / "warehouse.duckdb"
+
+
+def load_project(folder: Path | str) -> Project:
+    folder = Path(folder).expanduser().resolve()
+    path = folder / SETTINGS_FILE
+    if not folder.is_dir():
+        raise StormlineError(f"{folder} is not a folder. Give the folder that holds {SETTINGS_FILE} with --project.")
+    if not path.is_file():
+        raise StormlineError(
+            f"{folder} has no {SETTINGS_FILE}. Put your outage logs and station files there and run `stormline init`, "
+            "name another folder with --project, or try `stormline demo`."
+        )
+    try:
+        return Project(folder, ProjectSettings.model_validate(_read_toml(path)))
+    except ValidationError as error:
+        problems = "\n".join(f"  {_describe(problem)}" for problem in error.errors())
+        raise StormlineError(f"{path} needs correcting:\n{problems}") from None
+
+
+def _read_toml(path: Path) -> dict[str, Any]:
+    content = path.read_bytes()
+    try:
+        return tomllib.loads(content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
+    except UnicodeDecodeError:
+        raise StormlineError(f"{path} is not UTF-8 text. Save it as UTF-8.") from None
+    except tomllib.TOMLDecodeError as error:
+        raise StormlineError(
+            f'{path} is not valid TOML: {error}. Text needs "quotes", and paths need forward slashes.'
+        ) from None
+
+
+def _describe(problem: ErrorDetails) -> str:
+    location = problem["loc"]
+    name = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in location).lstrip(".")
+    if problem["type"] == "missing":
+        return f"{name} is missing. Add it."
+    if problem["type"] == "extra_forbidden":
+        known = _settings_at(location[:-1])
+        close = difflib.get_close_matches(str(location[-1]), known, n=1)
+        return f"{name} is not a setting. " + (f"Did you mean {close[0]}?" if close else f"Use: {', '.join(known)}.")
+    if problem["type"] == "tuple_type" and len(location) == 1:
+        return f"{name} must be written with double brackets: [[{name}]]."
+    message = problem["msg"].removeprefix("Value error, ").rstrip(".")
+    return f"{name}: {message}." if isinstance(problem["input"], dict) else f"{name} = {problem['input']!r}: {message}."
+
+
+def _settings_at(location: tuple[int | str, ...]) -> list[str]:
+    model: type[BaseModel] = ProjectSettings
+    for part in location:
+        if part in model.model_fields:
+            annotation = model.model_fields[str(part)].annotation
+            inner = [annotation, *get_args(annotation)]
+            model = next((each for each in inner if isinstance(each, type) and issubclass(each, BaseModel)), model)
+    return list(model.model_fields)

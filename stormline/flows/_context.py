@@ -1,0 +1,24 @@
+"""What a nightly step is given."""
+
+from dataclasses import dataclass, field
+
+from stormline._parallel import Mapper, map_here
+from stormline.config._project import Project
+from stormline.warehouse._database import Warehouse
+
+
+@dataclass(frozen=True)
+class StepContext:
+    project: Project
+    warehouse: Warehouse
+    mapper: Mapper = map_here
+    warnings: list[str] = field(default_factory=list)
+    failures: list[str] = field(default_factory=list)
+
+    def warn(self, text: str) -> None:
+        """Tell the user of something doubtful. The warning stays open until the step runs without it."""
+        self.warnings.append(text)
+
+    def fail(self, text: str) -> None:
+        """Report a part that failed, keeping what the step did. The run exits 1 and the next run tries again."""
+        self.failures.append(text)

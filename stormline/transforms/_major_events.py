@@ -1,0 +1,70 @@
+"""Major Event Day thresholds by the Beta method of IEEE 1366."""
+
+import math
+
+import numpy as np
+import polars as pl
+from numpy.typing import ArrayLike
+
+from stormline._errors import StormlineError
+
+HISTORY_YEARS = 5
+_Z_90 = 1.6448536269514722
+
+
+def major_event_threshold(daily_saidi_minutes: ArrayLike, multiplier: float = 2.5) -> float:
+    """The daily SAIDI, in minutes, that a Major Event Day exceeds: exp(α + multiplier · β).
+
+    α and β are the mean and sample standard deviation of the logarithms of the days above zero.
+    """
+    alpha, beta = _log_moments(daily_saidi_minutes)
+    return math.exp(alpha + multiplier * beta)
+
+
+def yearly_thresholds(days: pl.DataFrame, multiplier: float) -> pl.DataFrame:
+    """The rows of med_thresholds, from days with local_date, is_covered and saidi_minutes."""
+    years = days["local_date"].dt.year().unique().sort()
+    known = days.filter("is_covered", pl.col("saidi_minutes").is_not_null()).sort("local_date")
+    return pl.DataFrame([_threshold_for(year, known, multiplier) for year in years], infer_schema_length=None)
+
+
+def _threshold_for(year: int, known: pl.DataFrame, multiplier: float) -> dict[str, object]:
+    day_year = pl.col("local_date").dt.year()
+    history = known.filter(day_year.is_between(year - HISTORY_YEARS, year - 1))
+    is_provisional = history.height < 365
+    note = (
+        f"The threshold is provisional: it rests on {history.height} earlier days, under a year."
+        if is_provisional
+        else None
+    )
+    if (history["saidi_minutes"] > 0).sum() < 2:
+        history, is_provisional = known.filter(day_year == year), True
+        note = "The threshold is provisional: with no earlier history, it rests on the year's own days."
+    saidi_minutes = history["saidi_minutes"].to_numpy()
+    sample_size = int((saidi_minutes > 0).sum())
+    row: dict[str, object] = {"year": year, "multiplier": multiplier, "sample_size": sample_size}
+    if sample_size < 2:
+        return row | {"note": "There is no Major Event Day threshold: it needs two days with SAIDI above zero."}
+    alpha, beta = _log_moments(saidi_minutes)
+    threshold_minutes = major_event_threshold(saidi_minutes, multiplier)
+    # For normal logs the mean has variance β²/n and, independently, the deviation about β²/(2(n − 1)).
+    margin = _Z_90 * beta * math.sqrt(1 / sample_size + multiplier**2 / (2 * (sample_size - 1)))
+    return row | {
+        "med_threshold_minutes": threshold_minutes,
+        "ci_low": threshold_minutes * math.exp(-margin),
+        "ci_high": threshold_minutes * math.exp(margin),
+        "alpha": alpha,
+        "beta": beta,
+        "history_first_day": history["local_date"][0],
+        "history_last_day": history["local_date"][-1],
+        "is_provisional": is_provisional,
+        "note": note,
+    }
+
+
+def _log_moments(daily_saidi_minutes: ArrayLike) -> tuple[float, float]:
+    values = np.asarray(daily_saidi_minutes, dtype=float)
+    logs = np.log(values[values > 0])
+    if logs.size < 2:
+        raise StormlineError("A Major Event Day threshold needs at least two days with SAIDI above zero.")
+    return float(logs.mean()), float(logs.std(ddof=1))

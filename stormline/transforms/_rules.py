@@ -1,0 +1,94 @@
+"""What a plausible row looks like, as data. Each rule becomes one expectation."""
+
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from typing import Literal
+
+import polars as pl
+
+
+@dataclass(frozen=True)
+class Limits:
+    max_duration_days: float = 30
+    customers_served: int | None = None
+
+
+@dataclass(frozen=True)
+class Rule:
+    column: str
+    low: float | None
+    high: float | None
+    reason: str
+    action: Literal["reject", "flag"] = "reject"
+    derivation: pl.Expr | None = None  # where the checked value is not itself a column
+
+    @property
+    def value(self) -> pl.Expr:
+        return (pl.col(self.column) if self.derivation is None else self.derivation).cast(pl.Float64)
+
+    @property
+    def is_broken(self) -> pl.Expr:
+        """A missing value breaks no rule."""
+        low = float("-inf") if self.low is None else self.low
+        high = float("inf") if self.high is None else self.high
+        return ~self.value.is_between(low, high).fill_null(True)
+
+
+def rules_for(table: str, limits: Limits) -> list[Rule]:
+    return _outage_rules(limits) if table == "outages" else _FIXED_RULES.get(table, [])
+
+
+def latest_plausible_instant(limits: Limits) -> pl.Expr:
+    """About when a log was exported: its last start or end, less any that a mistyped year could explain."""
+    now = datetime.now(UTC)
+    start, end = pl.col("started_at"), pl.col("ended_at")
+    is_end_plausible = (end <= now) & (pl.col("duration_minutes") <= limits.max_duration_days * 1440)
+    return pl.max_horizontal(pl.when(start <= now).then(start).max(), pl.when(is_end_plausible).then(end).max())
+
+
+def _days_from(earlier: pl.Expr, later: pl.Expr) -> pl.Expr:
+    return (later - earlier).dt.total_microseconds() / 86_400e6
+
+
+def _outage_rules(limits: Limits) -> list[Rule]:
+    start, end = pl.col("started_at"), pl.col("ended_at")
+    days = limits.max_duration_days
+    shortest_minutes = pl.min_horizontal("duration_minutes", _days_from(start, end) * 1440)
+    open_days = pl.when(end.is_null()).then(_days_from(start, latest_plausible_instant(limits)))
+    days_ahead = _days_from(pl.lit(datetime.now(UTC)), start)
+    rules = [
+        Rule("start_year", 1900, 2100, "starts before 1900 or after 2100", derivation=start.dt.year()),
+        Rule("elapsed_minutes", 0, None, "ends before it starts", derivation=shortest_minutes),
+        Rule("customers", 0, None, "negative number of customers"),
+        Rule("duration_minutes", None, days * 1440, f"implausible duration: over {days:g} days", "flag"),
+        Rule("open_days", None, days, f"still open after {days:g} days", "flag", open_days),
+        Rule("days_ahead", None, 1, "starts after the day on which it was loaded", "flag", days_ahead),
+        Rule("load_kva", 0, None, "negative load"),
+        Rule("latitude", -90, 90, "latitude is not in degrees", "flag"),
+    ]
+    if limits.customers_served is not None:
+        reason = f"more customers than the {limits.customers_served:,} served"
+        rules.append(Rule("customers", None, limits.customers_served, reason, "flag"))
+    return rules
+
+
+# The weather bounds lie just past the world records, so only impossible values are rejected.
+_FIXED_RULES = {
+    "weather_hourly": [
+        Rule("wind_speed_ms", 0, 115, "wind outside 0 to 115 m/s"),
+        Rule("wind_gust_ms", 0, 115, "gust outside 0 to 115 m/s"),
+        Rule("temperature_c", -90, 60, "temperature outside -90 to 60 °C"),
+        Rule("precipitation_mm", 0, 450, "precipitation outside 0 to 450 mm an hour"),
+    ],
+    "weather_daily": [
+        Rule("wind_gust_max_ms", 0, 115, "gust outside 0 to 115 m/s"),
+        Rule("temperature_max_c", -90, 60, "highest temperature outside -90 to 60 °C"),
+        Rule("temperature_min_c", -90, 60, "lowest temperature outside -90 to 60 °C"),
+        Rule("precipitation_mm", 0, 1900, "precipitation outside 0 to 1,900 mm a day"),
+    ],
+    "customers_served": [Rule("customers_served", 1, None, "no customers served")],
+    "assets": [
+        Rule("length_km", 0, None, "negative length"),
+        Rule("customers_served", 0, None, "negative number of customers"),
+    ],
+}

@@ -1,0 +1,143 @@
+"""An open warehouse: runs the SQL files and moves frames in and out."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import duckdb
+import polars as pl
+
+from stormline._errors import StormlineError
+from stormline.warehouse._dictionary import relations, sql_text
+
+FORMAT_VERSION = 1
+
+_OFFLINE: dict[str, Any] = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
+# The older storage format lets DuckDB 1.4 clients open the file. Past the memory limit DuckDB spills to disk.
+_WRITER: dict[str, Any] = {**_OFFLINE, "storage_compatibility_version": "v1.4.0", "memory_limit": "1GB"}
+
+
+class Warehouse:
+    def __init__(self, connection: duckdb.DuckDBPyConnection) -> None:
+        self.connection = connection
+
+    def execute(self, name: str, /, **parameters: object) -> None:
+        """Run sql/<name>.sql. A value binds to ``$key``; a polars frame is visible as the table ``key``."""
+        with self._frames(parameters):
+            self._run(name, parameters)
+
+    def query(self, name: str, /, **parameters: object) -> pl.DataFrame:
+        """Like `execute`, and returns the rows of the file's last statement."""
+        with self._frames(parameters):
+            self._run(name, parameters)
+            return self.connection.pl()
+
+    def table(self, table: str) -> pl.DataFrame:
+        return self.connection.execute(f"FROM {relations()[table].quoted}").pl()
+
+    def append(self, table: str, frame: pl.DataFrame) -> None:
+        """Add rows, matching columns by name. Columns that the frame lacks are NULL."""
+        if frame.height:
+            with self._frames({"incoming": frame}):
+                self.connection.execute(f"INSERT INTO {relations()[table].quoted} BY NAME FROM incoming")
+
+    def replace(self, table: str, frame: pl.DataFrame) -> None:
+        self.connection.execute(f"DELETE FROM {relations()[table].quoted}")
+        self.append(table, frame)
+
+    def recall(self, key: str) -> str | None:
+        """A note that an earlier run left with `remember`. Notes are forgotten when the schema changes."""
+        row = self.connection.execute("SELECT value FROM store.notes WHERE key = ?", [key]).fetchone()
+        return None if row is None else str(row[0])
+
+    def remember(self, key: str, value: str) -> None:
+        self.connection.execute("DELETE FROM store.notes WHERE key = ?", [key])
+        self.connection.execute("INSERT INTO store.notes VALUES (?, ?)", [key, value])
+
+    @contextmanager
+    def transaction(self) -> Iterator[None]:
+        self.connection.begin()
+        try:
+            yield
+        except BaseException:
+            with suppress(duckdb.Error):  # the first error says more than a failed rollback
+                self.connection.rollback()
+            raise
+        self.connection.commit()
+
+    def _run(self, name: str, parameters: dict[str, object]) -> None:
+        for statement in self.connection.extract_statements(sql_text(name)):
+            self.connection.execute(statement, {key: parameters[key] for key in statement.named_parameters})
+
+    @contextmanager
+    def _frames(self, parameters: dict[str, object]) -> Iterator[None]:
+        frames = {key: value for key, value in parameters.items() if isinstance(value, pl.DataFrame)}
+        for key, frame in frames.items():
+            self.connection.register(key, frame.to_arrow())
+        try:
+            yield
+        finally:
+            for key in frames:
+                with suppress(duckdb.Error):  # refused in a failed transaction, whose rollback removes it anyway
+                    self.connection.unregister(key)
+
+
+def stored_format_version(connection: duckdb.DuckDBPyConnection, path: Path) -> int:
+    """The file's format version. Refuses a file from a newer release, or one that is not a warehouse."""
+    try:
+        row = connection.execute("SELECT max(format_version) FROM store.format").fetchone()
+    except duckdb.CatalogException:
+        row = None
+    if row is None or row[0] is None:
+        raise StormlineError(f"{path} is a DuckDB file but not a Stormline warehouse. Move it out of the way.")
+    if row[0] > FORMAT_VERSION:
+        raise StormlineError(
+            f"{path} has format version {row[0]}, and this Stormline reads up to {FORMAT_VERSION}. "
+            "Upgrade Stormline. The file has not been changed."
+        )
+    return int(row[0])
+
+
+def connect_read_only(path: Path) -> duckdb.DuckDBPyConnection:
+    if not path.is_file():
+        raise StormlineError(
+            f"There is no warehouse at {path}. Run `stormline run` first, or name another folder with --project."
+        )
+    # Attached to a fresh instance, as connect(path) would show an older file that this process still has open.
+    connection = duckdb.connect(config=_OFFLINE)
+    try:
+        connection.execute(f"ATTACH {sql_literal(str(path))} AS warehouse (TYPE duckdb, READ_ONLY); USE warehouse")
+        connection.execute("SET TimeZone = 'UTC'; SET enable_progress_bar = false")
+        stored_format_version(connection, path)
+    except duckdb.Error as error:
+        connection.close()
+        remedy = (
+            "A client has it open for writing: close that client, and open it read-only from now on."
+            if "lock" in str(error).lower().split()
+            else "If it is damaged, `stormline restore` brings back the previous one."
+        )
+        raise StormlineError(f"{path} cannot be opened. {remedy} DuckDB said: {error}") from None
+    except StormlineError:
+        connection.close()
+        raise
+    return connection
+
+
+@contextmanager
+def read_warehouse(path: Path) -> Iterator[Warehouse]:
+    with connect_read_only(path) as connection:
+        yield Warehouse(connection)
+
+
+@contextmanager
+def write_warehouse(path: Path) -> Iterator[Warehouse]:
+    """Open the copy that a run builds. The published file is never opened for writing."""
+    with duckdb.connect(path, config=_WRITER) as connection:
+        connection.execute("SET TimeZone = 'UTC'; SET enable_progress_bar = false")
+        yield Warehouse(connection)
+
+
+def sql_literal(text: str) -> str:
+    """For the few statements in which DuckDB takes no parameter."""
+    return "'" + text.replace("'", "''") + "'"

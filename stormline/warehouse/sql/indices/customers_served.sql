@@ -1,0 +1,33 @@
+-- From one number, a table or the log. A year with regions but no system row takes the sum of its regions.
+DELETE FROM customers_served;
+INSERT INTO customers_served
+WITH given AS (
+    SELECT DISTINCT year(local_date) AS year, NULL::VARCHAR AS region, $constant::BIGINT AS customers_served
+    FROM days
+    WHERE $constant IS NOT NULL
+    UNION ALL
+    SELECT year, region, arg_max(customers_served, rank)
+    FROM store.customers_served_rows JOIN store.ranked_files USING (file_id)
+    WHERE path = $table_path::VARCHAR
+    GROUP BY ALL
+    UNION ALL
+    SELECT year(local_date), region, round(avg(customers_served))
+    FROM outages
+    WHERE $from_log AND customers_served > 0
+    GROUP BY ALL
+)
+FROM given
+UNION ALL
+SELECT year, NULL, sum(customers_served) FROM given GROUP BY year HAVING count(region) = count(*)
+ORDER BY 1, 2;
+
+DELETE FROM store.member_customers;
+INSERT INTO store.member_customers
+SELECT year, 'region', region, customers_served FROM customers_served WHERE region IS NOT NULL
+UNION ALL
+SELECT year, 'feeder', asset_id, arg_max(customers_served, (coalesce(in_service_on, DATE '0001-01-01'), source_row))
+FROM assets
+JOIN (SELECT DISTINCT year(local_date) AS year FROM days)
+    ON year >= coalesce(year(in_service_on), year) AND year <= coalesce(year(retired_on - 1), year)
+WHERE customers_served > 0
+GROUP BY ALL

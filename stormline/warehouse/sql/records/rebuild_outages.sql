@@ -1,0 +1,61 @@
+-- Follows select_outage_rows. Returns the first day whose outages changed.
+CREATE OR REPLACE TEMP TABLE changed_days AS
+SELECT min(local_date) AS first_day
+FROM outages o
+SEMI JOIN outdated d ON d.file_id = o.source_file_id AND d.source_row = o.source_row;
+
+DELETE FROM outages WHERE $everything;
+DELETE FROM excluded_outages WHERE $everything;
+DELETE FROM store.overlapped_rows WHERE $everything;
+DELETE FROM outages o USING outdated d
+WHERE d.file_id = o.source_file_id AND d.source_row = o.source_row AND d.source_part IS NOT DISTINCT FROM o.source_part;
+DELETE FROM excluded_outages o USING outdated d
+WHERE d.file_id = o.source_file_id AND d.source_row = o.source_row AND d.source_part IS NOT DISTINCT FROM o.source_part;
+DELETE FROM store.overlapped_rows o USING outdated d WHERE d.file_id = o.file_id AND d.row_index = o.row_index;
+
+INSERT INTO store.overlapped_rows
+SELECT file_id, row_index, outage_key, winning_file FROM shared_events WHERE is_overlapped;
+
+INSERT INTO outages BY NAME
+WITH joined AS (
+    SELECT
+        c.* REPLACE (
+            coalesce(c.customers, CASE WHEN customer_id IS NOT NULL THEN 1 END) AS customers,
+            coalesce(c.is_planned, k.cause_category = 'planned', false) AS is_planned,
+            coalesce(c.is_loss_of_supply, k.cause_category = 'power_supply', false) AS is_loss_of_supply
+        ),
+        coalesce(k.cause_category, CASE WHEN c.is_planned THEN 'planned' ELSE 'unknown' END) AS cause_category,
+        coalesce(k.transmission_category, 'unknown') AS transmission_category,
+        coalesce(s.is_first_step, true) AS is_first_step,
+        CASE WHEN s.file_id IS NULL THEN duration_minutes WHEN s.is_first_step THEN s.event_minutes END AS event_minutes,
+        coalesce($sustained_minutes::DOUBLE, CASE WHEN log_has_customers THEN 5 ELSE 1 END) AS sustained_after_minutes,
+        duration_minutes IS NULL AS is_open,
+        CASE WHEN log_has_customers AND c.customers IS NULL AND customer_id IS NULL
+            THEN concat_ws('; ', flags, 'no number of customers, so it adds nothing to the indices') ELSE flags
+        END AS all_flags
+    FROM candidates c
+    LEFT JOIN steps s USING (file_id, row_index)
+    LEFT JOIN causes k USING (cause)
+    WHERE s.is_overlapped IS NOT TRUE
+)
+SELECT
+    coalesce(outage_id, 'auto-' || left(md5(json_array(match_key, customers, epoch_us(ended_at))::VARCHAR), 16)) AS outage_id,
+    started_at, ended_at, timezone($timezone::VARCHAR, started_at)::DATE AS local_date, duration_minutes, customers,
+    customers * duration_minutes AS customer_minutes,
+    cause, cause_category, transmission_category, region, feeder,
+    is_open OR duration_minutes > sustained_after_minutes
+        OR (NOT log_has_customers AND duration_minutes = sustained_after_minutes) AS is_sustained,
+    sustained_after_minutes, is_planned, is_loss_of_supply,
+    ($include_planned OR NOT is_planned) AND ($include_loss_of_supply OR NOT is_loss_of_supply) AS is_counted,
+    is_open,
+    CASE WHEN is_open THEN greatest((epoch_us(latest_instant) - epoch_us(started_at)) / 6e7, 0) END AS open_minutes,
+    is_first_step, event_minutes, 'unknown' AS weather_state,
+    all_flags IS NOT NULL AS is_flagged, all_flags AS flags,
+    equipment, is_terminal, voltage_kv, length_km, load_kva, load_mw, customer_id, customers_served, latitude, longitude,
+    extra, path AS source_file, source_part, source_row, file_id AS source_file_id
+FROM joined;
+
+SELECT least(
+    (SELECT first_day FROM changed_days),
+    (SELECT min(local_date) FROM outages o SEMI JOIN outdated d ON d.file_id = o.source_file_id AND d.source_row = o.source_row)
+) AS first_day

@@ -1,0 +1,8 @@
+SELECT
+    f.file_id AS source_file_id, path AS source_file, kind, status, is_archived, rows_read,
+    rows_accepted - least(coalesce(row_count, 0), rows_accepted) AS rows_accepted,
+    rows_rejected,
+    rows_duplicate + least(coalesce(row_count, 0), f.rows_accepted) AS rows_duplicate,
+    latest_instant, reason, details, sha256, loaded_at
+FROM store.files f
+LEFT JOIN store.overlap_counts o ON o.file_id = f.file_id
