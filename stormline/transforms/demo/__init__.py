@@ -1,0 +1,3 @@
+"""Private: a simulated utility with known true parameters."""
+
+__all__: list[str] = []
