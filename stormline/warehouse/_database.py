@@ -1,5 +1,6 @@
 """An open warehouse: runs the SQL files and moves frames in and out."""
 
+import errno
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -31,10 +32,10 @@ class Warehouse:
         """Like `execute`, and returns the rows of the file's last statement."""
         with self._frames(parameters):
             self._run(name, parameters)
-            return self.connection.pl()
+            return pl.DataFrame(self.connection.to_arrow_table())
 
     def table(self, table: str) -> pl.DataFrame:
-        return self.connection.execute(f"FROM {relations()[table].quoted}").pl()
+        return pl.DataFrame(self.connection.execute(f"FROM {relations()[table].quoted}").to_arrow_table())
 
     def append(self, table: str, frame: pl.DataFrame) -> None:
         """Add rows, matching columns by name. Columns that the frame lacks are NULL."""
@@ -136,6 +137,12 @@ def write_warehouse(path: Path) -> Iterator[Warehouse]:
     with duckdb.connect(path, config=_WRITER) as connection:
         connection.execute("SET TimeZone = 'UTC'; SET enable_progress_bar = false")
         yield Warehouse(connection)
+
+
+def is_storage_fault(error: BaseException) -> bool:
+    """Whether the disk or the database failed, so that nothing more can be trusted to this copy."""
+    is_full = isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+    return is_full or isinstance(error, duckdb.IOException | duckdb.FatalException | duckdb.TransactionException)
 
 
 def sql_literal(text: str) -> str:
