@@ -1,6 +1,7 @@
 """What a nightly step is given."""
 
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from stormline._parallel import Mapper, map_here
 from stormline.config._project import Project
@@ -12,6 +13,8 @@ class StepContext:
     project: Project
     warehouse: Warehouse
     mapper: Mapper = map_here
+    basis: str = ""  # a digest of the release and the settings that bear on results
+    outputs: Path | None = None  # files written below it are published to the project folder with the warehouse
     warnings: list[str] = field(default_factory=list)
     failures: list[str] = field(default_factory=list)
 

@@ -1,0 +1,82 @@
+"""The step that computes the reliability indices and Major Event Days."""
+
+from datetime import date
+
+import polars as pl
+
+from stormline._fingerprint import fingerprint
+from stormline.config._project import CUSTOMERS_FROM_LOG
+from stormline.flows._context import StepContext
+from stormline.flows._inputs import customers_table
+from stormline.flows._records import OUTAGES_CHANGED_FROM
+from stormline.transforms._coverage import covered_days, gaps
+from stormline.transforms._major_events import yearly_thresholds
+from stormline.transforms._momentary import momentary_events
+from stormline.warehouse._files import current_files
+
+
+def refresh_indices(context: StepContext) -> None:
+    warehouse, settings = context.warehouse, context.project.settings
+    warehouse.execute("indices/macros")
+    before = warehouse.table("daily_reliability")
+    _refresh_days(context)
+    first_day = _first_day_to_refresh(context, before)
+    parameters = {"first_day": first_day, "connected_kva": settings.utility.connected_kva}
+    warehouse.execute("indices/periods", **parameters)
+    events = momentary_events(warehouse.query("indices/momentary_operations", first_day=first_day))
+    for dimension in ("system", "region", "feeder", "cause"):
+        warehouse.execute(
+            "indices/by_member",
+            dimension=dimension,
+            momentary_events=events,
+            **parameters,
+            **settings.indices.model_dump(include={"cemi_interruptions", "celid_single_hours", "celid_total_hours"}),
+        )
+    warehouse.execute("indices/annual")
+    warehouse.execute("indices/transmission")
+    _warn_of_missing_customers(context)
+
+
+def _refresh_days(context: StepContext) -> None:
+    warehouse, settings = context.warehouse, context.project.settings
+    outage_days = warehouse.query("indices/outage_days", timezone=settings.utility.timezone)
+    first_restored = min(outage_days["first_restored"].drop_nulls(), default=None)
+    days = covered_days(outage_days["local_date"], first_restored, settings.indices)
+    for first, last in gaps(days):
+        context.warn(
+            f"The log has no outage from {first} to {last}. This is taken as a gap, not as days without outages. "
+            "Add the missing export or, if there truly were none, raise max_gap_days under [indices]."
+        )
+    served = settings.utility.customers_served
+    warehouse.execute(
+        "indices/customers_served",
+        days=days,
+        constant=served if isinstance(served, int) else None,
+        table_path=customers_table(context.project),
+        from_log=served == CUSTOMERS_FROM_LOG,
+    )
+    daily = warehouse.query("indices/daily", days=days)
+    warehouse.replace("med_thresholds", yearly_thresholds(daily, settings.indices.med_multiplier))
+    warehouse.execute("indices/store_daily", daily=daily)
+
+
+def _first_day_to_refresh(context: StepContext, before: pl.DataFrame) -> date:
+    """1 January of the first year in which an outage or a day's figures changed."""
+    warehouse = context.warehouse
+    basis = fingerprint(context.basis, current_files(warehouse, "assets"), warehouse.table("customers_served").rows())
+    is_same_basis = warehouse.recall("indices basis") == basis
+    changed_from = date.fromisoformat(warehouse.recall(OUTAGES_CHANGED_FROM) or str(date.min))
+    warehouse.remember("indices basis", basis)
+    warehouse.remember(OUTAGES_CHANGED_FROM, str(date.max))
+    differing = pl.concat([before, warehouse.table("daily_reliability")]).unique(keep="none")
+    return date(min([changed_from, *differing["local_date"]]).year if is_same_basis else 1000, 1, 1)
+
+
+def _warn_of_missing_customers(context: StepContext) -> None:
+    days = context.warehouse.table("daily_reliability")
+    lacking = days.filter(pl.col("customers_served").is_null(), pl.col("customer_minutes").is_not_null())
+    if years := lacking["local_date"].dt.year().unique().sort().to_list():
+        context.warn(
+            f"There are no customer indices for {', '.join(map(str, years))}: "
+            "customers_served under [utility] gives no number for then."
+        )

@@ -1,0 +1,205 @@
+"""The step that finds new and changed files, reads them and stores them."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from stormline import __version__
+from stormline._faults import is_passing_fault
+from stormline._fingerprint import file_sha256, fingerprint
+from stormline._text import counted
+from stormline.flows._context import StepContext
+from stormline.flows._inputs import Inputs, find_inputs, no_match_message, sources_of
+from stormline.transforms._discovery import signature, unfinished
+from stormline.transforms._intake import FileRequest, Intake, take_in
+from stormline.warehouse._files import FileVersion, add_version, file_versions, forget_versions, update_version
+
+_GROUP_BYTES = 128 * 2**20  # read together, to bound memory
+
+
+@dataclass(frozen=True)
+class _Pending:
+    request: FileRequest
+    signature: str
+    sha256: str
+
+
+def load_files(context: StepContext) -> None:
+    warehouse = context.warehouse
+    inputs = find_inputs(context.project)
+    # A held file is tried afresh every run, since the fault may have been outside it.
+    forget_versions(warehouse, [version for version in file_versions(warehouse) if version.status == "held"])
+    known: dict[tuple[str, str], list[FileVersion]] = {}
+    for version in file_versions(warehouse):
+        if version.status in ("current", "withdrawn"):
+            known.setdefault((version.kind, version.path), []).append(version)
+    listed = {(request.kind, request.name) for request in inputs.requests}
+    for group in _groups(_pending(context, inputs.requests, known)):
+        _load_group(context, group, known, listed)
+    for version in file_versions(warehouse):
+        if (version.kind, version.path) not in listed:
+            update_version(warehouse, version, is_archived=True)
+    _report(context, inputs)
+
+
+def _settings_fingerprint(request: FileRequest) -> str:
+    reading_settings = request.source.model_dump(exclude={"files"}, exclude_defaults=True)
+    return fingerprint(__version__, reading_settings, request.timezone, request.limits, request.max_rejected_share)
+
+
+def _is_settled(version: FileVersion, request: FileRequest) -> bool:
+    return version.status == "withdrawn" or version.settings_fingerprint == _settings_fingerprint(request)
+
+
+def _pending(
+    context: StepContext, requests: list[FileRequest], known: dict[tuple[str, str], list[FileVersion]]
+) -> list[_Pending]:
+    """The files whose content or settings differ from every version on record, less those still being written."""
+    candidates = []
+    for request in requests:
+        try:
+            now = signature(request.path)
+            settled = [each for each in known.get((request.kind, request.name), []) if _is_settled(each, request)]
+            same = next((each for each in settled if each.signature == now), None)
+            sha256 = same.sha256 if same else file_sha256(request.path)
+        except OSError as error:
+            if is_passing_fault(error):
+                raise
+            _store(context, _Pending(request, "", ""), Intake(held_because=f"it cannot be opened: {error.strerror}."))
+            continue
+        if same := same or next((each for each in settled if each.sha256 == sha256), None):
+            update_version(context.warehouse, same, signature=now, is_archived=False, source=_source_json(request))
+        else:
+            candidates.append(_Pending(request, now, sha256))
+    settle_seconds = context.project.settings.schedule.settle_seconds
+    waiting = unfinished({each.request.path: each.signature for each in candidates}, settle_seconds)
+    for each in candidates:
+        if each.request.path in waiting:
+            _warn_unfinished(context, each)
+    return [each for each in candidates if each.request.path not in waiting]
+
+
+def _groups(pending: list[_Pending]) -> Iterator[list[_Pending]]:
+    group: list[_Pending] = []
+    group_bytes = 0
+    for each in pending:
+        size_bytes = int(each.signature.split()[0])
+        if group and group_bytes + size_bytes > _GROUP_BYTES:
+            yield group
+            group, group_bytes = [], 0
+        group.append(each)
+        group_bytes += size_bytes
+    if group:
+        yield group
+
+
+def _load_group(
+    context: StepContext,
+    group: list[_Pending],
+    known: dict[tuple[str, str], list[FileVersion]],
+    listed: set[tuple[str, str]],
+) -> None:
+    unlisted = [version for key, versions in known.items() if key not in listed for version in versions]
+    for each, intake in zip(group, context.mapper(take_in, [each.request for each in group]), strict=True):
+        request = each.request
+        if not request.path.exists() or signature(request.path) != each.signature:
+            _warn_unfinished(context, each)
+            continue
+        renamed = [old for old in unlisted if (old.kind, old.sha256) == (request.kind, each.sha256)]
+        if withdrawn := [old for old in renamed if old.status == "withdrawn"]:  # a new name does not bring it back
+            update_version(context.warehouse, withdrawn[0], path=request.name, is_archived=False)
+            continue
+        _store(context, each, intake)
+        if intake.held_because is None:
+            for old in [*known.get((request.kind, request.name), []), *renamed]:
+                _retire(context, old, each)
+
+
+def _retire(context: StepContext, old: FileVersion, new: _Pending) -> None:
+    if old.status != "current":
+        return
+    if old.sha256 == new.sha256:
+        update_version(context.warehouse, old, status="reread")
+    elif old.is_archived and old.kind == "outages":
+        context.warn(
+            f"{old.path} has the name of a file that was archived. Both count, and an outage in both counts once. "
+            f"If the new one replaces the old, run `stormline withdraw {old.file_id}`."
+        )
+    else:
+        update_version(context.warehouse, old, status="superseded")
+
+
+def _source_json(request: FileRequest) -> str:
+    return request.source.model_dump_json(exclude_none=True)
+
+
+def _store(context: StepContext, pending: _Pending, intake: Intake) -> None:
+    request = pending.request
+    version = FileVersion(
+        path=request.name,
+        kind=request.kind,
+        status="current" if intake.held_because is None else "held",
+        sha256=pending.sha256,
+        signature=pending.signature,
+        settings_fingerprint=_settings_fingerprint(request),
+        source=_source_json(request),
+        latest_instant=intake.latest_instant,
+        has_customers=intake.has_customers,
+        details=json.dumps(intake.details, ensure_ascii=False),
+        warnings=list(intake.warnings),
+        reason=intake.held_because,
+        rows_read=intake.counts.get("rows_read", 0),
+        rows_accepted=intake.counts.get("rows_accepted", 0),
+        rows_rejected=intake.counts.get("rows_rejected", 0),
+        rows_duplicate=intake.counts.get("rows_duplicate", 0),
+    )
+    add_version(context.warehouse, version, intake.tables)
+
+
+def _warn_unfinished(context: StepContext, pending: _Pending) -> None:
+    context.warn(f"{pending.request.name} is still being written, and waits for the next run.")
+
+
+def _report(context: StepContext, inputs: Inputs) -> None:
+    project, versions = context.project, file_versions(context.warehouse)
+    current = [version for version in versions if version.status == "current"]
+    for held in (version for version in versions if version.status == "held"):
+        has_earlier = any((each.kind, each.path) == (held.kind, held.path) for each in current)
+        context.fail(f"{held.path} is held back{', and its earlier version still counts' * has_earlier}: {held.reason}")
+    for kind, source in inputs.unmatched:
+        files = source.model_dump(mode="json")["files"]
+        if not any(json.loads(version.source)["files"] == files for version in versions):  # not merely archived
+            is_awaited = kind == "weather" and "*" in str(files)
+            (context.warn if is_awaited else context.fail)(no_match_message(project, kind, source))
+    by_message: dict[str, list[str]] = {}
+    for version in sorted(current, key=lambda version: version.path):
+        for message in version.warnings:
+            by_message.setdefault(message, []).append(version.path)
+    for message, paths in by_message.items():
+        context.warn(f"{_some(paths)}: {message}")
+    _report_archived(context, [version for version in current if version.is_archived])
+
+
+def _report_archived(context: StepContext, archived: list[FileVersion]) -> None:
+    project = context.project
+    archived = [version for version in archived if version.kind != "customers_served"]
+    if unlisted := [version.path for version in archived if (project.folder / version.path).exists()]:
+        context.warn(
+            f"{_some(unlisted)}: no longer listed in the settings, but still counted. "
+            "To take a file out, use `stormline withdraw`."
+        )
+    outdated = [
+        version.path
+        for version in archived
+        if json.loads(version.source)
+        not in [json.loads(source.model_dump_json(exclude_none=True)) for source in sources_of(project, version.kind)]
+    ]
+    if outdated := [path for path in outdated if path not in unlisted]:
+        context.warn(
+            f"{_some(outdated)}: archived, and read with settings that have since changed. "
+            "To read a file again, put it back for one run."
+        )
+
+
+def _some(paths: list[str]) -> str:
+    return paths[0] + (f" and {counted(len(paths) - 1, 'other file')}" if len(paths) > 1 else "")

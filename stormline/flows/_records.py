@@ -1,0 +1,59 @@
+"""The steps that make the tables of records from the stored files."""
+
+from datetime import date
+
+import polars as pl
+
+from stormline._fingerprint import fingerprint
+from stormline._text import counted
+from stormline.flows._context import StepContext
+from stormline.transforms._causes import categorise_causes
+from stormline.warehouse._files import take_changes
+
+OUTAGES_CHANGED_FROM = "outages changed from"
+
+
+def refresh_outages(context: StepContext) -> None:
+    warehouse, settings = context.warehouse, context.project.settings
+    basis = fingerprint(context.basis, warehouse.query("records/logs").rows())
+    changed_files, everything = take_changes(warehouse, "outages", basis)
+    causes = warehouse.query("records/distinct_causes")["cause"].to_list()
+    warehouse.replace("causes", categorise_causes(causes, settings.causes))
+    warehouse.execute("records/select_outage_rows", changed_files=changed_files, everything=everything)
+    first_day = warehouse.query(
+        "records/rebuild_outages",
+        everything=everything,
+        timezone=settings.utility.timezone,
+        **settings.indices.model_dump(include={"sustained_minutes", "include_planned", "include_loss_of_supply"}),
+    ).item()
+    warehouse.remember(OUTAGES_CHANGED_FROM, str(date.min if everything else first_day or date.max))
+    _exclude(context)
+    warehouse.execute("records/finish_outages")
+    for path, count in warehouse.query("records/dropped_outages", changed_files=changed_files).rows():
+        context.warn(
+            f"{path} has changed, and {counted(count, 'outage')} of its earlier version no longer count. "
+            "The view superseded_outages has them. If each export covers a new period, give each a new name."
+        )
+
+
+def refresh_weather(context: StepContext) -> None:
+    changed_files, everything = take_changes(context.warehouse, "weather")
+    context.warehouse.execute("records/rebuild_weather", changed_files=changed_files, everything=everything)
+
+
+def refresh_assets(context: StepContext) -> None:
+    context.warehouse.execute("records/rebuild_assets")
+
+
+def _exclude(context: StepContext) -> None:
+    if not context.project.settings.exclude:
+        return
+    exclusions = pl.DataFrame(
+        [each.model_dump() for each in context.project.settings.exclude],
+        schema={"id": pl.String, "reason": pl.String, "local_date": pl.Date},
+    )
+    for outage_id, steps, events in context.warehouse.query("records/exclude_outages", exclusions=exclusions).rows():
+        if not steps:
+            context.warn(f'[[exclude]] id = "{outage_id}" matches no outage.')
+        elif events > 1:
+            context.warn(f'[[exclude]] id = "{outage_id}" matches {events} outages. Add local_date to pick one.')

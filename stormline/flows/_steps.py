@@ -1,0 +1,38 @@
+"""The steps of the nightly run, in order, and what each depends on."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from stormline.flows._context import StepContext
+from stormline.flows._indices import refresh_indices
+from stormline.flows._loading import load_files
+from stormline.flows._records import refresh_assets, refresh_outages, refresh_weather
+from stormline.warehouse._files import current_files
+
+# These do not bear on stored results in general. A step that uses one names it in its own inputs.
+OPERATING_SETTINGS = {"schedule", "dask", "studies", "report", "forecast"}
+
+
+@dataclass(frozen=True)
+class Step:
+    """A step is skipped while the settings, its inputs and the steps that it needs are all unchanged."""
+
+    name: str
+    run: Callable[[StepContext], None]
+    needs: tuple[str, ...] = ()
+    inputs: Callable[[StepContext], object] | None = None  # whatever else it reads, as JSON-like values
+    is_essential: bool = False  # if it raises, nothing is published
+    is_always_run: bool = False  # also when a step that it needs is stale
+
+
+def files_of(*kinds: str) -> Callable[[StepContext], object]:
+    return lambda context: [current_files(context.warehouse, kind) for kind in kinds]
+
+
+STEPS = (
+    Step("files", load_files, is_essential=True, is_always_run=True),
+    Step("outages", refresh_outages, inputs=files_of("outages"), is_essential=True),
+    Step("weather", refresh_weather, inputs=files_of("weather"), is_essential=True),
+    Step("assets", refresh_assets, inputs=files_of("assets"), is_essential=True),
+    Step("indices", refresh_indices, ("outages", "assets"), files_of("customers_served"), is_essential=True),
+)

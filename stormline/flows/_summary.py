@@ -1,0 +1,28 @@
+"""What a run did, for the terminal, the run log and Prefect."""
+
+from dataclasses import dataclass, field
+
+from stormline._text import counted
+
+
+@dataclass
+class RunSummary:
+    files_read: list[str] = field(default_factory=list)
+    step_seconds: dict[str, float] = field(default_factory=dict)  # the steps that ran
+    outputs: list[str] = field(default_factory=list)
+    totals: dict[str, int] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    failures: list[str] = field(default_factory=list)
+
+    def lines(self) -> list[str]:
+        totals = self.totals
+        pages = [name for name in self.outputs if name.endswith(".html")]
+        return [
+            f"Read {counted(len(self.files_read), 'new or changed file')}." if self.files_read else "No new files.",
+            f"The warehouse has {counted(totals['outages'], 'outage')} and "
+            f"{counted(totals['weather_hours'], 'station hour')} from {counted(totals['files'], 'file')}.",
+            f"Rows: {totals['rows_read']:,} read = {totals['rows_accepted']:,} accepted + "
+            f"{totals['rows_rejected']:,} rejected + {totals['rows_duplicate']:,} duplicates. "
+            f"{totals['flagged_rows']:,} flagged, {totals['excluded_rows']:,} excluded.",
+            *([f"Wrote {', '.join(pages)}."] if pages else []),
+        ]

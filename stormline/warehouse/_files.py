@@ -1,0 +1,89 @@
+"""The register of input files: every version read, and what became of it."""
+
+import json
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass, field
+from datetime import UTC, datetime
+from typing import Literal
+
+import polars as pl
+
+from stormline.warehouse._database import Warehouse
+from stormline.warehouse._dictionary import relations
+
+Status = Literal["current", "superseded", "withdrawn", "held", "reread"]
+
+
+@dataclass(frozen=True)
+class FileVersion:
+    """A row of store.files."""
+
+    path: str
+    kind: str
+    status: Status
+    sha256: str
+    signature: str
+    settings_fingerprint: str
+    source: str
+    file_id: int = 0
+    is_archived: bool = False
+    latest_instant: datetime | None = None
+    has_customers: bool = False
+    rows_read: int = 0
+    rows_accepted: int = 0
+    rows_rejected: int = 0
+    rows_duplicate: int = 0
+    details: str = "{}"
+    warnings: list[str] = field(default_factory=list)
+    reason: str | None = None
+    loaded_at: datetime = field(default_factory=lambda: datetime.now(UTC))
+
+
+def file_versions(warehouse: Warehouse) -> list[FileVersion]:
+    return [FileVersion(**row) for row in warehouse.table("store.files").sort("file_id").iter_rows(named=True)]
+
+
+def add_version(warehouse: Warehouse, version: FileVersion, tables: Mapping[str, pl.DataFrame]) -> None:
+    """Store a file. Each frame goes to the table of its name in the store schema."""
+    file_id = warehouse.query("records/next_file_id").item()
+    row = asdict(version) | {"file_id": file_id}
+    warehouse.append("store.files", pl.DataFrame([row], schema_overrides={"warnings": pl.List(pl.String)}))
+    for name, frame in tables.items():
+        if name == "outages_rows":
+            warehouse.execute("records/store_outages", incoming=frame.with_row_index("row_index"), file_id=file_id)
+        elif frame.height:
+            warehouse.append(f"store.{name}", frame.with_columns(file_id=pl.lit(file_id)))
+
+
+def update_version(warehouse: Warehouse, version: FileVersion, **changes: object) -> None:
+    for column, value in changes.items():
+        if getattr(version, column) != value:
+            statement = f'UPDATE store.files SET "{column}" = ? WHERE file_id = ?'
+            warehouse.connection.execute(statement, [value, version.file_id])
+
+
+def forget_versions(warehouse: Warehouse, versions: Iterable[FileVersion]) -> None:
+    """Delete versions that never counted, or whose very content is stored again."""
+    file_ids = [version.file_id for version in versions]
+    for relation in relations().values() if file_ids else ():
+        if relation.is_durable and any(column.name == "file_id" for column in relation.columns):
+            statement = f"DELETE FROM {relation.quoted} WHERE file_id IN (SELECT unnest(?::INTEGER[]))"
+            warehouse.connection.execute(statement, [file_ids])
+
+
+def current_files(warehouse: Warehouse, kind: str) -> list[tuple[int, str, str]]:
+    """The identifier, path and digest of each file that counts. Changes whenever its rows may have."""
+    statement = "SELECT file_id, path, sha256 FROM store.files WHERE status = 'current' AND kind = ? ORDER BY file_id"
+    return warehouse.connection.execute(statement, [kind]).fetchall()
+
+
+def take_changes(warehouse: Warehouse, kind: str, basis: str = "") -> tuple[pl.DataFrame, bool]:
+    """The files that came or went since the last call, and whether everything must be made anew.
+
+    Everything must, the first time and whenever ``basis``, a digest of whatever else the result rests on, differs.
+    """
+    now = [file_id for file_id, _, _ in current_files(warehouse, kind)]
+    earlier_basis, earlier = json.loads(warehouse.recall(f"applied {kind}") or "[null, []]")
+    warehouse.remember(f"applied {kind}", json.dumps([basis, now]))
+    changed = pl.DataFrame({"file_id": sorted(set(now) ^ set(earlier))}, schema={"file_id": pl.Int32})
+    return changed, earlier_basis != basis

@@ -1,0 +1,173 @@
+"""Builds the warehouse in a copy and publishes it by rename, so that readers see the old file or the new, whole."""
+
+import os
+import shutil
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from stormline._errors import StormlineError
+from stormline.warehouse._database import Warehouse, read_warehouse, write_warehouse
+from stormline.warehouse._schema import prepare_schema
+
+_RENAME_ATTEMPTS = 5
+
+
+class BusyError(StormlineError):
+    """Another process is writing this warehouse."""
+
+
+@dataclass
+class Build:
+    warehouse: Warehouse
+    folder: Path  # files written below folder / "outputs" are published with the warehouse
+    # A night that changes nothing must not push the last useful version out of the one backup.
+    is_changed: bool
+
+    @property
+    def outputs(self) -> Path:
+        return self.folder / "outputs"
+
+
+def work_folder(published: Path) -> Path:
+    return published.parent / ".stormline"
+
+
+def previous_path(published: Path) -> Path:
+    return work_folder(published) / "previous.duckdb"
+
+
+@contextmanager
+def sole_writer(published: Path) -> Iterator[None]:
+    """Hold the project's lock. The system frees it if the process dies."""
+    work_folder(published).mkdir(exist_ok=True)
+    lock = FileLock(work_folder(published) / "lock")
+    try:
+        lock.acquire(timeout=1)  # long enough to outlast `status`, which takes it for an instant
+    except Timeout:
+        raise BusyError(f"Another Stormline run is writing {published}. Try again when it has finished.") from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def is_being_written(published: Path) -> bool:
+    try:
+        with FileLock(work_folder(published) / "lock", timeout=0):
+            return False
+    except Timeout:
+        return True
+    except OSError:  # a monitor may have no right to write here
+        return False
+
+
+@contextmanager
+def building(published: Path) -> Iterator[Build]:
+    """Give a writable copy, and publish it unless the block raises. The caller must be the `sole_writer`."""
+    folder = work_folder(published) / "build"
+    shutil.rmtree(folder, ignore_errors=True)  # whatever a killed run left
+    folder.mkdir(parents=True)
+    copy, is_new = folder / published.name, not published.exists()
+    try:
+        _refuse_pending_changes(published)
+        if not is_new:
+            with read_warehouse(published):  # refuses a newer format, and a file that a client is writing
+                shutil.copyfile(published, copy)
+        with write_warehouse(copy) as warehouse:
+            build = Build(warehouse, folder, prepare_schema(warehouse, published, is_new=is_new))
+            yield build
+            warehouse.connection.execute("CHECKPOINT")  # close() would hide a full disk
+        _swap_in(copy, published, keep_previous=build.is_changed and not is_new)
+        for output in sorted(path for path in build.outputs.rglob("*") if path.is_file()):
+            publish_file(output, published.parent / output.relative_to(build.outputs))
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+def restore_previous(published: Path) -> None:
+    """Exchange the warehouse with the previous one, so that restoring twice undoes it."""
+    previous = previous_path(published)
+    if not previous.is_file():
+        raise StormlineError(f"There is no previous warehouse at {previous}. One is kept whenever a run changes it.")
+    with sole_writer(published):
+        with read_warehouse(previous):
+            copy = previous.with_name("restoring.duckdb")
+            _duplicate(previous, copy)
+        _swap_in(copy, published, keep_previous=published.exists())
+
+
+def publish_file(source: Path, target: Path) -> None:
+    target.parent.mkdir(parents=True, exist_ok=True)
+    if source.stat().st_dev != target.parent.stat().st_dev:  # a rename cannot cross file systems
+        source = Path(shutil.copyfile(source, target.with_name(f".{target.name}.tmp")))
+    _flush(source)
+    _rename(source, target)
+
+
+def _swap_in(copy: Path, published: Path, *, keep_previous: bool) -> None:
+    _refuse_pending_changes(copy)
+    _refuse_pending_changes(published)
+    _flush(copy)
+    if os.name == "posix":  # Windows cannot replace a read-only file
+        copy.chmod(0o444)  # so that a client cannot leave a .wal beside it
+    outgoing = previous_path(published).with_name("outgoing.duckdb")
+    if keep_previous:
+        _duplicate(published, outgoing)
+    _rename(copy, published)
+    if keep_previous:
+        _rename(outgoing, previous_path(published))
+    _flush(published.parent)
+
+
+def _refuse_pending_changes(database: Path) -> None:
+    wal = database.with_name(f"{database.name}.wal")
+    if wal.exists():
+        raise StormlineError(
+            f"{wal} holds changes that a client made and has not saved, so the warehouse cannot be replaced. "
+            f"Close that client. If none is running, open and close {database.name} for writing once to keep the "
+            "changes, or delete the .wal file to drop them."
+        )
+
+
+def _duplicate(source: Path, target: Path) -> None:
+    target.unlink(missing_ok=True)
+    try:
+        target.hardlink_to(source)
+    except OSError:  # not every file system has links
+        shutil.copyfile(source, target)
+        _flush(target)
+
+
+def _flush(path: Path) -> None:
+    if path.is_dir():
+        with suppress(OSError):  # Windows and some network file systems cannot flush a folder
+            _fsync(path, os.O_RDONLY)
+    else:
+        _fsync(path, os.O_RDONLY if os.name == "posix" else os.O_RDWR)
+
+
+def _fsync(path: Path, flags: int) -> None:
+    descriptor = os.open(path, flags)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
+
+
+def _rename(source: Path, target: Path) -> None:
+    for attempt in range(_RENAME_ATTEMPTS):
+        try:
+            source.replace(target)
+        except PermissionError:  # Windows, while a program has the target open
+            time.sleep(0.2 * 2**attempt)
+        else:
+            return
+    raise StormlineError(
+        f"{target} cannot be replaced, and is unchanged. Close the program that has it open, or check your right to "
+        "write in its folder, and run again."
+    )

@@ -1,0 +1,90 @@
+"""Builds small projects and runs the pipeline on them without Prefect."""
+
+import csv
+import shutil
+import subprocess
+import sys
+from datetime import UTC, datetime, timedelta
+
+import polars as pl
+
+from stormline.config._project import load_project
+from stormline.flows import _steps
+from stormline.flows._pipeline import run_pipeline
+from stormline.warehouse._database import read_warehouse
+
+CORE_STEPS = ("files", "outages", "weather", "assets", "indices")
+
+
+def write_settings(folder, extra="", *, utility="customers_served = 1000", timezone="UTC", outages=""):
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / "stormline.toml").write_text(
+        f'[utility]\nname = "Test Power"\ntimezone = "{timezone}"\n{utility}\n'
+        f'[[outages]]\nfiles = "outages/*"\n{outages}\n[schedule]\nsettle_seconds = 0\n{extra}\n',
+        encoding="utf-8",
+    )
+    return folder
+
+
+def outage(outage_id, start, minutes, customers=10, **others):
+    """A row of a log. ``start`` is ISO text in UTC; ``minutes=None`` leaves it open."""
+    began = datetime.fromisoformat(start).replace(tzinfo=UTC)
+    ended = "" if minutes is None else (began + timedelta(minutes=minutes)).isoformat()
+    return {"id": outage_id, "start": began.isoformat(), "end": ended, "customers": customers, **others}
+
+
+def write_log(folder, name, rows, *, without=()):
+    path = folder / "outages" / name
+    path.parent.mkdir(parents=True, exist_ok=True)
+    columns = [key for key in dict.fromkeys(key for row in rows for key in row) if key not in without]
+    with path.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.DictWriter(file, columns, extrasaction="ignore")
+        writer.writeheader()
+        writer.writerows(rows)
+    return path
+
+
+def run(folder, steps=None, **options):
+    """Run the pipeline. ``steps`` names the only steps to run, which saves time."""
+    all_steps = _steps.STEPS
+    _steps.STEPS = tuple(step for step in all_steps if steps is None or step.name in steps)
+    try:
+        return run_pipeline(load_project(folder), **options)
+    finally:
+        _steps.STEPS = all_steps
+
+
+def run_core(folder, **options):
+    return run(folder, CORE_STEPS, **options)
+
+
+def frame(folder, sql):
+    with read_warehouse(folder / "warehouse.duckdb") as warehouse:
+        return pl.DataFrame(warehouse.connection.execute(sql).to_arrow_table())
+
+
+def rows(folder, sql):
+    return frame(folder, sql).rows()
+
+
+def record(folder, sql):
+    (only,) = frame(folder, sql).to_dicts()
+    return only
+
+
+def value(folder, sql):
+    return frame(folder, sql).item()
+
+
+def copy_project(source, target):
+    """A writable copy, of a folder that may be read-only."""
+    shutil.copytree(source, target, copy_function=shutil.copyfile)
+    for path in [target, *target.rglob("*")]:
+        path.chmod(0o755 if path.is_dir() else 0o644)
+    return target
+
+
+def stormline(*arguments, **options):
+    """Run the command as a user would."""
+    command = [sys.executable, "-m", "stormline", *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, encoding="utf-8", timeout=600, check=False, **options)
