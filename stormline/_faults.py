@@ -6,7 +6,7 @@ _PASSING = {errno.EAGAIN, errno.EBUSY, errno.EINTR, errno.EIO, errno.ESTALE, err
 
 
 def is_passing_fault(error: BaseException | None) -> bool:
-    """True for a busy or unreachable disk or host, even if reported as another error. Never for bad data or a full disk."""
+    """True for a busy or unreachable disk or host, even inside another error. Never for bad data or a full disk."""
     while error is not None:
         if isinstance(error, TimeoutError | ConnectionError) or (
             isinstance(error, OSError) and error.errno in _PASSING

@@ -1,6 +1,9 @@
 """Small helpers for text that people read."""
 
 import re
+from pathlib import Path
+
+from stormline._errors import StormlineError
 
 _PLAIN_NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
 
@@ -13,3 +16,12 @@ def spreadsheet_safe(text: str) -> str:
 
 def counted(number: int, noun: str, plural: str | None = None) -> str:
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
+def read_typed_text(path: Path) -> str:
+    """A settings or query file, as editors on any system save it."""
+    content = path.read_bytes()
+    try:
+        return content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+    except UnicodeDecodeError:
+        raise StormlineError(f"{path} is not UTF-8 text. Save it as UTF-8.") from None

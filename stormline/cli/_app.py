@@ -8,7 +8,15 @@ import typer
 from stormline import __version__
 
 # The command NAME is the function NAME in cli/_NAME.py.
-_COMMANDS: list[str] = []
+_COMMANDS = [
+    "demo",
+    "run",
+    "status",
+    "sql",
+    "withdraw",
+    "restore",
+    "serve",
+]
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 

@@ -11,6 +11,7 @@ from pydantic import BaseModel, BeforeValidator, Field, ValidationError, model_v
 from pydantic_core import ErrorDetails
 
 from stormline._errors import StormlineError
+from stormline._text import read_typed_text
 from stormline.config._analysis import StatisticsSettings, WeatherStateSettings
 from stormline.config._base import Settings, TimeZoneName
 from stormline.config._sources import AssetSource, CauseSettings, OutageSource, WeatherSource
@@ -134,11 +135,8 @@ def load_project(folder: Path | str) -> Project:
 
 
 def _read_toml(path: Path) -> dict[str, Any]:
-    content = path.read_bytes()
     try:
-        return tomllib.loads(content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
-    except UnicodeDecodeError:
-        raise StormlineError(f"{path} is not UTF-8 text. Save it as UTF-8.") from None
+        return tomllib.loads(read_typed_text(path))
     except tomllib.TOMLDecodeError as error:
         raise StormlineError(
             f'{path} is not valid TOML: {error}. Text needs "quotes", and paths need forward slashes.'

@@ -1,3 +1,24 @@
-"""Prefect flows and their steps."""
+"""The Prefect flows. They are imported on first use, because Prefect takes seconds to load."""
 
-__all__: list[str] = []
+import os
+from typing import TYPE_CHECKING, Any
+
+# Prefect reads these when it is imported, and a temporary server inherits them.
+os.environ["DO_NOT_TRACK"] = "1"
+os.environ["PREFECT_SERVER_ANALYTICS_ENABLED"] = "false"
+os.environ.setdefault("PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS", "300")
+
+from stormline.flows._deployment import deployment_values
+
+if TYPE_CHECKING:
+    from stormline.flows._flows import annual_report, nightly
+
+__all__ = ["annual_report", "deployment_values", "nightly"]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from stormline.flows import _flows
+
+    return getattr(_flows, name)

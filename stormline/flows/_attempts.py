@@ -7,6 +7,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from stormline._errors import StormlineError
+from stormline.config._project import SETTINGS_FILE
 from stormline.warehouse._database import is_storage_fault
 from stormline.warehouse._publishing import BusyError, is_being_written, work_folder
 
@@ -64,5 +65,6 @@ def _path(published: Path) -> Path:
 def _write(published: Path, error: str | None) -> None:
     record = {"started_at": datetime.now(UTC).isoformat(timespec="seconds"), "error": error}
     with suppress(OSError):  # on a full disk the run's own error is the one to show
-        work_folder(published).mkdir(exist_ok=True)
+        if (published.parent / SETTINGS_FILE).is_file():  # leave nothing in a folder that is no project
+            work_folder(published).mkdir(exist_ok=True)
         _path(published).write_text(json.dumps(record), encoding="utf-8")

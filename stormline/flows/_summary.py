@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from stormline._errors import StormlineError
 from stormline._text import counted
 
 
@@ -26,3 +27,14 @@ class RunSummary:
             f"{totals['flagged_rows']:,} flagged, {totals['excluded_rows']:,} excluded.",
             *([f"Wrote {', '.join(pages)}."] if pages else []),
         ]
+
+
+class PartlyFailedError(StormlineError):
+    """The run published, but a file was held back or a step failed."""
+
+    def __init__(self, summary: RunSummary) -> None:
+        super().__init__(summary)
+        self.summary = summary
+
+    def __str__(self) -> str:
+        return "\n".join(self.summary.failures)

@@ -1,0 +1,13 @@
+"""stormline serve"""
+
+from pathlib import Path
+
+from stormline.cli._output import ProjectOption
+
+
+def serve(project: ProjectOption = Path()) -> None:
+    """Run the nightly and annual flows on their schedules until stopped."""
+    from stormline.config._project import load_project
+    from stormline.flows._launch import serve_project
+
+    serve_project(load_project(project))

@@ -1,0 +1,80 @@
+"""stormline status"""
+
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+import typer
+
+from stormline._text import counted
+from stormline.cli._output import Format, FormatOption, ProjectOption, print_json, print_rows, say
+
+_SHOWN = 15
+
+
+def status(project: ProjectOption = Path(), output_format: FormatOption = Format.TABLE) -> None:
+    """Show the last run, freshness, rejected rows and warnings. Exits 1 on trouble."""
+    from stormline.config._project import load_project
+    from stormline.flows._health import project_health
+
+    health = project_health(load_project(project))
+    if output_format is Format.JSON:
+        print_json(health)
+    elif output_format is Format.CSV:
+        print_rows(["item", "value"], health.items(), output_format)
+    else:
+        _show(health)
+    if not health["is_healthy"]:
+        raise typer.Exit(1)
+
+
+def _show(health: dict[str, Any]) -> None:
+    run = health["last_run"]
+    outcome = "succeeded" if run["is_success"] else "published with failures"
+    say(f"Last run:        {_when(run['finished_at'])}, {outcome}{'; another is under way' * health['is_running']}")
+    say(f"Latest outage:   {_when(health['latest_outage_at'])}")
+    say(f"Latest weather:  {_when(health['latest_weather_at'])}")
+    say(
+        f"Outages:         {health['outages']:,} ({health['open_outages']:,} open, {health['flagged_rows']:,} flagged, "
+        f"{health['excluded_rows']:,} excluded)"
+    )
+    say(
+        f"Rows:            {health['rows_read']:,} read = {health['rows_accepted']:,} accepted + "
+        f"{health['rows_rejected']:,} rejected + {health['rows_duplicate']:,} duplicates, "
+        f"in {counted(health['files'], 'file')}"
+    )
+    _section(
+        "Rejected rows (all are in rejected_rows)",
+        [
+            f"{each['source_file']}: {each['row_count']:,}; the first is row {each['first_row']}: {each['first_reason']}"
+            for each in health["rejections"]
+        ],
+    )
+    _section(
+        "Flagged rows, counted until you [[exclude]] them",
+        [f"{each['row_count']:,}: {each['flag']} (such as {', '.join(each['examples'])})" for each in health["flags"]],
+    )
+    _section(
+        "Unmapped causes (add rules under [causes])",
+        [f"{each['outages']:,}: {each['cause']}" for each in health["unmapped_causes"]],
+    )
+    _section("Stale results", health["stale_steps"])
+    _section("Warnings", health["warnings"], len(health["warnings"]))
+    _section("Problems", health["problems"], len(health["problems"]))
+
+
+def _section(title: str, lines: list[str], most: int = _SHOWN) -> None:
+    if lines:
+        say(f"\n{title}:")
+        for line in lines[:most]:
+            say(f"  {line}")
+        if len(lines) > most:
+            say(f"  and {len(lines) - most:,} more; --format json has them all")
+
+
+def _when(instant: datetime | None) -> str:
+    if instant is None:
+        return "none"
+    hours = (datetime.now(UTC) - instant).total_seconds() / 3600
+    age = counted(int(hours // 24), "day") if hours >= 48 else counted(max(int(hours), 0), "hour")
+    return f"{instant.astimezone(UTC):%Y-%m-%d %H:%M} UTC ({age} ago)"

@@ -1,0 +1,23 @@
+"""stormline withdraw"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from stormline.cli._output import ProjectOption
+from stormline.cli._run import show_progress, show_summary
+
+
+def withdraw(
+    file: Annotated[str, typer.Argument(help="Its path in the project, or its source_file_id.")],
+    project: ProjectOption = Path(),
+    reason: Annotated[str, typer.Option(help="Kept on record.")] = "no reason given",
+    undo: Annotated[bool, typer.Option("--undo", help="Count a withdrawn file again.")] = False,
+) -> None:
+    """Take a loaded file out of every result. Its rows stay on record."""
+    from stormline.config._project import load_project
+    from stormline.flows._withdrawal import withdraw_file
+
+    show_progress()
+    show_summary(withdraw_file(load_project(project), file, reason, undo=undo))

@@ -1,0 +1,80 @@
+"""Hands independent work to a Dask cluster. Workers only compute; this process alone writes."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from typing import Any
+
+from stormline import __version__
+from stormline._errors import StormlineError
+from stormline._parallel import Item, Mapper, Result, map_here
+from stormline.config._project import Project
+
+_WAIT_SECONDS = 60
+_WATCH_SECONDS = 5
+
+
+@contextmanager
+def project_mapper(project: Project) -> Iterator[Mapper]:
+    address = project.settings.dask.address
+    with ExitStack() as stack:
+        yield map_here if address is None else _ClusterMapper(address, stack)
+
+
+class _ClusterMapper:
+    """Connects on first use, so that a night with nothing to compute does not need the cluster."""
+
+    def __init__(self, address: str, stack: ExitStack) -> None:
+        self._address, self._stack = address, stack
+        self._client: Any = None
+
+    def __call__(self, function: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
+        if not items:
+            return []
+        client = self._client = self._client or self._connect()
+        from distributed import wait
+
+        # Each item travels inside a closure, or Dask would look into it for keys and collections of its own.
+        futures = [client.submit(_bound(function, item), pure=False) for item in items]
+        while True:  # the scheduler gives a lost worker's items to the others, but would wait for ever if none is left
+            try:
+                wait(futures, timeout=_WATCH_SECONDS)
+                return list(client.gather(futures))
+            except TimeoutError:
+                if all(future.done() for future in futures):
+                    return list(client.gather(futures))
+                self._require_workers(client)
+
+    def _connect(self) -> Any:
+        try:
+            from prefect_dask import DaskTaskRunner
+        except ImportError:
+            raise StormlineError(
+                'address under [dask] needs the dask extra. Install Stormline with ".[dask]", or remove the setting.'
+            ) from None
+        try:
+            client = self._stack.enter_context(DaskTaskRunner(address=self._address)).client
+        except (OSError, ValueError) as error:
+            raise StormlineError(
+                f"The Dask scheduler at {self._address} does not answer. Start it, or remove address under [dask]."
+            ) from error
+        self._require_workers(client)
+        if others := set(client.run(_release).values()) - {__version__}:
+            raise StormlineError(f"A Dask worker has Stormline {min(others)}, not {__version__}. Upgrade it.")
+        return client
+
+    def _require_workers(self, client: Any) -> None:
+        try:
+            client.wait_for_workers(1, timeout=_WAIT_SECONDS)
+        except TimeoutError as error:
+            raise StormlineError(f"The Dask cluster at {self._address} has no workers. Start one.") from error
+
+
+def _bound(function: Callable[[Item], Result], item: Item) -> Callable[[], Result]:
+    def stormline_work() -> Result:
+        return function(item)
+
+    return stormline_work
+
+
+def _release() -> str:
+    return __version__

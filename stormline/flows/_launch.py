@@ -1,0 +1,97 @@
+"""Starts the flows from a terminal: one run now, or both on their schedules."""
+
+import logging
+import os
+import signal
+from pathlib import Path
+
+from stormline._errors import StormlineError
+from stormline.config._project import Project, load_project, warehouse_path
+from stormline.flows._attempts import describe, recorded_failure
+from stormline.flows._inputs import require_inputs
+from stormline.flows._summary import PartlyFailedError, RunSummary
+from stormline.warehouse._publishing import sole_writer
+
+
+def run_nightly(folder: Path) -> RunSummary:
+    """Run the nightly flow with Prefect's own log kept off the terminal."""
+    published = warehouse_path(folder)
+    with recorded_failure(published):  # the plain mistakes are told before Prefect takes its time to start
+        project = load_project(folder)
+        with sole_writer(published):
+            require_inputs(project)
+    os.environ.setdefault("PREFECT_SERVER_LOGGING_LEVEL", "CRITICAL")
+    from prefect.events.worker import EventsWorker
+    from prefect.logging.handlers import APILogWorker, PrefectConsoleHandler
+
+    from stormline.flows._flows import nightly
+
+    for logger in (logging.getLogger(), *logging.getLogger().manager.loggerDict.values()):
+        for handler in getattr(logger, "handlers", ()):
+            if isinstance(handler, PrefectConsoleHandler):
+                handler.setLevel(logging.CRITICAL + 1)
+    with recorded_failure(published):
+        _require_server()
+    try:
+        return RunSummary(**nightly(str(project.folder)))
+    except PartlyFailedError as error:
+        return error.summary
+    except (StormlineError, OSError):
+        raise
+    except Exception as error:
+        raise StormlineError(f"The run failed. {describe(error)}") from error
+    finally:  # before a temporary server stops, or their last messages would print tracebacks
+        EventsWorker.drain_all(timeout=30)
+        APILogWorker.drain_all(timeout=30)
+
+
+def serve_project(project: Project) -> None:
+    """Run both flows on their schedules until stopped, with a Prefect server of its own unless one is set."""
+    # A shell starts background jobs with Ctrl-C ignored, and Prefect stops only by way of it.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    from prefect import serve
+    from prefect.schedules import Cron
+    from prefect.types.entrypoint import EntrypointType
+
+    from stormline.flows._flows import annual_report, nightly
+    from stormline.flows._server import scheduling_server
+
+    schedule, timezone = project.settings.schedule, project.settings.utility.timezone
+    try:
+        schedules = [Cron(schedule.nightly, timezone=timezone), Cron(schedule.annual, timezone=timezone)]
+    except ValueError as error:
+        raise StormlineError(f"Under [schedule], nightly and annual must be cron expressions. {error}") from None
+    with scheduling_server(project):
+        _require_server()
+        deployments = [
+            each.to_deployment(
+                project.folder.name,
+                schedule=cron,
+                parameters={"project": str(project.folder)},
+                concurrency_limit=1,
+                entrypoint_type=EntrypointType.MODULE_PATH,
+            )
+            for each, cron in zip((nightly, annual_report), schedules, strict=True)
+        ]
+        serve(*deployments, limit=1, pause_on_shutdown=False)  # type: ignore[arg-type]
+
+
+def _require_server() -> None:
+    from prefect import get_client
+    from prefect.settings import get_current_settings
+
+    url = get_current_settings().api.url
+    try:
+        with get_client(sync_client=True) as client:
+            problem = client.api_healthcheck()
+    except Exception as error:
+        problem = error
+    if problem and url:
+        raise StormlineError(
+            f"The Prefect server at {url} does not answer. Start it, or unset PREFECT_API_URL to run without one."
+        )
+    if problem:
+        raise StormlineError(
+            f"Prefect could not start its temporary server: {problem} Check that PREFECT_HOME, by default "
+            "~/.prefect, can be written."
+        )

@@ -1,0 +1,85 @@
+"""Writes tables as an xlsx workbook: numbers as numbers, dates as dates, and text always as text."""
+
+import json
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import UTC, date, datetime
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+import xlsxwriter
+
+from stormline._errors import StormlineError
+
+MAX_ROWS = 1_048_575  # under the heading
+_MAX_TEXT = 32_767
+_EXACT_WHOLE_NUMBERS = 10**15
+_FIRST_DAY = date(1900, 3, 1)
+
+
+@dataclass(frozen=True)
+class Sheet:
+    name: str
+    columns: Sequence[str]
+    rows: Iterable[Sequence[object]]
+
+
+def write_workbook(path: Path, sheets: Iterable[Sheet], title: str = "") -> None:
+    """Instants are written in UTC, as a cell has no zone; their number format says so."""
+    with path.open("wb") as file, xlsxwriter.Workbook(file, {"constant_memory": True}) as workbook:
+        workbook.set_properties({"title": title})
+        formats = {
+            "heading": workbook.add_format({"bold": True, "bottom": 1}),
+            "date": workbook.add_format({"num_format": "yyyy-mm-dd"}),
+            "time": workbook.add_format({"num_format": "yyyy-mm-dd hh:mm:ss"}),
+            "instant": workbook.add_format({"num_format": 'yyyy-mm-dd hh:mm:ss "UTC"'}),
+        }
+        for sheet in sheets:
+            _write_sheet(workbook.add_worksheet(sheet.name[:31]), sheet, formats)
+
+
+def _write_sheet(worksheet: Any, sheet: Sheet, formats: dict[str, Any]) -> None:
+    widths = [len(name) + 4 for name in sheet.columns]
+    for column, name in enumerate(sheet.columns):
+        worksheet.write_string(0, column, name, formats["heading"])
+    row_number = 0
+    for row_number, row in enumerate(sheet.rows, start=1):
+        if row_number > MAX_ROWS:
+            raise StormlineError(f"A sheet holds at most {MAX_ROWS:,} rows. Save this table as .parquet or .csv.")
+        for column, value in enumerate(row):
+            if value is not None:
+                widths[column] = max(widths[column], _write_cell(worksheet, row_number, column, value, formats))
+    for column, width in enumerate(widths):
+        worksheet.set_column(column, column, min(width, 70))
+    worksheet.freeze_panes(1, 0)
+    worksheet.autofilter(0, 0, row_number, len(widths) - 1)
+
+
+def _write_cell(worksheet: Any, row: int, column: int, value: object, formats: dict[str, Any]) -> int:
+    """Returns the width that the cell needs."""
+    if isinstance(value, bool):
+        worksheet.write_boolean(row, column, value)
+        return 7
+    if isinstance(value, float | Decimal) and math.isfinite(value):
+        worksheet.write_number(row, column, float(value))
+        return 12
+    if isinstance(value, int) and abs(value) < _EXACT_WHOLE_NUMBERS:
+        worksheet.write_number(row, column, value)
+        return 12
+    if isinstance(value, datetime) and value.date() >= _FIRST_DAY:
+        naive = value.astimezone(UTC).replace(tzinfo=None) if value.tzinfo else value
+        worksheet.write_datetime(row, column, naive, formats["instant" if value.tzinfo else "time"])
+        return 24
+    if type(value) is date and value >= _FIRST_DAY:
+        worksheet.write_datetime(row, column, value, formats["date"])
+        return 12
+    text = json.dumps(value, default=str, ensure_ascii=False) if isinstance(value, list | dict) else str(value)
+    if len(text) > _MAX_TEXT:
+        text = text[: _MAX_TEXT - 6] + " [cut]"
+    if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would pass this on as its own markup
+        worksheet.write_rich_string(row, column, text[0], text[1], text[2:])
+    else:
+        worksheet.write_string(row, column, text)
+    return len(text) + 1
