@@ -1,0 +1,69 @@
+"""Put the causes written in a log into distribution and transmission categories."""
+
+import re
+import tomllib
+from collections.abc import Sequence
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+import polars as pl
+
+from stormline.config._sources import CauseSettings
+from stormline.transforms.tables._names import words
+
+CAUSES = pl.Schema(
+    {
+        "cause": pl.String(),
+        "cause_category": pl.String(),
+        "transmission_category": pl.String(),
+        "weather_kind": pl.String(),
+        "is_mapped": pl.Boolean(),
+    }
+)
+_NOT_PLANNED = re.compile(r"\b(un|non|not|nao|no) ?(planned|scheduled|programad[ao]|planifiee?|geplant)\b")
+_DENIED = re.compile(r"\b(non|not|no) (weather|storm|tree|lightning)( related)?\b")
+
+
+@cache
+def _built_in() -> dict[str, Any]:
+    return tomllib.loads(files("stormline.transforms").joinpath("cause_rules.toml").read_text(encoding="utf-8"))
+
+
+@cache
+def _rules() -> list[tuple[re.Pattern[str], dict[str, str]]]:
+    return [(re.compile(rf"\b(?:{rule['words']})"), rule) for rule in _built_in()["rules"]]
+
+
+def _plain(text: str) -> str:
+    return " ".join(words(text))
+
+
+def _built_in_rule(cause: str) -> dict[str, str] | None:
+    text, denials = _NOT_PLANNED.subn("", cause)
+    text = " ".join(_DENIED.sub("", text).split())
+    if not text:
+        return {"category": "unknown"}
+    for pattern, rule in _rules():
+        if pattern.search(text) and not (denials and rule["category"] == "planned"):
+            return rule
+    return {"category": "equipment"} if denials and re.search("maintenance|manutencao", text) else None
+
+
+def categorise_causes(causes: Sequence[str], settings: CauseSettings) -> pl.DataFrame:
+    """One row per cause. A cause that no rule matches is "other", with is_mapped false."""
+    exact = {_plain(cause): category for cause, category in settings.categories.items()}
+    own_rules = [(_plain(rule.contains), rule.model_dump(exclude_none=True)) for rule in settings.rules]
+    rows = []
+    for cause in causes:
+        text = _plain(cause or "")
+        built_in = _built_in_rule(text)
+        own = {"category": exact[text]} if text in exact else next((r for part, r in own_rules if part in text), None)
+        # A user's rule that agrees with the built-in one keeps its finer detail.
+        agrees = own and built_in and own["category"] == built_in["category"]
+        rule = {**(built_in or {}), **(own or {})} if agrees else own or built_in or {}
+        category = rule.get("category", "other")
+        transmission = rule.get("transmission_category", _built_in()["transmission"].get(category))
+        kind = rule.get("weather_kind", "lightning" if category == "lightning" else None)
+        rows.append((cause, category, transmission, kind, bool(rule)))
+    return pl.DataFrame(rows, schema=CAUSES, orient="row")

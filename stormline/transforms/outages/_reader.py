@@ -1,0 +1,132 @@
+"""Read an outage log. docs/inputs.md states the rules."""
+
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import polars as pl
+
+from stormline.config._sources import OutageSource
+from stormline.transforms._frames import OUTAGES, Reading
+from stormline.transforms.outages._attributes import read_attributes
+from stormline.transforms.outages._layout import NotALog, find_columns
+from stormline.transforms.outages._timing import Findings, read_timing, read_written_times
+from stormline.transforms.tables._columns import Columns, score_header
+from stormline.transforms.tables._files import conform, merge_details, naming_part, raw_text_of, read_tables
+from stormline.transforms.tables._members import naming_file
+from stormline.transforms.tables._names import listed, quoted
+from stormline.transforms.tables._notes import RowNotes
+from stormline.transforms.tables._table import Table, TableOptions, drop_notes
+
+
+@dataclass(frozen=True)
+class _Part:
+    outages: pl.DataFrame
+    rejected: pl.DataFrame
+    rows_read: int
+    rows_duplicate: int
+    details: dict[str, str]
+    warnings: list[str]
+
+
+def read_outages(path: Path, source: OutageSource, timezone: str | None) -> Reading:
+    """Every sheet or archive member that has a log's columns. `timezone` is the utility's."""
+    with naming_file(path):
+        options = TableOptions(partial(score_header, "outages", source.columns), source.encoding, source.sheets)
+        tables = read_tables(path, options)
+        fetchers = {table.part: table.fetch for table in tables}
+        is_single = len(tables) == 1
+        parts, refusals = [], []
+        while tables:  # popped, so that each table's text is freed once it is read
+            table = tables.pop(0)
+            with naming_part(None if is_single else table.part):
+                try:
+                    columns, warnings = find_columns(table, source)
+                except NotALog as error:
+                    if is_single or _is_nearly_a_log(table, source):
+                        raise
+                    refusals.append((table.part, error))
+                    continue
+                parts.append(_read_part(columns, source, timezone, warnings))
+        if not parts:
+            with naming_part(refusals[0][0]):
+                raise refusals[0][1]
+    warnings = [warning for part in parts for warning in part.warnings]
+    warnings += [f"{quoted(name)} was left out: it does not have an outage log's columns." for name, _ in refusals]
+    outages = pl.concat(part.outages for part in parts)
+    repeats = 0
+    if len(parts) > 1:
+        # A "Storms" sheet beside an "All" sheet must not count twice.
+        record = pl.struct(pl.exclude("source_part", "source_row", "flags"))
+        distinct = outages.filter(pl.col("outage_id").is_null() | record.is_first_distinct())
+        outages, repeats = distinct, outages.height - distinct.height
+    return Reading(
+        tables={"outages": outages},
+        rejected=pl.concat(part.rejected for part in parts),
+        rows_read=sum(part.rows_read for part in parts),
+        rows_accepted=outages.height,
+        rows_duplicate=sum(part.rows_duplicate for part in parts) + repeats,
+        raw_text=raw_text_of(path, fetchers),
+        details=merge_details([part.details for part in parts]),
+        warnings=tuple(dict.fromkeys(warnings)),
+    )
+
+
+def _is_nearly_a_log(table: Table, source: OutageSource) -> bool:
+    """A sheet of outages with one column misnamed is an error; a sheet of notes or totals is merely left out."""
+    columns = Columns(table, "outages", {})
+    has_time = any(columns.candidates(role) for role in ("start", "end"))
+    return has_time and bool(columns.candidates("id")) and score_header("outages", source.columns, table.headers) >= 4
+
+
+def _read_part(columns: Columns, source: OutageSource, timezone: str | None, warnings: list[str]) -> _Part:
+    table, chosen = columns.table, columns.chosen
+    zone = source.timezone or timezone
+    written = read_written_times(table, chosen, source, zone)
+    table, keep = drop_notes(table, written.stamps["start"]["wall"].is_null())
+    if not keep.all():
+        written = written.filter(keep)
+    height = table.cells.height
+    found = Findings(RowNotes(height), RowNotes(height), warnings=[*table.warnings, *warnings])
+    found.details.update(format=f"outage log ({table.format})", parts=table.part or "", columns=columns.describe())
+    values = read_timing(table, chosen, written, source, zone, found)
+    del written
+    values |= read_attributes(table, chosen, source, found)
+    if table.short_rows:
+        found.flags.add(table.rows.is_in(table.short_rows), "has fewer fields than the header")
+    if unused := [name for name in columns.unused() if not columns.is_blank(name)]:
+        values["extra"] = table.cells.select(pl.struct(unused).struct.json_encode()).to_series()
+    found.details.update({"other columns": listed(unused), "skipped": table.describe_skipped()})
+
+    reasons = found.reasons.joined() if found.reasons else None
+    is_repeat = _identical_to_earlier(table, chosen.get("id"))
+    has_id = values["outage_id"].is_not_null() if "outage_id" in values else pl.Series([False])
+    found.flags.add(is_repeat & ~has_id, "identical to an earlier row, and has no id")
+    is_duplicate = is_repeat & has_id
+    is_dropped = is_duplicate
+    if reasons is not None:
+        is_duplicate, is_dropped = is_duplicate & reasons.is_null(), is_duplicate | reasons.is_not_null()
+    if found.flags:
+        values["flags"] = found.flags.joined()
+    frame = pl.DataFrame({"source_row": table.rows, **values})
+    if is_dropped.any():
+        frame = frame.filter(~is_dropped)
+    outages = conform(OUTAGES, frame.with_columns(source_part=pl.lit(table.part, pl.String)))
+    rows_read = height + len(table.broken)
+    return _Part(outages, table.rejected(reasons), rows_read, int(is_duplicate.sum()), found.details, found.warnings)
+
+
+def _identical_to_earlier(table: Table, id_header: str | None) -> pl.Series:
+    """Hashes narrow the search, and the cells decide."""
+    cells = table.cells
+    is_repeat = pl.repeat(False, cells.height, eager=True)
+    if id_header and cells[id_header].hash().n_unique() == cells.height:
+        return is_repeat
+    hashes = cells.hash_rows()
+    ordered = hashes.sort()
+    shared = ordered.filter(ordered == ordered.shift(1))
+    if shared.is_empty():
+        return is_repeat
+    suspects = hashes.is_in(shared.implode()).arg_true()
+    is_first = cells[suspects].select(pl.struct(pl.all()).is_first_distinct()).to_series()
+    return is_repeat.scatter(suspects, ~is_first)
