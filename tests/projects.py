@@ -7,11 +7,13 @@ import sys
 from datetime import UTC, datetime, timedelta
 
 import polars as pl
+from polars.testing import assert_frame_equal
 
 from stormline.config._project import load_project
 from stormline.flows import _steps
 from stormline.flows._pipeline import run_pipeline
 from stormline.warehouse._database import read_warehouse
+from stormline.warehouse._dictionary import relations
 
 CORE_STEPS = ("files", "outages", "weather", "assets", "indices")
 
@@ -44,10 +46,12 @@ def write_log(folder, name, rows, *, without=()):
     return path
 
 
-def run(folder, steps=None, **options):
+def run(folder, steps=None, without=(), **options):
     """Run the pipeline. ``steps`` names the only steps to run, which saves time."""
     all_steps = _steps.STEPS
-    _steps.STEPS = tuple(step for step in all_steps if steps is None or step.name in steps)
+    _steps.STEPS = tuple(
+        step for step in all_steps if (steps is None or step.name in steps) and step.name not in without
+    )
     try:
         return run_pipeline(load_project(folder), **options)
     finally:
@@ -60,7 +64,7 @@ def run_core(folder, **options):
 
 def frame(folder, sql):
     with read_warehouse(folder / "warehouse.duckdb") as warehouse:
-        return pl.DataFrame(warehouse.connection.execute(sql).to_arrow_table())
+        return pl.DataFrame(warehouse.connection.sql(sql).to_arrow_table())
 
 
 def rows(folder, sql):
@@ -74,6 +78,19 @@ def record(folder, sql):
 
 def value(folder, sql):
     return frame(folder, sql).item()
+
+
+def assert_same_results(first, second, *, without=()):
+    """Every table in main is equal, but for when it was made and the order in which files were numbered."""
+    incidental = {"source_file_id", "loaded_at", "created_at", "refreshed_at", "computed_at"}
+    for name, relation in relations().items():
+        if relation.schema == "main" and name not in without:
+            columns = ", ".join(f'"{column.name}"' for column in relation.columns if column.name not in incidental)
+            left, right = (frame(each, f"SELECT {columns} FROM {name} ORDER BY ALL") for each in (first, second))
+            try:
+                assert_frame_equal(left, right, rel_tol=1e-9, abs_tol=1e-12)
+            except AssertionError as error:
+                raise AssertionError(f"{name} differs") from error
 
 
 def copy_project(source, target):

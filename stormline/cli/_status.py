@@ -46,7 +46,7 @@ def _show(health: dict[str, Any]) -> None:
     _section(
         "Rejected rows (all are in rejected_rows)",
         [
-            f"{each['source_file']}: {each['row_count']:,}; the first is row {each['first_row']}: {each['first_reason']}"
+            f"{each['source_file']}: {each['row_count']:,}; first, row {each['first_row']}: {each['first_reason']}"
             for each in health["rejections"]
         ],
     )

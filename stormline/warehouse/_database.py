@@ -26,16 +26,19 @@ class Warehouse:
     def execute(self, name: str, /, **parameters: object) -> None:
         """Run sql/<name>.sql. A value binds to ``$key``; a polars frame is visible as the table ``key``."""
         with self._frames(parameters):
-            self._run(name, parameters)
+            for statement in self._statements(name, parameters):
+                self.connection.execute(*statement)
 
     def query(self, name: str, /, **parameters: object) -> pl.DataFrame:
         """Like `execute`, and returns the rows of the file's last statement."""
         with self._frames(parameters):
-            self._run(name, parameters)
-            return pl.DataFrame(self.connection.to_arrow_table())
+            *earlier, (last, values) = self._statements(name, parameters)
+            for statement in earlier:
+                self.connection.execute(*statement)
+            return pl.DataFrame(self.connection.sql(last.query, params=values or None).to_arrow_table())
 
     def table(self, table: str) -> pl.DataFrame:
-        return pl.DataFrame(self.connection.execute(f"FROM {relations()[table].quoted}").to_arrow_table())
+        return pl.DataFrame(self.connection.sql(f"FROM {relations()[table].quoted}").to_arrow_table())
 
     def append(self, table: str, frame: pl.DataFrame) -> None:
         """Add rows, matching columns by name. Columns that the frame lacks are NULL."""
@@ -67,9 +70,9 @@ class Warehouse:
             raise
         self.connection.commit()
 
-    def _run(self, name: str, parameters: dict[str, object]) -> None:
-        for statement in self.connection.extract_statements(sql_text(name)):
-            self.connection.execute(statement, {key: parameters[key] for key in statement.named_parameters})
+    def _statements(self, name: str, parameters: dict[str, object]) -> list[tuple[duckdb.Statement, dict[str, object]]]:
+        statements = self.connection.extract_statements(sql_text(name))
+        return [(each, {key: parameters[key] for key in each.named_parameters}) for each in statements]
 
     @contextmanager
     def _frames(self, parameters: dict[str, object]) -> Iterator[None]:

@@ -1,0 +1,50 @@
+"""On a local cluster of two processes, results equal those of one process and survive a lost worker."""
+
+import os
+import signal
+from functools import partial
+
+import pytest
+
+from stormline.config._project import load_project
+from stormline.flows._cluster import project_mapper
+from stormline.transforms.demo._generator import write_demo
+from tests.projects import assert_same_results, copy_project, run
+
+distributed = pytest.importorskip("distributed", reason="needs the dask extra")
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    with distributed.LocalCluster(**options, scheduler_kwargs={"dashboard_address": "127.0.0.1:0"}) as running:
+        yield running
+
+
+def die_once(marker, function, item):
+    try:
+        marker.touch(exist_ok=False)
+    except FileExistsError:
+        return function(item)
+    os.kill(os.getpid(), signal.SIGKILL)
+
+
+def test_a_run_on_the_cluster_equals_a_run_here_even_if_a_worker_dies(cluster, tmp_path):
+    here = tmp_path / "here"
+    write_demo(here, outages=3000, years=2, stations=2)
+    there = copy_project(here, tmp_path / "there")
+    with (there / "stormline.toml").open("a") as settings:
+        settings.write(f'\n[dask]\naddress = "{cluster.scheduler_address}"\n')
+    assert run(here, without=["reports"]).failures == []
+    sent = set()
+    with project_mapper(load_project(there)) as mapper:
+
+        def fatal_mapper(function, items):
+            sent.add(getattr(function, "func", function).__module__)
+            return mapper(partial(die_once, tmp_path / "died", function), items)
+
+        assert os.getpid() not in mapper(lambda _: os.getpid(), range(4))
+        assert run(there, without=["reports"], mapper=fatal_mapper).failures == []
+    assert (tmp_path / "died").exists()
+    assert all(any(work in module for module in sent) for work in ("intake", "duration", "simul")), sent
+    assert_same_results(here, there)
