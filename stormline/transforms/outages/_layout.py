@@ -121,9 +121,9 @@ def find_columns(table: Table, source: OutageSource) -> tuple[Columns, list[str]
         warnings += [
             f"column {quoted(name)} is unused until length_unit is set." for name in columns.candidates("length")
         ]
-    if not {"customers", "customer_id"} & chosen.keys() and "customers" not in source.columns:
-        if likely := [name for name in columns.unused() if "cust" in key(name) or "consum" in key(name)]:
-            warnings.append(f"no customer counts were read. If they are in {listed(likely)}, set columns.customers.")
+    likely = [name for name in columns.unused() if "cust" in key(name) or "consum" in key(name)]
+    if likely and not {"customers", "customer_id"} & chosen.keys() and "customers" not in source.columns:
+        warnings.append(f"no customer counts were read. If they are in {listed(likely)}, set columns.customers.")
     return columns, warnings
 
 

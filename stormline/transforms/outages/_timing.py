@@ -24,7 +24,10 @@ _STILL_OPEN = (
     r"continuing|current|tb[dac]|unknown|en cours|em aberto|offen|[-?./: ]+)$"
 )
 # What databases and spreadsheets write for "no end yet".
-_NO_DATE = r"^(0|-1|0000-00-00.*|0001-01-01.*|(1899-12-3[01]|1900-01-0[01])([ T]00:00.*)?|9999-.*|\d\d?/\d\d?/(9999|1900|1899).*)$"
+_NO_DATE = (
+    r"^(0|-1|0000-00-00.*|0001-01-01.*|(1899-12-3[01]|1900-01-0[01])([ T]00:00.*)?|9999-.*|"
+    r"\d\d?/\d\d?/(9999|1900|1899).*)$"
+)
 _MICROSECONDS_PER_MINUTE = 60_000_000
 _TOLERANCE_MINUTES = 1.0
 

@@ -63,3 +63,23 @@ def zone_in_header(header: str) -> str | None:
             return None
         return f"Etc/GMT{'-' if match[1] == '+' else '+'}{match[2]}"  # these zones' signs are reversed
     return "UTC" if {"utc", "gmt", "zulu"} & set(words(header)) else None
+
+
+def localise_series(stamps: pl.DataFrame, zone: str, series: pl.Series) -> pl.Series:
+    """Instants of consecutive readings, where a step back within the repeated hour starts its second pass."""
+    placed = localise(stamps, zone).with_columns(series=series)
+    if not placed["later"].count():
+        return placed["instant"]
+    instant = pl.col("instant")
+    is_forward = (instant.diff().dt.total_seconds().sign().sum() >= 0).over("series")
+    night = ("series", pl.col("later").dt.truncate("1d"))
+    step = instant.diff().dt.total_seconds().over(*night)
+    placed = placed.with_columns(is_forward=is_forward, step=step)
+    has_turned = pl.when("is_forward").then(pl.col("step") <= 0).otherwise(pl.col("step") >= 0).fill_null(False)
+    placed = placed.with_columns(has_turned=has_turned.cum_sum().over(*night) > 0)
+    is_later = (
+        pl.when("is_forward")
+        .then("has_turned")
+        .otherwise(~pl.col("has_turned") & pl.col("has_turned").any().over(*night))
+    )
+    return placed.select(pl.when(is_later & pl.col("later").is_not_null()).then("later").otherwise(instant)).to_series()

@@ -38,11 +38,11 @@ def read_delimited(text: Text, options: TableOptions) -> Table:
     cells, numbers = pl.concat(frames), pl.concat(rows, rechunk=True)
     cells.columns = [headers[position] for position in positions]
     last_line = splitter.next_row - 1
-    if not text.ends_with_line_end and splitter.short_rows[-1:] == [last_line]:
-        # A short line with no line end is a copy that stopped, unless it is a one- or two-cell footer.
-        if sum(cell is not None for cell in cells.row(-1)) > 2:
-            splitter.broken[last_line] = "the file ends in the middle of this row"
-            cells, numbers = cells.head(-1), numbers.head(-1)
+    # A short line with no line end is a copy that stopped, unless it is a one- or two-cell footer.
+    ends_short = not text.ends_with_line_end and splitter.short_rows[-1:] == [last_line]
+    if ends_short and sum(cell is not None for cell in cells.row(-1)) > 2:
+        splitter.broken[last_line] = "the file ends in the middle of this row"
+        cells, numbers = cells.head(-1), numbers.head(-1)
     table = Table(
         part=text.member.part,
         cells=cells,

@@ -88,7 +88,7 @@ def _settle_mark(bare: pl.Series, table: Table, is_count: bool) -> DecimalMark:
     doubtful = bare.filter(bare.str.contains(_EITHER))
     proven = _proven_mark(bare)
     if doubtful.is_empty():
-        # Among decimal points a lone "1,5" is a slip to be reported, but two conventions in equal number are both meant.
+        # Among decimal points a lone "1,5" is a slip to report, but two conventions in equal number are both meant.
         return proven or ("," if bare.str.contains(_PROVES_COMMA).any() else ".")
     is_mixed = bare.str.contains(_PROVES_POINT).any() and bare.str.contains(_PROVES_COMMA).any()
     if proven and not is_mixed:
