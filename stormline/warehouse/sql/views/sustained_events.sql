@@ -1,0 +1,10 @@
+SELECT
+    started_at, local_date, nullif(region, 'all') AS region, feeder, cause_category, voltage_kv, length_km,
+    weather_state, weather_condition, is_planned, is_loss_of_supply,
+    event_minutes IS NULL AS is_open,
+    sustained_after_minutes AS minimum_minutes,
+    greatest(6e4 * coalesce(event_minutes, open_minutes, duration_minutes), 1)::BIGINT AS milliseconds
+FROM outages
+WHERE is_first_step
+    AND (is_sustained OR event_minutes IS NULL OR event_minutes > sustained_after_minutes)
+    AND event_minutes IS DISTINCT FROM 0
