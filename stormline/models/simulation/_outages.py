@@ -1,0 +1,110 @@
+"""Components' failure modes, and their outages over one batch. Serves any system made of components."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal, get_args
+
+import numpy as np
+
+from stormline._errors import StormlineError
+from stormline.models._units import HOURS_PER_YEAR, unknown_name
+from stormline.models._weather import Component, WeatherChain, rate_tables, repairs_per_hour
+from stormline.models.simulation._durations import EXPONENTIAL, Distribution, distribution_table
+
+if TYPE_CHECKING:
+    from stormline.models.simulation._outage_kernels import Modes, Outages
+    from stormline.models.simulation._weather_kernels import WeatherPath
+
+SamplingMethod = Literal["duration", "transition", "state"]
+RepairTiming = Literal["set_at_failure", "follows_weather", "normal_weather_only"]
+_LIVES_IN_POOL = 4096
+
+
+@dataclass(frozen=True, slots=True)
+class FailureMode:
+    """One cause of a component's failures. A component with several causes has several modes of the same name."""
+
+    component: Component
+    repair_distribution: Distribution | Mapping[str, Distribution] = EXPONENTIAL  # by the weather at the failure
+    up_distribution: Distribution = EXPONENTIAL  # of the hazard summed between failures
+
+
+class OutageSampler:
+    def __init__(
+        self,
+        modes: Sequence[FailureMode],
+        weather: WeatherChain,
+        method: SamplingMethod = "duration",
+        repair_timing: RepairTiming = "set_at_failure",
+        crews: int | None = None,
+    ) -> None:
+        for value, choices in ((method, get_args(SamplingMethod)), (repair_timing, get_args(RepairTiming))):
+            if value not in choices:
+                raise unknown_name(value, "a choice for the simulation", choices)
+        if crews is not None and crews < 1:
+            raise StormlineError(f"crews is {crews}. Give 1 or more, or leave it out for no limit.")
+        self.method, self.repair_timing, self.crews = method, repair_timing, min(crews or 0, len(modes))
+        rates, self.repair_hours = rate_tables([mode.component for mode in modes], weather)
+        self.failures_per_hour = rates / HOURS_PER_YEAR
+        self.repairs_per_hour = repairs_per_hour(self.repair_hours, repair_timing != "normal_weather_only")
+
+        numbers = {EXPONENTIAL: 0}
+        by_identity: dict[int, int] = {}  # hashing a long empirical list for every mode would be slow
+
+        def number(distribution: Distribution) -> int:
+            if id(distribution) not in by_identity:
+                by_identity[id(distribution)] = numbers.setdefault(distribution, len(numbers))
+            return by_identity[id(distribution)]
+
+        self.up_distributions = np.array([number(mode.up_distribution) for mode in modes], dtype=np.int64)
+        self.repair_distributions = np.array(
+            [[number(each) for each in _by_state(mode, weather)] for mode in modes], dtype=np.int64
+        )
+        if repair_timing == "normal_weather_only":
+            self.repair_distributions[:] = self.repair_distributions[:, :1]
+        self.table = distribution_table(list(numbers))
+        if method != "duration" and (self.up_distributions.any() or self.repair_distributions.any()):
+            raise StormlineError(
+                f'method = "{method}" holds for exponential times only. Use method = "duration", or set '
+                'repair_distribution = "exponential" in each class.'
+            )
+        if method == "state" and crews is not None:
+            raise StormlineError(
+                'State sampling has no order of events, so no queue for crews. Use method = "duration".'
+            )
+
+    def sample(self, random: np.random.Generator, path: "WeatherPath") -> "Outages":
+        """Outages in order of their start, with every component up at hour 0. For the two sequential methods."""
+        from stormline.models.simulation import _outage_kernels as kernels
+
+        if self.method == "transition":
+            return kernels.sample_transitions(random, path, self._modes(), self.crews)
+        # Components are of all ages at the start: a life in progress is length-biased, and any share of it is left.
+        lives = random.standard_exponential(len(self.up_distributions))
+        for index in np.flatnonzero(np.bincount(self.up_distributions)[1:]) + 1:
+            pool = kernels.draw_many(random, self.table, int(index), _LIVES_IN_POOL)
+            rows = np.flatnonzero(self.up_distributions == index)
+            lives[rows] = random.choice(pool, len(rows), p=pool / pool.sum()) * random.random(len(rows))
+        return kernels.sample_durations(random, path, self._modes(), self.table, lives, self.crews)
+
+    def _modes(self) -> "Modes":
+        from stormline.models.simulation._outage_kernels import Modes
+
+        return Modes(
+            self.failures_per_hour,
+            self.repair_hours,
+            self.repairs_per_hour,
+            self.up_distributions,
+            self.repair_distributions,
+            self.repair_timing == "set_at_failure",
+        )
+
+
+def _by_state(mode: FailureMode, weather: WeatherChain) -> list[Distribution]:
+    given = mode.repair_distribution
+    if isinstance(given, Distribution):
+        return [given] * len(weather.states)
+    for state in given:
+        if state not in weather.states:
+            raise unknown_name(state, "a weather state, so it cannot have a repair distribution", weather.states)
+    return [given.get(state, EXPONENTIAL) for state in weather.states]
