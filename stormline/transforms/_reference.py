@@ -149,7 +149,7 @@ def read_assets(path: Path, source: AssetSource) -> Reading:
             keep("customers_served", "customers_served", *parse_counts(text["customers_served"], table, source.decimal))
         values |= _service_dates(text, source, reasons)
         frame = pl.DataFrame({"source_row": table.rows, **values})
-        identity = [name for name in ("asset_id", "in_service_on") if name in values]
+        identity: list[str] = [name for name in ("asset_id", "in_service_on") if name in values]
         return _reading(
             path, "assets", frame, table, reasons, identity, lambda row: quoted(row["asset_id"]), details, warnings
         )

@@ -73,7 +73,8 @@ def parse_durations(
     if unit is None:
         raise Unreadable(
             f"{quoted(text.filter(numbers != 0)[0])} in column {quoted(text.name)} could be seconds, minutes or hours. "
-            'Set duration_unit = "seconds", "minutes" or "hours" under [[outages]].'
+            'Set duration_unit = "seconds", "minutes" or "hours" under [[outages]].',
+            ("duration_unit", "minutes"),
         )
     minutes = numbers / 60 if unit == "seconds" else numbers * _MINUTES_PER[unit]
     if described is not None:

@@ -51,6 +51,10 @@ def score_header(kind: str, mapping: Mapping[str, str], cells: list[str]) -> int
     return sum(2 if key(name) in mapped else bool(_ranks(kind, name)) for name in names)
 
 
+def roles_among(kind: str, headers: list[str]) -> set[str]:
+    return {role for header in headers for role in _ranks(kind, header)}
+
+
 def find_mapped(table: Table, role: str, wanted: str) -> str:
     for header in sorted(table.headers, key=lambda header: header != wanted):
         if header == wanted or (key(header) == key(wanted) and key(wanted)):
@@ -91,7 +95,8 @@ class Columns:
                 if _ranks(self.kind, rival) == _ranks(self.kind, best) and _same_unit(rival, best):
                     raise Unreadable(
                         f"columns {quoted(best)} and {quoted(rival)} could both be the {role}, and they differ. "
-                        f"Set columns = {{ {role} = {quoted(best)} }}, or the other, for these files."
+                        f"Set columns = {{ {role} = {quoted(best)} }}, or the other, for these files.",
+                        (f"columns.{role}", best),
                     )
         if others:
             self.passed_over[role] = others

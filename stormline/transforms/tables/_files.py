@@ -49,7 +49,7 @@ def naming_part(part: str | None) -> Iterator[None]:
     except Unreadable as error:
         if part is None:
             raise
-        raise Unreadable(f"in {quoted(part)}: {error}") from None
+        raise Unreadable(f"in {quoted(part)}: {error}", error.guess) from None
 
 
 def raw_text_of(

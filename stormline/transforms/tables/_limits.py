@@ -18,7 +18,14 @@ LINES_IN_ONE_ROW = 200
 
 
 class Unreadable(Exception):
-    """Why a file cannot be read. `naming_file` turns it into the error that users see."""
+    """Why a file cannot be read. `naming_file` turns it into the error that users see.
+
+    If a setting would settle it, `guess` is that setting (dotted, as in units.wind_speed) and its likeliest value.
+    """
+
+    def __init__(self, message: str, guess: tuple[str, str] | None = None) -> None:
+        super().__init__(message)
+        self.guess = guess
 
 
 def describe_size(size_bytes: int) -> str:

@@ -30,13 +30,23 @@ _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _NESTING = 3
 
 
+class AmbiguousFile(StormlineError):
+    """A file that a setting would make readable."""
+
+    guess: tuple[str, str]
+
+
 @contextmanager
 def naming_file(path: Path) -> Iterator[None]:
     """Report whatever stops a file being read as a StormlineError that starts with the file's name."""
     try:
         yield
     except Unreadable as error:
-        raise StormlineError(f"{path.name}: {error}") from None
+        if error.guess is None:
+            raise StormlineError(f"{path.name}: {error}") from None
+        ambiguity = AmbiguousFile(f"{path.name}: {error}")
+        ambiguity.guess = error.guess
+        raise ambiguity from None
     except FileNotFoundError:
         raise StormlineError(f"{path.name}: there is no such file in {path.parent}. Check the path.") from None
     except PermissionError:

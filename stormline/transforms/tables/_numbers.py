@@ -111,5 +111,6 @@ def _settle_mark(bare: pl.Series, table: Table, is_count: bool) -> DecimalMark:
             return "."
     raise Unreadable(
         f"{quoted(doubtful[0])} in column {quoted(bare.name)} could have a decimal mark or a thousands separator, "
-        'and no row settles it. Set decimal = "." or "," for these files.'
+        'and no row settles it. Set decimal = "." or "," for these files.',
+        ("decimal", "," if table.separator == ";" else "."),
     )

@@ -81,7 +81,8 @@ def settle_numeric_form(sample: pl.Series, setting: str | None, order: DateOrder
             choices = " or ".join(f'"{form}"' for form in best)
             raise Unreadable(
                 f"{quoted(sample[0])} in column {quoted(sample.name)} could be {readings}, and no row settles it. "
-                f"Set time_format = {choices} for these files."
+                f"Set time_format = {choices} for these files.",
+                ("time_format", best[0]),
             )
         return min(best, key=years.__getitem__)
     return best[0]

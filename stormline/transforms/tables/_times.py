@@ -182,9 +182,12 @@ def _settle_order(columns: Sequence[pl.Series]) -> tuple[DateOrder | None, str]:
         return first, f"settled by {quoted(dates.filter(pl.col(second).is_null())['text'].first())}"
     second = next(order for order in orders if row[order] != row[first])
     readings = " or ".join(f"{row[order].day} {row[order]:%B %Y}" for order in (first, second))
+    # An export tends to cover a short run of days, which the wrong order scatters over the year.
+    spread = dates.select(pl.col(first, second).to_physical().std(ddof=0).fill_null(0)).row(0)
     raise Unreadable(
         f"{quoted(row['text'])} in column {quoted(row['column'])} could be {readings}, and no row settles it. "
-        f'Set date_order = "{first}" or "{second}" for these files.'
+        f'Set date_order = "{first}" or "{second}" for these files.',
+        ("date_order", first if spread[0] <= spread[1] else second),
     )
 
 

@@ -82,7 +82,8 @@ def parse_length_km(
     unit = length_unit(table, text.name, setting)
     if unit is None:
         raise Unreadable(
-            f'column {quoted(text.name)} does not say its unit. Set length_unit = "km", "miles", "m" or "feet".'
+            f'column {quoted(text.name)} does not say its unit. Set length_unit = "km", "miles", "m" or "feet".',
+            ("length_unit", "km"),
         )
     numbers, is_bad = parse_numbers(text, table, decimal)
     return numbers * _KM_PER[unit], is_bad

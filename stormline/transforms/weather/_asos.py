@@ -50,34 +50,33 @@ def _instants(cells: Cells, request: Request) -> tuple[pl.Series, str]:
             return shifted_to_utc(stamps["wall"], filled), "from the METAR text"
     raise Unreadable(
         "does not say which zone was chosen for the download. "
-        'Set timezone under [[weather]], to "UTC" if the form\'s default was kept.'
+        'Set timezone under [[weather]], to "UTC" if the form\'s default was kept.',
+        ("timezone", "UTC"),
     )
 
 
 def _with_standing(frame: pl.DataFrame) -> pl.DataFrame:
-    """The file does not mark routine reports. They are those at the station's usual minute in that month."""
+    """The file does not mark routine reports. They are those at the station's usual minute, that month or that day.
+
+    Any other report's amount may cover part of an hour, so an hour without a routine report has no amount.
+    """
     minute, metar = pl.col("reported_at").dt.minute(), pl.col("metar").fill_null("")
     is_extra = metar.str.contains(r"MADISHF|\bSPECI\b|IEM_GHCNH")
-    period = ("station_id", pl.col("reported_at").dt.truncate("1mo"))
-    is_full = ~is_extra & (
-        pl.col("temperature_c").is_not_null() | pl.col("temperature_c").is_null().all().over("station_id")
-    )
+    has_temperature = pl.col("temperature_c").is_not_null()
+    is_full = ~is_extra & (has_temperature | ~has_temperature.any().over("station_id"))
     frame = frame.with_columns(candidate=pl.when(is_full).then(minute))
-    usual = pl.col("candidate").drop_nulls().mode().max().over(*period)
-    # A routine report can come a little early, and only routine reports carry a sea-level pressure.
-    is_routine = ~is_extra & (minute == usual)
-    is_stand_in = (
-        ~is_extra & (minute >= 45) & ((usual - minute).is_between(0, 3) | pl.col("pressure_hpa").is_not_null())
-    )
-    frame = frame.with_columns(
-        standing=pl.when(is_routine).then(ROUTINE).when(is_stand_in).then(OTHER).otherwise(SPECIAL)
-    )
+    usual = pl.col("candidate").drop_nulls().mode().max()
+    month, day = (("station_id", pl.col("reported_at").dt.truncate(span)) for span in ("1mo", "1d"))
+    is_usual_today = (minute == usual.over(*day)) & (pl.col("candidate").count().over(*day, minute) >= 6)
+    is_routine = ~is_extra & ((minute == usual.over(*month)) | is_usual_today)
+    rank = pl.when(is_routine).then(ROUTINE).when(~is_extra & pl.col("pressure_hpa").is_not_null()).then(OTHER)
+    frame = frame.with_columns(standing=rank.otherwise(SPECIAL))
     # Outside North America METARs give no amount and the archive fills in zero. Their pressure group starts with Q.
     amount = pl.col("precipitation_mm")
     is_unmeasured = (amount.fill_null(0) == 0).all().over("station_id") & (
         metar.str.contains(r" Q\d{4}").any() | (pl.col("is_rain").sum() > 24)
     ).over("station_id")
-    return frame.with_columns(precipitation_mm=pl.when((pl.col("standing") != SPECIAL) & ~is_unmeasured).then(amount))
+    return frame.with_columns(precipitation_mm=pl.when((pl.col("standing") == ROUTINE) & ~is_unmeasured).then(amount))
 
 
 def _read(table: Table, request: Request) -> Reports:

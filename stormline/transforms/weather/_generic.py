@@ -63,7 +63,8 @@ def _measure(cells: Cells, role: str, header: str, request: Request, units: dict
         choices = ", ".join(f'"{choice}"' for choice in _SPELLINGS[role])
         raise Unreadable(
             f"column {quoted(header)} does not say its unit. Under [[weather]] set units = {{ {role} = ... }} "
-            f"to one of {choices}."
+            f"to one of {choices}.",
+            (f"units.{role}", next(iter(_SPELLINGS[role]))),
         )
     units[role] = unit
     if role.startswith("temperature"):

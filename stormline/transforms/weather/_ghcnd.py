@@ -23,6 +23,7 @@ _DLY = r"^[A-Z]{2}\w{9}\d{6}[A-Z][\w*]{3}(?:[ \d-]{4}\d...){30}[ \d-]{4}\d.{0,3}
 _MEASURES = ("prcp", "snow", "tmax", "tmin", "awnd", "wsfg", "wsf5", "wsfi")
 _WEATHER_TYPES = {"is_thunder": ("wt03",), "is_freezing_rain": ("wt17", "wt15", "wt06"), "is_snow": ("wt18",)}
 _ELEMENTS = (*_MEASURES, *(name for names in _WEATHER_TYPES.values() for name in names))
+_IMPOSSIBLE_USUAL_GUST_MS = 30
 _UNITS = {"tenths": "tenths of °C, mm and m/s", "metric": "°C, mm, m/s", "imperial": "°F, inches, mph"}
 
 
@@ -46,6 +47,18 @@ def _daily_values(element: Callable[[str], pl.Expr], system: str) -> dict[str, p
             for flag, names in _WEATHER_TYPES.items()
         },
     }
+
+
+def _reports(layout: str, frame: pl.DataFrame, units: str) -> Reports:
+    """Canadian gusts can be in the archive in km/h, as their floor of 31 shows; zero then means a lighter one."""
+    gust = pl.col("wind_gust_max_ms")
+    is_canadian = pl.col("station_id").str.starts_with("CA")
+    is_kmh = is_canadian & (gust.filter(gust > 0).median().over("station_id") >= _IMPOSSIBLE_USUAL_GUST_MS)
+    warnings = []
+    if frame.select(is_kmh.any()).item():
+        frame = frame.with_columns(pl.when(~is_kmh.fill_null(False)).then(gust).when(gust > 0).then(gust / 3.6))
+        warnings.append("its gusts are too strong to be in the stated unit, and were read as km/h.")
+    return Reports(f"NOAA GHCN-Daily, {layout}", frame, {"units": units}, warnings)
 
 
 def _read_dly(table: Table, request: Request) -> Reports:
@@ -80,7 +93,7 @@ def _read_dly(table: Table, request: Request) -> Reports:
         .collect()
     )
     rest = months.select("source_row", "problem", "station_id").join(days, on="source_row", how="anti")
-    return Reports("NOAA GHCN-Daily, .dly", pl.concat([days, rest], how="diagonal"), {"units": _UNITS["tenths"]})
+    return _reports(".dly", pl.concat([days, rest], how="diagonal"), _UNITS["tenths"])
 
 
 def _infer_system(values: pl.DataFrame) -> str:
@@ -98,11 +111,12 @@ def _infer_system(values: pl.DataFrame) -> str:
     elif has_digits(_MEASURES, 1):
         if len(temperatures) >= 10:
             return "imperial"
-    elif (temperatures > 135).any() or ((values["prcp"] > 0).sum() + (values["awnd"] > 0).sum()) >= 10:
+    elif (temperatures > 135).any() or (pl.concat([values["prcp"], values["awnd"]]) > 0).sum() >= 10:
         return "tenths"
     raise Unreadable(
         "does not state its units, and its values do not settle them. "
-        'Set unit_system = "metric", "imperial" or "tenths" under [[weather]].'
+        'Set unit_system = "metric", "imperial" or "tenths" under [[weather]].',
+        ("unit_system", "imperial"),
     )
 
 
@@ -127,7 +141,7 @@ def _read_csv(table: Table, request: Request) -> Reports:
     system = request.source.unit_system or _infer_system(values)
     frame = values.with_columns(**_daily_values(pl.col, system)).drop(_ELEMENTS)
     how = "as set" if request.source.unit_system else "from the precision of the values"
-    return Reports("NOAA GHCN-Daily, CSV", frame, {"units": f"{_UNITS[system]} ({how})"})
+    return _reports("CSV", frame, f"{_UNITS[system]} ({how})")
 
 
 def _recognises(names: set[str]) -> bool:

@@ -5,7 +5,7 @@ import re
 import polars as pl
 
 from stormline.transforms.tables._table import Table
-from stormline.transforms.weather._isd import one_kind_of_precipitation, standing
+from stormline.transforms.weather._isd import one_kind_of_precipitation, standing, with_calms
 from stormline.transforms.weather._present_weather import (
     AUTOMATIC,
     MANUAL,
@@ -58,7 +58,8 @@ def _read(table: Table, request: Request) -> Reports:
         reported_at=instant,
         standing=standing(pl.coalesce(kinds)),
         metar=cells.text("rem", "remarks"),
-        wind_speed_ms=number("windspeed").fill_null(pl.when(is_calm & is_sound("windspeed")).then(0.0)),
+        wind_speed_ms=number("windspeed"),
+        is_calm=is_calm & is_sound("windspeed"),
         wind_gust_ms=number("windgust"),
         wind_direction_deg=within(number("winddirection"), 1, 360),
         temperature_c=number("temperature"),
@@ -70,6 +71,7 @@ def _read(table: Table, request: Request) -> Reports:
             from_codes((text.str.extract(r"(\d\d?)$") for text in weather("aw")), AUTOMATIC),
         ),
     )
+    frame = frame.with_columns(with_calms(pl.col("wind_speed_ms"), pl.col("is_calm"), pl.col("station_id")))
     return Reports("NOAA GHCNh", finish_airport(one_kind_of_precipitation(frame)), {"zone": "UTC"})
 
 

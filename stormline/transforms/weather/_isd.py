@@ -52,6 +52,11 @@ def one_kind_of_precipitation(frame: pl.DataFrame) -> pl.DataFrame:
     return frame.with_columns(pl.when(counts).then(amount).alias("precipitation_mm"))
 
 
+def with_calms(speed: pl.Expr, is_calm: pl.Expr, station: pl.Expr) -> pl.Expr:
+    """Calm without a speed is zero, unless the station never gives a speed: then it has no anemometer."""
+    return speed.fill_null(pl.when(is_calm & speed.is_not_null().any().over(station)).then(0.0))
+
+
 def _tenths(group: pl.Expr, start: int, width: int, quality_at: int, refused: list[str]) -> pl.Expr:
     digits = group.str.slice(start, width)
     is_sound = ~digits.str.contains(r"^\+?9+$") & ~group.str.slice(quality_at, 1).is_in(refused)
@@ -79,8 +84,9 @@ def _decode(groups: pl.DataFrame) -> pl.DataFrame:
         "is_snow": pl.max_horizontal((kind == "03") & ~how.is_in(["4", "5"]) for how, kind in pairs),
         "is_rain": pl.max_horizontal(kind.is_in(["01", "02"]) for kind in kinds),
     }
-    # Conditions 1 and 3 to 8 mark an amount that is inaccurate, accumulated, deleted or missing.
-    is_hourly = [group.str.contains(r"^01\d{4}[^13-8]") for group in each("aa")]
+    # Conditions 1 and 4 to 8 mark an amount that is inaccurate, accumulated, deleted or missing. Condition 3 should
+    # open an accumulation, but European stations put it on every wet hour, so it stands if there is a depth.
+    is_hourly = [group.str.contains(r"^01\d{4}[^14-8]") & ~group.str.starts_with("0100003") for group in each("aa")]
     amounts = [
         pl.when(ok).then(_tenths(group, 2, 4, 7, _WRONG)) for ok, group in zip(is_hourly, each("aa"), strict=True)
     ]
@@ -95,7 +101,7 @@ def _decode(groups: pl.DataFrame) -> pl.DataFrame:
         "metar",
         reported_at=pl.when(~is_summary).then("reported_at"),
         standing=standing(pl.col("report_type")),
-        wind_speed_ms=_tenths(wind, 5, 4, 9, failed).fill_null(pl.when(wind.str.contains("^....C9999")).then(0.0)),
+        wind_speed_ms=with_calms(_tenths(wind, 5, 4, 9, failed), wind.str.contains("^....C9999"), pl.col("station_id")),
         wind_direction_deg=within(_tenths(wind, 0, 3, 3, failed) * 10, 1, 360),
         wind_gust_ms=_tenths(pl.col("oc1"), 0, 4, 4, failed),
         temperature_c=_tenths(pl.col("tmp"), 0, 5, 5, failed),

@@ -47,7 +47,8 @@ def _is_imperial(cells: Cells, request: Request) -> bool:
         return True
     raise Unreadable(
         f"states no units, and station {quoted(stations[0])} does not show its version. "
-        'Set unit_system = "imperial" or "metric" under [[weather]].'
+        'Set unit_system = "imperial" or "metric" under [[weather]].',
+        ("unit_system", "imperial"),
     )
 
 

@@ -89,7 +89,7 @@ class Cells:
         plain = column.cast(pl.Float64, strict=False)
         if plain.null_count() == column.null_count() and plain.is_finite().all():
             return pl.lit(plain)
-        text = pl.when(~pl.col(header).is_in(self._missing)).then(pl.col(header))
+        text: pl.Expr = pl.when(~pl.col(header).is_in(self._missing)).then(pl.col(header))
         text = tidy(text) if tidy else text
         digits = text.str.replace(r"^(\d)[, '\u00a0\u202f](\d{3}[.,]\d+)$", "${1}${2}").str.replace("−", "-")
         value = digits.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)

@@ -12,7 +12,7 @@ def read_stamps(cells: Cells, header: str, request: Request, text: pl.Series | N
     """The STAMPS of a column; a row without a time is rejected."""
     text = cells.table.cells[header] if text is None else text
     # Publishers write ISO; the general reader is for files that have been through a spreadsheet.
-    first = text[0] if len(text) else None
+    first = (text[0] if len(text) else None) or ""
     for pattern in _ISO if first and not request.source.time_format else ():
         if len(first) == len(pattern) + 2 and ("T" in first) == ("T" in pattern):
             wall = text.str.to_datetime(pattern, strict=False, time_unit="us", cache=False)
