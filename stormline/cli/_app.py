@@ -10,6 +10,8 @@ from stormline import __version__
 # The command NAME is the function NAME in cli/_NAME.py.
 _COMMANDS = [
     "demo",
+    "init",
+    "inspect",
     "run",
     "status",
     "sql",
