@@ -4,9 +4,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from stormline.flows._context import StepContext
+from stormline.flows._filing import refresh_filings
 from stormline.flows._indices import refresh_indices
 from stormline.flows._loading import load_files
 from stormline.flows._records import refresh_assets, refresh_outages, refresh_weather
+from stormline.flows._reporting import refresh_reports
+from stormline.flows._settings import refresh_settings
+from stormline.flows._studies import refresh_studies, studies_inputs
 from stormline.warehouse._files import current_files
 
 # These do not bear on stored results in general. A step that uses one names it in its own inputs.
@@ -30,9 +34,13 @@ def files_of(*kinds: str) -> Callable[[StepContext], object]:
 
 
 STEPS = (
+    Step("settings", refresh_settings, is_essential=True, is_always_run=True),
     Step("files", load_files, is_essential=True, is_always_run=True),
     Step("outages", refresh_outages, inputs=files_of("outages"), is_essential=True),
     Step("weather", refresh_weather, inputs=files_of("weather"), is_essential=True),
     Step("assets", refresh_assets, inputs=files_of("assets"), is_essential=True),
     Step("indices", refresh_indices, ("outages", "assets"), files_of("customers_served"), is_essential=True),
+    Step("studies", refresh_studies, inputs=studies_inputs),  # after the parameter sets, which it reads
+    Step("filings", refresh_filings, is_always_run=True),
+    Step("reports", refresh_reports, is_always_run=True),
 )

@@ -1,6 +1,7 @@
 """The exact Markov model of a few components under changing weather (Acharya, chapters 2 to 5)."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -8,6 +9,7 @@ import numpy as np
 import scipy
 
 from stormline._errors import StormlineError
+from stormline._text import counted
 from stormline.models._approximations import Equivalent, in_parallel, in_series
 from stormline.models._chains import generator, mean_time_to_reach, steady_state
 from stormline.models._cut_sets import minimal_only
@@ -121,7 +123,7 @@ class _Model:
     ) -> None:
         self.names = [each.name for each in components]
         self.dependent, self.weather = dependent, weather
-        self._check_size(2 ** sum(any(each.failures_per_year) for each in components))
+        check_size(sum(any(each.failures_per_year) for each in components), len(weather.states))
         if any(len(set(each.components)) < 2 for each in dependent):
             raise StormlineError("A common-mode or station outage needs two or more different components.")
         unused = (1.0,) * len(weather.states)
@@ -132,9 +134,7 @@ class _Model:
         rates, hours = rate_tables([*components, *events], weather)
         self.failing = rates / HOURS_PER_YEAR
         self.repairing = repairs_per_hour(hours, repair_in_bad_weather)
-        weights = rates * weather.time_shares
-        mean_hours = mean_repair_hours(weights, hours) if repair_in_bad_weather else hours[:, 0]
-        self.means = [Equivalent(*pair) for pair in zip(weights.sum(axis=1).tolist(), mean_hours.tolist(), strict=True)]
+        self.means = _means(rates, hours, weather, repair_in_bad_weather)
         self.members = [self._bits(each.components) for each in dependent]
 
     def chain(self, cuts: Sequence[Sequence[str]]) -> tuple[FloatArray, BoolArray]:
@@ -149,7 +149,7 @@ class _Model:
                         numbers[target] = len(found)
                         found.append(target)
                     moves.append((origin, numbers[target], rates_by_weather))
-            self._check_size(len(found))
+            check_size(len(self.names), len(self.weather.states), len(found))
         count = len(self.weather.states)
         rates = np.kron(np.eye(len(found)), self.weather.rates_per_hour).astype(float)
         each_weather = np.arange(count)
@@ -193,15 +193,34 @@ class _Model:
     def _bits(self, names: Sequence[str]) -> int:
         return sum(1 << self.names.index(name) for name in set(names))
 
-    def _check_size(self, outage_states: int) -> None:
-        count = outage_states * len(self.weather.states)
-        if count > MAX_MARKOV_STATES:
-            size = f"{count:,}" if count < 1e12 else f"10^{math.log10(count):.0f}"
-            raise StormlineError(
-                f"{len(self.names)} components under {len(self.weather.states)} weather states make {size} states or "
-                f"more, past the limit of {MAX_MARKOV_STATES:,} for an exact Markov model. Use the cut set method "
-                '(kind = "meshed") or kind = "simulation".'
-            )
+
+def check_size(component_count: int, weather_count: int, outage_states: int | None = None) -> None:
+    count = (outage_states or 2**component_count) * weather_count
+    if count > MAX_MARKOV_STATES:
+        size = f"{count:,}" if count < 1e12 else f"10^{math.floor(math.log10(count))}"
+        raise StormlineError(
+            f"{component_count:,} components under {counted(weather_count, 'weather state')} make {size} states or "
+            f"more, past the limit of {MAX_MARKOV_STATES:,} for an exact Markov model. Use the cut set method "
+            '(kind = "meshed") with smaller cut sets, or kind = "simulation".'
+        )
+
+
+def without_weather(
+    modes: Sequence[Component], weather: WeatherChain, cut_sets: Sequence[Sequence[str]], repair_in_bad_weather: bool
+) -> Equivalent:
+    """The approximate equations for cut sets of any size. Components of one name are its causes of failure."""
+    causes = defaultdict(list)
+    for mode, mean in zip(modes, _means(*rate_tables(modes, weather), weather, repair_in_bad_weather), strict=True):
+        causes[mode.name].append(mean)
+    return in_series([in_parallel([in_series(causes[name]) for name in cut]) for cut in minimal_only(cut_sets)])
+
+
+def _means(
+    rates: FloatArray, hours: FloatArray, weather: WeatherChain, repair_in_bad_weather: bool
+) -> list[Equivalent]:
+    weights = rates * weather.time_shares
+    mean_hours = mean_repair_hours(weights, hours) if repair_in_bad_weather else hours[:, 0]
+    return [Equivalent(*pair) for pair in zip(weights.sum(axis=1).tolist(), mean_hours.tolist(), strict=True)]
 
 
 def _remainders(cuts: Sequence[Sequence[str]], outage: DependentOutage) -> list[tuple[set[str], Sequence[str]]]:

@@ -125,8 +125,8 @@ class Network:
         graph = scipy.sparse.coo_array((np.ones(len(self.branches)), self.branch_ends.T), shape=(count, count))
         _, islands = scipy.sparse.csgraph.connected_components(graph, directed=False)
         is_fed = np.isin(islands, islands[self.numbered(self.sources)])
-        unfed_loads = [self.loads[index].name for index in np.flatnonzero(~is_fed[self.load_nodes])]
-        unfed = [self.branches[index].name for index in np.flatnonzero(~is_fed[self.branch_ends[:, 0]])]
+        unfed_loads = [self.loads[index].name for index in np.flatnonzero(~is_fed[self.load_nodes]).tolist()]
+        unfed = [self.branches[index].name for index in np.flatnonzero(~is_fed[self.branch_ends[:, 0]]).tolist()]
         if unfed:
             loads = f"load {listed(unfed_loads)} and " if unfed_loads else ""
             raise StormlineError(

@@ -60,6 +60,9 @@ class RepairChoices:
     def is_within_cap(self, is_during: BoolArray) -> bool:
         return self.max_crew_hours is None or float(self.crew_hours @ is_during) <= self.max_crew_hours * (1 + 1e-9)
 
+    def is_allowed(self, is_during: BoolArray) -> bool:
+        return bool((is_during == self.is_forced)[~self.is_free].all()) and self.is_within_cap(is_during)
+
     def _check(self, rules: RepairRules) -> None:
         if both := sorted(set(rules.must_repair) & set(rules.must_defer)):
             raise StormlineError(f"{listed(both)} cannot be in both must_repair and must_defer. Remove it from one.")

@@ -90,8 +90,8 @@ class NetworkBatch:
         if isinstance(self.layout, RadialLayout):
             switching = on_average(np.broadcast_to(self.switching_hours, weights.shape))
             switched_at = np.r_[found.starts, switching.ends]
-            found = Outages(*map(np.concatenate, zip(found, switching._replace(ends=switching.starts), strict=True)))
+            pairs = zip(found, switching._replace(ends=switching.starts), strict=True)
+            found = Outages(*(np.r_[pair] for pair in pairs))
         order = np.argsort(found.starts, kind="stable")
-        return Outages(found.modes[order], found.starts[order], found.ends[order], found.states[order]), switched_at[
-            order
-        ]
+        in_order = Outages(found.modes[order], found.starts[order], found.ends[order], found.states[order])
+        return in_order, switched_at[order]

@@ -1,0 +1,125 @@
+"""stormline study"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from stormline._errors import StormlineError
+from stormline.cli._output import Format, FormatOption, ProjectOption, note, print_json, print_records, print_rows, say
+
+if TYPE_CHECKING:
+    from stormline.transforms.studies._results import Row, StudyResult
+
+_CHART_SUFFIXES = (".svg", ".png", ".pdf")
+_MOST_ROWS, _MOST_COLUMNS = 25, 8
+
+
+def study(
+    file: Annotated[Path, typer.Argument(help="A study file, such as examples/feeder.toml.")],
+    project: ProjectOption = Path(),
+    output_format: FormatOption = Format.TABLE,
+    section: Annotated[
+        str | None, typer.Option("--section", metavar="NAME", help="Print one table whole, such as load_points.")
+    ] = None,
+    chart: Annotated[
+        Path | None, typer.Option("--chart", metavar="FILE", help=f"Draw the sweep, as {', '.join(_CHART_SUFFIXES)}.")
+    ] = None,
+) -> None:
+    """Run one model study: Markov, cut sets, feeders, simulation or a repair plan."""
+    if chart and chart.suffix.lower() not in _CHART_SUFFIXES:
+        raise typer.BadParameter(f"the name must end in one of {', '.join(_CHART_SUFFIXES)}", param_hint="--chart")
+    if chart and not chart.parent.is_dir():
+        raise StormlineError(f"There is no folder {chart.parent} to write {chart.name} in.")
+    from stormline.flows._studies import run_study_file
+    from stormline.models._units import unknown_name
+    from stormline.transforms.studies._results import Figure
+
+    read, result = run_study_file(file, project)
+    if section is not None:
+        if section not in result.sections:
+            raise unknown_name(section, "a section of this study", result.sections)
+        print_records([_flat(row) for row in result.sections[section]], output_format)
+    elif output_format is Format.JSON:
+        print_json(result.document(read.study.kind))
+    elif output_format is Format.CSV:
+        print_rows(Figure._fields, result.figures(), output_format)
+    else:
+        _print_tables(result)
+    # Where a parameter came from is part of the result, unless the output has no place for prose.
+    if section is not None or output_format is Format.CSV:
+        for text in result.notes:
+            note(f"Note: {text}")
+    for text in result.warnings:
+        note(f"Warning: {text}")
+    if chart:
+        if read.study.sweep is None:
+            raise StormlineError(f"--chart draws a sweep, and {file.name} has no [sweep].")
+        from stormline.reports._sweep_chart import write_sweep_chart
+
+        write_sweep_chart(chart, file.stem, read.study.sweep.parameter, result.tables["sweep"])
+        note(f"Wrote {chart}.")
+    elif read.study.sweep and output_format is Format.TABLE:
+        note("Add --chart sweep.svg to draw the sweep.")
+
+
+def _print_tables(result: "StudyResult") -> None:
+    say(result.description)
+    if result.parameter_set_id:
+        say(f"Parameter set {result.parameter_set_id}, region {result.region}.")
+    left_out = []
+    for name, rows in result.sections.items():
+        records = [_flat(row, has_intervals=name == "sweep") for row in rows]
+        if name == "system":
+            _print_system(result.system)
+        elif name == "plans":
+            _print_plans(records)
+        elif name == "sweep":
+            say("")
+            print_records([{key: row[key] for key in row if key != "name"} for row in records], Format.TABLE, name)
+        elif len(rows) == 1 and len(records[0]) > _MOST_COLUMNS:
+            _print_system(rows[0], f"{name}: {rows[0]['name']}")
+        elif name.endswith("_by_weather") or (len(records[0]) > _MOST_COLUMNS and len(rows) > 10):
+            left_out.append(name)
+        else:
+            say("")
+            title = name if len(rows) <= _MOST_ROWS else f"{name} (the first {_MOST_ROWS} of {len(rows):,})"
+            print_records(records[:_MOST_ROWS], Format.TABLE, title)
+            left_out += [name] * (len(rows) > _MOST_ROWS)
+    if result.notes or left_out:
+        say("")
+    for text in result.notes:
+        say(f"Note: {text}")
+    if left_out:
+        say(f"More with --section: {', '.join(left_out)}.")
+
+
+def _print_system(row: "Row", title: str = "system") -> None:
+    intervals = row.get("intervals", {})
+    records = [
+        {"quantity": name, "value": value} | dict(zip(("ci_low", "ci_high"), intervals.get(name, ()), strict=False))
+        for name, value in _flat(row, has_intervals=False).items()
+        if name != "name"
+    ]
+    say("")
+    print_records(records, Format.TABLE, title)
+
+
+def _print_plans(plans: "list[Row]") -> None:
+    names = dict.fromkeys(name for plan in plans for name in plan if name not in ("name", "repair_during"))
+    say("")
+    rows = [[name, *(plan.get(name) for plan in plans)] for name in names]
+    print_rows(["plans", *(plan["name"] for plan in plans)], rows, Format.TABLE)
+    chosen = next(plan["repair_during"] for plan in plans if plan["name"] == "optimal")
+    say(f"\nRepair during bad weather: {', '.join(chosen)}. Defer the rest." if chosen else "\nDefer every repair.")
+
+
+def _flat(row: "Row", has_intervals: bool = True) -> "Row":
+    """Each interval as two columns beside its figure. An undefined figure is blank."""
+    flat = {}
+    for name, value in row.items():
+        if name != "intervals":
+            flat[name] = value if value == value else None
+        if has_intervals and name in row.get("intervals", {}):
+            flat[f"{name}_ci_low"], flat[f"{name}_ci_high"] = row["intervals"][name]
+    return flat

@@ -1,0 +1,43 @@
+"""The chart of a study's sweep: one panel for each quantity, with its interval where it has one."""
+
+import math
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from matplotlib import rc_context
+from matplotlib.figure import Figure
+
+_COLOUR = "#1f5f8b"
+# Names from a study stay text, and the same results give the same file.
+_STYLE: dict[Any, Any] = {"text.parse_math": False, "svg.hashsalt": "stormline", "svg.fonttype": "none", "font.size": 9}
+_UNDATED: dict[str, Any] = {".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
+
+
+def write_sweep_chart(path: Path, title: str, parameter: str, rows: Sequence[Mapping[str, Any]]) -> None:
+    """Rows have name, value, the quantities and perhaps intervals. The path's ending chooses the format."""
+    quantities = [name for name in rows[0] if name not in ("name", "value", "intervals")]
+    is_numeric = all(type(row["value"]) in (int, float) for row in rows)
+    if is_numeric:
+        rows = sorted(rows, key=lambda row: row["value"])
+    positions = [row["value" if is_numeric else "name"] for row in rows]
+    columns = 2 if len(quantities) > 1 else 1
+    lines = max(math.ceil(len(quantities) / columns), 1)
+    with rc_context(_STYLE):
+        figure = Figure(figsize=(4.5 * columns, 2.8 * lines + 0.7), layout="constrained")
+        for number, quantity in enumerate(quantities, 1):
+            axes = figure.add_subplot(lines, columns, number)
+            values = [math.nan if row[quantity] is None else row[quantity] for row in rows]
+            axes.plot(positions, values, "o-" if is_numeric else "o", color=_COLOUR, markersize=4)
+            low, high = zip(*(row.get("intervals", {}).get(quantity, (math.nan,) * 2) for row in rows), strict=True)
+            if not all(map(math.isnan, low)):
+                axes.vlines(positions, low, high, color=_COLOUR, alpha=0.3, linewidth=5, label="90 % interval")
+                axes.legend(frameon=False)
+            axes.set_title(quantity, loc="left")
+            axes.ticklabel_format(axis="y", useOffset=False)
+            axes.grid(color="#e4e4e4")
+            axes.set_axisbelow(True)
+            axes.spines[["top", "right"]].set_visible(False)
+        figure.suptitle(title)
+        figure.supxlabel(parameter)
+        figure.savefig(path, dpi=150, metadata=_UNDATED.get(path.suffix.lower()))

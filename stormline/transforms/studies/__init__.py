@@ -1,0 +1,3 @@
+"""Private: study files and network folders in, tables of results out."""
+
+__all__: list[str] = []

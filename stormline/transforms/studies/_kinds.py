@@ -1,0 +1,17 @@
+"""The kinds of study, by the name that a file gives as its kind."""
+
+from stormline.transforms.studies._feeder import FeederStudy
+from stormline.transforms.studies._fopra import FopraStudy
+from stormline.transforms.studies._markov import MarkovStudy, MeshedStudy
+from stormline.transforms.studies._pram import PramStudy
+from stormline.transforms.studies._simulation import SimulationStudy
+from stormline.transforms.studies._study import Study
+
+KINDS: dict[str, type[Study]] = {
+    "markov": MarkovStudy,
+    "meshed": MeshedStudy,
+    "feeder": FeederStudy,
+    "simulation": SimulationStudy,
+    "pram": PramStudy,
+    "fopra": FopraStudy,
+}
