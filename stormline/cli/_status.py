@@ -58,9 +58,36 @@ def _show(health: dict[str, Any]) -> None:
         "Unmapped causes (add rules under [causes])",
         [f"{each['outages']:,}: {each['cause']}" for each in health["unmapped_causes"]],
     )
+    for filing in health["filings"]:
+        _show_filing(filing)
     _section("Stale results", health["stale_steps"])
     _section("Warnings", health["warnings"], len(health["warnings"]))
     _section("Problems", health["problems"], len(health["problems"]))
+
+
+def _show_filing(filing: dict[str, Any]) -> None:
+    title = f"{filing['year']} was filed on {filing['filed_at']:%Y-%m-%d}"
+    if not filing["differences"]:
+        say(f"\n{title}, and its figures are still as filed.")
+        return
+    lines = [
+        f"{each['figure']}: filed {_figure(each['filed_value'])}, now {_figure(each['current_value'])}"
+        for each in filing["differences"]
+    ]
+    _section(f"{title}, and now differs", lines, len(lines))
+    _section(
+        f"{counted(filing['changed_outages'], 'outage')} behind the difference (all are in filing_changes)",
+        [
+            f"{each['outage_id']} of {each['local_date']}, {each['change']}: {_figure(each['filed_customer_minutes'])} "
+            f"customer-minutes, now {_figure(each['current_customer_minutes'])} "
+            f"({each['source_file']}, row {each['source_row']})"
+            for each in filing["largest_changes"]
+        ],
+    )
+
+
+def _figure(value: float | None) -> str:
+    return "none" if value is None else f"{value:,.10g}"
 
 
 def _section(title: str, lines: list[str], most: int = _SHOWN) -> None:

@@ -79,6 +79,10 @@ class ScheduleSettings(Settings):
     weather_stale_after_days: float | None = Field(default=None, gt=0)
 
 
+class ReportSettings(Settings):
+    peers: str | None = None
+
+
 class DaskSettings(Settings):
     address: str | None = None
 
@@ -95,6 +99,7 @@ class ProjectSettings(Settings):
     weather_states: WeatherStateSettings = WeatherStateSettings()
     statistics: StatisticsSettings = StatisticsSettings()
     studies: tuple[StudyEntry, ...] = ()
+    report: ReportSettings = ReportSettings()
     schedule: ScheduleSettings = ScheduleSettings()
     dask: DaskSettings = DaskSettings()
 

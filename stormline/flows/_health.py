@@ -12,6 +12,7 @@ from stormline.flows._attempts import unpublished_attempt
 from stormline.warehouse._database import Warehouse, read_warehouse
 
 _UNSET_OUTAGES_STALE_DAYS = 14
+_CHANGES_LISTED = 10
 
 
 def project_health(project: Project) -> dict[str, Any]:
@@ -43,8 +44,21 @@ def _stored_health(warehouse: Warehouse) -> dict[str, Any]:
         .to_dicts(),
         "stale_steps": warehouse.table("step_status").filter("is_stale", pl.col("step") != "files")["step"].to_list(),
         "warnings": warehouse.table("warnings")["message"].to_list(),
+        "filings": _filings(warehouse),
         "last_new_file_at": warehouse.query("runs/last_new_file").item(),
     }
+
+
+def _filings(warehouse: Warehouse) -> list[dict[str, Any]]:
+    differences = warehouse.table("filing_differences")
+    filings = (
+        warehouse.table("filings").filter("is_latest").select("year", "version", "filed_at").sort("year").to_dicts()
+    )
+    for filing in filings:
+        figures = filing["differences"] = differences.filter(year=filing["year"]).drop("year").to_dicts()
+        changes = warehouse.query("filings/changes", year=filing["year"]).drop("year") if figures else pl.DataFrame()
+        filing |= {"changed_outages": changes.height, "largest_changes": changes.head(_CHANGES_LISTED).to_dicts()}
+    return filings
 
 
 def _staleness(project: Project, health: dict[str, Any]) -> list[str]:

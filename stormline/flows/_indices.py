@@ -33,6 +33,7 @@ def refresh_indices(context: StepContext) -> None:
             **settings.indices.model_dump(include={"cemi_interruptions", "celid_single_hours", "celid_total_hours"}),
         )
     warehouse.execute("indices/annual")
+    warehouse.execute("indices/eia_861", first_day=first_day, include_planned=settings.indices.include_planned)
     warehouse.execute("indices/transmission")
     _warn_of_missing_customers(context)
 

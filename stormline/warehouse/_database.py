@@ -52,8 +52,8 @@ class Warehouse:
 
     def recall(self, key: str) -> str | None:
         """A note that an earlier run left with `remember`. Notes are forgotten when the schema changes."""
-        row = self.connection.execute("SELECT value FROM store.notes WHERE key = ?", [key]).fetchone()
-        return None if row is None else str(row[0])
+        rows = self.connection.execute("SELECT value FROM store.notes WHERE key = ?", [key]).fetchall()
+        return str(rows[0][0]) if rows else None
 
     def remember(self, key: str, value: str) -> None:
         self.connection.execute("DELETE FROM store.notes WHERE key = ?", [key])
@@ -90,17 +90,18 @@ class Warehouse:
 def stored_format_version(connection: duckdb.DuckDBPyConnection, path: Path) -> int:
     """The file's format version. Refuses a file from a newer release, or one that is not a warehouse."""
     try:
-        row = connection.execute("SELECT max(format_version) FROM store.format").fetchone()
+        # fetchall, as a result that is not read to its end keeps the connection busy.
+        ((version,),) = connection.execute("SELECT max(format_version) FROM store.format").fetchall()
     except duckdb.CatalogException:
-        row = None
-    if row is None or row[0] is None:
+        version = None
+    if version is None:
         raise StormlineError(f"{path} is a DuckDB file but not a Stormline warehouse. Move it out of the way.")
-    if row[0] > FORMAT_VERSION:
+    if version > FORMAT_VERSION:
         raise StormlineError(
-            f"{path} has format version {row[0]}, and this Stormline reads up to {FORMAT_VERSION}. "
+            f"{path} has format version {version}, and this Stormline reads up to {FORMAT_VERSION}. "
             "Upgrade Stormline. The file has not been changed."
         )
-    return int(row[0])
+    return int(version)
 
 
 def connect_read_only(path: Path) -> duckdb.DuckDBPyConnection:

@@ -13,13 +13,10 @@ WITH covered AS (
         CASE is_terminal WHEN true THEN 'terminal' WHEN false THEN 'line' ELSE 'unstated' END AS related_to,
         o.transmission_category AS category,
         if(o.transmission_category = 'adverse_weather', ':' || coalesce(weather_kind, 'unstated'), '') AS part
-    FROM outages o
+    FROM store.transmission_events o
     JOIN covered USING (local_date)
     LEFT JOIN causes USING (cause)
     LEFT JOIN voltages v ON v.asset_id = o.feeder
-    WHERE is_first_step AND NOT is_planned AND (o.voltage_kv IS NOT NULL OR o.source_file_id IN (
-        SELECT file_id FROM store.ranked_files WHERE NOT log_has_customers
-    ))
 ), placed AS (  -- each event, once in every row that it counts in
     SELECT
         local_date, event_minutes, is_sustained,

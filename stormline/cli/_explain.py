@@ -1,0 +1,101 @@
+"""stormline explain"""
+
+import calendar
+import re
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from stormline._errors import StormlineError
+from stormline._text import counted
+from stormline.cli._output import Format, FormatOption, ProjectOption, print_rows, say
+
+if TYPE_CHECKING:
+    import polars as pl
+
+_TABLE_ROWS = 50
+_TABLE_COLUMNS = [
+    "outage_id",
+    "local_date",
+    "duration_minutes",
+    "customers",
+    "saidi_minutes",
+    "is_major_event_day",
+    "cause",
+    "source_file",
+    "source_part",
+    "source_row",
+    "flags",
+]
+
+
+def explain(
+    period: Annotated[str, typer.Argument(help="A year, month or day: 2024, 2024-11 or 2024-11-19.")],
+    project: ProjectOption = Path(),
+    output_format: FormatOption = Format.TABLE,
+    without_med: Annotated[bool, typer.Option("--without-med", help="Leave out Major Event Days.")] = False,
+    limit: Annotated[
+        int | None, typer.Option(min=1, help=f"Rows to show; by default {_TABLE_ROWS} in a table, else all.")
+    ] = None,
+) -> None:
+    """List the outages behind a period's SAIDI, largest first, each with its file and row."""
+    first_day, last_day = _span(period)
+    import polars as pl
+
+    from stormline.config._project import warehouse_path
+    from stormline.warehouse._database import read_warehouse
+
+    is_table = output_format is Format.TABLE
+    asked = {"first_day": first_day, "last_day": last_day, "without_major_events": without_med}
+    with read_warehouse(warehouse_path(project)) as warehouse:
+        every_day = warehouse.table("daily_reliability").filter(pl.col("is_covered") | (pl.col("outages") > 0))
+        days = every_day.filter(pl.col("local_date").is_between(first_day, last_day))
+        _require_saidi(period, days, every_day)
+        totals = warehouse.query("reports/explain_totals", **asked).row(0, named=True)
+        most = limit or (_TABLE_ROWS if is_table else totals["steps"])
+        outages = warehouse.query("reports/explain", **asked, most=most)
+    if not is_table:
+        print_rows(outages.columns, outages.iter_rows(), output_format)
+        return
+    major = days.filter("is_major_event_day")
+    saidi_minutes = (days.filter(is_major_event_day=False) if without_med else days)["saidi_minutes"].sum()
+    say(
+        f"SAIDI for {period} is {saidi_minutes:.6g} minutes, from {counted(totals['steps'], 'sustained interruption')}, "
+        f"{'without' if without_med else 'with'} {counted(major.height, 'Major Event Day')}."
+    )
+    if totals["open_steps"]:
+        say(f"{totals['open_steps']:,} still open, and so not yet in SAIDI.")
+    if outages.height:
+        outages = outages.select(name for name in _TABLE_COLUMNS if outages[name].count())
+        print_rows(outages.columns, outages.iter_rows(), output_format)
+    if outages.height < totals["steps"]:
+        rest_minutes = max(float(saidi_minutes) - float(outages["saidi_minutes"].sum()), 0)
+        say(
+            f"The other {totals['steps'] - outages.height:,} add {rest_minutes:.6g} minutes. --format csv lists them all."
+        )
+
+
+def _span(period: str) -> tuple[date, date]:
+    try:
+        if not re.fullmatch(r"\d{4}(-\d\d?){0,2}", period):
+            raise ValueError(period)
+        year, *rest = map(int, period.split("-"))
+        first = date(year, *[*rest, 1, 1][:2])
+    except ValueError:
+        raise typer.BadParameter(f'"{period}" is no year, month or day such as 2024, 2024-11 or 2024-11-19') from None
+    month_end = first.replace(day=calendar.monthrange(year, first.month)[1])
+    return first, [date(year, 12, 31), month_end, first][len(rest)]
+
+
+def _require_saidi(period: str, days: "pl.DataFrame", every_day: "pl.DataFrame") -> None:
+    if days.is_empty():
+        dates = every_day["local_date"].sort()
+        span = f"Its days run from {dates[0]} to {dates[-1]}." if dates.len() else "It has no outages yet."
+        raise StormlineError(f"The log does not cover {period}. {span}")
+    if not days["saidi_minutes"].count():
+        raise StormlineError(
+            f"There is no SAIDI for {period}: it needs customers in the log, and customers_served under [utility]. "
+            "To list the outages, query the table outages with `stormline sql`."
+        )

@@ -1,0 +1,40 @@
+"""stormline report"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from stormline.cli._output import ProjectOption, note, say
+
+
+def report(
+    year: Annotated[int, typer.Argument(help="The calendar year.")],
+    project: ProjectOption = Path(),
+    freeze: Annotated[bool, typer.Option("--freeze", help="Record the year as filed, in reports/filed.")] = False,
+    amend: Annotated[
+        bool, typer.Option("--amend", help="With --freeze: file a year again, beside its filing.")
+    ] = False,
+    peers: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="EIA's reliability table, to rank against.")
+    ] = None,
+) -> None:
+    """Write a year's report and workbook from the warehouse."""
+    if amend and not freeze:
+        raise typer.BadParameter("it goes with --freeze", param_hint="--amend")
+    from stormline.config._project import load_project
+    from stormline.flows._filing import freeze_report
+    from stormline.flows._reporting import changed_settings, write_report
+    from stormline.reports._year import ReportYear
+    from stormline.reports.sections._summary import cautions
+    from stormline.warehouse._database import read_warehouse
+
+    loaded = load_project(project)
+    paths = freeze_report(loaded, year, peers, amend=amend) if freeze else write_report(loaded, year, peers)
+    for path in paths:
+        say(f"{'Filed' if freeze else 'Wrote'} {path}")
+    with read_warehouse(loaded.warehouse_path) as warehouse:
+        for caution in cautions(ReportYear(warehouse, year)):
+            note(f"Warning: {caution}")
+        if changed := changed_settings(loaded, warehouse):
+            note(f"Warning: The setting {changed[0]} has changed since the last run. To apply it, run `stormline run`.")

@@ -1,0 +1,113 @@
+"""Writes annual reports: nightly those that have changed, and any one on request."""
+
+import tempfile
+from pathlib import Path
+
+import polars as pl
+
+from stormline._errors import StormlineError
+from stormline._fingerprint import fingerprint
+from stormline.config._project import Project
+from stormline.flows._context import StepContext
+from stormline.flows._settings import settings_table
+from stormline.reports._year import ReportYear, reportable_years
+from stormline.transforms._peers import read_peers
+from stormline.warehouse._database import Warehouse, read_warehouse
+from stormline.warehouse._publishing import publish_file, work_folder
+
+_KEY_WITHIN_BYTES = 300
+
+
+def refresh_reports(context: StepContext) -> None:
+    project, warehouse = context.project, context.warehouse
+    try:
+        peers = project_peers(project)
+    except StormlineError as error:
+        context.fail(str(error))
+        peers = None
+    keys = _keys(context, peers)
+    due = [year for year, key in keys.items() if not _is_current(project.reports_folder, year, key)]
+    if due and context.outputs:
+        from stormline.reports._annual import write_annual_report  # matplotlib is slow to import
+        from stormline.reports._page import Drawn
+
+        drawn: Drawn = {}
+        for year in due:
+            write_annual_report(
+                ReportYear(warehouse, year, peers), context.outputs / "reports", key=keys[year], drawn=drawn
+            )
+    for page in sorted(project.reports_folder.glob("[0-9]" * 4 + ".html")):
+        if int(page.stem) not in keys:
+            context.warn(
+                f"reports/{page.name} is out of date: the log no longer covers that year. Delete it and its workbook."
+            )
+
+
+def write_report(project: Project, year: int, peers_path: Path | None = None) -> list[Path]:
+    """Write one year's report from the published warehouse, which stays as it is."""
+    from stormline.reports._annual import write_annual_report
+
+    peers = project_peers(project, peers_path)
+    with read_warehouse(project.warehouse_path) as warehouse:
+        report = ReportYear(warehouse, year, peers)
+        work_folder(project.warehouse_path).mkdir(exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=work_folder(project.warehouse_path)) as folder:
+            written = write_annual_report(report, Path(folder))
+            for path in written:
+                publish_file(path, project.reports_folder / path.name)
+    return [project.reports_folder / path.name for path in written]
+
+
+def project_peers(project: Project, given: Path | None = None) -> pl.DataFrame | None:
+    listed = project.settings.report.peers
+    path = given or (project.folder / Path(listed).expanduser() if listed else None)
+    return read_peers(path) if path else None
+
+
+def changed_settings(project: Project, warehouse: Warehouse) -> list[str]:
+    """The settings that differ from those of the last run."""
+    stored, present = (
+        dict(each.select("setting", "value").rows()) for each in (warehouse.table("settings"), settings_table(project))
+    )
+    return [name for name in present | stored if stored.get(name) != present.get(name)]
+
+
+def _keys(context: StepContext, peers: pl.DataFrame | None) -> dict[int, str]:
+    """What each year's report is made from.
+
+    The fits and models rest on the whole record and move a little every night. Only the latest report follows them;
+    the others say which span theirs came from.
+    """
+    warehouse = context.warehouse
+    steps = (
+        warehouse.table("step_status")
+        .filter(~pl.col("step").is_in(["files", "reports", "filings", "forecast"]))
+        .sort("step")
+    )
+    files = warehouse.table("source_files").filter(pl.col("status").is_in(["held", "current"])).sort("source_file_id")
+    shared = [
+        context.basis,
+        warehouse.table("settings").rows(),
+        steps.select("step", "error").rows(),
+        files.filter(status="held")["source_file"].to_list(),
+        files.filter(~pl.col("kind").is_in(["outages", "weather"]), status="current")["source_file_id"].to_list(),
+        None if peers is None else peers.write_json(),
+    ]
+    dated = [warehouse.query("reports/year_digests"), warehouse.table("annual_reliability"), warehouse.table("filings")]
+    years = reportable_years(warehouse)
+    return {
+        year: fingerprint(
+            shared,
+            [frame.filter(pl.col("year") <= year).sort(pl.all()).rows() for frame in dated],
+            steps["refreshed_at"].to_list() if year == years[-1] else None,
+        )
+        for year in years
+    }
+
+
+def _is_current(folder: Path, year: int, key: str) -> bool:
+    page = folder / f"{year}.html"
+    if not (page.is_file() and page.with_suffix(".xlsx").is_file()):
+        return False
+    with page.open("rb") as file:
+        return key.encode() in file.read(_KEY_WITHIN_BYTES)

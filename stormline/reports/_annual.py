@@ -1,0 +1,96 @@
+"""The annual report: its sections in order, written as a page and a workbook."""
+
+from collections.abc import Iterator, Sequence
+from datetime import UTC, datetime
+from pathlib import Path
+
+import polars as pl
+
+from stormline import __version__
+from stormline.reports._blocks import Chart, Data, Headline, Section, Table, Text
+from stormline.reports._page import Drawn, render_page
+from stormline.reports._workbook import MAX_ROWS, Sheet, write_workbook
+from stormline.reports._year import ReportYear
+from stormline.reports.sections import (
+    _eia,
+    _filing,
+    _indices,
+    _major_events,
+    _models,
+    _quality,
+    _rules,
+    _statistics,
+    _summary,
+    _transmission,
+)
+
+
+def write_annual_report(report: ReportYear, folder: Path, *, key: str = "", drawn: Drawn | None = None) -> list[Path]:
+    """Write YEAR.html and YEAR.xlsx in ``folder``."""
+    kind = "transmission reliability report" if report.is_transmission else "reliability report"
+    title = f"{report.settings['utility.name']}: {kind} {report.year}{' (part year)' * report.annual['is_part_year']}"
+    byline = f"Written {datetime.now(UTC):%Y-%m-%d %H:%M} UTC by Stormline {__version__}."
+    sections = _sections(report)
+    folder.mkdir(parents=True, exist_ok=True)
+    page, workbook = folder / f"{report.year}.html", folder / f"{report.year}.xlsx"
+    html = render_page(
+        title, f"{byline} The workbook of the same name has every table.", sections, key=key, drawn=drawn
+    )
+    try:
+        write_workbook(workbook, _sheets(title, byline, sections), title)
+    except BaseException:
+        workbook.unlink(missing_ok=True)  # it would open, and look whole
+        raise
+    page.write_text(html, encoding="utf-8")
+    return [page, workbook]
+
+
+def _sections(report: ReportYear) -> list[Section]:
+    customer = [
+        _indices.trend,
+        _major_events.major_events,
+        _major_events.lognormal_check,
+        _eia.eia_861,
+        _indices.causes,
+        _indices.places,
+    ]
+    builders = [
+        _summary.summary,
+        _filing.filing,
+        *([] if report.is_transmission else customer),
+        _transmission.transmission,
+        _statistics.durations,
+        _statistics.weather,
+        _indices.by_weather_state,
+        _models.models,
+        _quality.data_quality,
+        _rules.rules,
+    ]
+    return [section for build in builders if (section := build(report))]
+
+
+def _sheets(title: str, byline: str, sections: Sequence[Section]) -> Iterator[Sheet]:
+    tables: dict[str, tuple[str, str, pl.DataFrame]] = {}
+    for section in sections:
+        for block in section.blocks:
+            if isinstance(block, Headline):
+                tables["summary"] = (section.title, title, block.frame)
+            elif isinstance(block, Data) or (isinstance(block, Table) and block.has_sheet):
+                tables[block.sheet] = (section.title, block.caption, block.frame)
+            elif isinstance(block, Chart):
+                tables |= {name: (section.title, block.caption, frame) for name, frame in block.frames.items()}
+    contents = [
+        (
+            name,
+            section,
+            caption + f" (the first {MAX_ROWS:,} rows)" * (frame.height > MAX_ROWS),
+            min(frame.height, MAX_ROWS),
+        )
+        for name, (section, caption, frame) in tables.items()
+    ]
+    texts = [(each.title, block.text) for each in sections for block in each.blocks if isinstance(block, Text)]
+    sheets = [Sheet(name, frame.columns, frame.head(MAX_ROWS).iter_rows()) for name, (_, _, frame) in tables.items()]
+    yield sheets[0]
+    yield Sheet("notes", ["section", "text"], [(title, byline), *texts])
+    yield Sheet("contents", ["sheet", "section", "holds", "rows"], contents)
+    yield from sheets[1:]

@@ -1,0 +1,73 @@
+"""How the report writes numbers, days and lists."""
+
+import math
+from collections.abc import Sequence
+from datetime import date
+
+MISSING = "–"
+
+
+def decimals(value: float | None, places: int) -> str:
+    """With more places where that many would hide a small value."""
+    if value is None or not math.isfinite(value):
+        return MISSING
+    if value and abs(value) < 1e-5:
+        return f"{value:.2e}".replace("-", "−")
+    needed = 1 - math.floor(math.log10(abs(value))) if value else 0
+    return f"{value:,.{max(places, needed)}f}".replace("-", "−")
+
+
+def tenths(value: float | None) -> str:
+    return decimals(value, 1)
+
+
+def hundredths(value: float | None) -> str:
+    return decimals(value, 2)
+
+
+def thousandths(value: float | None) -> str:
+    return decimals(value, 3)
+
+
+def whole(value: float | None) -> str:
+    return MISSING if value is None else f"{value:,.0f}".replace("-", "−")
+
+
+def significant(value: float | None) -> str:
+    if not value or not math.isfinite(value):
+        return "0" if value == 0 else MISSING
+    if value == int(value) and abs(value) < 1e15:
+        return whole(value)
+    return decimals(value, max(0, 3 - math.floor(math.log10(abs(value)))))
+
+
+def percent(share: float | None) -> str:
+    if share is None:
+        return MISSING
+    is_near_an_end = 0 < abs(share) < 0.095 or 0.99 < share < 1
+    return f"{min(100 * share, 99.9) if 0.99 < share < 1 else 100 * share:,.{int(is_near_an_end)}f}\N{NO-BREAK SPACE}%".replace(
+        "-", "−"
+    )
+
+
+def long_day(day: date) -> str:
+    return f"{day.day} {day:%B %Y}"
+
+
+def words(name: str | None) -> str:
+    """For the product's own names, never for text from a log."""
+    return "not given" if name is None else name.replace("_", " ").replace(":", ": ")
+
+
+def plain(value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, int):
+        return whole(value)
+    if isinstance(value, float):
+        return significant(value)
+    return MISSING if value is None else str(value)
+
+
+def listed(items: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))

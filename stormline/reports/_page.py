@@ -1,0 +1,125 @@
+"""Writes sections as one HTML file that needs nothing else."""
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+from itertools import groupby
+from typing import Any
+
+import jinja2
+from markupsafe import Markup
+
+from stormline._fingerprint import fingerprint
+from stormline.reports._blocks import Block, Chart, Column, Data, Headline, Section, Table, Text
+from stormline.reports._numbers import MISSING, percent, tenths, thousandths, whole
+from stormline.reports._svg import NARROW_INCHES, WIDE_INCHES, svg
+
+Drawn = dict[str, Markup]  # charts by digest: the reports of one run share those of the whole record
+_LONG_TEXT = 28
+
+
+def render_page(
+    title: str, byline: str, sections: Sequence[Section], *, key: str = "", drawn: Drawn | None = None
+) -> str:
+    """``key`` says what the page was made from, so that an unchanged one need not be made again."""
+    drawn = {} if drawn is None else drawn
+    views = [
+        {"anchor": each.anchor, "title": each.title, "blocks": list(_views(each.blocks, drawn))} for each in sections
+    ]
+    return _template().render(title=title, byline=byline, key=key, sections=views)
+
+
+@cache
+def _template() -> jinja2.Template:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("stormline.reports"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    return environment.get_template("page.html")
+
+
+def _views(blocks: Sequence[Block], drawn: Drawn) -> Iterator[dict[str, Any]]:
+    shown = [block for block in blocks if not isinstance(block, Data)]
+    for is_chart, run in groupby(shown, lambda block: isinstance(block, Chart)):
+        group = list(run)
+        if is_chart:
+            yield {"kind": "charts", "charts": [_chart(each, drawn) for each in group if isinstance(each, Chart)]}
+        for block in group:
+            if isinstance(block, Text):
+                yield {"kind": "text", "text": block.text, "style": block.style}
+            elif isinstance(block, Table) and block.frame.height:
+                yield _table(block)
+            elif isinstance(block, Headline):
+                yield _headline(block)
+
+
+def _chart(chart: Chart, drawn: Drawn) -> dict[str, Any]:
+    frames = list(chart.frames.values())
+
+    def drawing(size_inches: tuple[float, float]) -> Markup:
+        digest = fingerprint(chart.draw.__name__, size_inches, [frame.write_json() for frame in frames])
+        if digest not in drawn:  # matplotlib escapes the text that it writes
+            drawn[digest] = Markup(svg(lambda axes: chart.draw(axes, *frames), size_inches, digest))
+        return drawn[digest]
+
+    # A wide chart shrunk to a phone could not be read, so it has a narrow twin.
+    return {"caption": chart.caption, "narrow": drawing(NARROW_INCHES), "wide": chart.is_wide and drawing(WIDE_INCHES)}
+
+
+def _table(table: Table) -> dict[str, Any]:
+    rows = table.frame.head(table.most_rows).to_dicts()
+    columns = []
+    for column in table.columns:
+        cells = [_cell(column, row) for row in rows]
+        is_number = table.frame.schema[column.name].is_numeric() and column is not table.columns[0]
+        is_long = any(len(cell["text"]) > _LONG_TEXT for cell in cells)
+        longest = max((row[column.name] or 0 for row in rows), default=0) if column.has_bar else 0
+        for cell, row in zip(cells, rows, strict=True):
+            cell["bar"] = round(100 * max(row[column.name] or 0, 0) / longest) if longest > 0 else None
+        columns.append(
+            {"label": column.label, "style": "number" if is_number else "long" if is_long else "short", "cells": cells}
+        )
+    return {
+        "kind": "table",
+        "caption": table.caption,
+        "columns": columns,
+        "shown": len(rows),
+        "total": table.frame.height,
+    }
+
+
+def _cell(column: Column, row: dict[str, Any]) -> dict[str, Any]:
+    ends = [row[name] for name in column.interval or ()]
+    interval = f"({column.show(ends[0])} to {column.show(ends[1])})" if ends and None not in ends else ""
+    return {"text": column.show(row[column.name]), "interval": interval}
+
+
+def _headline(headline: Headline) -> dict[str, Any]:
+    groups: dict[str, list[dict[str, Any]]] = {}
+    for row in headline.frame.iter_rows(named=True):
+        figure, value = row["figure"], row["value"]
+        show = (
+            thousandths
+            if figure.startswith("saifi")
+            else tenths
+            if figure.startswith(("saidi", "caidi", "mean"))
+            else whole
+        )
+        comparisons = [
+            {"label": label, "value": show(other), "change": _change(value, other)}
+            for label, other in (
+                (headline.last_year_label, row["last_year"]),
+                (headline.mean_label, row["five_year_mean"]),
+            )
+        ]
+        groups.setdefault(row["basis"], []).append(row | {"text": show(value), "comparisons": comparisons})
+    return {"kind": "headline", "groups": groups}
+
+
+def _change(value: float | None, other: float | None) -> dict[str, str]:
+    if value is None or not other or percent(abs(value / other - 1)) in (MISSING, percent(1e-9), percent(0)):
+        return {"style": "level", "text": ""}
+    style, sign = ("worse", "+") if value > other else ("better", "−")
+    return {"style": style, "text": f"{sign}{percent(abs(value / other - 1))}"}

@@ -1,0 +1,158 @@
+"""The indices: their trend, the full list, and their split by cause, region, feeder and weather."""
+
+import polars as pl
+
+from stormline.reports import _index_charts as charts
+from stormline.reports._blocks import Block, Chart, Column, Data, Section, Table, filled, note, notes_of
+from stormline.reports._numbers import decimals, hundredths, percent, tenths, thousandths, whole, words
+from stormline.reports._year import ReportYear
+
+_TREND_YEARS = 10
+_STEPS = Column("sample_size", "Interruptions")
+_PARTS = (
+    Column("system_saidi_minutes", "Part of SAIDI (min)", tenths, has_bar=True),
+    Column("system_saidi_minutes_excl_med", "Without major events (min)", tenths, has_bar=True),
+    Column("system_saifi", "Part of SAIFI", thousandths),
+    Column("caidi_minutes", "CAIDI (min)", tenths),
+)
+_OWN = (Column("saidi_minutes", "Own SAIDI (min)", tenths), Column("saifi", "Own SAIFI", thousandths))
+_INDICES = {
+    "saidi_minutes": "SAIDI (min)",
+    "saifi": "SAIFI",
+    "caidi_minutes": "CAIDI (min)",
+    "asai": "ASAI",
+    "saidi_minutes_adjusted": "SAIDI scaled to all days (min)",
+    "saifi_adjusted": "SAIFI scaled to all days",
+    "maifi": "MAIFI",
+    "maifi_e": "MAIFI_E",
+    "asifi": "ASIFI",
+    "asidi_minutes": "ASIDI (min)",
+    "caifi": "CAIFI",
+    "ctaidi_minutes": "CTAIDI (min)",
+    "cemi": "CEMI (share)",
+    "celid_single": "CELID-s (share)",
+    "celid_total": "CELID-t (share)",
+}
+
+
+def trend(report: ReportYear) -> Section:
+    if not report.has_indices:
+        return Section("trend", "Trend", [note(report.annual["note"])])
+    years = (
+        report.warehouse.table("annual_reliability")
+        .filter(pl.col("year").is_between(report.year - _TREND_YEARS + 1, report.year), pl.col("days_covered") > 0)
+        .drop_nulls("saidi_minutes")
+        .sort("year")
+    )
+    months = report.warehouse.table("monthly_reliability").filter(pl.col("month_start").dt.year() == report.year)
+    columns = [
+        Column("year", "Year", str),
+        Column("days_covered", "Days"),
+        Column("saidi_minutes", "SAIDI (min)", tenths),
+        Column("saifi", "SAIFI", thousandths),
+        Column("caidi_minutes", "CAIDI (min)", tenths),
+        Column("major_event_days", "Major Event Days"),
+        Column("saidi_minutes_excl_med", "SAIDI without (min)", tenths),
+        Column("saifi_excl_med", "SAIFI without", thousandths),
+        Column("caidi_minutes_excl_med", "CAIDI without (min)", tenths),
+    ]
+    part = " * marks a part year." * bool(years["is_part_year"].any())
+    blocks: list[Block] = [
+        Chart(f"SAIDI by year.{part}", charts.saidi_by_year, {"years": years}),
+        Chart(f"SAIFI by year.{part}", charts.saifi_by_year, {"years": years}),
+        Table("years", "Indices by year", years, columns),
+        Data("months", "Indices by month", months),
+        *_all_indices(report),
+    ]
+    return Section("trend", "Trend", blocks)
+
+
+def _all_indices(report: ReportYear) -> list[Block]:
+    system = report.query("reports/system_indices")
+    by_basis = {row["includes_major_events"]: row for row in system.iter_rows(named=True)}
+    rows = [
+        (label, by_basis[True][name], by_basis.get(False, {}).get(name))
+        for name, label in _INDICES.items()
+        if system[name].count()
+    ]
+    frame = pl.DataFrame(rows, {"index": pl.String, "with_med": pl.Float64, "without_med": pl.Float64}, orient="row")
+    columns = [
+        Column("index", "Index"),
+        Column("with_med", "With Major Event Days", _index_value),
+        Column("without_med", "Without", _index_value),
+    ]
+    return [
+        Table("indices", f"Every index for {report.year}", frame, columns),
+        Data("index_intervals", "The year's indices with their intervals and sums", system),
+        *notes_of(system),
+    ]
+
+
+def _index_value(value: float | None) -> str:
+    """ASAI differs from 1 only in its fourth place."""
+    return (
+        decimals(value, 6) if value and 0.99 < value < 1 else thousandths(value) if (value or 0) < 10 else tenths(value)
+    )
+
+
+def causes(report: ReportYear) -> Section:
+    frame = report.query("reports/members", dimension="cause")
+    if frame.is_empty():
+        return Section("causes", "Causes", [note("No sustained interruption began this year.")])
+    table = Table(
+        "causes", "By cause", frame, filled(frame, [Column("member", "Cause", words), _STEPS, *_parts(report)])
+    )
+    return Section("causes", "Causes", [table])
+
+
+def places(report: ReportYear) -> Section:
+    regions, feeders = report.query("reports/members", dimension="region"), report.query("reports/worst_feeders")
+    blocks: list[Block] = [note("The log names no regions."), note("The log names no feeders.")]
+    if not regions.is_empty():
+        columns = [Column("member", "Region", lambda name: name or "not given"), _STEPS, *_parts(report), *_OWN]
+        blocks[0] = Table("regions", "By region", regions, filled(regions, columns))
+    if not feeders.is_empty():
+        columns = [
+            Column("feeder", "Feeder"),
+            _STEPS,
+            Column("customer_minutes", "Customer-minutes", whole, has_bar=True),
+            Column("system_saidi_minutes", "Part of SAIDI (min)", hundredths),
+            *_OWN,
+        ]
+        blocks[1] = Table("feeders", "Worst feeders, without Major Event Days", feeders, filled(feeders, columns), 10)
+    elif not report.query("reports/members", dimension="feeder").is_empty():
+        blocks[1] = note("Feeders are ranked by customer-minutes without Major Event Days, and this year has none.")
+    return Section("places", "Regions and feeders", blocks)
+
+
+def _parts(report: ReportYear) -> tuple[Column, ...]:
+    return _PARTS if report.has_indices else (Column("customer_minutes", "Customer-minutes", whole, has_bar=True),)
+
+
+def by_weather_state(report: ReportYear) -> Section:
+    anchor, title = "weather-states", "Indices by weather state"
+    states = report.rows_of("weather_state_indices")
+    if not (states["weather_state"] != "unknown").any():
+        return Section(anchor, title, [note("No interruption of this year began in an hour with observed weather.")])
+    ordinary = states.filter(includes_major_events=False).select(
+        "weather_state", saidi_minutes_excl_med="saidi_minutes"
+    )
+    levels = report.warehouse.table("weather_rules").sort("level")["weather_state"].unique(maintain_order=True)
+    order = {name: place for place, name in enumerate(["normal", *levels, "unknown"])}
+    frame = (
+        states.filter("includes_major_events")
+        .drop("includes_major_events")
+        .join(ordinary, "weather_state", "left")
+        .with_columns(share=pl.col("sample_size") / pl.col("sample_size").sum())
+        .sort(pl.col("weather_state").replace_strict(order, default=len(order)))
+    )
+    columns = [
+        Column("weather_state", "Weather at the start"),
+        _STEPS,
+        Column("share", "Share", percent),
+        Column("saidi_minutes", "Part of SAIDI (min)", tenths, has_bar=True),
+        Column("saidi_minutes_excl_med", "Without major events (min)", tenths, has_bar=True),
+        Column("saifi", "Part of SAIFI", thousandths),
+    ]
+    table = Table("weather_states", "By the weather in which each interruption began", frame, filled(frame, columns))
+    return Section(anchor, title, [table, note("An hour that no station observed is unknown, never normal.")])

@@ -1,0 +1,105 @@
+"""How far the figures can be trusted: coverage, and the rows that were rejected, flagged or excluded."""
+
+import calendar
+
+import polars as pl
+
+from stormline._text import counted
+from stormline.reports._blocks import Block, Column, Data, Section, Table, Text, filled, note
+from stormline.reports._numbers import hundredths, percent, tenths, whole, words
+from stormline.reports._year import ReportYear
+
+_MOST_REJECTED_ROWS = 10_000
+_ORIGIN = (Column("source_file", "File"), Column("source_row", "Row", str))
+_OUTAGE = (
+    Column("outage_id", "Outage"),
+    Column("local_date", "Day"),
+    Column("duration_minutes", "Minutes", whole),
+    Column("customers", "Customers"),
+    Column("saidi_minutes", "SAIDI (min)", hundredths),
+)
+
+
+def data_quality(report: ReportYear) -> Section:
+    files = report.query("reports/files")
+    blocks = [*_coverage(report), *_rows(report, files), *_doubtful(report), *_validation(report, files)]
+    warnings = (
+        report.warehouse.table("warnings")
+        .filter(~pl.col("step").is_in(["reports", "forecast"]))
+        .sort("step", "message")
+    )
+    if warnings.height:
+        blocks.append(
+            Table("warnings", "Warnings open when this was written", warnings, [Column("message", "Warning")], 10)
+        )
+    return Section("quality", "Data quality", blocks)
+
+
+def _coverage(report: ReportYear) -> list[Block]:
+    annual, year_days = report.annual, 365 + calendar.isleap(report.year)
+    text = f"The log covers {annual['days_covered']} of the year's {year_days} days, with {counted(annual['outages'], 'outage')}."
+    if annual["open_outages"]:
+        text += f" {annual['open_outages']:,} had no end when the log was exported."
+        if report.has_indices:
+            text += f" They count in SAIFI, and their {tenths(annual['open_saidi_minutes'])} minutes so far are not in SAIDI."
+    stations = report.query("reports/weather_coverage").with_columns(share_of_year=pl.col("hours") / (24 * year_days))
+    if stations.is_empty():
+        return [Text(f"{text} No station has hourly weather for the year.")]
+    columns = [
+        Column("station_id", "Station"),
+        Column("station_name", "Name"),
+        Column("hours", "Hours observed"),
+        Column("share_of_year", "Share of the year", percent),
+    ]
+    return [Text(text), Table("stations", "Weather coverage", stations, filled(stations, columns), 10)]
+
+
+def _rows(report: ReportYear, files: pl.DataFrame) -> list[Block]:
+    counts = [Column(f"rows_{name}", name.capitalize()) for name in ("read", "accepted", "rejected", "duplicate")]
+    kinds = files.group_by("kind", maintain_order=True).agg(pl.len().alias("files"), pl.col("^rows_.*$").sum())
+    columns = [Column("kind", "Input", words), Column("files", "Files"), *counts]
+    blocks: list[Block] = [
+        Table("rows", f"Rows in the files that bear on {report.year}", kinds, columns),
+        Data("files", "Each of those files, with the digest of its content", files),
+    ]
+    rejected = report.query("reports/rejected", files=files, most=_MOST_REJECTED_ROWS)
+    if rejected.is_empty():
+        return [*blocks, note("No row of these files was rejected.")]
+    blocks.append(Table("rejected_rows", "Rejected rows", rejected, [*_ORIGIN, Column("reason", "Reason")], 10))
+    if rejected.height < files["rows_rejected"].sum():
+        blocks.append(note(f"The workbook stops at {_MOST_REJECTED_ROWS:,}. The view rejected_rows has them all."))
+    return blocks
+
+
+def _doubtful(report: ReportYear) -> list[Block]:
+    blocks: list[Block] = []
+    for name, frame, reason, caption in (
+        ("flagged", report.flagged, Column("flags", "Doubt"), "Flagged as doubtful, and counted"),
+        (
+            "excluded",
+            report.excluded,
+            Column("exclusion_reason", "Reason given"),
+            "Excluded in the settings, and not counted",
+        ),
+    ):
+        if frame.is_empty():
+            blocks.append(note(f"No outage of this year is {name}."))
+        else:
+            blocks.append(Table(f"{name}_outages", caption, frame, filled(frame, [*_OUTAGE, reason, *_ORIGIN]), 10))
+    return blocks
+
+
+def _validation(report: ReportYear, files: pl.DataFrame) -> list[Block]:
+    results = report.query("reports/validation", files=files)
+    failed = results.filter(pl.col("rows_failed") > 0)
+    columns = [
+        Column("suite", "Suite", words),
+        Column("rule", "Fault"),
+        Column("action", "Action"),
+        Column("rows_checked", "Checked"),
+        Column("rows_failed", "Failed"),
+    ]
+    blocks: list[Block] = [Data("validation", "Every expectation", results)]
+    if failed.height:
+        blocks.append(Table("", "Expectations that some row failed", failed, columns, has_sheet=False))
+    return [*blocks, note(f"{results.height - failed.height} of {results.height} expectations held on every row.")]

@@ -1,0 +1,61 @@
+"""The rules and settings that the figures were computed with."""
+
+import polars as pl
+
+from stormline.reports._blocks import Block, Column, Data, Section, Table, Text, filled
+from stormline.reports._numbers import tenths, whole
+from stormline.reports._year import ReportYear
+
+
+def rules(report: ReportYear) -> Section:
+    settings = report.warehouse.table("settings")
+    given = settings.filter(~pl.col("is_default"), ~pl.col("setting").str.starts_with("exclude"))
+    columns = [Column("setting", "Setting"), Column("value", "Value")]
+    blocks: list[Block] = [
+        *map(Text, _sentences(report)),
+        *_weather_rules(report),
+        Table("", "Settings that the project gives", given, columns, 60, has_sheet=False),
+        Data("settings", "Every setting, the defaults too", settings),
+    ]
+    return Section("rules", "Rules and settings", blocks)
+
+
+def _sentences(report: ReportYear) -> list[str]:
+    settings = report.settings
+    day = (
+        f"An outage belongs wholly to the day on which it began, in the zone {settings['utility.timezone']}. "
+        "Durations are elapsed time. An outage in several exports counts once, as the latest gives it."
+    )
+    if report.is_transmission:
+        return [f"{day} Planned work is left out of the forced outages."]
+    boundary_minutes = 5 if settings["indices.sustained_minutes"] is None else settings["indices.sustained_minutes"]
+    planned, supply = (
+        "counts" if settings[f"indices.include_{name}"] else "is left out" for name in ("planned", "loss_of_supply")
+    )
+    served = report.annual["customers_served"]
+    return [
+        f"{day} An interruption is sustained if it lasts more than {boundary_minutes:g} minutes. Planned work "
+        f"{planned}. Loss of supply {supply}.{f' The indices are per {whole(served)} customers served.' if served else ''}",
+        f"A Major Event Day has a SAIDI above exp(α + {settings['indices.med_multiplier']:g} β), where α and β are the "
+        "mean and sample standard deviation of the logarithm of daily SAIDI over the five years before, or all that "
+        "exist. Days without interruptions are left out of that history, and earlier Major Event Days stay in. "
+        "The mean CAIDI of several years is their mean SAIDI over their mean SAIFI. These rules follow published "
+        "accounts of IEEE 1366; the report claims no certification.",
+    ]
+
+
+def _weather_rules(report: ReportYear) -> list[Block]:
+    frame = report.warehouse.table("weather_rules").sort("station_id", "level")
+    columns = [
+        Column("station_id", "Station"),
+        Column("weather_state", "State"),
+        Column("wind_speed_ms", "Wind (m/s)", tenths),
+        Column("wind_gust_ms", "Gust (m/s)", tenths),
+        Column("precipitation_mm", "Precip. (mm/h)", tenths),
+        Column("temperature_c", "Heat (°C)", tenths),
+        Column("is_thunder", "Thunder"),
+        Column("is_freezing_rain", "Freezing rain"),
+        Column("is_snow", "Snow"),
+    ]
+    caption = "An hour reaches a weather state if it meets any one of its limits"
+    return [Table("weather_rules", caption, frame, filled(frame, columns), 12)] if frame.height else []

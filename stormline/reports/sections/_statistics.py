@@ -1,0 +1,142 @@
+"""Durations, and outages against weather. These rest on the whole record, not on the year alone."""
+
+import polars as pl
+
+from stormline.reports import _fit_charts as charts
+from stormline.reports._blocks import Block, Chart, Column, Data, Section, Table, Text, filled, note, notes_of
+from stormline.reports._numbers import hundredths, long_day, percent, thousandths, whole, words
+from stormline.reports._year import ReportYear
+
+_INTERVAL = ("ci_low", "ci_high")
+
+
+def whole_record(report: ReportYear) -> Text:
+    days = report.all_days.filter("is_covered")["local_date"]
+    return note(
+        f"From the whole record, {long_day(days[0])} to {long_day(days[-1])}, not from {report.year} alone. "
+        "Brackets hold 90 % intervals."
+    )
+
+
+def durations(report: ReportYear) -> Section:
+    anchor, title = "durations", "Durations"
+    all_fits, summaries = report.warehouse.table("duration_fits"), report.warehouse.table("duration_summaries")
+    fits = all_fits.filter(stratum="all").sort("aic", nulls_last=True)
+    if not fits["aic"].count():
+        return Section(anchor, title, notes_of(fits)[:1] or [note("There are too few sustained outages to fit.")])
+    curves = report.warehouse.table("duration_curves").filter(stratum="all").sort("distribution", "hours")
+    mean = Column("mean_hours", "Mean (h)", hundredths, ("mean_ci_low", "mean_ci_high"))
+    median = Column("median_hours", "Median (h)", hundredths, ("median_ci_low", "median_ci_high"))
+    fit_columns = [
+        Column("distribution", "Distribution"),
+        Column("aic_above_best", "AIC above the best", whole),
+        Column("ks_distance", "Distance of fit", thousandths),
+        mean,
+        median,
+        Column("note", "Note"),
+    ]
+    fits = fits.with_columns(aic_above_best=pl.col("aic") - pl.col("aic").min())
+    strata = summaries.drop_nulls("median_hours").sort(
+        pl.col("stratum").str.contains(":"),
+        pl.col("stratum").str.split(":").list.first(),
+        -pl.col("sample_size"),
+        "stratum",
+    )
+    stratum_columns = [
+        Column("stratum", "Outages", _stratum),
+        Column("sample_size", "Events"),
+        mean,
+        median,
+        Column("p90_hours", "90 % over by (h)", hundredths),
+        Column("best_distribution", "Best fit"),
+    ]
+    blocks: list[Block] = [
+        whole_record(report),
+        Chart("The fits over the observed curve.", charts.survival, {"duration_curves": curves}),
+        Chart(
+            "The same on a log scale, to show the longest outages.", charts.survival_tail, {"duration_curves": curves}
+        ),
+        Table("fits", f"Fits to {whole(fits['sample_size'][0])} sustained outages", fits, filled(fits, fit_columns)),
+        Table("durations", "Observed durations, by Kaplan–Meier", strata, stratum_columns, 30),
+        Data("fits_by_stratum", "Every fit of every stratum", all_fits),
+    ]
+    return Section(anchor, title, blocks)
+
+
+def _stratum(name: str) -> str:
+    kind, _, member = name.partition(":")
+    return f"{kind}: {member if kind == 'region' else words(member)}" if member else kind
+
+
+def weather(report: ReportYear) -> Section:
+    anchor, title = "weather", "Outages against weather"
+    regression = report.warehouse.table("outage_regression")
+    fitted = regression.filter(model="negative_binomial").drop_nulls("rate_ratio")
+    if fitted.is_empty():
+        if report.warehouse.table("stations").is_empty():
+            return Section(anchor, title, [note("No weather station file is loaded.")])
+        return Section(anchor, title, notes_of(regression)[:1] or [note("Too few days have both weather and outages.")])
+    sizes = report.warehouse.table("region_days").filter(pl.col("region").is_in(fitted["region"].implode()))
+    region = (
+        sizes.group_by("region").agg(pl.col("forced_outages").sum()).sort(-pl.col("forced_outages"), "region")[0, 0]
+    )
+    place = "the whole system" if region == "all" else region
+    curve, bins, test_days = (
+        report.warehouse.table(name).filter(region=region)
+        for name in ("wind_response_curve", "wind_response_bins", "forecast_test_days")
+    )
+    blocks: list[Block] = [whole_record(report)]
+    if curve.height:
+        frames = {"wind_curve": curve.sort("wind_max_ms"), "wind_observed": bins.drop_nulls("outages_per_day")}
+        blocks.append(Chart(f"Forced outages against wind in {place}.", charts.wind_response, frames))
+    if test_days.height:
+        caption = "Each test day's outages against the prediction from its observed weather."
+        blocks.append(Chart(caption, charts.predicted_against_observed, {"test_days": test_days}))
+    terms = fitted.filter(~pl.col("term").is_in(["intercept", "season_sin", "season_cos"]), region=region)
+    columns = [
+        Column("meaning", "Other things equal"),
+        Column("rate_ratio", "Factor on outages", hundredths, _INTERVAL),
+    ]
+    blocks += [
+        Table("", f"Negative binomial regression for {place}", terms, columns, has_sheet=False),
+        Data("regression", "Every term of the regressions, by region", regression),
+        *_correlations(report, region),
+        *_skill(report),
+    ]
+    return Section(anchor, title, blocks)
+
+
+def _correlations(report: ReportYear, region: str) -> list[Block]:
+    every = report.warehouse.table("weather_correlations")
+    frame = every.filter(region=region, period="day", method="spearman_deseasonalised").drop_nulls("coefficient")
+    columns = [
+        Column("variable", "Daily variable", words),
+        Column("coefficient", "Spearman", lambda value: f"{value:.2f}".replace("-", "−"), _INTERVAL),
+        Column("sample_size", "Days"),
+        Column("is_significant", "Linked, allowing for many tests"),
+    ]
+    caption = "Correlation with forced outages, season and trend removed"
+    frame = frame.sort(-pl.col("coefficient").abs(), "variable")
+    data = Data("correlations", "Every correlation, by region, period and method", every)
+    return [Table("", caption, frame, columns, has_sheet=False), data] if frame.height else [data]
+
+
+def _skill(report: ReportYear) -> list[Block]:
+    every = report.warehouse.table("forecast_skill")
+    frame = every.filter(model="storm_response").drop_nulls("skill_vs_climatology").sort("region")
+    if frame.is_empty():
+        return [*notes_of(every)[:1]]
+    columns = [
+        Column("region", "Region"),
+        Column("test_first_day", "Tested from"),
+        Column("test_days", "Days"),
+        Column("skill_vs_climatology", "Skill", hundredths, _INTERVAL),
+        Column("interval_90_coverage", "Days within the 90 % range", percent),
+    ]
+    return [
+        Table("", "The daily forecast model, on days after those it was fitted on", frame, columns, has_sheet=False),
+        Data("forecast_skill", "The skill of every model, by region", every),
+        note(
+            "Skill is 0 for monthly means and 1 for a perfect prediction. The test uses observed weather, not forecasts."
+        ),
+    ]

@@ -1,0 +1,105 @@
+"""The first screen: the headline figures, what a reader must know before using them, and what drove them."""
+
+import polars as pl
+
+from stormline._text import counted
+from stormline.reports._blocks import Block, Headline, Section, Text, note
+from stormline.reports._comparison import Comparison, comparison_for
+from stormline.reports._numbers import listed, long_day, tenths
+from stormline.reports._year import ReportYear
+from stormline.reports.sections._drivers import saidi_drivers, transmission_drivers
+
+_NOTABLE_SHARE = 0.01
+_HEADLINE = pl.Schema(
+    dict.fromkeys(("figure", "basis", "label", "unit"), pl.String())
+    | dict.fromkeys(("value", "last_year", "five_year_mean"), pl.Float64())
+)
+Rows = list[list[object]]
+
+
+def summary(report: ReportYear) -> Section:
+    comparison = comparison_for(report)
+    if report.has_indices:
+        rows, drivers = _indices(report, comparison), saidi_drivers(report, comparison)
+    elif report.is_transmission:
+        forced = report.query("reports/forced_days").join(comparison.days.select("local_date", "year"), "local_date")
+        rows, drivers = _forced_outages(forced, comparison), transmission_drivers(forced, comparison)
+    else:
+        rows, drivers = _counts(comparison), [report.annual["note"]]
+    headline = Headline(pl.DataFrame(rows, _HEADLINE, orient="row"), comparison.last_year_label, comparison.mean_label)
+    blocks: list[Block] = [Text(text, "warning") for text in cautions(report)]
+    blocks += [headline, *map(Text, drivers), note(comparison.explanation())]
+    return Section("summary", "Summary", blocks)
+
+
+def cautions(report: ReportYear) -> list[str]:
+    annual, days, texts = report.annual, report.covered_days, []
+    if annual["is_part_year"]:
+        has_gaps = (days[-1] - days[0]).days >= len(days)
+        texts.append(
+            f"Part year: the log covers {counted(len(days), 'day')}, from {long_day(days[0])} to {long_day(days[-1])}"
+            f"{', with gaps' * has_gaps}. The figures are not scaled up to a whole year."
+        )
+    files = report.warehouse.table("source_files")
+    if held := files.filter(status="held")["source_file"].sort().to_list():
+        texts.append(f"Held back, and in no figure here: {listed(held[:3])}{' and others' * (len(held) > 3)}.")
+    if report.stale_steps:
+        texts.append(f"These steps failed, so their sections show earlier results: {listed(report.stale_steps)}.")
+    if differences := report.rows_of("filing_differences").height:
+        texts.append(f"{counted(differences, 'figure')} changed since this year was filed. See Filing, below.")
+    if not report.has_indices:
+        return texts
+    if annual["is_threshold_provisional"] or annual["med_threshold_minutes"] is None:
+        texts.append(annual["note"])
+    for minutes, what in (
+        (report.flagged["saidi_minutes"].sum(), f"{counted(report.flagged.height, 'doubtful record')}, still counted"),
+        (report.excluded["saidi_minutes"].sum(), f"{counted(report.excluded.height, 'excluded record')}, not counted"),
+        (annual["open_saidi_minutes"], f"{counted(annual['open_outages'], 'outage')} still open, not counted"),
+    ):
+        if minutes and minutes >= _NOTABLE_SHARE * annual["saidi_minutes"]:
+            texts.append(f"{what}: {tenths(minutes)} minutes of SAIDI. See Data quality.")
+    return texts
+
+
+def _indices(report: ReportYear, comparison: Comparison) -> Rows:
+    indices, has_threshold = pl.col("saidi_minutes", "saifi"), pl.col("med_threshold_minutes").count() > 0
+    by_year = comparison.days.group_by("year").agg(
+        indices.sum(),
+        pl.when(has_threshold).then(indices.filter(~pl.col("is_major_event_day")).sum()).name.suffix("_excl_med"),
+    )
+    rows: Rows = []
+    for suffix, basis in (("", "With Major Event Days"), ("_excl_med", "Without Major Event Days")):
+        saidi, saifi = f"saidi_minutes{suffix}", f"saifi{suffix}"
+        for figure, label, unit, parts in (
+            (saidi, "SAIDI", "minutes per customer", (saidi, None)),
+            (saifi, "SAIFI", "interruptions per customer", (saifi, None)),
+            (f"caidi_minutes{suffix}", "CAIDI", "minutes per interruption", (saidi, saifi)),
+        ):
+            rows.append([figure, basis, label, unit, report.annual[figure], *comparison.values(by_year, *parts)[1:]])
+    return rows
+
+
+def _forced_outages(forced: pl.DataFrame, comparison: Comparison) -> Rows:
+    totals = forced.group_by("year").agg(pl.col("sustained", "transient", "restored", "hours").sum())
+    by_year = comparison.days.select("year").unique().join(totals, "year", "left").fill_null(0)
+    return [
+        [figure, "Forced outages", label, unit, *comparison.values(by_year, *parts)]
+        for figure, label, unit, parts in (
+            ("sustained_forced_outages", "Sustained", "outages of 1 minute or more", ("sustained", None)),
+            ("transient_forced_outages", "Transient", "outages under 1 minute", ("transient", None)),
+            ("mean_hours", "Mean duration", "hours per sustained outage", ("hours", "restored")),
+        )
+    ]
+
+
+def _counts(comparison: Comparison) -> Rows:
+    sums = pl.col("outages", "customers_interrupted", "customer_minutes")
+    by_year = comparison.days.group_by("year").agg(pl.when(sums.count() > 0).then(sums.sum()))
+    return [
+        [figure, "All days", label, unit, *comparison.values(by_year, figure)]
+        for figure, label, unit in (
+            ("outages", "Outages", "events of any length"),
+            ("customers_interrupted", "Customers", "interrupted"),
+            ("customer_minutes", "Customer-minutes", "lost"),
+        )
+    ]

@@ -1,0 +1,97 @@
+"""Forced outages by voltage, cause and line."""
+
+import polars as pl
+
+from stormline.reports import _index_charts as charts
+from stormline.reports._blocks import Block, Chart, Column, Data, Section, Table, filled, note, notes_of
+from stormline.reports._numbers import hundredths, tenths, words
+from stormline.reports._year import ReportYear
+
+_KEYS = ["voltage_class", "voltage_kv", "related_to", "cause"]
+_FIGURES = (
+    Column("outages", "Sustained", has_bar=True),
+    Column("transient", "Transient", has_bar=True),
+    Column("total_hours", "Hours out", tenths),
+    Column("mean_hours", "Mean (h)", hundredths),
+    Column("median_hours", "Median (h)", hundredths),
+    Column("outages_per_100_km_year", "Sustained per 100 km·year", hundredths),
+)
+
+
+def transmission(report: ReportYear) -> Section | None:
+    if report.transmission.is_empty():
+        return None
+    rows = _side_by_side(report.transmission)
+    blocks: list[Block] = [Data("transmission", "Forced outages by voltage, part and cause", report.transmission)]
+    if report.is_transmission:
+        blocks += _charts(report)
+    for name, label, others, order in (
+        ("voltage_class", "Voltage", {"related_to": "all", "cause": "all"}, -pl.col("voltage_kv")),
+        ("cause", "Cause", {"related_to": "all", "voltage_class": "all"}, pl.col("cause")),
+        ("related_to", "Part", {"cause": "all", "voltage_class": "all"}, pl.col("related_to")),
+    ):
+        frame = rows.filter(**others).sort(pl.col(name) == "all", order, nulls_last=True)
+        if frame.height > 1:
+            columns = filled(frame, [Column(name, label, words), *_FIGURES])
+            blocks.append(Table(f"by_{name}", f"Forced outages by {label.lower()}", frame, columns, 40))
+    blocks.append(
+        note(
+            "An outage counts once, however many sections the log lists for it. Sustained means 1 minute or more. "
+            "Hours leave out outages that are still open. The parts of adverse weather add up to its own row."
+        )
+    )
+    blocks += notes_of(report.transmission.filter(voltage_class="all"))
+    return Section("transmission", "Forced outages", blocks + (_lines(report) if report.is_transmission else []))
+
+
+def _side_by_side(statistics: pl.DataFrame) -> pl.DataFrame:
+    transient = statistics.filter(is_sustained=False).select(*_KEYS, transient="outages")
+    sustained = statistics.filter("is_sustained").select(
+        *_KEYS, *(each.name for each in _FIGURES if each.name != "transient")
+    )
+    both = sustained.join(transient, _KEYS, "full", nulls_equal=True, coalesce=True)
+    return both.with_columns(pl.col("outages", "transient").fill_null(0))
+
+
+def _charts(report: ReportYear) -> list[Block]:
+    days = report.query("reports/forced_days")
+    counts, day = pl.col("sustained", "transient").sum(), pl.col("local_date")
+    months = days.filter(day.dt.year() == report.year).group_by(month=day.dt.month()).agg(counts).sort("month")
+    years = days.group_by(year=day.dt.year()).agg(counts).sort("year")
+    years = years.join(
+        report.warehouse.table("annual_reliability").select("year", "is_part_year"), "year", maintain_order="left"
+    )
+    part = " * marks a part year." * bool(years["is_part_year"].any())
+    return [
+        Chart("Forced outages by month.", charts.forced_by_month, {"forced_by_month": months}),
+        Chart(f"Forced outages by year.{part}", charts.forced_by_year, {"forced_by_year": years}),
+    ]
+
+
+def _lines(report: ReportYear) -> list[Block]:
+    lines, longest = report.query("reports/worst_lines"), report.query("reports/longest_forced")
+    hours = Column("hours", "Hours out", tenths)
+    line_columns = [
+        Column("feeder", "Line"),
+        Column("voltage_kv", "kV"),
+        Column("sustained", "Sustained"),
+        Column("transient", "Transient"),
+        hours,
+    ]
+    longest_columns = [
+        Column("outage_id", "Outage"),
+        Column("local_date", "Day"),
+        Column("feeder", "Line"),
+        Column("cause", "Cause"),
+        hours,
+        Column("source_file", "File"),
+        Column("source_row", "Row", str),
+    ]
+    blocks: list[Block] = [
+        Table("lines", "Lines with the most forced outages", lines, filled(lines, line_columns), 10)
+        if lines.height
+        else note("The log names no lines.")
+    ]
+    if longest.height:
+        blocks.append(Table("longest_outages", "The longest forced outages", longest, filled(longest, longest_columns)))
+    return blocks

@@ -1,0 +1,1 @@
+SELECT figure, value FROM store.reported_figures WHERE year = $year

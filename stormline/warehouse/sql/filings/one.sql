@@ -1,0 +1,1 @@
+FROM store.filings WHERE year = $year AND version = $version
