@@ -18,7 +18,7 @@ from stormline.transforms.tables._notes import RowNotes
 from stormline.transforms.tables._numbers import blank_missing
 from stormline.transforms.tables._table import Table, TableOptions, drop_notes
 from stormline.transforms.tables._times import TimeRules, parse_stamps
-from stormline.transforms.tables._values import parse_counts, parse_label, parse_length_km, parse_voltage_kv
+from stormline.transforms.tables._values import parse_counts, parse_length_km, parse_name, parse_voltage_kv
 
 _WHOLE_SYSTEM = r"(?i)^(all( regions)?|(grand |system )?total|(whole )?system)$"
 _YEAR = r"(19|20|21)\d\d"
@@ -83,7 +83,7 @@ def read_customers_served(path: Path) -> Reading:
         reasons = RowNotes(table.cells.height)
         frame = table.rows.to_frame("source_row").with_columns(region=pl.lit(None, pl.String))
         if region:
-            names = parse_label(table.cells[region], keep=("NA",))
+            names = parse_name(table.cells[region], keep=("NA",))
             frame = frame.with_columns(region=names.set(names.str.contains(_WHOLE_SYSTEM).fill_null(False), None))
 
         def counts(header: str) -> pl.Series:
@@ -124,14 +124,14 @@ def read_assets(path: Path, source: AssetSource) -> Reading:
             )
         ids = table.cells[columns.chosen["id"]]
         is_total = pl.Series(
-            [key(name or "total") in ("total", "totals", "grandtotal") for name in ids], dtype=pl.Boolean
+            [key(name or "total") in ("", "total", "totals", "grandtotal") for name in ids], dtype=pl.Boolean
         )
         table, _ = drop_notes(table, is_total)
         text = {role: table.cells[header] for role, header in columns.chosen.items()}
         reasons = RowNotes(table.cells.height)
         details = {"format": f"asset list ({table.format})", "columns": columns.describe()}
         labels = {"id": "asset_id", "class": "asset_class", "region": "region"}
-        values = {name: parse_label(text[role], keep=("NA",)) for role, name in labels.items() if role in text}
+        values = {name: parse_name(text[role], keep=("NA",)) for role, name in labels.items() if role in text}
         reasons.add(values["asset_id"].is_null(), "no asset id")
 
         def keep(role: str, name: str, numbers: pl.Series, is_bad: pl.Series) -> None:

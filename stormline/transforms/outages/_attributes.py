@@ -14,17 +14,11 @@ from stormline.transforms.tables._values import (
     parse_counts,
     parse_label,
     parse_length_km,
+    parse_name,
     parse_voltage_kv,
 )
 
-_LABELS = {
-    "id": "outage_id",
-    "cause": "cause",
-    "region": "region",
-    "feeder": "feeder",
-    "equipment": "equipment",
-    "customer_id": "customer_id",
-}
+_IDS = {"id": "outage_id", "customer_id": "customer_id"}
 _TERMINAL_WORDS = {"terminal": True, "terminalrelated": True, "station": True, "line": False, "linerelated": False}
 _LOAD_SCALES = {"kva": {"mva": 1000.0}, "mw": {"kw": 0.001}}
 
@@ -34,12 +28,9 @@ def read_attributes(
 ) -> dict[str, pl.Series]:
     """An unreadable customer count rejects its row. Any other unreadable value is left blank and flagged."""
     text = {role: table.cells[header] for role, header in chosen.items()}
-    # A region may well be called NA.
-    values = {
-        name: parse_label(text[role], keep=("NA",) if role == "region" else ())
-        for role, name in _LABELS.items()
-        if role in text
-    }
+    values = {name: parse_label(text[role]) for role, name in _IDS.items() if role in text}
+    for role in text.keys() & {"cause", "region", "feeder", "equipment"}:
+        values[role] = parse_name(text[role], keep=("NA",) if role == "region" else ())  # a region may be called NA
 
     def keep(role: str, name: str, parsed: tuple[pl.Series, pl.Series], expected: str = "a number") -> None:
         values[name] = parsed[0]

@@ -13,10 +13,12 @@ from stormline.transforms.outages._layout import NotALog, find_columns
 from stormline.transforms.outages._timing import Findings, read_timing, read_written_times
 from stormline.transforms.tables._columns import Columns, score_header
 from stormline.transforms.tables._files import conform, merge_details, naming_part, raw_text_of, read_tables
+from stormline.transforms.tables._limits import Unreadable
 from stormline.transforms.tables._members import naming_file
 from stormline.transforms.tables._names import listed, quoted
 from stormline.transforms.tables._notes import RowNotes
 from stormline.transforms.tables._table import Table, TableOptions, drop_notes
+from stormline.transforms.tables._times import proven_order
 
 
 @dataclass(frozen=True)
@@ -36,18 +38,22 @@ def read_outages(path: Path, source: OutageSource, timezone: str | None) -> Read
         tables = read_tables(path, options)
         fetchers = {table.part: table.fetch for table in tables}
         is_single = len(tables) == 1
-        parts, refusals = [], []
-        while tables:  # popped, so that each table's text is freed once it is read
-            table = tables.pop(0)
+        logs, refusals = [], []
+        for table in tables:
             with naming_part(None if is_single else table.part):
                 try:
-                    columns, warnings = find_columns(table, source)
+                    logs.append(find_columns(table, source))
                 except NotALog as error:
                     if is_single or _is_nearly_a_log(table, source):
                         raise
                     refusals.append((table.part, error))
-                    continue
-                parts.append(_read_part(columns, source, timezone, warnings))
+        del tables, table
+        if len(logs) > 1 and source.date_order is None:
+            source = source.model_copy(update={"date_order": _shared_date_order(logs, source)})
+        parts = []
+        while logs:  # popped, so that each table's text is freed once it is read
+            with naming_part(None if is_single else logs[0][0].table.part):
+                parts.append(_read_part(*logs.pop(0), source, timezone))
         if not parts:
             with naming_part(refusals[0][0]):
                 raise refusals[0][1]
@@ -72,6 +78,18 @@ def read_outages(path: Path, source: OutageSource, timezone: str | None) -> Read
     )
 
 
+def _shared_date_order(logs: list[tuple[Columns, list[str]]], source: OutageSource) -> str | None:
+    """The order that other sheets prove, if some sheet holds only days up to the 12th."""
+    proven, is_needed = set(), False
+    for columns, _ in logs:
+        try:
+            proven.add(proven_order(read_written_times(columns.table, columns.chosen, source, None).date_order))
+        except Unreadable:
+            is_needed = True
+    proven.discard(None)
+    return proven.pop() if is_needed and len(proven) == 1 else None
+
+
 def _is_nearly_a_log(table: Table, source: OutageSource) -> bool:
     """A sheet of outages with one column misnamed is an error; a sheet of notes or totals is merely left out."""
     columns = Columns(table, "outages", {})
@@ -79,7 +97,7 @@ def _is_nearly_a_log(table: Table, source: OutageSource) -> bool:
     return has_time and bool(columns.candidates("id")) and score_header("outages", source.columns, table.headers) >= 4
 
 
-def _read_part(columns: Columns, source: OutageSource, timezone: str | None, warnings: list[str]) -> _Part:
+def _read_part(columns: Columns, warnings: list[str], source: OutageSource, timezone: str | None) -> _Part:
     table, chosen = columns.table, columns.chosen
     zone = source.timezone or timezone
     written = read_written_times(table, chosen, source, zone)

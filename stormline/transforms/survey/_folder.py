@@ -15,8 +15,8 @@ from stormline.transforms._frames import Reading
 from stormline.transforms.survey._inspection import why_held
 from stormline.transforms.survey._kinds import read_as, recognise
 from stormline.transforms.tables._members import AmbiguousFile
+from stormline.transforms.tables._times import proven_order
 
-_ORDERS = {"day first": "dmy", "month first": "mdy"}
 _NOT_DATA = {".pdf", ".doc", ".docx", ".md", ".png", ".jpg", ".html", ".toml", ".yaml", ".py", ".sql", ".duckdb"}
 
 
@@ -81,9 +81,9 @@ def _try_reading(path: Path, kind: str, timezone: str) -> Found:
     if held := why_held(kind, reading):
         raise StormlineError(held)
     # Next month's export may hold only days up to the 12th, so a proven order is worth writing down.
-    proof = re.fullmatch(r"(day first|month first) \((settled by .*)\)", reading.details.get("date order", ""))
-    if proof:
-        settings["date_order"] = Setting(_ORDERS[proof[1]], f"The order is {proof[2]} in {path.name}.", is_guess=False)
+    proof = reading.details.get("date order", "")
+    if (order := proven_order(proof)) and "; " not in proof:
+        settings["date_order"] = Setting(order, f"Dates in {path.name} are {proof}.", is_guess=False)
     outages = reading.tables.get("outages")
     return Found(
         path,

@@ -4,6 +4,8 @@ import re
 import unicodedata
 from functools import lru_cache
 
+_FULL_WIDTH = {0xFF01 + step: 0x21 + step for step in range(94)}
+
 
 @lru_cache(maxsize=8192)
 def words(name: str) -> tuple[str, ...]:
@@ -22,7 +24,7 @@ def snake_case(name: str) -> str:
 
 
 def tidy(cell: str | None) -> str:
-    return " ".join((cell or "").split())
+    return " ".join((cell or "").translate(_FULL_WIDTH).split())
 
 
 def unique_headers(cells: list[str]) -> list[str]:

@@ -11,21 +11,8 @@ from stormline.transforms.tables._table import Table
 DecimalMark = Literal[".", ","]
 
 _MISSING_WORDS = (
-    "na",
-    "n/a",
-    "n.a.",
-    "#n/a",
-    "null",
-    "(null)",
-    "nan",
-    "nat",
-    "none",
-    "\\n",
-    "<na>",
-    "-",
-    "--",
-    "—",
-    "–",
+    *("na", "n/a", "n.a.", "#n/a", "null", "(null)", "nan", "nat", "none"),
+    *("\\n", "<na>", "-", "--", "—", "–"),
 )
 MISSING = sorted(
     {form for word in _MISSING_WORDS for form in (word, word.upper(), word.title())} | {"NaN", "NaT"},
@@ -64,8 +51,9 @@ def parse_numbers(
 
 
 def _bare(text: pl.Series) -> pl.Series:
-    """Without a spreadsheet's text guard, and without spaces or apostrophes between thousands."""
-    text = text.str.replace(r'^="(.*)"$', "${1}").str.strip_prefix("'").str.replace("−", "-", literal=True)
+    """Without a spreadsheet's text guard or spaces between thousands, and with an accountant's minus in front."""
+    text = text.str.normalize("NFKC").str.replace(r'^="(.*)"$', "${1}").str.strip_prefix("'")
+    text = text.str.replace("−", "-", literal=True).str.replace(r"^\(([\d., ]+)\)$|^([\d., ]+)-$", "-${1}${2}")
     is_grouped = text.str.contains(r"^[-+]?\d{1,3}([\s'’_]\d{3})+([.,]\d*)?$")
     return text.str.replace_all(r"[\s'’_]", "").zip_with(is_grouped, text)
 

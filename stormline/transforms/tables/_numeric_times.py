@@ -40,6 +40,7 @@ def parse_numeric(text: pl.Series, form: NumericForm, order: DateOrder | None) -
         year, width = ("%Y", 8) if form == "yyyymmdd" else ("%y", 6)
         date = {"dmy": f"%d%m{year}", "mdy": f"%m%d{year}"}.get(order or "", f"{year}%m%d")
         # A spreadsheet drops the leading zero of 050314.
+        value = value.str.strip_suffix(".0")
         digits = pl.when(value.str.len_bytes() % 2 == 1).then("0" + value).otherwise(value)
         has_clock = digits.str.len_bytes() > width
         padded = pl.when(digits.str.len_bytes() >= width).then(digits.str.pad_end(width + 6, "0"))

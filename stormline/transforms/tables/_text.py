@@ -21,6 +21,7 @@ _MARKS = (
 _WESTERN = "àáâãäåæçèéêëíîïñóôõöøùúûüßœÀÁÂÃÄÅÇÉÊÍÑÓÔÕÖØÚÜ°ºª’‘“”–—…€£§µ½†‡±\xa0"
 _CENTRAL = "áäąčćďéěęíĺľłńňóôöőřśšşťţúůüűýźżžăâîÁČĆÉÍŁÓÖŘŚŠÚÜŹŻŽ°–\xa0"
 _LATIN_PAGES = {"cp1252": _WESTERN, "cp1250": _CENTRAL, "cp850": _WESTERN, "mac_roman": _WESTERN}
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _PUNCTUATION_IN_WORD = re.compile(r"[A-Za-z][‘“”…€£§†‡±\xa0][a-z]|[a-z][À-Ý]")
 
 
@@ -131,7 +132,15 @@ class Text:
         else:
             return block
         lines = block.split(b"\n")
-        legacy = [index for index, line in enumerate(lines) if not line.isascii() and not _is_utf8(line)]
+        legacy = []
+        for index, line in enumerate(lines):
+            if not line.isascii() and not _is_utf8(line):
+                if (mended := _mend_stray_bytes(line)) is None:
+                    legacy.append(index)
+                else:
+                    lines[index] = mended
+        if not legacy:
+            return b"\n".join(lines)
         if self.guessed_code_page is None:
             self.guessed_code_page = _guess_code_page(b"\n".join(lines[index] for index in legacy[:500]))
         # In a mostly legacy file, a line that happens to be valid UTF-8 is chance.
@@ -155,6 +164,14 @@ def _is_utf8(line: bytes) -> bool:
     return True
 
 
+def _mend_stray_bytes(line: bytes) -> bytes | None:
+    """A line of Latin text that is UTF-8 but for a byte or two pasted in from Windows."""
+    text = line.decode(errors="surrogateescape")
+    if len(re.findall("[\u00c0-\u017f]", text)) <= len(_STRAY_BYTE.findall(text)):
+        return None
+    return _STRAY_BYTE.sub(lambda stray: bytes([ord(stray[0]) & 0xFF]).decode("cp1252", "replace"), text).encode()
+
+
 def _marked_encoding(head: bytes) -> str | None:
     return next((name for mark, name in _MARKS if head.startswith(mark)), None)
 
@@ -173,6 +190,10 @@ def _guess_code_page(sample: bytes) -> str:
     high = sum(byte > 127 for byte in sample)
     in_runs = sum(len(run) for run in re.findall(rb"[\x80-\xff]{3,}", sample))
     if in_runs > high / 2:  # whole words of high bytes: not a Latin alphabet
+        # The detector needs more text than a few names to tell Cyrillic from a two-byte script.
+        cyrillic = re.findall(r"[^\x00-\x7f]+", sample.decode("cp1251", errors="replace"))
+        if all(re.fullmatch("[А-ЯЁ]?[а-яё]*|[А-ЯЁ]+", word) for word in cyrillic):
+            return "cp1251"
         from charset_normalizer import from_bytes
 
         words = b" ".join(dict.fromkeys(re.findall(rb"[\x80-\xff][\x40-\x7b\x80-\xff ]*", sample)))

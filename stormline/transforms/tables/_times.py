@@ -75,6 +75,11 @@ def parse_stamps(columns: Sequence[pl.Series], rules: TimeRules) -> tuple[list[p
     return results, f"{_ORDER_WORDS[order]} ({how})" if order else numeric or "unambiguous"
 
 
+def proven_order(description: str) -> DateOrder | None:
+    """The order in a description from `parse_stamps`, if a date in the file proved it."""
+    return next((order for order in _ORDERS if description.startswith(f"{_ORDER_WORDS[order]} (settled by")), None)
+
+
 def _sample(column: pl.Series) -> pl.Series:
     present = column.drop_nulls() if column.has_nulls() else column
     return present.gather_every(max(1, len(present) // _SAMPLE_ROWS))

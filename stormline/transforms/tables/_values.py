@@ -32,7 +32,34 @@ def parse_label(text: pl.Series, *, keep: tuple[str, ...] = ()) -> pl.Series:
         text = text.set(is_missing.fill_null(False), None)
     if text.str.starts_with('="').any():
         text = text.str.replace(r'^="(.*)"$', "${1}")
+    # pandas writes whole numbers with a point once a column has a gap.
+    if text.head(100).str.ends_with(".0").any() and not text.str.contains(r"^\d+\.(\d\d|[1-9])").any():
+        text = text.str.replace(r"^(\d+)\.0$", "${1}")
     return text
+
+
+def parse_name(text: pl.Series, *, keep: tuple[str, ...] = ()) -> pl.Series:
+    """A label that many rows share. Spellings that differ only in case or spacing become the commonest one."""
+    distinct = text.unique().drop_nulls()
+    names = (
+        parse_label(distinct, keep=keep).str.normalize("NFC").str.replace_all(r"\s+", " ").str.strip_chars("\ufffd ")
+    )
+    names = names.replace("", None)
+    folded = names.str.normalize("NFKC").str.to_lowercase().str.strip_chars_end(".")
+    if folded.drop_nulls().is_duplicated().any():
+        counts = text.rename("written").value_counts()
+        spellings = pl.DataFrame({"written": distinct, "name": names, "folded": folded})
+        spellings = spellings.join(counts, on="written", maintain_order="left")
+        names = spellings.select(pl.col("name").sort_by("count", "name").last().over("folded")).to_series()
+    if names.equals(distinct):
+        return text
+    return text.replace_strict(distinct, names, default=None, return_dtype=pl.String)
+
+
+def without_unit(text: pl.Series, spellings: str) -> pl.Series:
+    """Less the column's unit where a cell repeats it, as in "12 km". Any other unit stays, and is no number."""
+    pattern = spellings.replace(" ", "[ /]?")
+    return text.str.replace(rf"(?i)(\d)\s*°?(?:{pattern})$", "${1}")
 
 
 def parse_choice(text: pl.Series, meanings: Mapping[str, bool]) -> tuple[pl.Series, pl.Series]:
@@ -86,4 +113,6 @@ def parse_length_km(
             ("length_unit", "km"),
         )
     numbers, is_bad = parse_numbers(text, table, decimal)
+    if is_bad.any():
+        numbers, is_bad = parse_numbers(without_unit(text, _LENGTH_SPELLINGS[unit]), table, decimal)
     return numbers * _KM_PER[unit], is_bad

@@ -80,7 +80,7 @@ def _with_standing(frame: pl.DataFrame) -> pl.DataFrame:
 
 
 def _read(table: Table, request: Request) -> Reports:
-    cells = Cells(table)
+    cells = Cells(table, request)
     instants, zone = _instants(cells, request)
 
     def number(name: str) -> pl.Expr:

@@ -72,7 +72,7 @@ class _Measures:
 
 
 def _read(table: Table, request: Request) -> Reports:
-    cells = Cells(table)
+    cells = Cells(table, request)
     measure = _Measures(cells)
     about = {key(row[0]): row[1].strip() for row in reversed(table.preamble) if len(row) > 1}
 

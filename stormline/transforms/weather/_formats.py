@@ -47,7 +47,9 @@ def is_open_meteo_json(text: Text) -> bool:
 def score_weather_header(mapping: dict[str, str], cells: list[str]) -> int:
     if not any(cell[:1].isalpha() and key(cell).startswith(("date", "valid", "time", "hour")) for cell in cells):
         return score_header("weather", mapping, cells)
-    is_known = table_format(cells) or (OPEN_METEO.recognises(set(map(key, cells))) and "(" in cells[-1])
+    is_known = table_format(cells) or (
+        OPEN_METEO.recognises(set(map(key, cells))) and any("(" in cell for cell in cells)
+    )
     return _CERTAIN if is_known and not mapping else score_header("weather", mapping, cells)
 
 

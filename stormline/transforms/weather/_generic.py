@@ -10,7 +10,7 @@ from stormline.transforms.tables._names import key, listed, quoted
 from stormline.transforms.tables._numbers import blank_missing, parse_numbers
 from stormline.transforms.tables._table import Table
 from stormline.transforms.tables._time_parts import join_date_and_clock
-from stormline.transforms.tables._values import YES_OR_NO, parse_choice
+from stormline.transforms.tables._values import YES_OR_NO, parse_choice, without_unit
 from stormline.transforms.weather._present_weather import combine, from_metar, from_words
 from stormline.transforms.weather._reports import HPA_PER, MM_PER, MS_PER, Cells, Reports, Request, celsius, within
 from stormline.transforms.weather._station_time import read_stamps
@@ -51,14 +51,16 @@ class NotWeather(Unreadable):
 def _measure(cells: Cells, role: str, header: str, request: Request, units: dict[str, str]) -> pl.Expr:
     table, source = cells.table, request.source
     text = table.cells[header].replace({"T": "0", "M": None} if role in _AMOUNTS else {"M": None})
-    numbers, is_bad = parse_numbers(text, table, source.decimal)
+    spellings = _SPELLINGS[role]
+    unit = source.units.get(role) or stated_unit(table, header, spellings)
+    written = next((pattern for name, pattern in spellings.items() if unit and name.lower() == unit.lower()), None)
+    numbers, is_bad = parse_numbers(without_unit(text, written) if written else text, table, source.decimal)
     cells.reject(pl.lit(is_bad), header, "a number")
     # 999.9 is a fair pressure.
     sentinels = [*_SENTINELS, *source.missing_values, *(() if role == "pressure" else (999.0, 999.9))]
     value = pl.when(~pl.lit(numbers).is_in(sentinels)).then(pl.lit(numbers))
-    if role not in _SPELLINGS or not numbers.count():
+    if not numbers.count():
         return value
-    unit = source.units.get(role) or stated_unit(table, header, _SPELLINGS[role])
     if unit is None:
         choices = ", ".join(f'"{choice}"' for choice in _SPELLINGS[role])
         raise Unreadable(
@@ -93,7 +95,7 @@ def read_generic(table: Table, request: Request) -> Reports:
             f"is in no known station format, and no time and weather are recognised among {listed(table.headers)}. "
             'Name them under [[weather]], as in columns = { time = "...", wind_speed = "..." }.'
         )
-    cells = Cells(table)
+    cells = Cells(table, request)
     header, text = _written_times(table, chosen)
     stamps = read_stamps(cells, header, request, text)
     wall = stamps["wall"]

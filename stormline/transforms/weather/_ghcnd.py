@@ -62,7 +62,7 @@ def _reports(layout: str, frame: pl.DataFrame, units: str) -> Reports:
 
 
 def _read_dly(table: Table, request: Request) -> Reports:
-    cells, line = Cells(table), pl.col("line")
+    cells, line = Cells(table, request), pl.col("line")
     month = from_parts(line.str.slice(11, 4), line.str.slice(15, 2), pl.lit("1"), pl.lit("00:00"))
     cells.reject_because(~line.str.contains(_DLY) | month.is_null(), "is not a GHCN-Daily record")
     months = cells.select(
@@ -121,7 +121,7 @@ def _infer_system(values: pl.DataFrame) -> str:
 
 
 def _read_csv(table: Table, request: Request) -> Reports:
-    cells = Cells(table, missing=("M", "unknown"))
+    cells = Cells(table, request, missing=("M", "unknown"))
 
     def checked(name: str) -> pl.Expr:
         # The attributes are the measurement, quality and source flags; any quality flag is a failed check.

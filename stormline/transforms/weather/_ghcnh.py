@@ -27,7 +27,7 @@ _OTHER_CODE_SOURCES = ["220", "221", "222", "223", "347", "348"]
 
 
 def _read(table: Table, request: Request) -> Reports:
-    cells = Cells(table)
+    cells = Cells(table, request)
 
     def is_sound(name: str, refused: str = "2367") -> pl.Expr:
         quality = cells.text(name + "qualitycode").fill_null("")

@@ -117,7 +117,7 @@ def _decode(groups: pl.DataFrame) -> pl.DataFrame:
 
 
 def _read_fixed(table: Table, request: Request) -> Reports:
-    cells, line = Cells(table), pl.col("line")
+    cells, line = Cells(table, request), pl.col("line")
     wall = line.str.slice(15, 12).str.to_datetime("%Y%m%d%H%M", strict=False, time_unit="us")
     cells.reject_because(~line.str.contains(_FIXED) | wall.is_null(), "is not an ISD record")
     additional = table.cells.select(line.str.slice(105).str.extract(r"^ADD(.*?)(?:REM|EQD|QNN|$)")).to_series()
@@ -147,7 +147,7 @@ def _read_fixed(table: Table, request: Request) -> Reports:
 
 
 def _read_csv(table: Table, request: Request) -> Reports:
-    cells = Cells(table)
+    cells = Cells(table, request)
     stamps = read_stamps(cells, cells.find("date") or "", request)
 
     def group(name: str, shape: str) -> pl.Expr:
@@ -172,7 +172,7 @@ def _read_csv(table: Table, request: Request) -> Reports:
 
 
 def _read_lite(table: Table, request: Request) -> Reports:
-    cells = Cells(table)
+    cells = Cells(table, request)
     fields = pl.lit(table.cells["line"].str.extract_all(r"\S+"))
 
     def text(position: int) -> pl.Expr:

@@ -55,11 +55,13 @@ def _is_imperial(cells: Cells, request: Request) -> bool:
 def _instants(wall: pl.Series, cells: Cells, request: Request) -> tuple[pl.Series, str]:
     """The METAR text in a row gives the same moment in UTC, which settles each station's standard time."""
     if request.source.timezone is None:
-        frame = cells.table.cells.select(station=cells.text("station"), metar=cells.text("rem"))
+        frame = cells.table.cells.select(
+            station=cells.text("station").str.to_uppercase().forward_fill(), metar=cells.text("rem")
+        )
         frame = frame.with_columns(offset=offsets_from_metar(wall, frame["metar"]))
         offsets = frame.select(pl.col("offset").drop_nulls().mode().min().over("station")).to_series()
-        if len(offsets) and not offsets.has_nulls():
-            described = ", ".join(describe_offset(minutes) for minutes in offsets.unique().sort())
+        if offsets.count() and not offsets.filter(wall.is_not_null()).has_nulls():
+            described = ", ".join(describe_offset(minutes) for minutes in offsets.drop_nulls().unique().sort())
             return shifted_to_utc(wall, offsets), f"{described} (from the METAR text)"
     zone = request.source.timezone or request.timezone
     if zone is None:
@@ -68,7 +70,7 @@ def _instants(wall: pl.Series, cells: Cells, request: Request) -> tuple[pl.Serie
 
 
 def _read(table: Table, request: Request) -> Reports:
-    cells = Cells(table)
+    cells = Cells(table, request)
     is_imperial = _is_imperial(cells, request)
     speed, depth, degrees = (MS_PER["mph"], MM_PER["in"], "F") if is_imperial else (1.0, 1.0, "C")
     wall = read_stamps(cells, cells.find("date") or "", request)["wall"]

@@ -81,7 +81,7 @@ def is_open_meteo(table: Table) -> bool:
 
 def _read(table: Table, request: Request) -> Reports:
     places = _places(table)
-    cells = Cells(table)
+    cells = Cells(table, request)
     if (time := cells.find("time")) and (table.cells[time] == "time").any():
         raise Unreadable("holds more than one table. Download hourly and daily values as separate files.")
     variables = {key(header.partition("(")[0]): header for header in table.headers}
@@ -90,7 +90,7 @@ def _read(table: Table, request: Request) -> Reports:
         header = variables.get(name)
         if header is None or not table.cells[header].count():
             return pl.lit(None, pl.Float64)
-        value, unit = cells.number(key(header)), key(header.partition("(")[2])
+        value, unit = cells.number(key(header)), key(header.partition("(")[2].partition(")")[0])
         if name.startswith("temperature") and unit[-1:] in ("c", "f"):
             return celsius(value, unit[-1])
         if scales is None and not name.startswith("temperature"):

@@ -13,10 +13,14 @@ from stormline.transforms.tables._limits import Unreadable
 from stormline.transforms.tables._members import naming_file
 from stormline.transforms.tables._names import quoted
 from stormline.transforms.tables._table import Table, drop_notes
+from stormline.transforms.tables._values import parse_name
 from stormline.transforms.weather._formats import station_tables
 from stormline.transforms.weather._generic import NotWeather
 from stormline.transforms.weather._reports import Reports, Request
 from stormline.transforms.weather._summarise import by_day, by_hour, stations_of
+
+# A numeric id that a spreadsheet has formatted.
+_GROUPED_DIGITS = r"^\d{1,3}([,. ]\d{3}){2,}$"
 
 
 @dataclass(frozen=True)
@@ -57,6 +61,8 @@ def read_weather(path: Path, source: WeatherSource, timezone: str | None) -> Rea
         tables["weather_hourly"] = by_hour(reports_frame, all(part.reports.sums_precipitation for part in parts))
     if "local_date" in reports_frame.columns:
         tables["weather_daily"] = by_day(reports_frame)
+    if not any(frame.height for name, frame in tables.items() if name != "stations"):
+        warnings.append("holds no observations.")
     rejected = pl.concat(part.rejected for part in parts)
     rows_read, rows_duplicate = sum(part.rows_read for part in parts), sum(part.rows_duplicate for part in parts)
     return Reading(
@@ -79,6 +85,10 @@ def _name_from_file(path: Path) -> str:
 
 def _identify(frame: pl.DataFrame, request: Request) -> pl.DataFrame:
     source = request.source
+    ids = parse_name(frame["station_id"].cast(pl.String))
+    if ids.head(100).str.contains(_GROUPED_DIGITS).any():
+        ids = ids.str.replace_all(r"\D", "").zip_with(ids.str.contains(_GROUPED_DIGITS), ids)
+    frame = frame.with_columns(station_id=ids)
     settings = {"station_id": source.station_id, "latitude": source.latitude, "longitude": source.longitude}
     if any(value is not None for value in settings.values()):
         if frame["station_id"].drop_nulls().n_unique() > 1:

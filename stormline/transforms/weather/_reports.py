@@ -8,7 +8,7 @@ import polars as pl
 
 from stormline.config._sources import WeatherSource
 from stormline.transforms.tables._names import key, quoted
-from stormline.transforms.tables._numbers import MISSING
+from stormline.transforms.tables._numbers import MISSING, parse_numbers
 from stormline.transforms.tables._table import Table
 
 MS_PER = {"m/s": 1.0, "km/h": 1 / 3.6, "mph": 0.44704, "knots": 1852 / 3600}
@@ -67,8 +67,9 @@ class LineFormat:
 class Cells:
     """Expressions over a table's columns, by key. A value that should be a number and is not rejects its row."""
 
-    def __init__(self, table: Table, missing: tuple[str, ...] = ("M",)) -> None:
+    def __init__(self, table: Table, request: Request, missing: tuple[str, ...] = ("M",)) -> None:
         self.table = table
+        self._decimal = request.source.decimal
         self.headers = {key(header): header for header in reversed(table.headers)}
         self._missing = [*MISSING, *missing]
         self._problems: list[pl.Expr] = []
@@ -81,21 +82,18 @@ class Cells:
         return pl.lit(None, pl.String) if header is None else pl.col(header)
 
     def number(self, *names: str, tidy: Callable[[pl.Expr], pl.Expr] | None = None) -> pl.Expr:
-        """No weather value reaches a thousand with a separator in it, so a comma is a decimal mark."""
         header = self.find(*names)
         if header is None or self.table.cells[header].null_count() == self.table.cells.height:
             return pl.lit(None, pl.Float64)
         column = self.table.cells[header]
         plain = column.cast(pl.Float64, strict=False)
-        if plain.null_count() == column.null_count() and plain.is_finite().all():
+        if self._decimal != "," and plain.null_count() == column.null_count() and plain.is_finite().all():
             return pl.lit(plain)
         text: pl.Expr = pl.when(~pl.col(header).is_in(self._missing)).then(pl.col(header))
-        text = tidy(text) if tidy else text
-        digits = text.str.replace(r"^(\d)[, '\u00a0\u202f](\d{3}[.,]\d+)$", "${1}${2}").str.replace("−", "-")
-        value = digits.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)
-        value = pl.when(value.is_finite()).then(value)
-        self.reject(value.is_null() & (text != ""), header, "a number")
-        return value
+        written = self.table.cells.select((tidy(text) if tidy else text).replace("", None).alias(header)).to_series()
+        numbers, is_bad = parse_numbers(written, self.table, self._decimal)
+        self.reject(pl.lit(is_bad), header, "a number")
+        return pl.lit(numbers)
 
     def reject(self, where: pl.Expr, header: str, expected: str) -> None:
         shown = pl.col(header).fill_null("").str.slice(0, 60).str.replace_all(r"\p{Cc}", " ")

@@ -29,6 +29,8 @@ def read_stamps(cells: Cells, header: str, request: Request, text: pl.Series | N
 
 def from_parts(year: pl.Expr, month: pl.Expr, day: pl.Expr, clock: pl.Expr) -> pl.Expr:
     """A wall time from texts, null if there is no such time."""
+    year, month, day = (part.str.strip_suffix(".0") for part in (year, month, day))
+    clock = clock.str.replace_all(".0", "", literal=True)
     written = pl.concat_str(year, pl.lit("-"), month, pl.lit("-"), day, pl.lit(" "), clock)
     wall = written.str.to_datetime("%Y-%m-%d %H:%M", strict=False, time_unit="us")
     return pl.when(wall.dt.year().is_between(1750, 2199)).then(wall)
