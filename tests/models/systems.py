@@ -116,3 +116,15 @@ def random_radial(random, size, sectors=("residential",)):
     ]
     ties = [Tie(f"t{at}", *map(str, random.choice(nodes, 2, replace=False))) for at in range(random.integers(4))]
     return Network([branches[at] for at in random.permutation(size)], loads, nodes[:source_count], ties)
+
+
+def reached(starts, edges, avoiding=frozenset()):
+    found = set(starts) - avoiding
+    while more := {b for edge in edges for a, b in (edge, edge[::-1]) if a in found} - found - avoiding:
+        found |= more
+    return found
+
+
+def bridge():
+    ends = {"1": "SA", "2": "SB", "3": "AL", "4": "BL", "5": "AB"}
+    return Network([Branch(name, *pair) for name, pair in ends.items()], [Load("load", "L")], ["S"])

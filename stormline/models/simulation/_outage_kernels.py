@@ -68,12 +68,13 @@ def draw_many(random: np.random.Generator, table: DistributionTable, index: int,
 
 
 @kernel
-def _as_arrays(found: list[Outage]) -> Outages:
+def as_columns(found: list[Outage]) -> tuple[IntArray, FloatArray, FloatArray, IntArray]:
     count = len(found)
-    outages = Outages(np.empty(count, np.int64), np.empty(count), np.empty(count), np.empty(count, np.int64))
+    subjects, states = np.empty(count, np.int64), np.empty(count, np.int64)
+    starts, ends = np.empty(count), np.empty(count)
     for at in range(count):
-        outages.modes[at], outages.starts[at], outages.ends[at], outages.states[at] = found[at]
-    return outages
+        subjects[at], starts[at], ends[at], states[at] = found[at]
+    return subjects, starts, ends, states
 
 
 @kernel
@@ -87,10 +88,10 @@ def sample_durations(
 ) -> Outages:
     """State-duration sampling. With ``crews`` above 0, repairs queue for them in order of failure."""
     starts, states, _ = path
-    horizon = starts[-1]
+    horizon, first_spell = starts[-1], len(states) * 0  # for a literal 0, numba would compile `advance` twice
     failures = [(np.inf, 0, 0)]
     for mode in range(len(first_lives)):
-        time, spell = advance(path, 0, 0.0, modes.failures_per_hour[mode], first_lives[mode])
+        time, spell = advance(path, first_spell, 0.0, modes.failures_per_hour[mode], first_lives[mode])
         heapq.heappush(failures, (time, mode, spell))
     crew_free_at = [0.0] * max(crews, 1)
     found = [(0, 0.0, 0.0, 0) for _ in range(0)]
@@ -116,7 +117,7 @@ def sample_durations(
             life = draw(random, table, modes.up_distributions[mode])
             time, spell = advance(path, spell, repaired_at, modes.failures_per_hour[mode], life)
         heapq.heapreplace(failures, (time, mode, spell))
-    return _as_arrays(found)
+    return Outages(*as_columns(found))
 
 
 @kernel
@@ -161,7 +162,7 @@ def sample_transitions(random: np.random.Generator, path: WeatherPath, modes: Mo
                 mode, failed_at, _, onset = found[position]
                 found[position] = (mode, failed_at, now, onset)
                 is_down[mode] = False
-    return _as_arrays(found)
+    return Outages(*as_columns(found))
 
 
 @kernel
@@ -191,4 +192,4 @@ def sample_states(
                 if random.random() * bound < chance - (limit - chance) * np.expm1(-turnover * (hour - starts[spell])):
                     found.append((mode, hour, hour + 1, state))
             chance = at_end
-    return _as_arrays(found)
+    return Outages(*as_columns(found))

@@ -8,7 +8,7 @@ import numpy as np
 from stormline.models._units import HOURS_PER_YEAR, FloatArray, IntArray
 from stormline.models.simulation._compile import kernel
 from stormline.models.simulation._layouts import MeshedLayout, RadialLayout
-from stormline.models.simulation._outage_kernels import Outages
+from stormline.models.simulation._outage_kernels import Outages, as_columns
 
 
 class Interruptions(NamedTuple):
@@ -89,11 +89,8 @@ def interrupt_meshed(layout: MeshedLayout, outages: Outages) -> Interruptions:
                 _, start, _, onset = found[current[load]]
                 found[current[load]] = (load, start, now, onset)
                 current[load] = -1
-    count = len(found)
-    result = Interruptions(np.empty(count, np.int64), np.empty(count), np.empty(count), np.empty(count, np.int64))
-    for at in range(count):
-        result.loads[at], result.starts[at], result.ends[at], result.states[at] = found[at]
-    return result
+    # Not filled here: beside a comprehension, numba 0.68 drops stores made through a named tuple's field.
+    return Interruptions(*as_columns(found))
 
 
 @kernel
