@@ -53,7 +53,8 @@ def read_outages(path: Path, source: OutageSource, timezone: str | None) -> Read
         parts = []
         while logs:  # popped, so that each table's text is freed once it is read
             with naming_part(None if is_single else logs[0][0].table.part):
-                parts.append(_read_part(*logs.pop(0), source, timezone))
+                remarks = logs[0][1]
+                parts.append(_read_part(logs.pop(0)[0], remarks, source, timezone))
         if not parts:
             with naming_part(refusals[0][0]):
                 raise refusals[0][1]
@@ -126,12 +127,15 @@ def _read_part(columns: Columns, warnings: list[str], source: OutageSource, time
         is_duplicate, is_dropped = is_duplicate & reasons.is_null(), is_duplicate | reasons.is_not_null()
     if found.flags:
         values["flags"] = found.flags.joined()
-    frame = pl.DataFrame({"source_row": table.rows, **values})
+    rejected, rows_read, part = table.rejected(reasons), height + len(table.broken), table.part
+    values["source_row"] = table.rows
+    # The text is freed and the columns are filtered one at a time, so that a large log is never held twice.
+    del table, columns, reasons
     if is_dropped.any():
-        frame = frame.filter(~is_dropped)
-    outages = conform(OUTAGES, frame.with_columns(source_part=pl.lit(table.part, pl.String)))
-    rows_read = height + len(table.broken)
-    return _Part(outages, table.rejected(reasons), rows_read, int(is_duplicate.sum()), found.details, found.warnings)
+        for name in values:
+            values[name] = values[name].filter(~is_dropped)
+    outages = conform(OUTAGES, pl.DataFrame(values).with_columns(source_part=pl.lit(part, pl.String)))
+    return _Part(outages, rejected, rows_read, int(is_duplicate.sum()), found.details, found.warnings)
 
 
 def _identical_to_earlier(table: Table, id_header: str | None) -> pl.Series:

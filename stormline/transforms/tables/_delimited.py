@@ -32,7 +32,7 @@ def read_delimited(text: Text, options: TableOptions) -> Table:
     frames, rows = [pl.DataFrame(schema=splitter.kept_schema)], [pl.Series(dtype=pl.Int64)]
     for block in _whole_records(_after_lines(text.blocks(), header_lines)):
         cells, numbers = splitter.split(block)
-        frames.append(trimmed(cells))
+        frames.append(trimmed(cells) if _may_have_padding(block, separator) else cells)
         rows.append(numbers)
         _limits.check_cells(sum(map(len, rows)) * len(positions))
     cells, numbers = pl.concat(frames), pl.concat(rows, rechunk=True)
@@ -105,6 +105,16 @@ def _after_lines(blocks: Iterator[bytes], count: int) -> Iterator[bytes]:
 
 def _count(block: bytes, sign: str) -> int:
     return int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord(sign)))
+
+
+def _may_have_padding(block: bytes, separator: str) -> bool:
+    """Looking is several times quicker than trimming."""
+    if not block.isascii() or b'"' in block or (separator != "\t" and b"\t" in block):
+        return True
+    signs = np.frombuffer(block, np.uint8)
+    spaces = np.flatnonzero(signs == ord(" "))
+    beside = np.concatenate([signs[spaces - 1], signs[spaces + 1]])
+    return bool(((beside == ord(separator)) | (beside == ord("\n"))).any())
 
 
 def _whole_records(blocks: Iterator[bytes]) -> Iterator[bytes]:
@@ -220,8 +230,8 @@ class _Splitter:
 
     def _split_odd_lines(
         self, lines: pl.Series, odd: list[int], first: int
-    ) -> tuple[list[list[str]], list[int], list[int]]:
-        records: list[list[str]] = []
+    ) -> tuple[list[list[str | None]], list[int], list[int]]:
+        records: list[list[str | None]] = []
         rows: list[int] = []
         swallowed: list[int] = []
         for index, line in zip(odd, lines.gather(odd), strict=True):
@@ -244,7 +254,7 @@ class _Splitter:
             if len(cells) < self.named_width and any(cell.strip() for cell in cells):
                 self.short_rows.append(row)
             cells += [""] * (self.width - len(cells))
-            records.append([cells[position] for position in self.positions])
+            records.append([cells[position] or None for position in self.positions])
             rows.append(row)
         return records, rows, swallowed
 

@@ -75,13 +75,14 @@ class Text:
         spans = {first: last for first, last in (spans or {}).items() if first in wanted}
         wanted.update(row for first, last in spans.items() for row in range(first, last + 1))
         found: dict[int, str] = {}
-        if wanted:
-            numbers = pl.Series(sorted(wanted), dtype=pl.Int64)
-            for frame in self.lines():
-                hits = frame.filter(pl.col("source_row").is_in(numbers.implode()))
-                found.update(zip(hits["source_row"], hits["line"], strict=True))
-                if len(found) == len(wanted):
-                    break
+        numbers, first = pl.Series(sorted(wanted), dtype=pl.Int64), 1
+        for block in self.blocks() if wanted else ():
+            count = block.count(b"\n")
+            if len(hits := numbers.filter(numbers.is_between(first, first + count, closed="left"))):
+                found.update(zip(hits, split_lines(block).gather(hits - first), strict=True))
+            first += count
+            if len(found) == len(wanted):
+                break
         for first, last in spans.items():
             found[first] = "\n".join(found.get(row, "") for row in range(first, last + 1))
         return pl.Series("raw", [found.get(row) for row in rows], dtype=pl.String)
