@@ -15,6 +15,7 @@ _COMMANDS = [
     "run",
     "status",
     "sql",
+    "parameters",
     "report",
     "explain",
     "study",

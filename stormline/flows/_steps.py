@@ -4,13 +4,16 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from stormline.flows._context import StepContext
+from stormline.flows._durations import refresh_durations, refresh_tallies
 from stormline.flows._filing import refresh_filings
 from stormline.flows._indices import refresh_indices
 from stormline.flows._loading import load_files
+from stormline.flows._parameters import refresh_parameters
 from stormline.flows._records import refresh_assets, refresh_outages, refresh_weather
 from stormline.flows._reporting import refresh_reports
 from stormline.flows._settings import refresh_settings
 from stormline.flows._studies import refresh_studies, studies_inputs
+from stormline.flows._weather_states import refresh_weather_states
 from stormline.warehouse._files import current_files
 
 # These do not bear on stored results in general. A step that uses one names it in its own inputs.
@@ -40,6 +43,10 @@ STEPS = (
     Step("weather", refresh_weather, inputs=files_of("weather"), is_essential=True),
     Step("assets", refresh_assets, inputs=files_of("assets"), is_essential=True),
     Step("indices", refresh_indices, ("outages", "assets"), files_of("customers_served"), is_essential=True),
+    Step("weather_states", refresh_weather_states, ("weather", "indices")),
+    Step("tallies", refresh_tallies, ("weather_states",)),
+    Step("durations", refresh_durations, ("tallies",)),
+    Step("parameters", refresh_parameters, ("tallies",)),
     Step("studies", refresh_studies, inputs=studies_inputs),  # after the parameter sets, which it reads
     Step("filings", refresh_filings, is_always_run=True),
     Step("reports", refresh_reports, is_always_run=True),

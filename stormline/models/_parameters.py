@@ -42,6 +42,7 @@ class WeatherEffect(_Record):
     outages_per_year: Estimate  # per year spent in this weather
     rate_ratio: Estimate | None  # against normal weather; None if nothing failed there
     repair: RepairTime | None  # None if too few outages: use the overall one
+    has_enough_spells: bool = True  # if not, the shares still add up, but the rates are anecdotes
 
 
 class AssetClassParameters(_Record):
@@ -66,6 +67,7 @@ class ParameterSet(_Record):
     transitions_per_hour: tuple[tuple[Estimate, ...], ...]  # in the order of states; the diagonal is 0
     conditions: tuple[WeatherEffect, ...]
     monthly_failure_shares: tuple[Estimate, ...]  # January to December; empty if a month was never seen
+    merged_states: dict[str, str] = {}  # a level with too little data, and the state that includes it
     asset_classes: dict[str, AssetClassParameters] = {}
     inputs: dict[str, JsonValue] = {}
     settings: dict[str, JsonValue] = {}

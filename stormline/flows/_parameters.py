@@ -1,0 +1,134 @@
+"""The nightly step that fits and stores a parameter set for each region and for the whole system."""
+
+from contextlib import suppress
+from dataclasses import replace
+from datetime import date
+
+import polars as pl
+from pydantic import JsonValue
+
+from stormline import __version__
+from stormline._errors import StormlineError
+from stormline._text import read_typed_text
+from stormline.flows._context import StepContext
+from stormline.flows._weather_states import NO_STATION
+from stormline.models._parameters import ParameterSet
+from stormline.transforms.analysis._areas import MIN_SHARE_SERVED, AreaRecords, pooled, with_own_assets
+from stormline.transforms.analysis._parameter_fit import fit_parameter_set
+from stormline.transforms.analysis._parameter_rows import parameter_rows
+from stormline.transforms.analysis._stations import SYSTEM
+from stormline.transforms.analysis._tables import Row, frame_of, split
+from stormline.transforms.analysis._weather_rules import NORMAL
+
+_RECORDED_SETTINGS = {
+    "utility": {"timezone"},
+    "indices": {"sustained_minutes", "first_day", "last_day", "max_gap_days"},
+    "weather_states": True,
+    "statistics": True,
+    "causes": True,
+    "exclude": True,
+}
+
+
+def refresh_parameters(context: StepContext) -> None:
+    warehouse = context.warehouse
+    areas, reasons = _areas(context)
+    fitted = dict(zip((area.region for area in areas), context.mapper(fit_parameter_set, areas), strict=True))
+    rows: list[Row] = []
+    for region, result in sorted({**reasons, **fitted}.items()):
+        found = parameter_rows(result) if isinstance(result, ParameterSet) else [{"note": result}]
+        rows += [row | {"region": region} for row in found]
+    warehouse.replace("parameter_values", frame_of(rows, warehouse.table("parameter_values").schema))
+    stored = [_stored(each) for each in fitted.values() if isinstance(each, ParameterSet)]
+    schema = {
+        "parameter_set_id": str,
+        "region": str,
+        "sample_size": int,
+        "first_day": date,
+        "last_day": date,
+        "document": str,
+    }
+    warehouse.execute(
+        "statistics/store_parameter_sets",
+        fitted=pl.DataFrame(stored, schema=schema),
+        keep_days=context.project.settings.statistics.keep_parameter_sets_days,
+        study_texts=_study_texts(context),
+    )
+
+
+def _areas(context: StepContext) -> tuple[list[AreaRecords], dict[str, str]]:
+    """What to fit, and why the other regions cannot be."""
+    warehouse, settings = context.warehouse, context.project.settings
+    totals = dict(warehouse.query("statistics/area_totals").rows())
+    ranks = warehouse.table("region_stations")
+    served = [region for region in totals if region in ranks["region"]]
+    parts = [
+        split(warehouse.query(f"statistics/{name}", block_days=settings.statistics.block_days), "region", served)
+        for name in ("weather_blocks", "failure_blocks", "repair_pools", "area_days")
+    ]
+    assets = warehouse.table("assets").with_columns(pl.col("asset_class").fill_null("unclassified"))
+    areas = {}
+    for region in served:
+        weather, failures, repairs, days = (part[region] for part in parts)
+        areas[region] = AreaRecords(
+            region,
+            weather,
+            failures,
+            repairs,
+            days.with_columns(coverage=1.0),
+            assets.sort("asset_id", "source_row"),
+            (NORMAL, *(level.name for level in settings.weather_states.levels)),
+            settings.statistics,
+            recorded_settings=settings.model_dump(mode="json", include=_RECORDED_SETTINGS),  # type: ignore[arg-type]
+        )
+    inputs = _Inputs(context)
+    jobs = [replace(with_own_assets(areas[each]), inputs=inputs.of([each])) for each in served if each != SYSTEM]
+    reasons = {region: NO_STATION for region in (*totals, SYSTEM) if region not in served}
+    usable = [region for region in served if areas[region].failures.height]
+    left_out = [region for region in totals if region not in usable and totals[region]]
+    if usable and sum(totals[each] for each in usable) >= MIN_SHARE_SERVED * sum(totals.values()):
+        names = ["none named" if each == SYSTEM else each for each in left_out]
+        jobs.append(replace(pooled([areas[each] for each in usable], names), inputs=inputs.of(usable)))
+    elif usable:
+        reasons[SYSTEM] = f"Only part of the system has weather: {', '.join(usable)}. Add stations for the rest."
+    elif served:
+        reasons[SYSTEM] = "No sustained forced outage began in known weather. Add station files for the log's days."
+    return jobs, reasons
+
+
+class _Inputs:
+    """What a set records of its origin."""
+
+    def __init__(self, context: StepContext) -> None:
+        warehouse = context.warehouse
+        self._files = warehouse.query("statistics/input_files")
+        self._ranks, self._rules = warehouse.table("region_stations"), warehouse.table("weather_rules")
+
+    def of(self, regions: list[str]) -> dict[str, JsonValue]:
+        stations = self._ranks.filter(pl.col("region").is_in(regions)).sort("region", "rank")["station_id"]
+        rules = self._rules.filter(pl.col("station_id").is_in(stations.to_list())).sort("station_id", "level")
+        return {
+            "stormline_version": __version__,
+            "stations": stations.unique(maintain_order=True).to_list(),
+            "weather_rules": list(rules.drop("sample_size", "note").to_dicts()),
+            "files": list(self._files.to_dicts()),
+        }
+
+
+def _stored(fitted: ParameterSet) -> Row:
+    return {
+        "parameter_set_id": fitted.parameter_set_id,
+        "region": fitted.region,
+        "sample_size": fitted.outages_per_year.sample_size,
+        **{name: date.fromisoformat(str(fitted.inputs[name])) for name in ("first_day", "last_day")},
+        "document": fitted.model_dump_json(),
+    }
+
+
+def _study_texts(context: StepContext) -> str:
+    """A set that a listed study names must not be thinned out."""
+    texts = []
+    for study in context.project.settings.studies:
+        with suppress(OSError, StormlineError):  # the step that runs the study reports it
+            texts.append(read_typed_text(context.project.folder / study.file))
+    return "\n".join(texts)

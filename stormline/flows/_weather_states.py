@@ -1,0 +1,112 @@
+"""The nightly step that classifies the weather and joins it to the outages."""
+
+import json
+from datetime import date, timedelta
+
+import polars as pl
+
+from stormline._errors import StormlineError
+from stormline._fingerprint import fingerprint
+from stormline.flows._context import StepContext
+from stormline.transforms.analysis._region_weather import covered_counts, known_hours, region_weather
+from stormline.transforms.analysis._stations import SYSTEM, rank_stations, station_warnings
+from stormline.transforms.analysis._weather_rules import station_rules, uses_percentiles
+from stormline.warehouse._database import Warehouse
+
+_NOTE = "weather_states"
+_UNTALLIED = "untallied from"
+BEGINNING = date(1, 1, 3)
+NO_STATION = "No station serves this area. Add one under [[weather]], or name the region there."
+_SPAN = timedelta(days=10)  # as in weather_digests.sql
+_ZONE_MARGIN = timedelta(days=3)
+
+
+def refresh_weather_states(context: StepContext) -> None:
+    """Rank the stations, classify their hours, and give each outage the weather of the hour in which it began."""
+    warehouse, project = context.warehouse, context.project.settings
+    settings = project.weather_states
+    regions, stations = warehouse.query("statistics/regions"), warehouse.query("statistics/station_summary")
+    ranks = rank_stations(regions, stations, warehouse.table("station_regions"), settings)
+    named_regions = [region for source in project.weather for region in source.regions or ()]
+    for warning in station_warnings(regions, stations, ranks, named_regions, settings):
+        context.warn(warning)
+    histograms = warehouse.query("statistics/station_histograms", is_needed=uses_percentiles(settings))
+    rules = station_rules(stations["station_id"].to_list(), histograms, settings)
+    warehouse.replace("region_stations", ranks)
+    warehouse.replace("weather_rules", rules)
+
+    counts = covered_counts(
+        warehouse.query("statistics/forced_by_day"),
+        warehouse.table("daily_reliability"),
+        ranks["region"].unique(maintain_order=True).to_list(),
+    )
+    basis = fingerprint(
+        context.basis,
+        rules.drop("sample_size").rows(),
+        ranks.drop("distance_km").rows(),
+        stations.drop("hours", "wind_hours").rows(),
+    )
+    since = _first_changed_day(warehouse, basis, counts)
+    if since is not None:
+        _rebuild(context, since, stations, ranks, rules, counts)
+        warehouse.remember(_UNTALLIED, str(min(since, _untallied_from(warehouse))))
+
+
+def take_untallied_day(warehouse: Warehouse) -> date:
+    """The first day whose outages or weather may have changed since the last call."""
+    since = _untallied_from(warehouse)
+    warehouse.remember(_UNTALLIED, str(date.max))
+    return since
+
+
+def load_weather_rules(warehouse: Warehouse, region: str = SYSTEM) -> pl.DataFrame:
+    """The rules of the region's first station with hourly observations, to give to `classify_hours`."""
+    rules = warehouse.query("statistics/region_rules").filter(region=region).drop("region")
+    if rules.is_empty():
+        raise StormlineError(
+            f'No station with hourly observations serves the region "{region}", so it has no weather rules. '
+            "Add one under [[weather]] and run `stormline run`."
+        )
+    return rules
+
+
+def _untallied_from(warehouse: Warehouse) -> date:
+    return date.fromisoformat(warehouse.recall(_UNTALLIED) or str(BEGINNING))
+
+
+def _first_changed_day(warehouse: Warehouse, basis: str, counts: pl.DataFrame) -> date | None:
+    before = json.loads(warehouse.recall(_NOTE) or "{}")
+    spans = warehouse.query("statistics/weather_digests", counts=counts)
+    digests = {str(span): digest for span, digest in spans["span", "digest"].rows()}
+    warehouse.remember(_NOTE, json.dumps({"basis": basis, "digests": digests}))
+    if before.get("basis") != basis:
+        return BEGINNING
+    changed = [int(span) for span, _ in before["digests"].items() ^ digests.items()]
+    changed += spans.filter("has_new_rows")["span"].to_list()
+    return date(1970, 1, 1) + min(changed) * _SPAN - _ZONE_MARGIN if changed else None
+
+
+def _rebuild(
+    context: StepContext,
+    since: date,
+    stations: pl.DataFrame,
+    ranks: pl.DataFrame,
+    rules: pl.DataFrame,
+    counts: pl.DataFrame,
+) -> None:
+    warehouse, timezone = context.warehouse, context.project.settings.utility.timezone
+    warehouse.execute("statistics/clear_weather_states", since=since)
+    needs_nearest = warehouse.query("statistics/has_placed_outages", since=since).item()
+    hours = {}
+    for station_id, has_gusts in stations["station_id", "has_gusts"].rows():
+        observed = warehouse.query("statistics/weather_hours", station_id=station_id, since=since)
+        hours[station_id] = known_hours(observed, rules.filter(station_id=station_id), timezone, has_gusts=has_gusts)
+        if needs_nearest:
+            warehouse.execute("statistics/add_station_states", classified=hours[station_id])
+    daily, hour_counts = warehouse.table("weather_daily"), warehouse.query("statistics/forced_by_hour", since=since)
+    for region, station_ids in ranks.group_by("region", maintain_order=True).agg("station_id").rows():
+        found = region_weather(region, {each: hours[each] for each in station_ids}, daily, counts, hour_counts, since)
+        warehouse.append("weather_states", found.hours)
+        warehouse.append("region_days", found.days)
+        warehouse.append("store.weather_changes", found.changes)
+    warehouse.execute("statistics/label_outages", since=since)

@@ -1,0 +1,3 @@
+"""Private: estimators on plain arrays."""
+
+__all__: list[str] = []

@@ -1,0 +1,147 @@
+"""Maximum likelihood for durations that are right-censored and left-truncated."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import ndtri
+
+from stormline.models.statistics._distributions import FAMILIES, Distribution, Name
+from stormline.models.statistics._resampling import TAIL, Floats
+from stormline.models.statistics._survival import Durations, KaplanMeier
+
+_STEP = 1e-4  # of the central differences
+_STENCIL = np.array([[0, 0], [1, 0], [-1, 0], [0, 1], [0, -1], [1, 1], [-1, -1]], dtype=np.float64)
+
+
+@dataclass(frozen=True)
+class Fit:
+    distribution: Distribution
+    log_likelihood: float
+    covariance: Floats  # of ln(shape) and ln(scale), from the observed information
+
+    @property
+    def aic(self) -> float:
+        return 2 * (1 + FAMILIES[self.distribution.name].has_shape) - 2 * self.log_likelihood
+
+    def interval(
+        self, quantity: Callable[[Distribution], float], design_effect: float = 1.0
+    ) -> tuple[float, float] | tuple[None, None]:
+        """The 90 % interval of a positive quantity, by the delta method on its logarithm."""
+        with np.errstate(all="ignore"):
+            logs = np.log([quantity(self._moved(*offset)) for offset in _STENCIL[:5] * _STEP])
+            slope = np.array([logs[1] - logs[2], logs[3] - logs[4]]) / (2 * _STEP)
+            margin = ndtri(1 - TAIL) * np.sqrt(design_effect * slope @ self.covariance @ slope)
+            low, high = np.exp(logs[0] - margin), np.exp(logs[0] + margin)
+        return (float(low), float(high)) if np.isfinite(high) else (None, None)
+
+    def distance(self, curve: KaplanMeier) -> float:
+        """Kolmogorov–Smirnov: the widest gap between the fitted and the Kaplan–Meier curve."""
+        fitted = self.distribution.survival(curve.values)
+        before = np.append(1.0, curve.survival[:-1])
+        return float(max(np.abs(fitted - curve.survival).max(), np.abs(fitted - before).max()))
+
+    def p_value(self, curve: KaplanMeier, size: int, seed: int, resamples: int = 199) -> float | None:
+        """How often a sample from the fitted distribution lies as far from its own fit: a parametric bootstrap.
+
+        Distances are taken at the percentiles, and each resample is refitted by one scoring step. For samples with
+        little or no censoring.
+        """
+        cells = 100
+        levels = np.arange(1, cells) / cells
+        edges = self.distribution.quantile(levels)
+        offsets = _STEP * np.eye(2)[0 if FAMILIES[self.distribution.name].has_shape else 1 :]
+        slopes = np.array(
+            [self._moved(*-each).survival(edges) - self._moved(*each).survival(edges) for each in offsets]
+        )
+        if not np.isfinite(slopes).all():
+            return None
+        counts = np.random.default_rng(seed).multinomial(size, np.full(cells, 1 / cells), resamples)
+        errors = counts / size - 1 / cells
+        steps = errors @ np.linalg.pinv(np.diff(slopes, prepend=0.0, append=0.0))
+        simulated = np.abs(np.cumsum(errors, axis=1)[:, :-1] - steps @ slopes).max(axis=1)
+        observed = np.abs(1 - curve.at(edges) - levels).max()
+        return (1 + int((simulated >= observed).sum())) / (1 + resamples)
+
+    def _moved(self, log_shape: float, log_scale: float) -> Distribution:
+        at = self.distribution
+        return replace(at, shape=at.shape * np.exp(log_shape), scale=at.scale * np.exp(log_scale))
+
+
+def fit_distribution(sample: Durations, name: Name) -> Fit | None:
+    """Maximise Σ ln f(ended) + Σ ln S(open) − Σ ln S(minimum). None if the likelihood has no maximum.
+
+    That happens when the values are all alike, or when what is left after truncation is a pure power law.
+    """
+    family = FAMILIES[name]
+    has_ended, is_open, is_cut = sample.ended > 0, sample.censored > 0, sample.minimums > 0
+    if np.count_nonzero(has_ended) < 2:
+        return None
+    logs, weights = np.log(sample.values[has_ended]), sample.ended[has_ended]
+    tail_logs = np.log(np.concatenate([sample.values[is_open], sample.minimums[is_cut]]))
+    tail_weights = np.concatenate([sample.censored[is_open], -sample.entered[is_cut]])
+    total = float(weights.sum())
+    centre = float(weights @ logs) / total
+    spread = float(np.sqrt(weights @ (logs - centre) ** 2 / total))
+    if spread < 1e-4:
+        return None
+    unit = np.array([1.0, min(spread, 1.0)])  # makes a step in either parameter count about alike
+
+    def mean_log_likelihood(points: Floats) -> Floats:
+        shape, log_scale = np.exp(points[:, :1]), points[:, 1:] * unit[1]
+        ended = family.log_density(logs - log_scale, shape) @ weights
+        return (ended + family.log_survival(tail_logs - log_scale, shape) @ tail_weights) / total
+
+    shape = family.first_shape(spread)
+    log_scale = centre - family.log_moments(shape)[0]
+    if not family.has_shape:  # the exact answer
+        exposure = (sample.ended + sample.censored) @ sample.values - sample.entered @ sample.minimums
+        log_scale = float(np.log(exposure / total))
+    with np.errstate(all="ignore"):
+        found = _newton(mean_log_likelihood, np.array([np.log(shape), log_scale / unit[1]]), family.has_shape)
+    if found is None:
+        return None
+    point, height, inverse = found
+    shape, scale = np.exp(point * unit)
+    distribution = Distribution(name, float(shape), float(scale), sample.minimum)
+    return Fit(distribution, total * (height - centre), inverse * np.outer(unit, unit) / total)
+
+
+def fit_all(sample: Durations) -> dict[Name, Fit | None]:
+    return {name: fit_distribution(sample, name) for name in FAMILIES}
+
+
+def best_fit(fits: dict[Name, Fit | None]) -> Fit | None:
+    return min((fit for fit in fits.values() if fit), key=lambda fit: fit.aic, default=None)
+
+
+def _newton(
+    function: Callable[[Floats], Floats], start: Floats, has_shape: bool
+) -> tuple[Floats, float, Floats] | None:
+    """The maximum, its height and the inverse of the curvature there."""
+    point, heights = start, function(start + _STEP * _STENCIL)
+    for _ in range(100):
+        if not np.isfinite(heights).all() or abs(point[0] - start[0]) > 7 or abs(point[1]) > 600:
+            return None
+        here, east, west, north, south, both_up, both_down = heights.tolist()
+        slope = np.array([east - west, north - south]) / (2 * _STEP)
+        first, second = 2 * here - east - west, 2 * here - north - south
+        cross = (2 * here - both_up - both_down - first - second) / 2
+        if not has_shape:
+            return point, here, np.diag([0.0, _STEP**2 / second])
+        sizes, axes = np.linalg.eigh(np.array([[first, cross], [cross, second]]) / _STEP**2)
+        # Taking the curvature's size, not its sign, keeps the step uphill where the surface is not concave.
+        inverse = axes / np.maximum(np.abs(sizes), 1e-9) @ axes.T
+        step = inverse @ slope
+        if slope @ step < 1e-11:
+            return (point + step, here, inverse) if sizes[0] > 1e-6 else None
+        step /= max(1.0, abs(step[0]), abs(step[1]) / 4)
+        for _ in range(30):
+            heights = function(point + step + _STEP * _STENCIL)
+            if heights[0] >= here:
+                break
+            step /= 2
+        else:
+            return None
+        point = point + step
+    return None

@@ -1,0 +1,5 @@
+SELECT coalesce(region, 'all') AS region, sum(forced)::BIGINT AS forced_outages
+FROM store.event_days
+WHERE stratum = 'all'
+GROUP BY ALL
+ORDER BY ALL
