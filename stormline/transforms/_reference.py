@@ -15,7 +15,7 @@ from stormline.transforms.tables._limits import Unreadable
 from stormline.transforms.tables._members import naming_file
 from stormline.transforms.tables._names import key, listed, quoted
 from stormline.transforms.tables._notes import RowNotes
-from stormline.transforms.tables._numbers import blank_missing
+from stormline.transforms.tables._numbers import blank_missing, noting_thousands
 from stormline.transforms.tables._table import Table, TableOptions, drop_notes
 from stormline.transforms.tables._times import TimeRules, parse_stamps
 from stormline.transforms.tables._values import parse_counts, parse_length_km, parse_name, parse_voltage_kv
@@ -126,7 +126,7 @@ def read_assets(path: Path, source: AssetSource) -> Reading:
         is_total = pl.Series(
             [key(name or "total") in ("", "total", "totals", "grandtotal") for name in ids], dtype=pl.Boolean
         )
-        table, _ = drop_notes(table, is_total)
+        table, _ = drop_notes(noting_thousands(table, columns.chosen.get("customers_served")), is_total)
         text = {role: table.cells[header] for role, header in columns.chosen.items()}
         reasons = RowNotes(table.cells.height)
         details = {"format": f"asset list ({table.format})", "columns": columns.describe()}

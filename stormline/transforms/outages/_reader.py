@@ -17,6 +17,7 @@ from stormline.transforms.tables._limits import Unreadable
 from stormline.transforms.tables._members import naming_file
 from stormline.transforms.tables._names import listed, quoted
 from stormline.transforms.tables._notes import RowNotes
+from stormline.transforms.tables._numbers import noting_thousands
 from stormline.transforms.tables._table import Table, TableOptions, drop_notes
 from stormline.transforms.tables._times import proven_order
 
@@ -99,7 +100,8 @@ def _is_nearly_a_log(table: Table, source: OutageSource) -> bool:
 
 
 def _read_part(columns: Columns, warnings: list[str], source: OutageSource, timezone: str | None) -> _Part:
-    table, chosen = columns.table, columns.chosen
+    chosen = columns.chosen
+    table = noting_thousands(columns.table, chosen.get("customers"))
     zone = source.timezone or timezone
     written = read_written_times(table, chosen, source, zone)
     table, keep = drop_notes(table, written.stamps["start"]["wall"].is_null())

@@ -1,5 +1,6 @@
 """Text as numbers, with the decimal mark settled for a whole column and never value by value."""
 
+from dataclasses import replace
 from typing import Literal
 
 import polars as pl
@@ -21,6 +22,7 @@ _UNKNOWN = r"(?i)^(unknown|unk|tbd|tba|missing|not available|\?+|\.|-+)$"
 # Forms that only one convention allows.
 _PROVES_POINT = r"^[-+]?(\d*\.(\d{1,2}|\d{4,})|(0|\d{4,})?\.\d+|\d{1,3}(,\d{3})+\.\d*|\d{1,3}(,\d{2,3})+,\d{3})$"
 _PROVES_COMMA = r"^[-+]?(\d*,(\d{1,2}|\d{4,})|(0|\d{4,})?,\d+|\d{1,3}(\.\d{3})+,\d*|\d{1,3}(\.\d{3}){2,})$"
+_COUNTS_SAMPLED = 50_000
 _EITHER = r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$"
 
 
@@ -48,6 +50,15 @@ def parse_numbers(
     if not numbers.is_finite().all():
         numbers = numbers.set(~numbers.is_finite().fill_null(True), None)
     return numbers, numbers.is_null() & text.is_not_null()
+
+
+def noting_thousands(table: Table, counts_header: str | None) -> Table:
+    """The table, knowing its decimal mark if a column of counts has thousands separators."""
+    if counts_header is None:
+        return table
+    counts = table.cells[counts_header].head(_COUNTS_SAMPLED)
+    signs = set(counts.filter(~counts.str.ends_with("000")).str.extract(r"^[1-9]\d{0,2}([.,])\d{3}$").drop_nulls())
+    return replace(table, decimal_by_counts="," if signs == {"."} else ".") if len(signs) == 1 else table
 
 
 def _bare(text: pl.Series) -> pl.Series:
@@ -95,7 +106,14 @@ def _settle_mark(bare: pl.Series, table: Table, is_count: bool) -> DecimalMark:
         others = [column.drop_nulls().head(2000) for column in table.cells if column.name != bare.name]
         if others and (proven := _proven_mark(pl.concat([column.alias("") for column in others]))):
             return proven
-        if table.separator == "," or (sign == "." and not is_count and table.separator != ";"):
+        if table.decimal_by_counts:
+            return table.decimal_by_counts
+        whole = bare.cast(pl.Int64, strict=False).abs()
+        if (whole >= 1000).any() and not is_count:  # thousands are not separated in this column
+            return sign
+        # Beside 450 and 870, 1.035 is as likely a thousand as one.
+        is_small = not is_count and not (whole >= 100).any()
+        if (sign == "," and table.separator == ",") or (sign == "." and is_small and table.separator != ";"):
             return "."
     raise Unreadable(
         f"{quoted(doubtful[0])} in column {quoted(bare.name)} could have a decimal mark or a thousands separator, "

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
+from typing import Literal
 
 import polars as pl
 
@@ -48,6 +49,7 @@ class Table:
     warnings: list[str] = field(default_factory=list)
     # Workbooks, Parquet and JSON hold true numbers, which are written out with a decimal point.
     has_typed_numbers: bool = False
+    decimal_by_counts: Literal[".", ","] | None = None  # as the thousands in a column of whole numbers show
 
     @property
     def headers(self) -> list[str]:

@@ -1,6 +1,5 @@
 """Parquet, JSON and JSON Lines as tables of text, so that one set of rules reads every format."""
 
-import io
 import json
 import re
 from collections.abc import Callable, Iterator
@@ -38,15 +37,20 @@ def fetch_from_cells(cells: pl.DataFrame, rows: pl.Series) -> Callable[[pl.Serie
 
 
 def read_parquet(member: Member) -> Table:
+    # On a damaged file pyarrow raises an error, where polars would print a panic.
+    import pyarrow
+    import pyarrow.parquet
+
     content = member.whole()
     try:
-        scan = pl.scan_parquet(io.BytesIO(content))
-        width = len(scan.collect_schema())
-        _limits.check_columns(width)
-        _limits.check_cells(width * scan.select(pl.len()).collect().item())
-        frame = scan.collect()
+        file = pyarrow.parquet.ParquetFile(pyarrow.BufferReader(content))
+        _limits.check_columns(len(file.schema_arrow))
+        _limits.check_cells(len(file.schema_arrow) * file.metadata.num_rows)
+        stored = file.read()
+        stored.validate(full=True)
+        frame = pl.DataFrame(stored)
         columns = [_as_text(column) for column in frame]
-    except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError, ValueError) as error:
+    except (pyarrow.ArrowException, pl.exceptions.PolarsError, OSError, ValueError) as error:
         raise Unreadable(f"is a damaged Parquet file ({quoted(error, 120)}). Export it again.") from None
     cells = pl.DataFrame(dict(zip(unique_headers(frame.columns), columns, strict=True)))
     return _numbered_table(member.part, cells, None, "Parquet")

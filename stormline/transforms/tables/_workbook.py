@@ -2,6 +2,8 @@
 
 import io
 import re
+import subprocess
+import sys
 import zipfile
 from collections.abc import Iterator
 
@@ -13,6 +15,21 @@ from stormline.transforms.tables._members import Member, check_in_memory
 from stormline.transforms.tables._names import key, listed, quoted, unique_headers
 from stormline.transforms.tables._table import Table, TableOptions, drop_furniture, find_header, trimmed
 from stormline.transforms.tables._typed import fetch_from_cells
+
+_XLS_BASE_BYTES = 512 * _limits.MEBIBYTE
+_XLS_SECONDS = 120
+# Opening an xls workbook parses all its sheets. Only Linux enforces the limit on memory.
+_XLS_TRIAL = """
+import sys, fastexcel
+if sys.platform == "linux":
+    import resource
+    in_use = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+    hard = resource.getrlimit(resource.RLIMIT_AS)[1]
+    wanted = in_use + int(sys.argv[1])
+    resource.setrlimit(resource.RLIMIT_AS, (wanted if hard < 0 else min(wanted, hard), hard))
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+fastexcel.read_excel(sys.stdin.buffer.read())
+"""
 
 
 def read_workbook(member: Member, options: TableOptions) -> Iterator[Table]:
@@ -46,6 +63,8 @@ def _grids(content: bytes, sheets: tuple[str, ...] | None) -> list[tuple[str, pl
 
     if content.startswith(b"PK"):
         _check_sheet_sizes(content)
+    else:
+        _try_in_another_process(content)
     try:
         workbook = fastexcel.read_excel(content)
         names = workbook.sheet_names
@@ -66,6 +85,18 @@ def _grids(content: bytes, sheets: tuple[str, ...] | None) -> list[tuple[str, pl
     except BaseException as error:  # a damaged workbook can make the Rust reader panic, which is no Exception
         cause = quoted(str(error).split("\n")[0], 120)
         raise Unreadable(f"is a damaged or password-protected workbook ({cause}). Save it again as xlsx.") from None
+
+
+def _try_in_another_process(content: bytes) -> None:
+    """An xls file has no checksum, and a damaged one can make the reader take all memory or abort the process."""
+    memory_bytes = _XLS_BASE_BYTES + 50 * len(content)
+    command = [sys.executable, "-P", "-c", _XLS_TRIAL, str(memory_bytes)]
+    try:
+        is_sound = not subprocess.run(command, input=content, capture_output=True, timeout=_XLS_SECONDS).returncode
+    except subprocess.TimeoutExpired:
+        is_sound = False
+    if not is_sound:
+        raise Unreadable("is a damaged or password-protected workbook. Save it again as xlsx.")
 
 
 def _check_sheet_sizes(content: bytes) -> None:

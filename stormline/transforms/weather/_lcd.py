@@ -37,9 +37,9 @@ def _is_imperial(cells: Cells, request: Request) -> bool:
         return request.source.unit_system == "imperial"
     frame = cells.table.cells
     pressure = pl.coalesce(cells.text("hourlystationpressure"), cells.text("hourlysealevelpressure"))
-    typical = frame.select(pressure.str.replace(",", ".").cast(pl.Float64, strict=False).median()).item()
-    if typical is not None:
-        return bool(typical < 100)
+    is_inches = pressure.str.contains(r"^[123]\d([.,]\d+)?s?$").filter(pressure.str.contains(r"\d"))
+    if (share := frame.select(is_inches.mean()).item()) is not None:
+        return bool(share > 0.5)
     stations = frame[cells.find("station") or ""].drop_nulls()
     if stations.str.contains(r"^[A-Z]{2}\w{9}$").all():
         return False

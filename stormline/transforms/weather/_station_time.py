@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from stormline.transforms.tables._limits import Unreadable
 from stormline.transforms.tables._times import TimeRules, parse_stamps
 from stormline.transforms.weather._reports import Cells, Request
 
@@ -10,6 +11,8 @@ _ISO = ("%Y-%m-%d %H:%M", "%Y-%m-%dT%H:%M:%S", "%Y-%m-%d", "%Y-%m-%dT%H:%M")
 
 def read_stamps(cells: Cells, header: str, request: Request, text: pl.Series | None = None) -> pl.DataFrame:
     """The STAMPS of a column; a row without a time is rejected."""
+    if not header:
+        raise Unreadable("lacks its column of dates. Download it again.")
     text = cells.table.cells[header] if text is None else text
     # Publishers write ISO; the general reader is for files that have been through a spreadsheet.
     first = (text[0] if len(text) else None) or ""

@@ -86,6 +86,7 @@ def stations_of(reports: pl.DataFrame) -> pl.DataFrame:
     """Positions vary a little between reports, and 0, 0 stands for unknown."""
     absent = [pl.lit(None, kind).alias(name) for name, kind in STATIONS.items() if name not in reports.columns]
     frame = (reports.with_columns(absent) if absent else reports)[list(STATIONS)]
+    frame = frame.with_columns(pl.col("latitude", "longitude").cast(pl.Float64).round(7))
     if frame.height and all(column.n_unique() == 1 for column in frame):
         station, name, north, east = frame.row(0)
         is_known = north is not None and east is not None and abs(north) <= 90 and abs(east) <= 180 and (north or east)
