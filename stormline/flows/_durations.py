@@ -17,6 +17,8 @@ def refresh_tallies(context: StepContext) -> None:
     if warehouse.recall(_BASIS) != basis:
         since = BEGINNING
     warehouse.execute("statistics/tally_events", since=since.replace(month=1, day=1))
+    warehouse.execute("indices/macros")
+    warehouse.execute("statistics/tally_interruptions", since=since)
     warehouse.remember(_BASIS, basis)
 
 

@@ -18,7 +18,7 @@ from stormline.transforms.analysis._parameter_fit import fit_parameter_set
 from stormline.transforms.analysis._parameter_rows import parameter_rows
 from stormline.transforms.analysis._stations import SYSTEM
 from stormline.transforms.analysis._tables import Row, frame_of, split
-from stormline.transforms.analysis._weather_rules import NORMAL
+from stormline.transforms.analysis._weather_rules import state_names
 
 _RECORDED_SETTINGS = {
     "utility": {"timezone"},
@@ -77,7 +77,7 @@ def _areas(context: StepContext) -> tuple[list[AreaRecords], dict[str, str]]:
             repairs,
             days.with_columns(coverage=1.0),
             assets.sort("asset_id", "source_row"),
-            (NORMAL, *(level.name for level in settings.weather_states.levels)),
+            state_names(settings.weather_states),
             settings.statistics,
             recorded_settings=settings.model_dump(mode="json", include=_RECORDED_SETTINGS),  # type: ignore[arg-type]
         )

@@ -29,7 +29,7 @@ def refit(
     for table in tables:
         stored = warehouse.table(table)
         is_kept = pl.col(key_column).cast(pl.String).is_in([str(key) for key in jobs if key not in due])
-        fitted = [
+        fitted: list[pl.DataFrame] = [
             frame_of(result[table], stored.schema).with_columns(
                 pl.lit(key, stored.schema[key_column]).alias(key_column)
             )

@@ -8,11 +8,13 @@ from stormline.flows._durations import refresh_durations, refresh_tallies
 from stormline.flows._filing import refresh_filings
 from stormline.flows._indices import refresh_indices
 from stormline.flows._loading import load_files
+from stormline.flows._major_events import refresh_major_events
 from stormline.flows._parameters import refresh_parameters
 from stormline.flows._records import refresh_assets, refresh_outages, refresh_weather
 from stormline.flows._reporting import refresh_reports
-from stormline.flows._settings import refresh_settings
+from stormline.flows._settings import refresh_settings, settings_table
 from stormline.flows._studies import refresh_studies, studies_inputs
+from stormline.flows._weather_response import refresh_correlations, refresh_regression
 from stormline.flows._weather_states import refresh_weather_states
 from stormline.warehouse._files import current_files
 
@@ -37,7 +39,9 @@ def files_of(*kinds: str) -> Callable[[StepContext], object]:
 
 
 STEPS = (
-    Step("settings", refresh_settings, is_essential=True, is_always_run=True),
+    Step(
+        "settings", refresh_settings, inputs=lambda context: settings_table(context.project).rows(), is_essential=True
+    ),
     Step("files", load_files, is_essential=True, is_always_run=True),
     Step("outages", refresh_outages, inputs=files_of("outages"), is_essential=True),
     Step("weather", refresh_weather, inputs=files_of("weather"), is_essential=True),
@@ -47,6 +51,9 @@ STEPS = (
     Step("tallies", refresh_tallies, ("weather_states",)),
     Step("durations", refresh_durations, ("tallies",)),
     Step("parameters", refresh_parameters, ("tallies",)),
+    Step("major_events", refresh_major_events, ("tallies",)),
+    Step("correlations", refresh_correlations, ("tallies",)),
+    Step("regression", refresh_regression, ("weather_states",)),
     Step("studies", refresh_studies, inputs=studies_inputs),  # after the parameter sets, which it reads
     Step("filings", refresh_filings, is_always_run=True),
     Step("reports", refresh_reports, is_always_run=True),

@@ -50,7 +50,8 @@ def _class_rows(parameters: AssetClassParameters, fitted: ParameterSet) -> Itera
 
 
 def _repair_row(dimension: str, member: str, repair: RepairTime | None) -> Row:
-    return _row(dimension, member, "repair_mean_hours", repair and repair.mean_hours, repair and repair.note)
+    mean, note = (repair.mean_hours, repair.note) if repair else (None, None)
+    return _row(dimension, member, "repair_mean_hours", mean, note)
 
 
 def _row(

@@ -7,6 +7,7 @@ from datetime import date, timedelta
 import numpy as np
 import polars as pl
 
+from stormline.transforms._frames import WEATHER_HOURLY
 from stormline.transforms.analysis._stations import SYSTEM
 from stormline.transforms.analysis._weather_rules import NORMAL, UNKNOWN, classify_hours
 
@@ -79,6 +80,14 @@ def known_hours(hours: pl.DataFrame, rules: pl.DataFrame, timezone: str, *, has_
             peak_ms=pl.max_horizontal("wind_gust_ms", "wind_speed_ms") if has_gusts else pl.lit(None, pl.Float64),
         )
     )
+
+
+def days_of_forecast(hours: pl.DataFrame, rules: pl.DataFrame, timezone: str) -> pl.DataFrame:
+    """Hours that have only some of the columns of weather_hourly, summed up as region_days are."""
+    whole = pl.concat([pl.DataFrame(schema=WEATHER_HOURLY), hours], how="diagonal_relaxed")
+    whole = whole.with_columns(station_id=pl.lit("forecast")).unique("observed_at", keep="first").sort("observed_at")
+    known = known_hours(whole, rules, timezone, has_gusts=whole["wind_gust_ms"].count() > 0)
+    return _days_of(known, "forecast").sort("local_date")
 
 
 def region_weather(

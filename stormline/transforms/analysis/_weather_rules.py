@@ -39,6 +39,10 @@ _CONDITION_OF = {
 _ROUNDING = 1e-6  # 54 km/h must reach a limit of 15 m/s however the division came out
 
 
+def state_names(settings: WeatherStateSettings) -> tuple[str, ...]:
+    return (NORMAL, *(level.name for level in settings.levels))
+
+
 def uses_percentiles(settings: WeatherStateSettings) -> bool:
     return any(level.wind_percentile or level.temperature_percentile for level in settings.levels)
 

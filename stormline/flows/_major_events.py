@@ -1,0 +1,31 @@
+"""The nightly step that examines Major Event Days and splits the indices by weather."""
+
+import polars as pl
+
+from stormline.flows._context import StepContext
+from stormline.flows._refits import refit
+from stormline.transforms._major_events import HISTORY_YEARS
+from stormline.transforms.analysis._threshold_checks import THRESHOLD_TABLES, ThresholdRecords, threshold_tables
+from stormline.transforms.analysis._weather_rules import state_names
+
+
+def refresh_major_events(context: StepContext) -> None:
+    warehouse, settings = context.warehouse, context.project.settings
+    warehouse.execute("indices/macros")
+    warehouse.execute("statistics/weather_state_indices")
+    warehouse.execute("statistics/rule_1998")
+    warehouse.execute("statistics/major_events", levels=list(state_names(settings.weather_states)))
+
+    days, thresholds = warehouse.query("statistics/threshold_days"), warehouse.table("med_thresholds").to_dicts()
+    in_year = pl.col("local_date").dt.year()
+    spans = {
+        row["year"]: days.filter(in_year.is_between(row["year"] - HISTORY_YEARS, row["year"])) for row in thresholds
+    }
+    largest_on = {year: span["local_date"][span["largest_minutes"].arg_max() or 0] for year, span in spans.items()}
+    wanted = pl.DataFrame({"local_date": list(largest_on.values())}, schema={"local_date": pl.Date})
+    largest = dict(warehouse.query("statistics/largest_outages", wanted=wanted).rows())
+    jobs = {
+        year: ThresholdRecords(row, spans[year], largest.get(largest_on[year]), settings.statistics)
+        for year, row in zip(spans, thresholds, strict=True)
+    }
+    refit(context, threshold_tables, jobs, "year", THRESHOLD_TABLES)
