@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test check bench
+.PHONY: demo test check bench dictionary
 
 demo: .venv/.installed
 	$(BIN)/stormline demo demo
@@ -17,6 +17,9 @@ check: .venv/.installed-dev
 
 bench: .venv/.installed-dev
 	$(BIN)/python benchmarks/pipeline.py
+
+dictionary: .venv/.installed
+	$(BIN)/python -X utf8 -m stormline.warehouse._dictionary_page > docs/tables.md
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

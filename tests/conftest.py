@@ -1,8 +1,12 @@
 import os
+import shutil
 from pathlib import Path
 
 import pytest
+from filelock import FileLock
 from hypothesis import settings
+
+from tests.projects import copy_project, run, stormline, write_settings
 
 settings.register_profile("seeded", derandomize=True, max_examples=30, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -24,6 +28,63 @@ def _shared_folder(name):
 def real():
     """Real logs and station files, read in place."""
     return _shared_folder("real")
+
+
+@pytest.fixture(scope="session")
+def demo(tmp_path_factory):
+    """What `stormline demo` leaves, shared by every test: copy it before changing it. Its output is in demo.txt."""
+
+    def make(folder):
+        result = stormline("demo", folder)
+        assert result.returncode == 0, result.stderr
+        (folder / "demo.txt").write_text(result.stdout + result.stderr, encoding="utf-8")
+
+    return _made_once(tmp_path_factory, "demo", make)
+
+
+@pytest.fixture(scope="session")
+def bchydro(real, tmp_path_factory):
+    """Five years of real outages after one whole run, shared by every test."""
+
+    def make(folder):
+        assert not run(copy_project(real / "bchydro", folder)).failures
+
+    return _made_once(tmp_path_factory, "bchydro", make)
+
+
+@pytest.fixture(scope="session")
+def bpa(real, tmp_path_factory):
+    """A real transmission log after one whole run, shared by every test."""
+
+    def make(folder):
+        write_settings(folder, utility="", timezone="America/Los_Angeles")
+        (folder / "outages").mkdir()
+        shutil.copyfile(real / "logs" / "bpa_1999_lines.csv", folder / "outages" / "lines.csv")
+        assert not run(folder).failures
+
+    return _made_once(tmp_path_factory, "bpa", make)
+
+
+def _made_once(tmp_path_factory, name, make):
+    """Also when the tests run in several processes."""
+    base = tmp_path_factory.getbasetemp()
+    folder = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / f"shared-{name}"
+    with FileLock(folder.with_suffix(".lock")):
+        if not folder.with_suffix(".done").exists():
+            shutil.rmtree(folder, ignore_errors=True)
+            make(folder)
+            folder.with_suffix(".done").touch()
+    return folder
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _own_prefect_home(tmp_path_factory):
+    """No test may reach the developer's Prefect server or profile."""
+    with pytest.MonkeyPatch.context() as patch:
+        for name in [name for name in os.environ if name.startswith("PREFECT_")]:
+            patch.delenv(name)
+        patch.setenv("PREFECT_HOME", str(tmp_path_factory.mktemp("prefect")))
+        yield
 
 
 @pytest.fixture(scope="session")

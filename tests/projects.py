@@ -1,14 +1,18 @@
 """Builds small projects and runs the pipeline on them without Prefect."""
 
 import csv
+import io
 import shutil
 import subprocess
 import sys
+from contextlib import redirect_stderr, redirect_stdout
 from datetime import UTC, datetime, timedelta
+from unittest.mock import patch
 
 import polars as pl
 from polars.testing import assert_frame_equal
 
+from stormline.cli import main
 from stormline.config._project import load_project
 from stormline.flows import _steps
 from stormline.flows._pipeline import run_pipeline
@@ -99,6 +103,21 @@ def copy_project(source, target):
     for path in [target, *target.rglob("*")]:
         path.chmod(0o755 if path.is_dir() else 0o644)
     return target
+
+
+def command(*arguments):
+    """Run the command in this process, which is quicker. Returns like `stormline`."""
+    output, errors = io.StringIO(), io.StringIO()
+    with (
+        redirect_stdout(output),
+        redirect_stderr(errors),
+        patch.object(sys, "argv", ["stormline", *map(str, arguments)]),
+    ):
+        try:
+            main()
+        except SystemExit as stop:
+            return subprocess.CompletedProcess(arguments, stop.code or 0, output.getvalue(), errors.getvalue())
+    raise AssertionError("the command did not exit")
 
 
 def stormline(*arguments, **options):

@@ -62,7 +62,7 @@ def explain(
     major = days.filter("is_major_event_day")
     saidi_minutes = (days.filter(is_major_event_day=False) if without_med else days)["saidi_minutes"].sum()
     say(
-        f"SAIDI for {period} is {saidi_minutes:.6g} minutes, from {counted(totals['steps'], 'sustained interruption')}, "
+        f"SAIDI for {period} is {saidi_minutes:.6g} minutes, from {counted(totals['steps'], 'interruption')}, "
         f"{'without' if without_med else 'with'} {counted(major.height, 'Major Event Day')}."
     )
     if totals["open_steps"]:
@@ -72,9 +72,7 @@ def explain(
         print_rows(outages.columns, outages.iter_rows(), output_format)
     if outages.height < totals["steps"]:
         rest_minutes = max(float(saidi_minutes) - float(outages["saidi_minutes"].sum()), 0)
-        say(
-            f"The other {totals['steps'] - outages.height:,} add {rest_minutes:.6g} minutes. --format csv lists them all."
-        )
+        say(f"The other {totals['steps'] - outages.height:,} add {rest_minutes:.6g} minutes. --format csv has all.")
 
 
 def _span(period: str) -> tuple[date, date]:

@@ -2,6 +2,7 @@
 
 import logging
 import os
+import re
 import signal
 from pathlib import Path
 
@@ -65,7 +66,7 @@ def serve_project(project: Project) -> None:
         _require_server()
         deployments = [
             each.to_deployment(
-                project.folder.name,
+                re.sub(r"[/%&<>]", "-", project.folder.name),  # Prefect allows none of these in a name
                 schedule=cron,
                 parameters={"project": str(project.folder)},
                 concurrency_limit=1,

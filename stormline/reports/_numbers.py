@@ -44,10 +44,9 @@ def significant(value: float | None) -> str:
 def percent(share: float | None) -> str:
     if share is None:
         return MISSING
-    is_near_an_end = 0 < abs(share) < 0.095 or 0.99 < share < 1
-    return f"{min(100 * share, 99.9) if 0.99 < share < 1 else 100 * share:,.{int(is_near_an_end)}f}\N{NO-BREAK SPACE}%".replace(
-        "-", "−"
-    )
+    # Neither a small share nor a nearly whole one may round to its end.
+    text = f"{min(100 * share, 99.9):.1f}" if 0 < share < 0.095 or 0.99 < share < 1 else f"{100 * share:,.0f}"
+    return f"{'< 0.1' if text == '0.0' else text}\N{NO-BREAK SPACE}%"
 
 
 def long_day(day: date) -> str:

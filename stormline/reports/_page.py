@@ -10,7 +10,7 @@ from markupsafe import Markup
 
 from stormline._fingerprint import fingerprint
 from stormline.reports._blocks import Block, Chart, Column, Data, Headline, Section, Table, Text
-from stormline.reports._numbers import MISSING, percent, tenths, thousandths, whole
+from stormline.reports._numbers import percent, tenths, thousandths, whole
 from stormline.reports._svg import NARROW_INCHES, WIDE_INCHES, svg
 
 Drawn = dict[str, Markup]  # charts by digest: the reports of one run share those of the whole record
@@ -119,7 +119,7 @@ def _headline(headline: Headline) -> dict[str, Any]:
 
 
 def _change(value: float | None, other: float | None) -> dict[str, str]:
-    if value is None or not other or percent(abs(value / other - 1)) in (MISSING, percent(1e-9), percent(0)):
+    if value is None or not other or abs(value / other - 1) < 0.0005:
         return {"style": "level", "text": ""}
     style, sign = ("worse", "+") if value > other else ("better", "−")
     return {"style": style, "text": f"{sign}{percent(abs(value / other - 1))}"}

@@ -14,12 +14,13 @@ _READING = (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN)
 
 
 class QueryResult:
-    def __init__(self, relation: duckdb.DuckDBPyRelation) -> None:
-        self._relation = relation
-        self.columns = _distinct(relation.columns)
+    def __init__(self, connection: duckdb.DuckDBPyConnection, sql: str) -> None:
+        self._connection, self._sql = connection, sql
+        self._relation = connection.sql(sql)
+        self.columns = _distinct(self._relation.columns)
 
     def rows(self) -> Iterator[tuple[Any, ...]]:
-        batch = self._relation.fetchmany(10_000)  # now, so that a failing query prints no heading
+        batch = self._connection.execute(self._sql).fetchmany(10_000)  # now, so that a failing query prints no heading
         return self._all_rows(batch)
 
     def write_parquet(self, path: Path) -> None:
@@ -28,7 +29,7 @@ class QueryResult:
     def _all_rows(self, batch: list[tuple[Any, ...]]) -> Iterator[tuple[Any, ...]]:
         while batch:
             yield from batch
-            batch = self._relation.fetchmany(10_000)
+            batch = self._connection.fetchmany(10_000)
 
 
 @contextmanager
@@ -45,7 +46,7 @@ def user_query(path: Path, sql: str) -> Iterator[QueryResult]:
                     "The warehouse is read-only, and only queries such as SELECT, DESCRIBE and SHOW run here. "
                     "To save a result, use --output."
                 )
-            yield QueryResult(connection.sql(statements[0].query))
+            yield QueryResult(connection, statements[0].query)
         except duckdb.Error as error:
             raise StormlineError(f"The query failed. {error}") from None
 

@@ -2,6 +2,7 @@
 
 import os
 import signal
+from contextlib import suppress
 from functools import partial
 
 import pytest
@@ -22,11 +23,10 @@ def cluster():
 
 
 def die_once(marker, function, item):
-    try:
+    with suppress(FileExistsError):
         marker.touch(exist_ok=False)
-    except FileExistsError:
-        return function(item)
-    os.kill(os.getpid(), signal.SIGKILL)
+        os.kill(os.getpid(), signal.SIGKILL)
+    return function(item)
 
 
 def test_a_run_on_the_cluster_equals_a_run_here_even_if_a_worker_dies(cluster, tmp_path):

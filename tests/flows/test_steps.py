@@ -64,7 +64,7 @@ def test_a_failed_essential_step_publishes_nothing(project, monkeypatch):
     def refuse(context):
         raise StormlineError("no good")
 
-    monkeypatch.setattr(_steps, "STEPS", (_steps.STEPS[0], Step("outages", refuse, is_essential=True)))
+    monkeypatch.setattr(_steps, "STEPS", (*_steps.STEPS[:2], Step("outages", refuse, is_essential=True)))
     with pytest.raises(StormlineError, match="no good"):
         run(project)
     assert not (project / "warehouse.duckdb").exists()

@@ -56,7 +56,8 @@ def _major_events(report: ReportYear, comparison: Comparison) -> str:
     if major.is_empty():
         text += ". There was no Major Event Day"
     else:
-        text += f". {counted(major.height, 'Major Event Day')} made up {tenths(float(major['saidi_minutes'].sum()))} of those minutes"
+        major_minutes = tenths(float(major["saidi_minutes"].sum()))
+        text += f". Of the total, {major_minutes} minutes came from {counted(major.height, 'Major Event Day')}"
     if comparison.last_year and last["med_threshold_minutes"].count():
         earlier = last.filter("is_major_event_day")["saidi_minutes"]
         text += (

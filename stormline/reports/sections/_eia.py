@@ -72,7 +72,7 @@ def _ranking(report: ReportYear, figures: pl.DataFrame) -> list[Block]:
         Column("value", "This utility", _value),
         Column("rank", "Rank (1 is best)"),
         Column("peers", "Peers"),
-        Column("share_of_peers_worse", "Better than", percent, has_bar=True),
+        Column("share_of_peers_worse", "Better than", percent),
         Column("peer_median", "Median (quartiles)", _value, ("peer_lower_quartile", "peer_upper_quartile")),
     ]
     peer_year = report.peers["year"][0]

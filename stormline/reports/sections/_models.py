@@ -29,7 +29,8 @@ def models(report: ReportYear) -> Section:
     main_region = sets["region"][0] if sets.height else None
     blocks: list[Block] = [
         note(
-            f"From the whole record as it stood when this was written, not from {report.year} alone. Brackets hold 90 % intervals."
+            f"From the whole record as it stood when this was written, not from {report.year} alone. "
+            "Brackets hold 90 % intervals."
         ),
         Data("studies", "Every study", studies),
         Data("study_results", "Every figure of every study", results),

@@ -37,11 +37,13 @@ def data_quality(report: ReportYear) -> Section:
 
 def _coverage(report: ReportYear) -> list[Block]:
     annual, year_days = report.annual, 365 + calendar.isleap(report.year)
-    text = f"The log covers {annual['days_covered']} of the year's {year_days} days, with {counted(annual['outages'], 'outage')}."
+    outages = counted(annual["outages"], "outage")
+    text = f"The log covers {annual['days_covered']} of the year's {year_days} days, with {outages}."
     if annual["open_outages"]:
         text += f" {annual['open_outages']:,} had no end when the log was exported."
         if report.has_indices:
-            text += f" They count in SAIFI, and their {tenths(annual['open_saidi_minutes'])} minutes so far are not in SAIDI."
+            open_minutes = tenths(annual["open_saidi_minutes"])
+            text += f" They count in SAIFI, and their {open_minutes} minutes so far are not in SAIDI."
     stations = report.query("reports/weather_coverage").with_columns(share_of_year=pl.col("hours") / (24 * year_days))
     if stations.is_empty():
         return [Text(f"{text} No station has hourly weather for the year.")]

@@ -33,9 +33,10 @@ def _sentences(report: ReportYear) -> list[str]:
         "counts" if settings[f"indices.include_{name}"] else "is left out" for name in ("planned", "loss_of_supply")
     )
     served = report.annual["customers_served"]
+    denominator = f" The indices are per {whole(served)} customers served." if served else ""
     return [
         f"{day} An interruption is sustained if it lasts more than {boundary_minutes:g} minutes. Planned work "
-        f"{planned}. Loss of supply {supply}.{f' The indices are per {whole(served)} customers served.' if served else ''}",
+        f"{planned}. Loss of supply {supply}.{denominator}",
         f"A Major Event Day has a SAIDI above exp(α + {settings['indices.med_multiplier']:g} β), where α and β are the "
         "mean and sample standard deviation of the logarithm of daily SAIDI over the five years before, or all that "
         "exist. Days without interruptions are left out of that history, and earlier Major Event Days stay in. "

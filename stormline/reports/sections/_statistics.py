@@ -137,6 +137,7 @@ def _skill(report: ReportYear) -> list[Block]:
         Table("", "The daily forecast model, on days after those it was fitted on", frame, columns, has_sheet=False),
         Data("forecast_skill", "The skill of every model, by region", every),
         note(
-            "Skill is 0 for monthly means and 1 for a perfect prediction. The test uses observed weather, not forecasts."
+            "Skill is 0 for monthly means and 1 for a perfect prediction. "
+            "The test uses observed weather, not forecasts."
         ),
     ]

@@ -1,0 +1,182 @@
+"""The flows under a real Prefect server on 127.0.0.1."""
+
+import os
+import signal
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+import httpx
+import pytest
+
+from tests.projects import outage, value, write_log, write_settings
+
+ROOT = Path(__file__).parents[2]
+PREFECT = [sys.executable, "-m", "prefect"]
+QUIET = {"DO_NOT_TRACK": "1", "PREFECT_SERVER_ANALYTICS_ENABLED": "false", "PREFECT_SERVER_UI_ENABLED": "false"}
+PROMPT = {"PREFECT_WORKER_QUERY_SECONDS": "1", "PREFECT_RUNNER_POLL_FREQUENCY": "1"}
+
+
+@contextmanager
+def background(command, log, environment):
+    # With SIGINT reset, which a shell's background job would ignore.
+    with (
+        log.open("w") as output,
+        subprocess.Popen(
+            command,
+            env=environment,
+            stdout=output,
+            stderr=output,
+            start_new_session=True,
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        ) as process,
+    ):
+        try:
+            yield process
+        finally:
+            process.send_signal(signal.SIGINT)
+            try:
+                process.wait(60)
+            except subprocess.TimeoutExpired:
+                os.killpg(process.pid, signal.SIGKILL)
+
+
+def wait_for(what, find, seconds=300):
+    deadline = time.monotonic() + seconds
+    while time.monotonic() < deadline:
+        try:
+            if found := find():
+                return found
+        except httpx.TransportError:
+            pass
+        time.sleep(0.5)
+    raise AssertionError(f"waited in vain for {what}")
+
+
+class Api(httpx.Client):
+    """Asks again while the server's database is busy, as Prefect's own client does."""
+
+    def __init__(self, url):
+        super().__init__(base_url=url, trust_env=False, timeout=60)
+
+    def request(self, *arguments, **options):
+        for _ in range(20):
+            response = super().request(*arguments, **options)
+            if response.status_code != 503:
+                break
+            time.sleep(0.5)
+        assert response.is_success or response.status_code == 404, response.text
+        return response
+
+
+def trigger(api, deployment, **parameters):
+    """Run a deployment now. Returns its final state and the text of its artifact."""
+    body = {"parameters": parameters, "state": {"type": "SCHEDULED"}}
+    run_id = api.post(f"/deployments/{deployment['id']}/create_flow_run", json=body).json()["id"]
+
+    def final_state():
+        state = api.get(f"/flow_runs/{run_id}").json()["state"]
+        return state["type"] if state["type"] in ("COMPLETED", "FAILED", "CRASHED") else None
+
+    state = wait_for("the run", final_state)
+    (artifact,) = api.post(
+        "/artifacts/filter", json={"artifacts": {"flow_run_id": {"any_": [run_id]}, "type": {"any_": ["markdown"]}}}
+    ).json()
+    return state, artifact["data"]
+
+
+@pytest.fixture
+def project(tmp_path):
+    folder = write_settings(tmp_path / "project", 'nightly = "30 1 29 2 *"', timezone="America/Toronto")
+    write_log(folder, "a.csv", [outage(day, f"2024-01-{day:02}T12:00", 60) for day in range(1, 11)])
+    return folder
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
+    home = tmp_path_factory.mktemp("server")
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    url = f"http://127.0.0.1:{port}/api"
+    environment = os.environ | QUIET | PROMPT | {"PREFECT_HOME": str(home), "PREFECT_API_URL": url}
+    command = [*PREFECT, "server", "start", "--host", "127.0.0.1", "--port", str(port)]
+    with background(command, home / "server.log", environment), Api(url) as api:
+        wait_for("the server", lambda: api.get("/health").is_success)
+        yield api, environment
+
+
+def test_prefect_yaml_deploys_both_flows_and_a_worker_runs_them(server, project, tmp_path):
+    api, environment = server
+    worker = [*PREFECT, "worker", "start", "--pool", "stormline", "--type", "process", "--install-policy", "never"]
+    with background(worker, tmp_path / "worker.log", environment):
+        wait_for("the work pool", lambda: api.get("/work_pools/stormline").is_success)
+        deployed = subprocess.run(
+            [*PREFECT, "--no-prompt", "deploy", "--all"],
+            cwd=ROOT,
+            env=environment | {"STORMLINE_PROJECT": str(project)},
+            capture_output=True,
+            text=True,
+            check=False,
+        )
+        assert deployed.returncode == 0, deployed.stdout + deployed.stderr
+        deployments = {each["name"]: each for each in api.post("/deployments/filter").json()}
+        for name, cron in (("nightly", "30 1 29 2 *"), ("annual", "0 6 15 1 *")):
+            (schedule,) = deployments[name]["schedules"]
+            assert (schedule["schedule"]["cron"], schedule["schedule"]["timezone"]) == (cron, "America/Toronto")
+            assert deployments[name]["global_concurrency_limit"]["limit"] == 1
+            assert deployments[name]["parameters"] == {"project": str(project)}
+        state, summary = trigger(api, deployments["nightly"])
+        assert state == "COMPLETED"
+        assert "The warehouse has 10 outages" in summary
+        assert value(project, "SELECT saidi_minutes FROM annual_reliability") == 6
+        (project / "reports/2024.html").unlink()
+        assert trigger(api, deployments["annual"], year=2024)[0] == "COMPLETED"
+        assert (project / "reports/2024.html").exists()
+
+
+RETRIED = """
+import errno, sys
+from stormline.flows import _flows, _steps
+tries = []
+def flaky(context):
+    tries.append("flaky")
+    if len(tries) < 3:
+        raise OSError(errno.ESTALE, "Stale file handle")
+def wrong(context):
+    tries.append("wrong")
+    raise ValueError("bad data")
+_flows.RETRY_DELAYS_SECONDS[:] = [0, 0, 0]
+_steps.STEPS = (_steps.Step("flaky", flaky), _steps.Step("wrong", wrong))
+print(_flows.nightly(sys.argv[1], return_state=True).type.value, *tries)
+"""
+
+
+def test_only_passing_faults_are_retried(server, project):
+    result = subprocess.run(
+        [sys.executable, "-c", RETRIED, project], env=server[1], capture_output=True, text=True, check=False
+    )
+    assert result.stdout.split() == ["FAILED", "flaky", "flaky", "flaky", "wrong"], result.stderr
+
+
+def test_serve_needs_no_server_and_stops_its_own(project, tmp_path):
+    (project / "outages/b.csv").write_text("not,a,log\n1,2,3\n")
+    log = tmp_path / "serve.log"
+    command = [sys.executable, "-m", "stormline", "serve", "--project", project]
+    with background(command, log, os.environ | PROMPT) as process:
+        announced = wait_for(
+            "the server", lambda: [line for line in log.read_text().splitlines() if "Prefect server: " in line]
+        )
+        url = announced[0].split()[-1]
+        assert url.startswith("http://127.0.0.1:")
+        with Api(url) as api:
+            nightly = wait_for("the deployment", lambda: api.get("/deployments/name/nightly/project").json().get("id"))
+            state, summary = trigger(api, {"id": nightly})
+        assert state == "FAILED"
+        assert "outages/b.csv is held back" in summary
+        assert value(project, "SELECT count(*) FROM outages") == 10
+    assert process.returncode != -signal.SIGKILL
+    with pytest.raises(httpx.TransportError):
+        httpx.get(f"{url}/health", trust_env=False)
