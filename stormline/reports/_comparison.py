@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
+from stormline.reports._numbers import listed
 from stormline.reports._year import ReportYear
 
 _EARLIER_YEARS = 5
@@ -32,8 +33,8 @@ class Comparison:
     def explanation(self) -> str:
         if not self.earlier_years:
             return "The log covers no earlier year well enough to compare with."
-        years = self.earlier_years
-        mean = f"The mean is of {', '.join(map(str, years))}." if len(years) > 1 else "A mean needs two earlier years."
+        years = [str(year) for year in self.earlier_years]
+        mean = f"The mean is of {listed(years)}." if len(years) > 1 else "A mean needs two earlier years."
         lacking = "" if self.last_year else f" The log does not cover {self.year - 1} well enough to compare with."
         return f"{mean}{' Earlier years are taken over the same days as this one.' * self.is_part_year}{lacking}"
 

@@ -70,17 +70,18 @@ def _chart(chart: Chart, drawn: Drawn) -> dict[str, Any]:
 
 def _table(table: Table) -> dict[str, Any]:
     rows = table.frame.head(table.most_rows).to_dicts()
+    # One scale for all of a table's bars, as they stand side by side.
+    longest = max((row[each.name] or 0 for row in rows for each in table.columns if each.has_bar), default=0)
     columns = []
     for column in table.columns:
-        cells = [_cell(column, row) for row in rows]
+        values = [row[column.name] for row in rows]
+        texts = [column.show(value) for value in values]
         is_number = table.frame.schema[column.name].is_numeric() and column is not table.columns[0]
-        is_long = any(len(cell["text"]) > _LONG_TEXT for cell in cells)
-        longest = max((row[column.name] or 0 for row in rows), default=0) if column.has_bar else 0
-        for cell, row in zip(cells, rows, strict=True):
-            cell["bar"] = round(100 * max(row[column.name] or 0, 0) / longest) if longest > 0 else None
-        columns.append(
-            {"label": column.label, "style": "number" if is_number else "long" if is_long else "short", "cells": cells}
-        )
+        style = "number" if is_number else "long" if max(map(len, texts)) > _LONG_TEXT else "short"
+        bars = [round(100 * (value or 0) / longest) for value in values] if column.has_bar and longest else None
+        columns.append({"label": column.label, "style": style, "texts": texts, "bars": bars})
+        if column.interval and any(intervals := [_interval(column, row) for row in rows]):
+            columns.append({"label": "", "style": "interval", "texts": intervals, "bars": None})
     return {
         "kind": "table",
         "caption": table.caption,
@@ -90,10 +91,9 @@ def _table(table: Table) -> dict[str, Any]:
     }
 
 
-def _cell(column: Column, row: dict[str, Any]) -> dict[str, Any]:
-    ends = [row[name] for name in column.interval or ()]
-    interval = f"({column.show(ends[0])} to {column.show(ends[1])})" if ends and None not in ends else ""
-    return {"text": column.show(row[column.name]), "interval": interval}
+def _interval(column: Column, row: dict[str, Any]) -> str:
+    low, high = (row[name] for name in column.interval or ())
+    return "" if low is None or high is None else f"({column.show(low)} to {column.show(high)})"
 
 
 def _headline(headline: Headline) -> dict[str, Any]:

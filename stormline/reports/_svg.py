@@ -50,7 +50,7 @@ def svg(draw: Callable[[Axes], None], size_inches: tuple[float, float], salt: st
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser sets the text, in its own fonts
         figure = Figure(figsize=size_inches)
         # Fixed margins, as automatic layout draws everything twice.
-        axes = figure.add_axes((0.78 / width, 0.52 / height, 1 - 0.93 / width, 1 - 0.95 / height))
+        axes = figure.add_axes((0.78 / width, 0.52 / height, 1 - 1.08 / width, 1 - 0.95 / height))
         draw(axes)
         if axes.get_legend_handles_labels()[0]:
             axes.legend(

@@ -78,7 +78,7 @@ def test_a_part_year_is_marked_and_compared_with_the_same_days(tmp_path):
     result = command("report", 2023, "--project", tmp_path)
     assert "Part year: the log covers 10 days" in result.stderr
     assert "2023 (part year)" in page_text(tmp_path / "reports/2023.html")
-    assert "The mean is of 2021, 2022." in page_text(tmp_path / "reports/2023.html")
+    assert "The mean is of 2021 and 2022." in page_text(tmp_path / "reports/2023.html")
     saidi = sheet(tmp_path / "reports/2023.xlsx", "summary")[0]
     assert (saidi["value"], saidi["last_year"], saidi["five_year_mean"]) == (15, 15, 15)
     command("report", 2021, "--project", tmp_path)

@@ -14,13 +14,15 @@ FAULTS = """() => {
     if (frame.width / chart.viewBox.baseVal.width < 0.9) faults.push('a chart is too small to read');
     for (const text of chart.querySelectorAll('text')) {
       const box = text.getBoundingClientRect();
-      if (box.left < frame.left - 1 || box.right > frame.right + 1 || box.top < frame.top - 1 || box.bottom > frame.bottom + 1)
+      if (box.left < frame.left - 1 || box.right > frame.right + 1
+          || box.top < frame.top - 1 || box.bottom > frame.bottom + 1)
         faults.push(`cut off: ${text.textContent}`);
     }
   }
   if (matchMedia('print').matches)
     for (const table of document.querySelectorAll('table'))
-      if (table.getBoundingClientRect().right > page.clientWidth + 1) faults.push(`cut off: ${table.innerText.slice(0, 60)}`);
+      if (table.getBoundingClientRect().right > page.clientWidth + 1)
+        faults.push(`cut off: ${table.innerText.slice(0, 60)}`);
   return faults;
 }"""
 A4_TEXT_WIDTH_PIXELS = 695

@@ -74,7 +74,7 @@ def lognormal_check(report: ReportYear) -> Section:
         return Section(anchor, title, notes_of(checks) or [note("There is no daily SAIDI to check.")])
     check = checks.row(0, named=True)
     verdict = "are consistent with that" if check["is_lognormal"] else "depart from that"
-    p_value = "< 0.001" if check["p_value"] < 0.001 else f"= {check['p_value']:.3f}"
+    p_value = "<\N{NO-BREAK SPACE}0.001" if check["p_value"] < 0.001 else f"= {check['p_value']:.3f}"
     text = (
         f"The Beta method assumes that daily SAIDI is lognormal. The {whole(check['sample_size'])} days behind this "
         f"threshold {verdict} (Shapiro–Wilk p {p_value}; skewness of the logarithms "

@@ -8,6 +8,18 @@ from stormline.reports._numbers import hundredths, long_day, percent, thousandth
 from stormline.reports._year import ReportYear
 
 _INTERVAL = ("ci_low", "ci_high")
+_VARIABLES = {
+    "wind_max_ms": "highest hourly wind",
+    "wind_mean_ms": "mean wind",
+    "gust_max_ms": "highest gust",
+    "temperature_max_c": "highest temperature",
+    "temperature_min_c": "lowest temperature",
+    "precipitation_mm": "precipitation",
+    "snowfall_cm": "snowfall",
+    "is_thunder": "thunder",
+    "is_freezing_rain": "freezing rain",
+    "is_snow": "snow",
+}
 
 
 def whole_record(report: ReportYear) -> Text:
@@ -110,7 +122,7 @@ def _correlations(report: ReportYear, region: str) -> list[Block]:
     every = report.warehouse.table("weather_correlations")
     frame = every.filter(region=region, period="day", method="spearman_deseasonalised").drop_nulls("coefficient")
     columns = [
-        Column("variable", "Daily variable", words),
+        Column("variable", "Daily variable", lambda name: _VARIABLES.get(name, words(name))),
         Column("coefficient", "Spearman", lambda value: f"{value:.2f}".replace("-", "−"), _INTERVAL),
         Column("sample_size", "Days"),
         Column("is_significant", "Linked, allowing for many tests"),
