@@ -88,7 +88,10 @@ def read_customers_served(path: Path) -> Reading:
 
         def counts(header: str) -> pl.Series:
             text = table.cells[header]
-            numbers, is_bad = parse_counts(text, table, None)
+            try:
+                numbers, is_bad = parse_counts(text, table, None)
+            except Unreadable as error:  # this table has no settings
+                raise Unreadable(f"{str(error).partition(' Set ')[0]} Write the counts as plain digits.") from None
             is_bad |= (numbers <= 0).fill_null(not by_year)
             reasons.add_bad_values(is_bad, text, "a whole number above zero")
             return numbers

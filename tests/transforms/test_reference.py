@@ -21,6 +21,14 @@ def test_customers_served_in_long_and_wide_form(tmp_path, content):
     assert table.select("year", "region", "customers_served").rows() == [(2023, "North", 1200), (2023, None, 3400)]
 
 
+def test_round_thousands_are_never_taken_for_decimals(tmp_path):
+    content = 'year,customers\n2021,"120,000"\n2022,"121,000"\n2023,"122,000"\n'
+    table = read_customers_served(saved(tmp_path, content)).tables["customers_served"]
+    assert table["customers_served"].to_list() == [120_000, 121_000, 122_000]
+    with pytest.raises(StormlineError, match="plain digits"):
+        read_customers_served(saved(tmp_path, content.replace(",000", ".000").replace(",", ";")))
+
+
 def test_two_counts_for_one_year_stop_the_file(tmp_path):
     with pytest.raises(StormlineError, match="rows 2 and 3 differ for 2023"):
         read_customers_served(saved(tmp_path, "year,customers\n2023,10\n2023,11\n"))

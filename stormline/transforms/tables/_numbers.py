@@ -99,7 +99,8 @@ def _settle_mark(bare: pl.Series, table: Table, is_count: bool) -> DecimalMark:
         is_all_zeros = doubtful.str.ends_with("000").all()
         if is_count and not is_all_zeros:
             return other
-        if is_all_zeros and len(doubtful) == len(bare) > 2:
+        # A few round thousands are common; many, and nothing else, are whole numbers printed to three places.
+        if is_all_zeros and len(doubtful) == len(bare) >= 20:
             return sign
         if sign == "." and table.has_typed_numbers:
             return "."
@@ -113,7 +114,7 @@ def _settle_mark(bare: pl.Series, table: Table, is_count: bool) -> DecimalMark:
             return sign
         # Beside 450 and 870, 1.035 is as likely a thousand as one.
         is_small = not is_count and not (whole >= 100).any()
-        if (sign == "," and table.separator == ",") or (sign == "." and is_small and table.separator != ";"):
+        if table.separator == "," and (sign == "," or is_small):
             return "."
     raise Unreadable(
         f"{quoted(doubtful[0])} in column {quoted(bare.name)} could have a decimal mark or a thousands separator, "

@@ -9,7 +9,7 @@ from stormline.transforms.tables._limits import Unreadable
 from stormline.transforms.tables._members import naming_file
 from stormline.transforms.tables._names import quoted, snake_case
 from stormline.transforms.tables._numbers import parse_numbers
-from stormline.transforms.tables._table import Table, TableOptions
+from stormline.transforms.tables._table import TableOptions
 
 
 def read_small_table(path: Path) -> pl.DataFrame:
@@ -32,8 +32,9 @@ def number_column(frame: pl.DataFrame, column: str, path: Path) -> pl.Series:
     with naming_file(path):
         if column not in frame.columns:
             raise Unreadable(f"has no column {quoted(column)}. Add it to the header.")
-        table = Table(None, frame.drop("source_row"), frame["source_row"], lambda rows: rows, "table")
-        numbers, is_bad = parse_numbers(frame[column], table)
+        table = read_tables(path, TableOptions())[0]
+        # These files have no setting for the decimal mark, so commas between fields mean a decimal point.
+        numbers, is_bad = parse_numbers(frame[column], table, "." if table.separator == "," else None)
         for row, value in frame.filter(is_bad).select("source_row", column).iter_rows():
             raise Unreadable(f"row {row}: {quoted(value)} in column {quoted(column)} is not a number. Correct it.")
         return numbers.alias(column)
