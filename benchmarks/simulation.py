@@ -97,9 +97,8 @@ def main():
         options = SimulationOptions(StoppingRule(count), seed=1, mapper=mapper)
         return simulate_radial(*model, options, switching_hours=SWITCHING_HOURS).system.saidi_hours
 
-    print(
-        f"{os.cpu_count()} cores; exact SAIDI {analyse_radial(*model, switching_hours=SWITCHING_HOURS).system.saidi_hours:.4f} h"
-    )
+    exact = analyse_radial(*model, switching_hours=SWITCHING_HOURS).system.saidi_hours
+    print(f"{os.cpu_count()} cores; exact SAIDI {exact:.4f} h")
     print(f"compiling, once per installation: {timed(lambda: compiled(2, map_here), 1)[0]:.1f} s")
     runs = (
         ("Python, plain event loop", 2000, lambda count: python_saidi(*model, count, redraw=True)),

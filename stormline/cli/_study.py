@@ -1,12 +1,13 @@
 """stormline study"""
 
+import json
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from stormline._errors import StormlineError
-from stormline.cli._output import Format, FormatOption, ProjectOption, note, print_json, print_records, print_rows, say
+from stormline.cli._output import Format, FormatOption, ProjectOption, note, print_records, print_rows, say
 
 if TYPE_CHECKING:
     from stormline.transforms.studies._results import Row, StudyResult
@@ -41,7 +42,7 @@ def study(
             raise unknown_name(section, "a section of this study", result.sections)
         print_records([_flat(row) for row in result.sections[section]], output_format)
     elif output_format is Format.JSON:
-        print_json(result.document(read.study.kind))
+        _print_document(result.document(read.study.kind))
     elif output_format is Format.CSV:
         print_rows(Figure._fields, result.figures(), output_format)
     else:
@@ -61,6 +62,19 @@ def study(
         note(f"Wrote {chart}.")
     elif read.study.sweep and output_format is Format.TABLE:
         note("Add --chart sweep.svg to draw the sweep.")
+
+
+def _print_document(document: "Row") -> None:
+    """JSON with each row of a table on one line, which for a large network is much quicker than indenting."""
+    encode = json.JSONEncoder(ensure_ascii=False).encode
+    parts = []
+    for name, content in document.items():
+        if content and isinstance(content, list):
+            text = "[\n    " + ",\n    ".join(map(encode, content)) + "\n  ]"
+        else:
+            text = json.dumps(content, indent=2, ensure_ascii=False).replace("\n", "\n  ")
+        parts.append(f"  {encode(name)}: {text}")
+    print("{", ",\n".join(parts), "}", sep="\n")
 
 
 def _print_tables(result: "StudyResult") -> None:
@@ -111,7 +125,10 @@ def _print_plans(plans: "list[Row]") -> None:
     rows = [[name, *(plan.get(name) for plan in plans)] for name in names]
     print_rows(["plans", *(plan["name"] for plan in plans)], rows, Format.TABLE)
     chosen = next(plan["repair_during"] for plan in plans if plan["name"] == "optimal")
-    say(f"\nRepair during bad weather: {', '.join(chosen)}. Defer the rest." if chosen else "\nDefer every repair.")
+    if len(chosen) in (0, len(plans[0]["repair_during"])):
+        say("\nCarry on every repair during bad weather." if chosen else "\nDefer every repair.")
+    else:
+        say(f"\nRepair during bad weather: {', '.join(chosen)}. Defer the rest.")
 
 
 def _flat(row: "Row", has_intervals: bool = True) -> "Row":

@@ -49,8 +49,10 @@ class Tie:
     node_b: str
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Network:
+    """Checked when it is made. Do not change its lists afterwards: make another."""
+
     branches: Sequence[Branch]
     loads: Sequence[Load]
     sources: Sequence[str]

@@ -8,6 +8,7 @@ first, and a subtree of the second waits for the repair.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -70,7 +71,17 @@ class Zones:
         return switched + self.waiting.onto_loads(if_waiting)
 
 
+_known: WeakKeyDictionary[Network, Zones] = WeakKeyDictionary()
+
+
 def find_zones(network: Network) -> Zones:
+    """Found once for each network, however many draws or points of a sweep use it."""
+    if network not in _known:
+        _known[network] = _find_zones(network)
+    return _known[network]
+
+
+def _find_zones(network: Network) -> Zones:
     """A component without a feeder takes the one above it; at a source it starts a feeder of its own name."""
     branches = network.branches
     node_count = len(network.node_numbers)

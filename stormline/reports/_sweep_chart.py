@@ -33,6 +33,8 @@ def write_sweep_chart(path: Path, title: str, parameter: str, rows: Sequence[Map
             if not all(map(math.isnan, low)):
                 axes.vlines(positions, low, high, color=_COLOUR, alpha=0.3, linewidth=5, label="90 % interval")
                 axes.legend(frameon=False)
+            if not is_numeric:
+                axes.set_xlim(-0.5, len(rows) - 0.5)
             axes.set_title(quantity, loc="left")
             axes.ticklabel_format(axis="y", useOffset=False)
             axes.grid(color="#e4e4e4")

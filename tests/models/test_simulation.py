@@ -215,6 +215,15 @@ def test_compiled_kernels_do_what_their_source_says(method, monkeypatch):
     assert min(compiled) > 0
 
 
+def test_a_clock_is_followed_to_the_far_end_of_a_long_stretch_of_weather():
+    count = 2_000_000
+    starts, states = np.arange(count + 1.0), np.arange(count) % 2
+    path = _weather_kernels.WeatherPath(starts, states, _weather_kernels.tabulate_hours(starts, states, 2))
+    speeds = np.array([1.0, 3.0])  # 4 in every two hours
+    assert _weather_kernels.advance(path, 0, 0.0, speeds, 2.0 * count - 1.5) == (count - 0.5, count - 1)
+    assert _weather_kernels.advance(path, 0, 0.0, speeds, 2.0 * count + 1)[0] == np.inf
+
+
 def test_a_kernel_compiles_where_no_cache_can_be_written(monkeypatch):
     monkeypatch.setattr(numba.core.caching._CacheLocator, "ensure_cache_path", lambda self: open("", "w"))  # noqa: PTH123, SIM115
 

@@ -77,7 +77,7 @@ def advance(path: WeatherPath, spell: int, now: float, speeds: FloatArray, amoun
         for state in range(len(speeds)):
             reading += speeds[state] * hours[probe, state]
         if reading <= target:
-            low, reached, step = probe, reading, step * 8
+            low, reached, step = probe, reading, min(step * 8, high)  # unbounded, the step would overflow
         else:
             high = probe
     if low == len(states):

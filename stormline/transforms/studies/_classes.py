@@ -1,5 +1,6 @@
 """Classes of component. Whatever a study leaves out of one comes from the parameter set, and a note says which."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import fmean
@@ -8,6 +9,7 @@ from typing import Annotated, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from stormline._errors import StormlineError
+from stormline._text import counted
 from stormline.models._parameters import AssetClassParameters, ParameterSet, RepairTime
 from stormline.models._units import listed, unknown_name
 from stormline.models._weather import by_state, complete_shares
@@ -119,14 +121,15 @@ def class_figures(name: str, settings: ClassSettings, weathers: Sequence[str], i
         if asset and is_fitted["failure rate"]:
             per_year = inputs.value(asset.failures_per_year)
             per_km = inputs.value(asset.failures_per_km_year) if asset.failures_per_km_year else None
+        has_own = asset is not None and all(weather in asset.failure_shares for weather in weathers[1:])
         if is_fitted["weather shares"]:
-            has_own = asset is not None and all(weather in asset.failure_shares for weather in weathers[1:])
             estimates = asset.failure_shares if asset and has_own else {w: effects[w].failure_share for w in weathers}
             shares = {weather: inputs.value(estimates[weather]) for weather in weathers[1:]}
         if is_fitted["repair times"]:
             hours = {weather: inputs.value(repair.mean_hours) for weather, repair in repairs.items()}
             mean_hours = inputs.value((own_repair or fitted.repair).mean_hours)
-        note = _origin_note(name, is_fitted, fitted, asset)
+        is_own = {"failure rate": True, "weather shares": has_own, "repair times": own_repair is not None}
+        note = _origin_note(name, is_fitted, is_own, fitted, asset)
     by_weather = None if hours is None else by_state(hours, weathers, "repair_hours")
     return ClassFigures(name, settings, per_year, per_km, shares, by_weather, mean_hours, repairs, note)
 
@@ -151,13 +154,18 @@ def _asset_class(name: str, settings: ClassSettings, fitted: ParameterSet | None
 
 
 def _origin_note(
-    name: str, is_fitted: dict[str, bool], fitted: ParameterSet, asset: AssetClassParameters | None
+    name: str,
+    is_fitted: dict[str, bool],
+    is_own: dict[str, bool],
+    fitted: ParameterSet,
+    asset: AssetClassParameters | None,
 ) -> str:
-    taken = [what for what, flag in is_fitted.items() if flag]
-    given = [what for what, flag in is_fitted.items() if not flag]
-    basis = "this asset class" if asset else "all forced outages"
-    parts = [f"{' and '.join(taken)} fitted from the log ({basis})"] * bool(taken)
-    parts += [f"{' and '.join(given)} from the study"] * bool(given)
+    own = f"fitted to this asset class's {counted(asset.failures_per_year.sample_size, 'outage')}" if asset else ""
+    origins = defaultdict(list)
+    for what, is_from_log in is_fitted.items():
+        origin = own if is_own[what] else "fitted to all the log's forced outages"
+        origins[origin if is_from_log else "from the study"].append(what)
+    parts = [f"{' and '.join(whats)} {origin}" for origin, whats in origins.items()]
     if asset:
         reason = ""
     elif fitted.asset_classes:

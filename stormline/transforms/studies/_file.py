@@ -44,6 +44,8 @@ class StudyFile:
             is_in_list = isinstance(within, list) and isinstance(step, int) and 0 <= step < len(within)
             if not is_in_list and not (isinstance(within, dict) and isinstance(step, str)):
                 raise StormlineError("The study has no such setting. Name it with dots, and count in lists from [1].")
+            if number == 2 and steps[0] == "classes" and step not in within:  # a new class would change nothing
+                raise StormlineError(f"The study has no such setting, as it has no [classes.{step}].")
             if number == len(steps):
                 within[step] = value
             else:

@@ -145,7 +145,8 @@ def plan_repairs(
         months = () if parameter_set.monthly_failure_shares else study.weather.monthly_failure_shares
         study = study.model_copy(update={"classes": classes, "weather": HistorySettings(monthly_failure_shares=months)})
     result = study.plan(replace(inputs, parameter_set=parameter_set), forecast)
-    return replace(result, parameter_set_id=parameter_set.parameter_set_id, region=parameter_set.region)
+    result.credit(parameter_set)
+    return result
 
 
 def _plan_row(name: str, plan: RepairPlan) -> Row:

@@ -56,6 +56,7 @@ class Outlook:
     history: WeatherHistory
     forecast: Forecast
     prediction: Prediction
+    warnings: list[str]
 
 
 class PramStudy(SystemStudy):
@@ -93,7 +94,12 @@ class PramStudy(SystemStudy):
             samples=self.samples,
             seed=self.seed,
         )
-        return Outlook(system, history, forecast, prediction)
+        warnings = [
+            f"The forecast has {each.name}, of which the history has too few spells for its effect to be trusted."
+            for each in (inputs.parameter_set.conditions[1:] if inputs.parameter_set else ())
+            if not each.has_enough_spells and any(hour.condition == each.name for hour in forecast.hours)
+        ]
+        return Outlook(system, history, forecast, prediction, warnings)
 
     def describe(self, outlook: Outlook) -> StudyResult:
         found, network, period = outlook.prediction, outlook.system.network, outlook.forecast.length_hours
@@ -143,7 +149,7 @@ class PramStudy(SystemStudy):
             f"{counted(len(found.components), 'component')} under a forecast with "
             f"{counted(bad_hours, 'hour')} of possible bad weather."
         )
-        return StudyResult(description, system, tables, notes)
+        return StudyResult(description, system, tables, notes, list(outlook.warnings))
 
 
 def _component(member: Member, time_shares: Mapping[str, float]) -> ComponentHistory:

@@ -34,7 +34,7 @@ def reference_studies(fitted: ParameterSet) -> list[ReferenceStudy]:
     ]
     normal, *bad = fitted.conditions
     if bad and normal.failure_share.value > 0:  # otherwise there is no severity
-        condition = max(bad, key=lambda each: each.failure_share.value).name
+        condition = max(bad, key=lambda each: (each.has_enough_spells, each.failure_share.value)).name
         shares = [share.value for share in fitted.monthly_failure_shares]
         month = shares.index(max(shares)) + 1 if shares else 1
         when = f"in {calendar.month_name[month]}" if shares else "(failures are assumed to be even over the months)"

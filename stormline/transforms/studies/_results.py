@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from stormline.models._parameters import ParameterSet
+
 # Quantities by name. "name" and "weather" label the row; "intervals" holds [low, high] by quantity.
 Row = dict[str, Any]
 
@@ -32,6 +34,11 @@ class StudyResult:
     @property
     def sections(self) -> dict[str, list[Row]]:
         return {"system": [self.system]} | {name: rows for name, rows in self.tables.items() if rows}
+
+    def credit(self, parameter_set: ParameterSet) -> None:
+        """Name the set that fed the study, and pass on its caveats."""
+        self.parameter_set_id, self.region = parameter_set.parameter_set_id, parameter_set.region
+        self.notes += parameter_set.notes
 
     def document(self, kind: str) -> dict[str, Any]:
         sections: dict[str, Any] = {name: list(map(_finite, rows)) for name, rows in self.sections.items()}
@@ -68,6 +75,7 @@ def rows_of(**columns: Any) -> list[Row]:
 
 
 def _finite(row: Row) -> Row:
+    """A copy with None for what is undefined."""
     return {
         name: None if isinstance(value, float) and not math.isfinite(value) else value for name, value in row.items()
     }

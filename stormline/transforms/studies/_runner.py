@@ -25,8 +25,7 @@ def run_study(file: StudyFile, inputs: StudyInputs) -> StudyResult:
     if file.study.sweep:
         result.tables = {"sweep": _sweep(file, file.study.sweep, inputs, result)} | result.tables
     if inputs.parameter_set:
-        result.parameter_set_id, result.region = inputs.parameter_set.parameter_set_id, inputs.parameter_set.region
-        result.notes += inputs.parameter_set.notes
+        result.credit(inputs.parameter_set)
     result.notes, result.warnings = list(dict.fromkeys(result.notes)), list(dict.fromkeys(result.warnings))
     return result
 
@@ -68,7 +67,7 @@ def _add_intervals(result: StudyResult, study: Study, inputs: StudyInputs, count
         for section, rows in drawn.sections.items():
             for row in rows:
                 for quantity, value in quantities(row):
-                    if isinstance(value, float):
+                    if isinstance(value, float) and not quantity.endswith("standard_error"):
                         samples[section, row.get("name"), row.get("weather"), quantity].append(value)
     if len(faults) > (1 - _LEAST_USABLE_SHARE) * count:
         result.warnings.append(f"There are no intervals, as {len(faults)} of {count} draws are unusable: {faults[0]}")

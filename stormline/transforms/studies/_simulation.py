@@ -155,6 +155,13 @@ class SimulationStudy(ChainStudy):
                 shapes[figures] = by_state, _written(settings.up_distribution)
             else:
                 shapes[figures] = _written(repair), _written(settings.up_distribution)
+            repairs = shapes[figures][0]
+            drawn = repairs.values() if isinstance(repairs, dict) else [repairs]
+            if any(each.family == "loglogistic" and (each.shape or 0) <= 2 for each in drawn):
+                notes.append(
+                    f"Class {figures.name}: its log-logistic repair times have no finite variance, so the standard "
+                    'errors of durations are too small. repair_distribution = "empirical" avoids that.'
+                )
         pairs = zip(built.components, built.system.members, strict=True)
         return [FailureMode(component, *shapes[member.figures]) for component, member in pairs]
 
@@ -163,11 +170,15 @@ class SimulationStudy(ChainStudy):
             return None
         if self.what_if.storms:
             raise StormlineError("Replayed weather has the storms that it had. Remove replay or what_if.storms.")
+        fitted = inputs.parameter_set
+        hours: Sequence[str | None]
         if self.replay != "history":
-            return inputs.once(_read_hourly_states, inputs.path(self.replay))
-        if inputs.parameter_set is None or inputs.observed_weather is None:
+            hours = inputs.once(_read_hourly_states, inputs.path(self.replay))
+        elif fitted is None or inputs.observed_weather is None:
             raise StormlineError('replay = "history" takes the weather of a parameter set. Add parameters = "latest".')
-        return inputs.once(inputs.observed_weather, inputs.parameter_set.region)
+        else:
+            hours = inputs.once(inputs.observed_weather, fitted.region)
+        return [fitted.merged_states.get(state or "", state) for state in hours] if fitted else hours
 
     def _cut_set_row(self, result: SimulationResult, built: ChainSystem) -> Row:
         rate, hours = result.system.saifi, result.system.saidi_hours or 0.0

@@ -68,7 +68,9 @@ class HistorySettings(StudySettings):
         if fitted:
             if given:
                 raise StormlineError(_NOT_BOTH.format("mean_hours" if self.mean_hours else "time_shares"))
-            return WeatherHistory({each.name: inputs.value(each.time_share) for each in fitted.conditions}, months)
+            shares = {each.name: inputs.value(each.time_share) for each in fitted.conditions}
+            total = sum(shares.values())  # draws are stored rounded
+            return WeatherHistory({name: share / total for name, share in shares.items()}, months)
         if "normal" not in given or (self.mean_hours and self.time_shares):
             raise StormlineError(
                 "Under [weather], give either mean_hours or time_shares, for normal weather and for each bad "
