@@ -52,7 +52,7 @@ def correlate(x: Floats, y: Floats, blocks: Integers, lags: int, basis: Floats |
     freedom = np.maximum((size - basis.shape[1] + 1) / memory - 2, 2.0)
 
     starts = np.flatnonzero(np.diff(blocks, prepend=blocks[0] - 1))
-    count, free_share = len(starts), (size - basis.shape[1]) / size
+    count = len(starts)
     products = np.stack([np.add.reduceat(column[:, None] * y, starts) for column in x.T], axis=1)
     x_left, y_left = 1 - np.add.reduceat(x**2, starts), 1 - np.add.reduceat(y**2, starts)
     without = (r - products) / np.sqrt(np.maximum(x_left[:, :, None] * y_left[:, None, :], 1e-24))
@@ -61,8 +61,7 @@ def correlate(x: Floats, y: Floats, blocks: Integers, lags: int, basis: Floats |
     margin = np.maximum(by_blocks, stdtrit(np.inf, 1 - TAIL) / np.sqrt(freedom - 1))
 
     t_series = r * np.sqrt(freedom / (1 - r**2))
-    scatter = count**2 / max(count - 1, 1) * products.var(axis=0) / free_share
-    t_blocks = r / np.sqrt(np.maximum(scatter, 1e-24))
+    t_blocks = np.arctanh(r) / np.sqrt(np.maximum(jackknife, 1e-24))
     p_value = 2 * np.maximum(stdtr(freedom, -np.abs(t_series)), stdtr(max(count - 1, 1), -np.abs(t_blocks)))
     flat = np.where(np.outer(x.any(axis=0), y.any(axis=0)), 0.0, np.nan)
     low, high = np.tanh(np.arctanh(r) - margin), np.tanh(np.arctanh(r) + margin)
@@ -70,13 +69,10 @@ def correlate(x: Floats, y: Floats, blocks: Integers, lags: int, basis: Floats |
 
 
 def false_discovery_rates(p_values: Floats) -> Floats:
-    """Benjamini and Hochberg's (1995) adjusted p-values. NaN is no test, and stays NaN."""
+    """Benjamini and Yekutieli's (2001) adjusted p-values, which hold however the tests depend on one another."""
     from scipy.stats import false_discovery_control
 
-    adjusted, is_test = p_values.copy(), ~np.isnan(p_values)
-    if is_test.any():
-        adjusted[is_test] = false_discovery_control(p_values[is_test])
-    return adjusted
+    return np.atleast_1d(false_discovery_control(p_values, method="by")) if p_values.size else p_values
 
 
 def _standardise(columns: Floats, basis: Floats) -> Floats:

@@ -9,8 +9,8 @@ import polars as pl
 from stormline.config._analysis import StatisticsSettings
 from stormline.models.statistics._correlation import MIN_FREEDOM, basis_of, correlate, false_discovery_rates, ranks
 from stormline.models.statistics._resampling import Floats, Integers
-from stormline.transforms.analysis._region_days import MIN_DAYS, NO_WEATHER, season_waves
-from stormline.transforms.analysis._tables import Row, Tables, blocks_of, floats, interval
+from stormline.transforms.analysis._region_days import MIN_DAYS, NO_WEATHER, memory_blocks, season_waves
+from stormline.transforms.analysis._tables import Row, Tables, floats, interval
 
 CORRELATION_TABLES = ("weather_correlations", "stratum_correlations", "monthly_weather")
 METHODS = ("pearson", "spearman")
@@ -68,7 +68,7 @@ def correlation_tables(job: CorrelationRecords) -> Tables:
         month=pl.col("local_date").dt.year() * 12 + pl.col("local_date").dt.month() - 1,
     )
     series = [
-        *_daily_series(days, counts, job.settings.block_days),
+        *_daily_series(days, counts, job.settings),
         *_longer_series(derived, counts, "month", job.is_southern),
         *_longer_series(derived, counts, "season_year", job.is_southern),
     ]
@@ -128,7 +128,7 @@ def _by_known_rows(frame: pl.DataFrame, variables: list[str]) -> list[list[str]]
     return list(groups.values())
 
 
-def _daily_series(days: pl.DataFrame, counts: Floats, block_days: int) -> list[_Series]:
+def _daily_series(days: pl.DataFrame, counts: Floats, settings: StatisticsSettings) -> list[_Series]:
     found = []
     for names in _by_known_rows(days, list(_DAILY)):
         is_known = days[names[0]].is_not_null()
@@ -136,7 +136,7 @@ def _daily_series(days: pl.DataFrame, counts: Floats, block_days: int) -> list[_
         # Month steps and smooth waves together follow either kind of season.
         months = own["local_date"].dt.month().to_numpy()[:, None] == np.arange(1, 13)
         seasons = np.column_stack([months, season_waves(own, 3), _trend(floats(own, "local_date"))])
-        blocks = blocks_of(own["local_date"], block_days * (4 if own.height >= 730 else 1))
+        blocks = memory_blocks(own, settings)
         weather = own.select(pl.col(names).cast(pl.Float64)).to_numpy()
         found.append(
             _Series("day", names, weather, outages, outages.sum(axis=0), seasons, blocks, min(30, own.height // 10))

@@ -7,7 +7,8 @@ import polars as pl
 
 from stormline._text import counted
 from stormline.config._analysis import StatisticsSettings
-from stormline.models.statistics._resampling import Floats
+from stormline.models.statistics._resampling import Floats, Integers
+from stormline.transforms.analysis._tables import blocks_of
 
 NO_WEATHER = "No weather is known here on the days that the log covers. Add a station for it under [[weather]]."
 MIN_DAYS = 90
@@ -42,6 +43,11 @@ def with_wind(days: pl.DataFrame) -> tuple[str, pl.DataFrame]:
 
 def is_usually_known(days: pl.DataFrame, column: str) -> bool:
     return days[column].count() >= _USUALLY * days.height
+
+
+def memory_blocks(days: pl.DataFrame, settings: StatisticsSettings) -> Integers:
+    """Blocks for statistics that a spell of weather ties together. A long record can afford longer ones."""
+    return blocks_of(days["local_date"], settings.block_days * (4 if days.height >= 730 else 1))
 
 
 def season_waves(days: pl.DataFrame, harmonics: int) -> Floats:

@@ -13,6 +13,7 @@ from stormline.transforms.analysis._outage_model import MIN_MODEL_DAYS
 from stormline.transforms.analysis._region_days import (
     RegionDays,
     is_usually_known,
+    memory_blocks,
     season_waves,
     why_too_few,
     with_wind,
@@ -115,7 +116,7 @@ def regression_rows(job: RegionDays) -> list[Row]:
         return [{"sample_size": days.height, "note": reason}]
     terms, dropped, days = plain_terms(days, wind, job.settings.block_days)
     design, counts = plain_design(terms, days), floats(days, "forced_outages")
-    blocks = blocks_of(days["local_date"], job.settings.block_days)
+    blocks = memory_blocks(days, job.settings)
     rows = []
     for model, (start, dispersion) in plain_fits(design, counts).items():
         fit = infer(design, counts, blocks, start, dispersion)

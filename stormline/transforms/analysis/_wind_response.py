@@ -10,7 +10,7 @@ from scipy.special import xlogy
 from stormline.config._analysis import StatisticsSettings
 from stormline.models.statistics._counts import fit_negative_binomial
 from stormline.models.statistics._resampling import TAIL, Floats, Integers, block_weights, ratio
-from stormline.transforms.analysis._region_days import MIN_DAYS, NO_WEATHER, RegionDays, why_too_few
+from stormline.transforms.analysis._region_days import MIN_DAYS, NO_WEATHER, RegionDays, memory_blocks, why_too_few
 from stormline.transforms.analysis._regression import infer
 from stormline.transforms.analysis._tables import Row, Tables, blocks_of, floats, interval
 
@@ -45,9 +45,9 @@ def daily_wind_tables(job: RegionDays) -> Tables:
     knots = np.unique(np.quantile(wind, [0.05, 0.5, 0.85, 0.98]))
     if len(knots) > 1:
         design, grid = _natural_spline(wind, knots), np.linspace(wind.min(), wind.max(), 50)
-        rate, *limits = infer(design, counts, blocks, *fit_negative_binomial(design, counts)).limits(
-            _natural_spline(grid, knots)
-        )
+        rate, *limits = infer(
+            design, counts, memory_blocks(days, settings), *fit_negative_binomial(design, counts)
+        ).limits(_natural_spline(grid, knots))
         curve = {"wind_max_ms": grid, "outages_per_day": rate, **interval(limits), "sample_size": days.height}
         tables["wind_response_curve"] = pl.DataFrame(curve)
     return tables

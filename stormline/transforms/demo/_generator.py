@@ -7,7 +7,6 @@ from pathlib import Path
 
 import numpy as np
 import polars as pl
-from scipy.special import ndtr
 
 from stormline._errors import StormlineError
 from stormline.transforms.demo import _truth as truth
@@ -100,8 +99,6 @@ def write_demo(folder: Path, *, outages: int = 20_000, years: int = 6, stations:
     ]
     (folder / "stormline.toml").write_text(_SETTINGS + "\n".join(blocks), encoding="utf-8")
 
-    median, sigma = truth.REPAIR_MEDIAN_HOURS, truth.REPAIR_SIGMA
-    above = np.log(median / truth.SUSTAINED_HOURS) / sigma
     result = DemoTruth(
         first_year=first_year,
         last_year=truth.LAST_YEAR,
@@ -114,9 +111,9 @@ def write_demo(folder: Path, *, outages: int = 20_000, years: int = 6, stations:
         failure_shares=by_state(failure_shares),
         rate_ratios=by_state(truth.RATE_RATIOS),
         transitions_per_hour={state: by_state(row) for state, row in zip(truth.STATES, transitions, strict=True)},
-        repair_median_hours=by_state(median),
-        repair_sigma=by_state(sigma),
-        repair_mean_hours=by_state(median * np.exp(sigma**2 / 2) * ndtr(above + sigma) / ndtr(above)),
+        repair_median_hours=by_state(truth.REPAIR_MEDIAN_HOURS),
+        repair_sigma=by_state(truth.REPAIR_SIGMA),
+        repair_mean_hours=by_state(truth.repair_mean_hours()),
     )
     (folder / "truth.json").write_text(json.dumps(asdict(result), indent=2) + "\n", encoding="utf-8")
     return result

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import ndtr
 
 TIMEZONE = "America/Regina"  # no clock changes, so every wall-clock time in the log has one meaning
 LAST_YEAR = 2025
@@ -83,6 +84,12 @@ def long_run_weather() -> tuple[NDArray[np.float64], NDArray[np.float64]]:
             changes += flow
         chances = chances + flow.sum(axis=0) - flow.sum(axis=1)
     return time / time.sum(), changes / time[:, None]
+
+
+def repair_mean_hours() -> NDArray[np.float64]:
+    """By state, of the lognormal cut at the sustained boundary."""
+    above = np.log(REPAIR_MEDIAN_HOURS / SUSTAINED_HOURS) / REPAIR_SIGMA
+    return np.asarray(REPAIR_MEDIAN_HOURS * np.exp(REPAIR_SIGMA**2 / 2) * ndtr(above + REPAIR_SIGMA) / ndtr(above))
 
 
 def by_state(values: NDArray[np.float64]) -> dict[str, float]:
