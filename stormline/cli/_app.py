@@ -18,6 +18,7 @@ _COMMANDS = [
     "parameters",
     "report",
     "explain",
+    "forecast",
     "study",
     "withdraw",
     "restore",

@@ -21,6 +21,7 @@ def demo(
 ) -> None:
     """Make a simulated utility and run everything on it."""
     from stormline.transforms.demo._generator import write_demo
+    from stormline.transforms.demo._outlook import write_outlook
 
     asked = {"outages": size, "years": years, "stations": stations, "seed": seed}
     options = {name: value for name, value in asked.items() if value is not None}
@@ -35,7 +36,9 @@ def demo(
         folder.mkdir(parents=True, exist_ok=True)
         marker.write_text(f"unfinished {options!r}", encoding="utf-8")
         write_demo(folder, **options)
+        write_outlook(folder)
         marker.write_text(repr(options), encoding="utf-8")
     run(folder)
     say("All of this data is simulated. truth.json has the parameters that it was drawn from.")
-    say(f"Open {max((folder / 'reports').glob('[0-9]*.html'))} in a browser.")
+    pages = [max((folder / "reports").glob("[0-9]*.html")), *(folder / "reports").glob("forecast.html")]
+    say(f"Open {' and '.join(map(str, pages))} in a browser.")

@@ -5,7 +5,7 @@ import tomllib
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
-from typing import Annotated, Any, Self, get_args
+from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import BaseModel, BeforeValidator, Field, ValidationError, model_validator
 from pydantic_core import ErrorDetails
@@ -79,6 +79,36 @@ class ScheduleSettings(Settings):
     weather_stale_after_days: float | None = Field(default=None, gt=0)
 
 
+class ForecastSettings(Settings):
+    folder: str | None = None
+    region: str | None = None
+    study: str | None = None
+    stale_after_hours: float = Field(default=36, gt=0)
+    # For a plain table that does not settle these itself, as under [[weather]].
+    timezone: TimeZoneName | None = None
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    time_format: str | None = None
+    decimal: Literal[".", ","] | None = None
+    encoding: str | None = None
+    columns: dict[str, str] = {}
+    units: dict[str, str] = {}
+
+    def table_source(self, name: str) -> WeatherSource:
+        return WeatherSource(files=name, **self.model_dump(include=set(WeatherSource.model_fields)))
+
+    @model_validator(mode="after")
+    def _table_settings_are_valid(self) -> Self:
+        try:
+            self.table_source("")
+        except ValidationError as error:
+            raise ValueError(_describe(error.errors()[0])) from None
+        return self
+
+
+def _one_or_several(value: object) -> object:
+    return [value] if isinstance(value, dict) else value
+
+
 class ReportSettings(Settings):
     peers: str | None = None
 
@@ -99,6 +129,7 @@ class ProjectSettings(Settings):
     weather_states: WeatherStateSettings = WeatherStateSettings()
     statistics: StatisticsSettings = StatisticsSettings()
     studies: tuple[StudyEntry, ...] = ()
+    forecast: Annotated[tuple[ForecastSettings, ...], BeforeValidator(_one_or_several)] = ()
     report: ReportSettings = ReportSettings()
     schedule: ScheduleSettings = ScheduleSettings()
     dask: DaskSettings = DaskSettings()

@@ -9,7 +9,7 @@ from pydantic import BaseModel
 from stormline.config._project import Project
 from stormline.flows._context import StepContext
 
-_NO_BEARING_ON_RESULTS = ("schedule", "dask", "report")
+_NO_BEARING_ON_RESULTS = ("schedule", "dask", "report", "forecast")
 
 
 def refresh_settings(context: StepContext) -> None:

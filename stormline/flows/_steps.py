@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from stormline.flows._context import StepContext
 from stormline.flows._durations import refresh_durations, refresh_tallies
 from stormline.flows._filing import refresh_filings
+from stormline.flows._forecast_step import refresh_forecasts
 from stormline.flows._indices import refresh_indices
 from stormline.flows._loading import load_files
 from stormline.flows._major_events import refresh_major_events
@@ -55,6 +56,7 @@ STEPS = (
     Step("correlations", refresh_correlations, ("tallies",)),
     Step("regression", refresh_regression, ("weather_states",)),
     Step("studies", refresh_studies, inputs=studies_inputs),  # after the parameter sets, which it reads
+    Step("forecast", refresh_forecasts, is_always_run=True),
     Step("filings", refresh_filings, is_always_run=True),
     Step("reports", refresh_reports, is_always_run=True),
 )

@@ -1,4 +1,5 @@
 import os
+import re
 import shutil
 
 import pytest
@@ -54,3 +55,9 @@ def test_reports_load_nothing_raise_nothing_and_fit(browser, request, project, p
         assert page.pdf(format="A4").startswith(b"%PDF")
         assert events == [path.as_uri()]
         page.close()
+
+
+def test_the_briefing_prints_on_one_page(browser, demo):
+    page = browser.new_page(offline=True)
+    page.goto((demo / "reports/forecast.html").as_uri())
+    assert len(re.findall(rb"/Type\s*/Page\b", page.pdf(format="Letter"))) == 1

@@ -33,10 +33,12 @@ def whole_record(report: ReportYear) -> Text:
 def durations(report: ReportYear) -> Section:
     anchor, title = "durations", "Durations"
     all_fits, summaries = report.warehouse.table("duration_fits"), report.warehouse.table("duration_summaries")
-    fits = all_fits.filter(stratum="all").sort("aic", nulls_last=True)
+    # A line's planned outages last up to years, and say nothing of repair.
+    stratum, kind = ("forced", "sustained forced") if report.is_transmission else ("all", "sustained")
+    fits = all_fits.filter(stratum=stratum).sort("aic", nulls_last=True)
     if not fits["aic"].count():
         return Section(anchor, title, notes_of(fits)[:1] or [note("There are too few sustained outages to fit.")])
-    curves = report.warehouse.table("duration_curves").filter(stratum="all").sort("distribution", "hours")
+    curves = report.warehouse.table("duration_curves").filter(stratum=stratum).sort("distribution", "hours")
     mean = Column("mean_hours", "Mean (h)", hundredths, ("mean_ci_low", "mean_ci_high"))
     median = Column("median_hours", "Median (h)", hundredths, ("median_ci_low", "median_ci_high"))
     fit_columns = [
@@ -68,7 +70,7 @@ def durations(report: ReportYear) -> Section:
         Chart(
             "The same on a log scale, to show the longest outages.", charts.survival_tail, {"duration_curves": curves}
         ),
-        Table("fits", f"Fits to {whole(fits['sample_size'][0])} sustained outages", fits, filled(fits, fit_columns)),
+        Table("fits", f"Fits to {whole(fits['sample_size'][0])} {kind} outages", fits, filled(fits, fit_columns)),
         Table("durations", "Observed durations, by Kaplan–Meier", strata, stratum_columns, 30),
         Data("fits_by_stratum", "Every fit of every stratum", all_fits),
     ]

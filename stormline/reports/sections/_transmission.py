@@ -62,10 +62,9 @@ def _charts(report: ReportYear) -> list[Block]:
         report.warehouse.table("annual_reliability").select("year", "is_part_year"), "year", maintain_order="left"
     )
     part = " * marks a part year." * bool(years["is_part_year"].any())
-    return [
-        Chart("Forced outages by month.", charts.forced_by_month, {"forced_by_month": months}),
-        Chart(f"Forced outages by year.{part}", charts.forced_by_year, {"forced_by_year": years}),
-    ]
+    by_month = Chart("Forced outages by month.", charts.forced_by_month, {"forced_by_month": months}, years.height < 2)
+    by_year = Chart(f"Forced outages by year.{part}", charts.forced_by_year, {"forced_by_year": years})
+    return [by_month, by_year] if years.height > 1 else [by_month]
 
 
 def _lines(report: ReportYear) -> list[Block]:

@@ -33,9 +33,6 @@ failures_per_km_year = 0.1
 failures_per_year = 0.02
 """
 _COSTS = """
-[repair]
-slowdown = "observed"
-
 [costs]
 damage_functions = "damage_functions.csv"
 labour_per_hour = 400

@@ -1,0 +1,3 @@
+"""Private: from a weather forecast to expected outages and repair plans."""
+
+__all__: list[str] = []
