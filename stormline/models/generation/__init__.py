@@ -1,0 +1,3 @@
+"""Generating units: capacity outage tables, adequacy, operating reserve and outage statistics."""
+
+__all__: list[str] = []
