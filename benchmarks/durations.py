@@ -58,9 +58,8 @@ def main():
         print(f"{name:10} stormline {own_seconds:7.3f} s  shape {own[0]:.6f}, scale {own[1]:.6f}")
         for tool, fit, repeats in (("surpyval", by_surpyval, options.repeats), ("scipy", by_scipy, 1)):
             seconds, found = timed(fit, repeats, name, hours, is_open)
-            print(
-                f"{name:10} {tool:9} {seconds:7.3f} s  {seconds / own_seconds:5.0f} times as long  {np.abs(found / own - 1).max():.1e}"
-            )
+            times, difference = seconds / own_seconds, np.abs(found / own - 1).max()
+            print(f"{name:10} {tool:9} {seconds:7.3f} s  {times:5.0f} times as long  {difference:.1e}")
 
 
 if __name__ == "__main__":

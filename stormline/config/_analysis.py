@@ -90,4 +90,5 @@ class StatisticsSettings(Settings):
     min_state_spells: int = Field(default=5, ge=2)
     min_state_outages: int = Field(default=10, ge=1)
     false_discovery_rate: float = Field(default=0.05, gt=0, lt=1)
+    whole_months: bool = True
     keep_parameter_sets_days: int = Field(default=30, ge=0)

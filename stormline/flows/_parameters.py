@@ -11,13 +11,13 @@ from stormline import __version__
 from stormline._errors import StormlineError
 from stormline._text import read_typed_text
 from stormline.flows._context import StepContext
+from stormline.flows._refits import refit
+from stormline.flows._tallies import on_settled_days
 from stormline.flows._weather_states import NO_STATION
-from stormline.models._parameters import ParameterSet
 from stormline.transforms.analysis._areas import MIN_SHARE_SERVED, AreaRecords, pooled, with_own_assets
-from stormline.transforms.analysis._parameter_fit import fit_parameter_set
-from stormline.transforms.analysis._parameter_rows import parameter_rows
+from stormline.transforms.analysis._parameter_rows import PARAMETER_TABLES, parameter_tables
 from stormline.transforms.analysis._stations import SYSTEM
-from stormline.transforms.analysis._tables import Row, frame_of, split
+from stormline.transforms.analysis._tables import split
 from stormline.transforms.analysis._weather_rules import state_names
 
 _RECORDED_SETTINGS = {
@@ -27,43 +27,37 @@ _RECORDED_SETTINGS = {
     "statistics": True,
     "causes": True,
     "exclude": True,
+    **{kind: {"__all__": {"files"}} for kind in ("outages", "weather", "assets")},
 }
 
 
 def refresh_parameters(context: StepContext) -> None:
-    warehouse = context.warehouse
-    areas, reasons = _areas(context)
-    fitted = dict(zip((area.region for area in areas), context.mapper(fit_parameter_set, areas), strict=True))
-    rows: list[Row] = []
-    for region, result in sorted({**reasons, **fitted}.items()):
-        found = parameter_rows(result) if isinstance(result, ParameterSet) else [{"note": result}]
-        rows += [row | {"region": region} for row in found]
-    warehouse.replace("parameter_values", frame_of(rows, warehouse.table("parameter_values").schema))
-    stored = [_stored(each) for each in fitted.values() if isinstance(each, ParameterSet)]
-    schema = {
-        "parameter_set_id": str,
-        "region": str,
-        "sample_size": int,
-        "first_day": date,
-        "last_day": date,
-        "document": str,
-    }
-    warehouse.execute(
+    on_settled_days(context, _fit_sets)
+    context.warehouse.execute(
         "statistics/store_parameter_sets",
-        fitted=pl.DataFrame(stored, schema=schema),
         keep_days=context.project.settings.statistics.keep_parameter_sets_days,
         study_texts=_study_texts(context),
     )
 
 
-def _areas(context: StepContext) -> tuple[list[AreaRecords], dict[str, str]]:
+def _fit_sets(context: StepContext, end_day: date) -> None:
+    areas, reasons = _areas(context, end_day)
+    jobs: dict[str, AreaRecords | str] = {**reasons, **{area.region: area for area in areas}}
+    refit(context, parameter_tables, jobs, "region", PARAMETER_TABLES)
+
+
+def _areas(context: StepContext, end_day: date) -> tuple[list[AreaRecords], dict[str, str]]:
     """What to fit, and why the other regions cannot be."""
     warehouse, settings = context.warehouse, context.project.settings
-    totals = dict(warehouse.query("statistics/area_totals").rows())
+    totals = dict(warehouse.query("statistics/area_totals", end_day=end_day).rows())
     ranks = warehouse.table("region_stations")
     served = [region for region in totals if region in ranks["region"]]
     parts = [
-        split(warehouse.query(f"statistics/{name}", block_days=settings.statistics.block_days), "region", served)
+        split(
+            warehouse.query(f"statistics/{name}", end_day=end_day, block_days=settings.statistics.block_days),
+            "region",
+            served,
+        )
         for name in ("weather_blocks", "failure_blocks", "repair_pools", "area_days")
     ]
     assets = warehouse.table("assets").with_columns(pl.col("asset_class").fill_null("unclassified"))
@@ -76,7 +70,7 @@ def _areas(context: StepContext) -> tuple[list[AreaRecords], dict[str, str]]:
             failures,
             repairs,
             days.with_columns(coverage=1.0),
-            assets.sort("asset_id", "source_row"),
+            assets.sort("asset_id", "source_row").drop("^source_.*$"),
             state_names(settings.weather_states),
             settings.statistics,
             recorded_settings=settings.model_dump(mode="json", include=_RECORDED_SETTINGS),  # type: ignore[arg-type]
@@ -101,7 +95,6 @@ class _Inputs:
 
     def __init__(self, context: StepContext) -> None:
         warehouse = context.warehouse
-        self._files = warehouse.query("statistics/input_files")
         self._ranks, self._rules = warehouse.table("region_stations"), warehouse.table("weather_rules")
 
     def of(self, regions: list[str]) -> dict[str, JsonValue]:
@@ -111,18 +104,7 @@ class _Inputs:
             "stormline_version": __version__,
             "stations": stations.unique(maintain_order=True).to_list(),
             "weather_rules": list(rules.drop("sample_size", "note").to_dicts()),
-            "files": list(self._files.to_dicts()),
         }
-
-
-def _stored(fitted: ParameterSet) -> Row:
-    return {
-        "parameter_set_id": fitted.parameter_set_id,
-        "region": fitted.region,
-        "sample_size": fitted.outages_per_year.sample_size,
-        **{name: date.fromisoformat(str(fitted.inputs[name])) for name in ("first_day", "last_day")},
-        "document": fitted.model_dump_json(),
-    }
 
 
 def _study_texts(context: StepContext) -> str:

@@ -4,9 +4,11 @@ import hashlib
 import json
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields, is_dataclass
+from functools import partial
 from typing import TypeVar
 
 import polars as pl
+from threadpoolctl import threadpool_limits
 
 from stormline.flows._context import StepContext
 from stormline.transforms.analysis._tables import Tables, frame_of
@@ -25,7 +27,7 @@ def refit(
     if digests == before:
         return
     due = [key for key in jobs if digests[str(key)] != before.get(str(key))]
-    results = context.mapper(fit, [jobs[key] for key in due])
+    results = context.mapper(partial(on_one_thread, fit), [jobs[key] for key in due])
     for table in tables:
         stored = warehouse.table(table)
         is_kept = pl.col(key_column).cast(pl.String).is_in([str(key) for key in jobs if key not in due])
@@ -38,6 +40,12 @@ def refit(
         ]
         warehouse.replace(table, pl.concat([stored.filter(is_kept), *fitted]).sort(key_column, maintain_order=True))
     warehouse.remember(note, json.dumps(digests))
+
+
+def on_one_thread(fit: Callable[[Job], Tables], job: Job) -> Tables:
+    """The matrices are small: a pool of BLAS threads spends several times longer waiting than working."""
+    with threadpool_limits(1, "blas"):
+        return fit(job)
 
 
 def digest_of(value: object) -> str:

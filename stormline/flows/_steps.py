@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from stormline.flows._context import StepContext
-from stormline.flows._durations import refresh_durations, refresh_tallies
+from stormline.flows._durations import refresh_durations
 from stormline.flows._filing import refresh_filings
 from stormline.flows._forecast_step import refresh_forecasts
 from stormline.flows._indices import refresh_indices
@@ -15,6 +15,8 @@ from stormline.flows._records import refresh_assets, refresh_outages, refresh_we
 from stormline.flows._reporting import refresh_reports
 from stormline.flows._settings import refresh_settings, settings_table
 from stormline.flows._studies import refresh_studies, studies_inputs
+from stormline.flows._tallies import refresh_tallies
+from stormline.flows._units import refresh_unit_statistics, refresh_unit_weather, refresh_units, unit_weather_inputs
 from stormline.flows._weather_response import refresh_correlations, refresh_regression
 from stormline.flows._weather_states import refresh_weather_states
 from stormline.warehouse._files import current_files
@@ -44,9 +46,10 @@ STEPS = (
         "settings", refresh_settings, inputs=lambda context: settings_table(context.project).rows(), is_essential=True
     ),
     Step("files", load_files, is_essential=True, is_always_run=True),
-    Step("outages", refresh_outages, inputs=files_of("outages"), is_essential=True),
+    Step("outages", refresh_outages, inputs=files_of("outages", "assets", "customers_served"), is_essential=True),
     Step("weather", refresh_weather, inputs=files_of("weather"), is_essential=True),
     Step("assets", refresh_assets, inputs=files_of("assets"), is_essential=True),
+    Step("units", refresh_units, inputs=files_of("units", "unit_events"), is_essential=True),
     Step("indices", refresh_indices, ("outages", "assets"), files_of("customers_served"), is_essential=True),
     Step("weather_states", refresh_weather_states, ("weather", "indices")),
     Step("tallies", refresh_tallies, ("weather_states",)),
@@ -54,7 +57,9 @@ STEPS = (
     Step("parameters", refresh_parameters, ("tallies",)),
     Step("major_events", refresh_major_events, ("tallies",)),
     Step("correlations", refresh_correlations, ("tallies",)),
-    Step("regression", refresh_regression, ("weather_states",)),
+    Step("regression", refresh_regression, ("tallies",)),
+    Step("unit_statistics", refresh_unit_statistics, ("units",)),
+    Step("unit_weather", refresh_unit_weather, ("unit_statistics",), unit_weather_inputs),  # after weather_states
     Step("studies", refresh_studies, inputs=studies_inputs),  # after the parameter sets, which it reads
     Step("forecast", refresh_forecasts, is_always_run=True),
     Step("filings", refresh_filings, is_always_run=True),

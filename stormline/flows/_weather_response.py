@@ -1,12 +1,13 @@
 """The nightly steps that relate the number of outages to the weather."""
 
 from collections.abc import Mapping
-from datetime import date, timedelta
+from datetime import date
 
 import polars as pl
 
 from stormline.flows._context import StepContext
 from stormline.flows._refits import refit
+from stormline.flows._tallies import on_settled_days
 from stormline.transforms.analysis._correlations import (
     CORRELATION_TABLES,
     CorrelationRecords,
@@ -20,12 +21,18 @@ from stormline.transforms.analysis._tables import frame_of, split
 from stormline.transforms.analysis._wind_response import WIND_STEP_MS, WindHours, hourly_wind_tables
 from stormline.warehouse._database import Warehouse
 
-_LONG_RECORD_DAYS = 730
-
 
 def refresh_correlations(context: StepContext) -> None:
+    on_settled_days(context, _correlate)
+
+
+def refresh_regression(context: StepContext) -> None:
+    on_settled_days(context, _regress)
+
+
+def _correlate(context: StepContext, end_day: date) -> None:
     warehouse, settings = context.warehouse, context.project.settings.statistics
-    end_day, days = _settled_days(warehouse)
+    days = _days_by_region(warehouse, end_day)
     strata = split(warehouse.query("statistics/stratum_days", end_day=end_day), "region", list(days))
     first_stations = (
         warehouse.table("region_stations").filter(rank=1).join(warehouse.table("stations"), on="station_id")
@@ -34,15 +41,15 @@ def refresh_correlations(context: StepContext) -> None:
     jobs = {region: CorrelationRecords(days[region], strata[region], region in southern, settings) for region in days}
     refit(context, correlation_tables, jobs, "region", CORRELATION_TABLES)
 
-    lines = warehouse.query("statistics/lines")
+    lines = warehouse.query("statistics/lines", end_day=end_day)
     note = None if lines["is_listed"].all() else "Lengths are from the log, so lines without an outage are missing."
     schema = warehouse.table("line_length_correlations").schema
     warehouse.replace("line_length_correlations", frame_of(line_length_rows(lines, note), schema))
 
 
-def refresh_regression(context: StepContext) -> None:
+def _regress(context: StepContext, end_day: date) -> None:
     warehouse, settings = context.warehouse, context.project.settings.statistics
-    end_day, days = _settled_days(warehouse)
+    days = _days_by_region(warehouse, end_day)
     refit(
         context,
         daily_tables,
@@ -63,15 +70,8 @@ def refresh_regression(context: StepContext) -> None:
     refit(context, hourly_wind_tables, jobs, "region", ("outage_rate_by_wind", "suggested_weather_thresholds"))
 
 
-def _settled_days(warehouse: Warehouse) -> tuple[date, Mapping[str, pl.DataFrame]]:
-    """The first day left out, and each region's days before it.
-
-    In a long record the month in progress waits until it is over. It would change little, and its last day is
-    usually only part of one.
-    """
-    covered = warehouse.table("daily_reliability").filter("is_covered")["local_date"].sort()
-    end_day = (covered[-1] + timedelta(days=1)).replace(day=1) if len(covered) > _LONG_RECORD_DAYS else date.max
+def _days_by_region(warehouse: Warehouse, end_day: date) -> Mapping[str, pl.DataFrame]:
     days = warehouse.query("statistics/settled_days", end_day=end_day)
     # With no station at all, the whole system has rows that say so.
     regions = sorted(set(warehouse.table("region_stations")["region"]) or {SYSTEM})
-    return end_day, split(days, "region", regions)
+    return split(days, "region", regions)

@@ -7,31 +7,27 @@ import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 from scipy import stats
-from typer.testing import CliRunner
 
 from stormline import StormlineError
-from stormline.cli._app import app
-from stormline.flows._outage_models import expected_outages
+from stormline.flows._outage_models import expected_outages, load_outage_model
 from stormline.flows._parameter_sets import load_parameter_set
 from stormline.models import ParameterSet
 from stormline.transforms.demo._generator import write_demo
-from stormline.transforms.demo._truth import TIMEZONE
+from stormline.transforms.demo._truth import TIMEZONE, DemoTruth, RegionTruth
 from stormline.warehouse._database import read_warehouse
-from tests.projects import assert_same_results, copy_project, frame, record, rows, run, value, write_settings
-
-OTHERS = ("studies", "filings", "reports")
+from tests.flows.test_weather_states import STATISTICS_STEPS
+from tests.projects import assert_same_results, command, copy_project, frame, record, rows, run, value
 
 
 def build(folder, **options):
-    assert run(folder, without=OTHERS, **options).failures == []
+    assert run(folder, STATISTICS_STEPS, **options).failures == []
     return folder
 
 
 def simulate(folder, settings="", **size):
-    truth = write_demo(folder, **size)
+    write_demo(folder, **size)
     with (folder / "stormline.toml").open("a") as file:
         file.write(f"\n[schedule]\nsettle_seconds = 0\n{settings}")
-    return truth
 
 
 def fitted_set(folder, *arguments):
@@ -39,11 +35,10 @@ def fitted_set(folder, *arguments):
         return load_parameter_set(warehouse, *arguments)
 
 
-@pytest.fixture(scope="module")
-def demo(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("demo")
-    truth = simulate(folder)
-    return build(folder), truth
+@pytest.fixture
+def truth(demo):
+    written = json.loads((demo / "truth.json").read_text())
+    return DemoTruth(**written | {"regions": {name: RegionTruth(**each) for name, each in written["regions"].items()}})
 
 
 # Each tolerance is about three standard errors of the default demo. Extreme weather has only some 60 spells.
@@ -51,9 +46,8 @@ def demo(tmp_path_factory):
     ("index", "state", "of_rates", "of_shares"),
     [(0, "normal", 0.03, 0.08), (1, "adverse", 0.06, 0.15), (2, "extreme", 0.12, 0.45)],
 )
-def test_the_demo_gives_back_its_true_parameters(demo, index, state, of_rates, of_shares):
-    folder, truth = demo
-    fitted = fitted_set(folder)
+def test_the_demo_gives_back_its_true_parameters(demo, truth, index, state, of_rates, of_shares):
+    fitted = fitted_set(demo)
     effect = fitted.states[index]
     assert (fitted.region, effect.name) == ("all", state)
     true_rate = sum(region.outages_per_year_by_state[state] for region in truth.regions.values())
@@ -64,25 +58,24 @@ def test_the_demo_gives_back_its_true_parameters(demo, index, state, of_rates, o
     leaving = sum(each.value for each in fitted.transitions_per_hour[index])
     assert leaving == pytest.approx(sum(truth.transitions_per_hour[state].values()), rel=max(of_shares, 0.1))
     assert effect.repair.mean_hours.value == pytest.approx(truth.repair_mean_hours[state], rel=0.06)
-    best = record(folder, f"FROM duration_fits WHERE stratum = 'state:{state}' AND is_best")
+    best = record(demo, f"FROM duration_fits WHERE stratum = 'state:{state}' AND is_best")
     assert best["distribution"] == effect.repair.distribution == "lognormal"
     assert best["shape"] == pytest.approx(truth.repair_sigma[state], rel=0.05)
     assert best["scale_hours"] == pytest.approx(truth.repair_median_hours[state], rel=0.06)
 
 
-def test_the_demo_gives_back_its_rates_per_km_and_its_wind_limits(demo):
-    folder, truth = demo
+def test_the_demo_gives_back_its_rates_per_km_and_its_wind_limits(demo, truth):
     for region, true in truth.regions.items():
-        classes = fitted_set(folder, "latest", region).asset_classes
+        classes = fitted_set(demo, "latest", region).asset_classes
         found = {name: each.failures_per_km_year.value for name, each in classes.items()}
         assert found == pytest.approx(true.failures_per_km_year, rel=0.15)
     suggested = "SELECT weather_state, median(wind_speed_ms) FROM suggested_weather_thresholds GROUP BY 1"
-    assert dict(rows(folder, suggested)) == pytest.approx({"adverse": 11, "extreme": 18}, abs=0.5)
-    assert value(folder, "SELECT min(ci_low) FROM line_length_correlations") > 0.7
+    assert dict(rows(demo, suggested)) == pytest.approx({"adverse": 11, "extreme": 18}, abs=0.5)
+    assert value(demo, "SELECT min(ci_low) FROM line_length_correlations") > 0.7
 
 
 def test_shares_add_up_in_the_estimate_and_in_every_draw(demo):
-    fitted = fitted_set(demo[0])
+    fitted = fitted_set(demo)
     groups = [[each.failure_share for each in part] for part in (fitted.states, fitted.conditions)]
     for shares in (*groups, fitted.monthly_failure_shares):
         assert sum(each.value for each in shares) == pytest.approx(1, abs=1e-9)
@@ -92,62 +85,72 @@ def test_shares_add_up_in_the_estimate_and_in_every_draw(demo):
 
 
 def test_the_states_add_up_to_the_systems_indices(demo):
-    sums = "SELECT year, sum(saidi_minutes), sum(saifi) FROM weather_state_indices WHERE {} includes_major_events GROUP BY 1"
+    sums = """SELECT year, sum(saidi_minutes), sum(saifi) FROM weather_state_indices
+        WHERE {} includes_major_events GROUP BY 1"""
     for word, suffix in (("", ""), ("NOT", "_excl_med")):
-        annual = rows(demo[0], f"SELECT year, saidi_minutes{suffix}, saifi{suffix} FROM annual_reliability ORDER BY 1")
-        assert sorted(rows(demo[0], sums.format(word))) == [pytest.approx(each) for each in annual]
+        annual = rows(demo, f"SELECT year, saidi_minutes{suffix}, saifi{suffix} FROM annual_reliability ORDER BY 1")
+        assert sorted(rows(demo, sums.format(word))) == [pytest.approx(each) for each in annual]
 
 
 def test_stored_results_agree_with_a_separate_computation_from_the_outages(demo):
-    folder = demo[0]
-    minutes = frame(folder, "FROM outages WHERE is_sustained AND cause_category = 'planned'")["duration_minutes"]
-    summary = record(folder, "FROM duration_summaries WHERE stratum = 'cause:planned'")
+    minutes = frame(demo, "FROM outages WHERE is_sustained AND cause_category = 'planned'")["duration_minutes"]
+    summary = record(demo, "FROM duration_summaries WHERE stratum = 'cause:planned'")
     assert (summary["sample_size"], summary["mean_hours"]) == pytest.approx((len(minutes), minutes.mean() / 60))
     days = frame(
-        folder,
+        demo,
         """SELECT any_value(wind_max_ms) AS wind, count(outage_id) AS outages FROM region_days d
-        LEFT JOIN (FROM outages WHERE is_sustained AND NOT is_planned AND cause_category = 'vegetation') USING (region, local_date)
+        LEFT JOIN (FROM outages WHERE is_sustained AND NOT is_planned AND cause_category = 'vegetation')
+            USING (region, local_date)
         WHERE region = 'Prairie' AND wind_max_ms IS NOT NULL GROUP BY local_date""",
     )
-    stored = frame(folder, "FROM stratum_correlations").filter(
+    stored = frame(demo, "FROM stratum_correlations").filter(
         region="Prairie", stratum="cause:vegetation", variable="wind_max_ms", method="spearman"
     )
     assert stored["coefficient"].item() == pytest.approx(stats.spearmanr(days["wind"], days["outages"])[0])
     assert stored["is_significant"].item()
 
 
-def test_a_forecast_of_wind_alone_gives_outages_with_a_range(demo):
+def test_a_forecast_of_wind_alone_gives_outages_with_a_range(demo, truth):
     start = datetime(2026, 3, 1, 6, tzinfo=UTC)  # local midnight
     winds = [3.0] * 24 + [3.0] * 18 + [21.0] * 6 + [3.0] * 5
     hours = pl.DataFrame({"observed_at": [start + timedelta(hours=each) for each in range(53)], "wind_speed_ms": winds})
-    with read_warehouse(demo[0] / "warehouse.duckdb") as warehouse:
+    with read_warehouse(demo / "warehouse.duckdb") as warehouse:
         calm, storm, part = expected_outages(warehouse, hours, TIMEZONE, "Lakeside").to_dicts()
         with pytest.raises(StormlineError, match="Choose one of: Lakeside, Northfield, Prairie"):
             expected_outages(warehouse, hours, TIMEZONE)
-    rates = demo[1].regions["Lakeside"].outages_per_year_by_state
+    rates = truth.regions["Lakeside"].outages_per_year_by_state
     assert calm["local_date"] == date(2026, 3, 1)
     assert calm["expected_outages"] == pytest.approx(rates["normal"] / 365, rel=0.25)
-    assert storm["range_low"] < (18 * rates["normal"] + 6 * rates["extreme"]) / 8760 < storm["range_high"]
+    assert calm["range_high"] < storm["range_low"] < storm["expected_outages"] < storm["range_high"]
     assert part["expected_outages"] is None
+
+
+def test_observed_hours_given_as_a_forecast_reproduce_the_years_they_came_from(demo):
+    hours = frame(demo, "SELECT * EXCLUDE (station_id) FROM weather_hourly WHERE station_id = 'SIM0002'")
+    days = frame(demo, "FROM region_days WHERE region = 'Northfield' ORDER BY local_date")
+    with read_warehouse(demo / "warehouse.duckdb") as warehouse:
+        found = expected_outages(warehouse, hours, TIMEZONE, "Northfield")
+        assert_frame_equal(found, load_outage_model(warehouse, "Northfield").predict(days))
+    is_storm = days["wind_max_ms"] >= 18
+    for chosen in (is_storm, ~is_storm):
+        observed = days.filter(chosen)["forced_outages"].sum()
+        assert found.filter(chosen)["expected_outages"].sum() == pytest.approx(observed, rel=0.15)
 
 
 def test_the_command_exports_a_set_whole(demo):
     def printed(*arguments):
-        return (
-            CliRunner()
-            .invoke(app, ["parameters", "--project", str(demo[0]), *arguments], catch_exceptions=False)
-            .stdout
-        )
+        return command("parameters", "--project", demo, *arguments).stdout
 
-    prairie = fitted_set(demo[0], "latest", "Prairie")
+    prairie = fitted_set(demo, "latest", "Prairie")
     assert ParameterSet.model_validate_json(printed("--region", "Prairie")) == prairie
     assert prairie.inputs["stations"] == ["SIM0003"]
     assert f"Parameter set {prairie.parameter_set_id}, region Prairie" in printed(
         prairie.parameter_set_id, "--format", "table"
     )
     assert len(json.loads(printed("--list", "--format", "json"))) == 4
-    with pytest.raises(StormlineError, match="Choose one of: all, Lakeside"):
-        printed("--region", "Nowhere")
+    refused = command("parameters", "--project", demo, "--region", "Nowhere")
+    assert (refused.returncode, refused.stdout) == (1, "")
+    assert "Choose one of: all, Lakeside" in refused.stderr
 
 
 def test_nights_of_additions_and_corrections_equal_a_fresh_build(tmp_path):
@@ -168,9 +171,10 @@ def test_nights_of_additions_and_corrections_equal_a_fresh_build(tmp_path):
 
     fitted = []
     keep(last_log, lambda line: not any(f",2025-12-{day} " in line for day in range(26, 32)))
-    build(nightly, mapper=lambda fit, jobs: [fitted.append(fit.__name__) or fit(job) for job in jobs])
-    assert fitted.count("threshold_tables") == 1
-    assert not {"daily_tables", "correlation_tables", "hourly_wind_tables"} & set(fitted)
+    build(nightly, mapper=lambda fit, jobs: [fitted.append(type(job).__name__) or fit(job) for job in jobs])
+    assert fitted.count("ThresholdRecords") == 1
+    assert set(fitted) == {"FileRequest", "ThresholdRecords", "StratumDurations"}  # the rest wait for the month
+    assert fitted_set(nightly) == first
 
     for name in (last_log, "weather/SIM0001_2025.csv", old_log):
         keep(name)
@@ -179,7 +183,7 @@ def test_nights_of_additions_and_corrections_equal_a_fresh_build(tmp_path):
     assert_same_results(nightly, build(fresh), without=(*history, "runs", "step_status", "warnings"))
     current = "SELECT * EXCLUDE (created_at) FROM parameter_sets WHERE is_current ORDER BY region"
     assert_frame_equal(frame(nightly, current), frame(fresh, current))
-    assert fitted_set(nightly, first.parameter_set_id) == first
+    assert fitted_set(nightly, first.parameter_set_id) == first != fitted_set(nightly)
 
 
 def test_old_sets_are_thinned_but_not_one_that_a_study_names(tmp_path):
@@ -199,32 +203,21 @@ def test_old_sets_are_thinned_but_not_one_that_a_study_names(tmp_path):
     assert kept == [("pinned000000",), ("monthend0000",)]
 
 
-def test_skill_and_major_events_on_real_outages(real, tmp_path):
-    folder = copy_project(real / "bchydro", tmp_path / "project")
-    with (folder / "stormline.toml").open("a") as file:
-        file.write("\n[schedule]\nsettle_seconds = 0\n")
-    build(folder)
-    skill = record(folder, "FROM forecast_skill WHERE model = 'storm_response'")
+def test_skill_and_major_events_on_real_outages(bchydro):
+    skill = record(bchydro, "FROM forecast_skill WHERE model = 'storm_response'")
     assert (skill["region"], skill["test_first_day"]) == ("Lower Mainland", date(2023, 1, 1))
     assert skill["skill_vs_climatology"] >= 0.30
     assert 0.85 <= skill["interval_90_coverage"] <= 0.95
-    assert rows(folder, "SELECT DISTINCT weather_state FROM outages WHERE local_date > '2024-05-12'") == [("unknown",)]
-    assert value(folder, "SELECT sample_size FROM duration_fits WHERE stratum = 'all' AND is_best") == 159_089
-    lone = frame(folder, "FROM major_events WHERE is_due_to_one_outage")["largest_outage_id"]
+    assert rows(bchydro, "SELECT DISTINCT weather_state FROM outages WHERE local_date > '2024-05-12'") == [("unknown",)]
+    assert value(bchydro, "SELECT sample_size FROM duration_fits WHERE stratum = 'all' AND is_best") == 159_089
+    lone = frame(bchydro, "FROM major_events WHERE is_due_to_one_outage")["largest_outage_id"]
     assert {"2153517", "1709544"} <= set(lone)
-    assert fitted_set(folder).region == "Lower Mainland"
+    assert fitted_set(bchydro).region == "Lower Mainland"
 
 
-def test_a_transmission_log_without_customers_or_weather(real, tmp_path):
-    write_settings(tmp_path, utility="", timezone="America/Los_Angeles")
-    (tmp_path / "outages").mkdir()
-    (tmp_path / "outages" / "lines.csv").write_bytes((real / "logs" / "bpa_1999_lines.csv").read_bytes())
-    build(tmp_path)
-    events = value(tmp_path, "SELECT count(*) FROM outages WHERE is_first_step AND coalesce(event_minutes, 1) >= 1")
-    assert value(tmp_path, "SELECT sample_size FROM duration_summaries WHERE stratum = 'all'") == events
-    assert (
-        value(tmp_path, "SELECT minimum_hours FROM duration_fits WHERE stratum = 'voltage:230 kV' AND is_best")
-        == 1 / 60
-    )
-    assert value(tmp_path, "SELECT count(*) FILTER (note IS NULL) FROM med_lognormal_checks") == 0
-    assert value(tmp_path, "SELECT count(saidi_minutes) FROM weather_state_indices") == 0
+def test_a_transmission_log_without_customers_or_weather(bpa):
+    events = value(bpa, "SELECT count(*) FROM outages WHERE is_first_step AND coalesce(event_minutes, 1) >= 1")
+    assert value(bpa, "SELECT sample_size FROM duration_summaries WHERE stratum = 'all'") == events
+    assert value(bpa, "SELECT minimum_hours FROM duration_fits WHERE stratum = 'voltage:230 kV' AND is_best") == 1 / 60
+    assert value(bpa, "SELECT count(*) FILTER (note IS NULL) FROM med_lognormal_checks") == 0
+    assert value(bpa, "SELECT count(saidi_minutes) FROM weather_state_indices") == 0

@@ -7,12 +7,21 @@ import pytest
 from stormline import StormlineError
 from stormline.flows._parameter_sets import load_parameter_set
 from stormline.warehouse._database import read_warehouse
-from tests.projects import frame, outage, record, rows, run, value, write_log, write_settings
+from tests.projects import CORE_STEPS, frame, outage, record, rows, run, value, write_log, write_settings
 
 START = datetime(2024, 1, 1)
 LEVELS = '[[weather_states.levels]]\nname = "adverse"\nwind_speed_ms = 10\n'
 LEVELS += '[[weather_states.levels]]\nname = "extreme"\nwind_speed_ms = 20\n'
-OTHERS = ("studies", "filings", "reports")
+STATISTICS_STEPS = (
+    *CORE_STEPS,
+    "weather_states",
+    "tallies",
+    "durations",
+    "parameters",
+    "major_events",
+    "correlations",
+    "regression",
+)
 REASONED = (
     *("duration_summaries", "duration_fits", "parameter_values", "weather_correlations", "line_length_correlations"),
     *("outage_regression", "wind_response_bins", "outage_rate_by_wind", "suggested_weather_thresholds"),
@@ -36,7 +45,7 @@ def station(folder, name, winds, settings=""):
 
 def run_with(folder, settings, log, **options):
     write_log(write_settings(folder, settings, **options), "a.csv", log)
-    summary = run(folder, without=OTHERS)
+    summary = run(folder, STATISTICS_STEPS)
     assert summary.failures == []
     return summary
 

@@ -7,8 +7,8 @@ from scipy.special import gammaln, xlogy
 from stormline.models.statistics._resampling import TAIL, Floats
 
 _LOG_DISPERSION_BOUNDS = (-14.0, 6.0)
-_RANGE_GROUP_SHARES = (0.5, 0.85)  # quiet, middling and stormy days
-_MIN_RANGE_GROUP = 40
+_RANGE_GROUP_SHARES = (0.5, 0.85, 0.98)  # quiet, middling, rough and stormy days
+_MIN_RANGE_GROUP = 15
 
 
 def fit_log_linear(
@@ -73,7 +73,7 @@ def count_range(mean: Floats, dispersion: float) -> tuple[Floats, Floats]:
 
 
 def error_quantiles(counts: Floats, mean: Floats) -> Floats:
-    """How far held-out counts fell from their predictions, among days of low, middling and high prediction.
+    """How far held-out counts fell from their predictions, in groups of days from low prediction to high.
 
     A row for each group: its median ln(mean + 1), and a low and a high percentile of ln((count + 1) / (mean + 1)).
     Ranges end at whole numbers, which widens those of small counts, so the percentiles are the pair whose ranges

@@ -32,7 +32,7 @@ def _gamma_log_survival(x: Floats, shape: Floats) -> Floats:
     survival = special.gammaincc(shape, t)
     # Far in the tail, where a stale record can lie, the survival underflows: use its asymptotic form.
     far = (shape - 1) * x - t - special.gammaln(shape) - np.log(np.maximum(1 - (shape - 1) / t, 1e-300))
-    return np.where(survival > 1e-290, np.log(np.maximum(survival, 1e-290)), far)
+    return np.asarray(np.where(survival > 1e-290, np.log(np.maximum(survival, 1e-290)), far))
 
 
 def _loglogistic_tail_moment(x: Floats, shape: Floats) -> Floats:

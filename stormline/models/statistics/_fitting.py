@@ -90,7 +90,7 @@ def fit_distribution(sample: Durations, name: Name) -> Fit | None:
     def mean_log_likelihood(points: Floats) -> Floats:
         shape, log_scale = np.exp(points[:, :1]), points[:, 1:] * unit[1]
         ended = family.log_density(logs - log_scale, shape) @ weights
-        return (ended + family.log_survival(tail_logs - log_scale, shape) @ tail_weights) / total
+        return np.asarray(ended + family.log_survival(tail_logs - log_scale, shape) @ tail_weights) / total
 
     shape = family.first_shape(spread)
     log_scale = centre - family.log_moments(shape)[0]

@@ -31,8 +31,8 @@ class Durations:
         # An outage open for less than its boundary says only that it passes the boundary.
         distinct, index = np.unique(np.maximum(values, minimums), return_inverse=True)
         boundaries, boundary = np.unique(minimums, return_inverse=True)
-        ended, censored = np.bincount(index, counts * (1 - is_open)), np.bincount(index, counts * is_open)
-        return cls(distinct, ended, censored, boundaries, np.bincount(boundary, counts))
+        ended, censored = (np.bincount(index, counts * each).astype(np.float64) for each in (1 - is_open, is_open))
+        return cls(distinct, ended, censored, boundaries, np.bincount(boundary, counts).astype(np.float64))
 
     @classmethod
     def from_values(cls, values: ArrayLike, is_open: ArrayLike = False, minimum: float = 0.0) -> Self:
@@ -46,11 +46,13 @@ class Durations:
         pool = 2 * (logs / width).astype(np.intp) + np.asarray(is_open, dtype=np.bool_)
         counts, sums = np.bincount(pool).astype(np.float64), np.bincount(pool, each)
         used = np.flatnonzero(counts)
-        return cls.from_counts(sums[used] / counts[used], counts[used], used % 2.0, np.full(len(used), minimum))
+        return cls.from_counts(
+            sums[used] / counts[used], counts[used], (used % 2).astype(np.float64), np.full(len(used), minimum)
+        )
 
     @property
     def size(self) -> int:
-        return round(self.entered.sum())
+        return round(float(self.entered.sum()))
 
     @property
     def minimum(self) -> float:
@@ -63,18 +65,18 @@ class KaplanMeier:
 
     values: Floats
     survival: Floats  # just after each value
-    greenwood: Floats  # the variance of ln(survival)
+    worth: Floats  # how many outages, none of them open, would give that survival as precisely
 
     def at(self, values: Floats) -> Floats:
         return np.append(1.0, self.survival)[np.searchsorted(self.values, values, side="right")]
 
     def band(self, values: Floats, design_effect: float = 1.0) -> tuple[Floats, Floats]:
-        """Pointwise 90 % limits, on the log(−log) scale."""
-        survival = self.at(values)
-        variance = np.append(0.0, self.greenwood)[np.searchsorted(self.values, values, side="right")]
-        log_survival = np.log(np.where((survival > 0) & (survival < 1), survival, 0.5))
-        power = np.exp(np.minimum(ndtri(1 - TAIL) * np.sqrt(design_effect * variance) / -log_survival, 50))
-        return survival**power, survival ** (1 / power)
+        """Pointwise 90 % limits: Wilson's, for the number of independent outages that Greenwood's variance implies."""
+        index = np.searchsorted(self.values, values, side="right")
+        survival, worth = np.append(1.0, self.survival)[index], np.append(self.worth[0], self.worth)[index]
+        pull = ndtri(1 - TAIL) ** 2 * design_effect / worth
+        centre, margin = survival + pull / 2, np.sqrt(pull * (survival * (1 - survival) + pull / 4))
+        return np.maximum((centre - margin) / (1 + pull), 0), np.minimum((centre + margin) / (1 + pull), 1)
 
     def mean(self) -> float:
         return float(np.diff(self._cumulative(), prepend=0.0) @ self.values)
@@ -102,6 +104,7 @@ def kaplan_meier(sample: Durations) -> KaplanMeier:
     entered = np.cumsum(sample.entered)[np.searchsorted(sample.minimums, sample.values, side="right") - 1]
     at_risk = entered - np.cumsum(leaving) + leaving
     survival = np.cumprod(1 - sample.ended / at_risk)
-    return KaplanMeier(
-        sample.values, survival, np.cumsum(sample.ended / at_risk / np.maximum(at_risk - sample.ended, 1))
-    )
+    greenwood = np.cumsum(sample.ended / at_risk / np.maximum(at_risk - sample.ended, 1))
+    is_inside = (survival > 0) & (survival < 1)
+    worth = np.where(is_inside, (1 - survival) / np.maximum(survival * greenwood, 1e-300), sample.ended.sum())
+    return KaplanMeier(sample.values, survival.astype(np.float64), worth)

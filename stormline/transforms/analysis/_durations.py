@@ -24,6 +24,7 @@ from stormline.transforms.analysis._tables import MILLISECONDS_PER_HOUR, Row, Ta
 DURATION_TABLES = ("duration_summaries", "duration_fits", "duration_curves")
 _FAR_FROM_SAMPLE = 0.1
 _MAX_OPEN_SHARE_FOR_TEST = 0.02
+_MIN_BLOCKS = 3  # two storms cannot show how storms differ
 _CURVE_POINTS = 80
 
 
@@ -41,7 +42,8 @@ def sample_in_hours(events: Floats, milliseconds: Floats, is_open: Floats, minim
 def resampled_mean(curve: KaplanMeier, weights: Floats, time: Floats, ended: Floats) -> Resampled:
     """The Kaplan–Meier mean, varied as the time per restored outage varies between resamples of the blocks."""
     per_outage = (weights @ time) / (weights @ ended)
-    return summarise(curve.mean() * per_outage / per_outage[0], effective_blocks(time))
+    blocks = effective_blocks(time)
+    return summarise(curve.mean() * per_outage / per_outage[0], blocks if blocks >= _MIN_BLOCKS else 0)
 
 
 def doubt_about_mean(distribution: Distribution, sample_mean_hours: float) -> str | None:
@@ -82,12 +84,14 @@ def fit_stratum(job: StratumDurations) -> Tables:
     best = best_fit(fits)
     squares = float(floats(pools, "events") @ floats(pools, "pool") ** 2)
     effect = design_effect(floats(blocks, "events"), floats(blocks, "pools"), squares)
+    if effective_blocks(floats(blocks, "events")) < _MIN_BLOCKS:
+        effect = np.nan  # and so are the intervals
     weights = block_weights(blocks.height, settings.resamples, settings.seed)
     mean = resampled_mean(curve, weights, floats(blocks, "milliseconds"), floats(blocks, "ended"))
     median, *median_limits = curve.median(effect)
     notes = [
         doubt_about_sample(sample, curve),
-        "They fall in too few weeks for an interval." if mean.low is None else None,
+        "A few weeks hold nearly all of it: too few for an interval." if mean.low is None or np.isnan(effect) else None,
     ]
     summary |= {
         "mean_hours": mean.value,

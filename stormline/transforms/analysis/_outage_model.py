@@ -20,6 +20,7 @@ _PRIOR_SPREAD = 0.1  # of a coefficient, per standard deviation of its term
 _FOLDS = 5
 _FOLD_BLOCK_DAYS = 28
 _PRESSURE = "pressure_range_hpa"
+_WIND_POWER = "wind_cubic_mean_ms"
 _LOGGED = ("bad_weather_hours", "snow_hours", "rain_hours", "snowfall_cm", "precipitation_mm")
 
 
@@ -90,6 +91,8 @@ def fit_outage_model(days: pl.DataFrame) -> OutageModel:
     """From rows of region_days that the log covers."""
     wind, days = with_wind(days)
     wind_terms = [Term(column=wind, above=knot) for knot in sorted({0.0, *_quantiles(days, wind, 0.75, 0.95)})]
+    if is_usually_known(days, _WIND_POWER):  # tells a long storm from a short one
+        wind_terms.append(Term(column=_WIND_POWER, above=_quantiles(days, _WIND_POWER, 0.95)[0]))
     sky = [Term(times_log_of=name) for name in _LOGGED if is_usually_known(days, name)]
     sky += [Term(column=name) for name in ("is_thunder", "is_freezing_rain") if is_usually_known(days, name)]
     for name, share in (("temperature_max_c", 0.9), ("gust_max_ms", 0.75)):

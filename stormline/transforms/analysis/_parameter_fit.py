@@ -50,6 +50,9 @@ def fit_parameter_set(area: AreaRecords) -> ParameterSet | str:
             "first_day": str(known[0]),
             "last_day": str(known[-1]),
             "known_hours": round(hours.sum()),
+            "records_sha256": hashlib.sha256(
+                (area.weather.write_csv() + area.failures.write_csv()).encode()
+            ).hexdigest(),
             **area.inputs,
         },
         settings=area.recorded_settings,

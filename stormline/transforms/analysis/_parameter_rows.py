@@ -1,12 +1,30 @@
 """A parameter set as rows of parameter_values."""
 
 from collections.abc import Iterator
+from datetime import date
 
 from stormline.models._parameters import AssetClassParameters, Estimate, ParameterSet, RepairTime
-from stormline.transforms.analysis._tables import Row
+from stormline.transforms.analysis._areas import AreaRecords
+from stormline.transforms.analysis._parameter_fit import fit_parameter_set
+from stormline.transforms.analysis._tables import Row, Tables
 
+PARAMETER_TABLES = ("parameter_values", "store.fitted_sets")
 _SHARES = ("time_share", "failure_share")
 _RATES = ("mean_spell_hours", "outages_per_year", "rate_ratio")
+
+
+def parameter_tables(job: AreaRecords | str) -> Tables:
+    """For an area's records, or the reason why it has none."""
+    fitted = job if isinstance(job, str) else fit_parameter_set(job)
+    if isinstance(fitted, str):
+        return {"parameter_values": [{"note": fitted}]}
+    stored = {
+        "parameter_set_id": fitted.parameter_set_id,
+        "sample_size": fitted.outages_per_year.sample_size,
+        **{name: date.fromisoformat(str(fitted.inputs[name])) for name in ("first_day", "last_day")},
+        "document": fitted.model_dump_json(),
+    }
+    return {"parameter_values": parameter_rows(fitted), "store.fitted_sets": [stored]}
 
 
 def parameter_rows(fitted: ParameterSet) -> list[Row]:

@@ -10,6 +10,7 @@ import polars as pl
 
 from stormline._errors import StormlineError
 from stormline.transforms.demo import _truth as truth
+from stormline.transforms.demo import _units as units
 from stormline.transforms.demo._outages import simulate_feeders, simulate_outages
 from stormline.transforms.demo._truth import DemoTruth, RegionTruth, by_state
 from stormline.transforms.demo._weather import simulate_weather, write_station
@@ -80,6 +81,8 @@ def write_demo(folder: Path, *, outages: int = 20_000, years: int = 6, stations:
         normal_per_year = forced_per_year / mean_ratio
         weather = simulate_weather(hours, random)
         write_station(folder / "weather", station_id, number, hours, weather, random)
+        if number == 0:
+            units.write_units(folder / "units", hours, weather.state, region, seed)
         feeders = simulate_feeders(region, number, rows / years, random)
         assets.append(feeders)
         logs.append(simulate_outages(hours, weather, feeders, normal_per_year / _HOURS_PER_YEAR, rows, random))
@@ -97,7 +100,7 @@ def write_demo(folder: Path, *, outages: int = 20_000, years: int = 6, stations:
         f'[[weather]]\nfiles = "weather/{each.station_id}_*.csv"\nregions = ["{region}"]\n'
         for region, each in regions.items()
     ]
-    (folder / "stormline.toml").write_text(_SETTINGS + "\n".join(blocks), encoding="utf-8")
+    (folder / "stormline.toml").write_text(_SETTINGS + "\n".join(blocks) + units.SETTINGS, encoding="utf-8")
 
     result = DemoTruth(
         first_year=first_year,
@@ -114,6 +117,8 @@ def write_demo(folder: Path, *, outages: int = 20_000, years: int = 6, stations:
         repair_median_hours=by_state(truth.REPAIR_MEDIAN_HOURS),
         repair_sigma=by_state(truth.REPAIR_SIGMA),
         repair_mean_hours=by_state(truth.repair_mean_hours()),
+        unit_classes=units.CLASSES,
+        unit_rate_ratios=by_state(np.array(units.RATE_RATIOS)),
     )
     (folder / "truth.json").write_text(json.dumps(asdict(result), indent=2) + "\n", encoding="utf-8")
     return result

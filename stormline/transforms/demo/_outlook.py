@@ -26,8 +26,7 @@ network = "network"
 sources = ["SUB"]
 switching_hours = 1
 
-[classes.line]
-failures_per_km_year = 0.1
+[classes.overhead]  # a class of the asset list, so its failure rate is fitted too
 
 [classes.transformer]
 failures_per_year = 0.02
@@ -35,13 +34,13 @@ failures_per_year = 0.02
 _COSTS = """
 [costs]
 damage_functions = "damage_functions.csv"
-labour_per_hour = 400
+labour_per_hour = 600
 per_repair = 1200
 tariff_per_kwh = 0.12
 """
 # Cost per kW of an interruption of 1 minute, 1 hour, 4 hours and 8 hours.
 _DAMAGE = {"residential": (0.02, 0.7, 6, 17), "commercial": (0.5, 10, 36, 80), "industrial": (2, 12, 30, 60)}
-_LOADS = {"residential": (180, 450), "commercial": (12, 420), "industrial": (1, 1100)}  # customers and kW
+_LOADS = {"residential": (40, 90), "commercial": (6, 120), "industrial": (1, 400)}  # customers and kW
 _FEEDERS = {
     "A": ("residential",) * 3 + ("commercial",),
     "B": ("industrial", "commercial", "residential", "residential"),
@@ -74,10 +73,12 @@ def _write_network(folder: Path) -> None:
     for feeder, sectors in _FEEDERS.items():
         for number, sector in enumerate(sectors, 1):
             node, before = f"{feeder}{number}", f"{feeder}{number - 1}"
-            start = f"SUB,{node},line,2,breaker,none" if number == 1 else f"{before},{node},line,1.5,none,upstream"
+            start = (
+                f"SUB,{node},overhead,2,breaker,none" if number == 1 else f"{before},{node},overhead,1.5,none,upstream"
+            )
             components += [
                 f"main-{node},{feeder},{start}",
-                f"tap-{node},{feeder},{node},{node}-high,line,0.8,fuse,none",
+                f"tap-{node},{feeder},{node},{node}-high,overhead,0.8,fuse,none",
                 f"transformer-{node},{feeder},{node}-high,{node}-low,transformer,,none,none",
             ]
             loads.append(f"load-{node},{node}-low,{_LOADS[sector][0]},{_LOADS[sector][1]},{sector}")

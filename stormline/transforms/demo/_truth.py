@@ -6,6 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtr
 
+from stormline.transforms.demo._units import UnitClassTruth
+
 TIMEZONE = "America/Regina"  # no clock changes, so every wall-clock time in the log has one meaning
 LAST_YEAR = 2025
 STATES = ("normal", "adverse", "extreme")
@@ -52,6 +54,8 @@ class DemoTruth:
     repair_median_hours: dict[str, float]
     repair_sigma: dict[str, float]
     repair_mean_hours: dict[str, float]
+    unit_classes: dict[str, UnitClassTruth]
+    unit_rate_ratios: dict[str, float]
 
 
 def local_hours(years: int) -> NDArray[np.datetime64]:

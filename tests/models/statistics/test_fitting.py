@@ -8,6 +8,7 @@ from scipy import optimize, stats
 from stormline import StormlineError
 from stormline.models.statistics._distributions import Distribution
 from stormline.models.statistics._fitting import best_fit, fit_all, fit_distribution
+from stormline.models.statistics._resampling import design_effect
 from stormline.models.statistics._survival import Durations, kaplan_meier
 
 SCIPY = {
@@ -84,14 +85,28 @@ def test_intervals_and_the_test_of_fit_keep_their_levels():
     assert fit_distribution(wrong, "weibull").p_value(kaplan_meier(wrong), 2000, 0) < 0.01
 
 
-def test_kaplan_meier_and_its_band_agree_with_scipy():
+def test_kaplan_meier_agrees_with_scipy():
     random = np.random.default_rng(2)
     hours, is_open = random.integers(1, 30, 200).astype(float), random.random(200) < 0.2
     theirs, at = stats.ecdf(stats.CensoredData.right_censored(hours, is_open)).sf, np.arange(1.5, 28)
     curve = kaplan_meier(Durations.from_values(hours, is_open))
     assert curve.at(at) == pytest.approx(theirs.evaluate(at))
-    band = theirs.confidence_interval(0.9, method="log-log")
-    assert np.array(curve.band(at)) == pytest.approx(np.array([band.low.evaluate(at), band.high.evaluate(at)]))
+
+
+def test_without_censoring_the_band_is_wilsons():
+    band = kaplan_meier(Durations.from_values(np.arange(1.0, 201))).band(np.array([0.5, 1.5, 150.5, 201]))
+    expected = [stats.binomtest(left, 200).proportion_ci(0.9, "wilson") for left in (200, 199, 50, 0)]
+    assert np.transpose(band) == pytest.approx(np.array(expected))
+
+
+def test_the_medians_interval_under_heavy_clustering_agrees_with_a_block_bootstrap():
+    random = np.random.default_rng(4)
+    logs = random.normal(0, 0.5, (150, 1)) + random.normal(0, 0.8, (150, 300))
+    effect = design_effect(np.full(150, 300.0), logs.sum(axis=1), float((logs**2).sum()))
+    assert effect > 60
+    _, *limits = kaplan_meier(Durations.from_values(np.exp(logs).ravel())).median(effect)
+    medians = [np.median(logs[random.integers(0, 150, 150)]) for _ in range(300)]
+    assert limits == pytest.approx(np.exp(np.quantile(medians, [0.05, 0.95])), rel=0.03)
 
 
 def test_the_empirical_values_keep_the_mean_of_a_long_tail():

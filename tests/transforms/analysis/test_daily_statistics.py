@@ -21,7 +21,9 @@ NO_STRATA = pl.DataFrame(schema={"stratum": pl.String, "local_date": pl.Date, "f
 
 @pytest.fixture(scope="module")
 def days():
-    return seasonal_days(0, 6, 1.15).with_columns(bad_weather_hours=None, pressure_range_hpa=None)
+    return seasonal_days(0, 6, 1.15).with_columns(
+        bad_weather_hours=None, pressure_range_hpa=None, wind_cubic_mean_ms=None
+    )
 
 
 def test_the_test_period_does_not_reach_the_predictions(days):

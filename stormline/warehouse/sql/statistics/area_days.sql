@@ -4,5 +4,5 @@ FROM region_days
 LEFT JOIN (
     SELECT coalesce(region, 'all') AS region, local_date, forced FROM store.event_days WHERE stratum = 'forced'
 ) USING (region, local_date)
-WHERE forced_outages IS NOT NULL
+WHERE forced_outages IS NOT NULL AND local_date < $end_day
 ORDER BY ALL

@@ -1,5 +1,5 @@
 SELECT coalesce(region, 'all') AS region, sum(forced)::BIGINT AS forced_outages
 FROM store.event_days
-WHERE stratum = 'all'
+WHERE stratum = 'all' AND local_date < $end_day
 GROUP BY ALL
 ORDER BY ALL

@@ -1,6 +1,8 @@
 -- Forced outages per covered year of each line. Lengths come from the asset list if it has any, else from the log.
 WITH covered AS (
-    SELECT local_date, row_number() OVER (ORDER BY local_date) AS days_so_far FROM daily_reliability WHERE is_covered
+    SELECT local_date, row_number() OVER (ORDER BY local_date) AS days_so_far
+    FROM daily_reliability
+    WHERE is_covered AND local_date < $end_day
 ), periods AS (
     SELECT
         asset_id, max(voltage_kv) AS voltage_kv, sum(length_km) AS length_km,
