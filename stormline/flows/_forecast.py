@@ -155,8 +155,9 @@ def _reading_notes(warehouse: Warehouse, place: Place, outlook: Outlook, has_stu
     record = warehouse.query("forecast/track_record", region=place.region).row(0, named=True)
     if record["days"]:
         notes.append(
-            f"Over {counted(record['days'], 'day')} scored so far, forecasts were out by {record['mean_absolute_error']:.1f} "
-            f"outages on average, and {record['in_range']:,} of {record['ranged']:,} counts lay in the range."
+            f"Over {counted(record['days'], 'day')} scored so far, forecasts were out by "
+            f"{record['mean_absolute_error']:.1f} outages on average, and {record['in_range']:,} of "
+            f"{record['ranged']:,} counts lay in the range."
         )
     stale = warehouse.table("step_status").filter("is_stale", pl.col("step").is_in(["parameters", "regression"]))
     return notes + ["The last fit failed, so earlier parameters are used."] * bool(stale.height)

@@ -5,6 +5,7 @@ import os
 import re
 import signal
 from pathlib import Path
+from typing import Any
 
 from stormline._errors import StormlineError
 from stormline.config._project import Project, load_project, warehouse_path
@@ -50,7 +51,7 @@ def serve_project(project: Project) -> None:
     """Run both flows on their schedules until stopped, with a Prefect server of its own unless one is set."""
     # A shell starts background jobs with Ctrl-C ignored, and Prefect stops only by way of it.
     signal.signal(signal.SIGINT, signal.default_int_handler)
-    from prefect import serve
+    from prefect import Flow, serve
     from prefect.schedules import Cron
     from prefect.types.entrypoint import EntrypointType
 
@@ -64,7 +65,8 @@ def serve_project(project: Project) -> None:
         raise StormlineError(f"Under [schedule], nightly and annual must be cron expressions. {error}") from None
     with scheduling_server(project):
         _require_server()
-        deployments = [
+        flows: tuple[Flow[..., Any], ...] = (nightly, annual_report)
+        deployments: list[Any] = [
             each.to_deployment(
                 re.sub(r"[/%&<>]", "-", project.folder.name),  # Prefect allows none of these in a name
                 schedule=cron,
@@ -72,9 +74,9 @@ def serve_project(project: Project) -> None:
                 concurrency_limit=1,
                 entrypoint_type=EntrypointType.MODULE_PATH,
             )
-            for each, cron in zip((nightly, annual_report), schedules, strict=True)
+            for each, cron in zip(flows, schedules, strict=True)
         ]
-        serve(*deployments, limit=1, pause_on_shutdown=False)  # type: ignore[arg-type]
+        serve(*deployments, limit=1, pause_on_shutdown=False)
 
 
 def _require_server() -> None:

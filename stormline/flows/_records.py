@@ -15,7 +15,9 @@ OUTAGES_CHANGED_FROM = "outages changed from"
 
 def refresh_outages(context: StepContext) -> None:
     warehouse, settings = context.warehouse, context.project.settings
-    basis = fingerprint(context.basis, warehouse.query("records/logs").rows())
+    basis = fingerprint(
+        context.basis, warehouse.query("records/logs").rows(), warehouse.query("records/spellings").rows()
+    )
     changed_files, everything = take_changes(warehouse, "outages", basis)
     causes = warehouse.query("records/distinct_causes")["cause"].to_list()
     warehouse.replace("causes", categorise_causes(causes, settings.causes))

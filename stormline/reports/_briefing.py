@@ -47,7 +47,9 @@ def render_briefing(briefing: Briefing) -> str:
     if days["expected_outages"].count():
         worst = days.sort("expected_outages", nulls_last=True, descending=True).row(0, named=True)
         frame = days.select("local_date", "conditions", "is_whole_day", "expected_outages", "range_low", "range_high")
-        caption = "Expected forced outages, with the 90 % range. * marks a part day."
+        caption = "Expected forced outages, with the 90 % range." + " * marks a part day." * (
+            not days["is_whole_day"].all()
+        )
         blocks += [
             Text(
                 f"The worst day is {_day(worst['local_date'])}, with about {_count(worst['expected_outages'])} forced "

@@ -1,5 +1,6 @@
 """Charts of fitted models over what was observed."""
 
+import numpy as np
 import polars as pl
 from matplotlib.axes import Axes
 
@@ -58,8 +59,8 @@ def predicted_against_observed(axes: Axes, days: pl.DataFrame) -> None:
         axes.plot(
             part["expected_outages"], part["forced_outages"], marker, color=colour, markersize=3, alpha=0.6, label=label
         )
-    ends = [min(days["expected_outages"]), max(days["expected_outages"])]
-    axes.plot(pl.linear_space(*ends, 50, eager=True), pl.linear_space(*ends, 50, eager=True), color=GREY, linewidth=1)
+    equal = np.linspace(min(days["expected_outages"]), max(days["expected_outages"]))
+    axes.plot(equal, equal, color=GREY, linewidth=1)
     axes.set_yscale("symlog", linthresh=1, linscale=0.3)  # a day can have none
     axes.yaxis.set_major_formatter("{x:,.0f}")
     axes.minorticks_off()

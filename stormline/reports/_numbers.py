@@ -38,6 +38,8 @@ def significant(value: float | None) -> str:
         return "0" if value == 0 else MISSING
     if value == int(value) and abs(value) < 1e15:
         return whole(value)
+    if 0.999 < value < 1:  # an availability differs from 1 only in its last places
+        return decimals(value, min(2 - math.floor(math.log10(1 - value)), 12))
     return decimals(value, max(0, 3 - math.floor(math.log10(abs(value)))))
 
 

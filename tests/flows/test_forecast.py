@@ -50,7 +50,8 @@ def test_named_conditions_follow_prams_sum_and_the_plan_is_the_studys(demo, tmp_
     )
     found = forecast(demo, tmp_path / "f.csv", "--study", EXAMPLES / "fopra-fitted.toml")
     (day,) = found["days"]
-    where = "WHERE region = 'Lakeside' AND dimension = 'condition' AND parameter = 'outages_per_year' AND asset_class IS NULL"
+    where = "WHERE region = 'Lakeside' AND dimension = 'condition' AND parameter = 'outages_per_year'"
+    where += " AND asset_class IS NULL"
     rate = dict(rows(demo, f"SELECT member, value FROM parameter_values {where}"))
     assert day["expected_outages"] == pytest.approx((1.3 * rate["wind"] + 22.7 * rate["normal"]) / 8760)
 

@@ -224,3 +224,15 @@ def test_any_order_and_grouping_gives_the_tables_of_a_fresh_build(tmp_path, seed
     ):
         assert rows(gradual, f"FROM {table} ORDER BY ALL") == rows(fresh, f"FROM {table} ORDER BY ALL"), table
     assert frame(fresh, "FROM superseded_outages").height > 0
+
+
+def test_names_that_differ_in_case_between_files_are_one(tmp_path):
+    write_settings(tmp_path, utility='customers_served = "served.csv"')
+    (tmp_path / "served.csv").write_text("year,region,customers\n2024,NORTH,100\n")
+    write_log(tmp_path, "a.csv", [outage(1, "2024-01-01T10:00", 60, region="North", feeder="ELM ST")])
+    run_core(tmp_path)
+    write_log(tmp_path, "b.csv", [outage(2, "2024-01-02T10:00", 60, region="north", feeder="Elm St")])
+    run_core(tmp_path)
+    assert rows(tmp_path, "SELECT DISTINCT region, feeder FROM outages") == [("NORTH", "Elm St")]
+    by_region = "FROM reliability_indices WHERE dimension = 'region' AND period = 'year' AND includes_major_events"
+    assert rows(tmp_path, f"SELECT saidi_minutes {by_region}") == [(12,)]

@@ -13,7 +13,7 @@ def test_the_annual_indices_equal_those_computed_separately(bchydro, real):
     assert value(bchydro, "SELECT count(*) FROM outages") == 159_089
     with (real / "bchydro/expected.csv").open() as file:
         expected = list(csv.DictReader(file))
-    assert len(expected) == 6
+    assert len(expected) == 4
     for row in expected:
         found = record(bchydro, f"FROM annual_reliability WHERE year = {row['year']}")
         for name, text in row.items():

@@ -88,9 +88,9 @@ def _ordinary_days(report: ReportYear, comparison: Comparison) -> str:
     saidi, saifi = float(last["saidi_minutes"].sum()), float(last["saifi"].sum())
     change = report.annual["saidi_minutes_excl_med"] - saidi
     often = _relative(report.annual["saifi_excl_med"] / saifi, "more often", "less often", "as often")
-    long = _relative(report.annual["caidi_minutes_excl_med"] * saifi / saidi, "longer", "less long", "as long")
+    long = _relative(report.annual["caidi_minutes_excl_med"] * saifi / saidi, "longer", "shorter", "as long")
     moved = f"{'rose' if change > 0 else 'fell'} by {tenths(abs(change))} minutes" if change else "did not change"
-    text = f"On ordinary days SAIDI {moved}: customers lost power {often}, and interruptions lasted {long}."
+    text = f"On ordinary days SAIDI {moved}: customers lost power {often}, and interruptions were {long}."
     if changes := _changes(causes, year, words, tenths):
         text += f" By cause, the largest changes in minutes were {changes}."
     if regions["member"].n_unique() > 1 and (changes := _changes(regions, year, str, tenths)):

@@ -1,5 +1,7 @@
 """Daily SAIDI against the threshold, each Major Event Day, and whether the method's assumption holds."""
 
+import polars as pl
+
 from stormline.reports import _index_charts as charts
 from stormline.reports._blocks import Block, Chart, Column, Data, Section, Table, Text, filled, note, notes_of
 from stormline.reports._numbers import hundredths, long_day, percent, tenths, thousandths, whole, words
@@ -37,18 +39,27 @@ def _each_day(report: ReportYear) -> list[Block]:
     frame = days.join(report.warehouse.table("major_events").drop("saidi_minutes"), "local_date", "left").sort(
         "local_date"
     )
+    verdict = pl.col("is_explained_by_weather").replace_strict({True: "yes", False: "NO"}, default="not known")
+    one_record = pl.when("is_due_to_one_outage").then(pl.format("; made by record {}", "largest_outage_id"))
+    frame = frame.with_columns(verdict=pl.concat_str(verdict, one_record, ignore_nulls=True))
     columns = [
         Column("local_date", "Day"),
         Column("saidi_minutes", "SAIDI (min)", tenths, has_bar=True),
         Column("saifi", "SAIFI", thousandths),
         Column("main_cause", "Main cause", words),
         Column("weather_region", "Weather in"),
+        Column("weather_condition", "Worst condition"),
         Column("wind_max_ms", "Wind (m/s)", tenths),
         Column("gust_max_ms", "Gust (m/s)", tenths),
         Column("precipitation_mm", "Precip. (mm)", tenths),
-        Column("note", "Does weather explain it?"),
+        Column("verdict", "Due to weather"),
     ]
-    return [Table("major_event_days", "Each Major Event Day", frame, filled(frame, columns), 366)]
+    return [
+        Table("major_event_days", "Each Major Event Day", frame, filled(frame, columns), 366),
+        note(
+            "Due to weather means that most customer-minutes of known weather began in bad weather, or just after it."
+        ),
+    ]
 
 
 def _largest_outages(report: ReportYear) -> list[Block]:

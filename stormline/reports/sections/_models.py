@@ -5,10 +5,12 @@ from typing import Any
 import polars as pl
 
 from stormline.reports._blocks import Block, Column, Data, Section, Table, Text, note
-from stormline.reports._numbers import significant, words
+from stormline.reports._numbers import significant
 from stormline.reports._year import ReportYear
 
 _MOST_MEMBERS = 10
+_INITIALS = "saidi saifi caidi asai ens aens eens ecost iear lole lolp lolf eir mw"
+_SPELLED = {word: word.upper() for word in _INITIALS.split()} | {"kw": "kW", "kwh": "kWh", "mwh": "MWh"}
 _PIVOTED = {
     "by_weather": "By weather",
     "conditions": "By condition",
@@ -50,7 +52,10 @@ def _study(study: dict[str, Any], results: pl.DataFrame) -> list[Block]:
         return [*blocks, Text(f"It has no results. {study['error']}", "warning")]
     blocks.append(Text(study["description"]))
     if (system := results.filter(section="system")).height:
-        columns = [Column("quantity", "Figure", words), Column("value", "Value", significant, ("ci_low", "ci_high"))]
+        columns = [
+            Column("quantity", "Figure", _quantity),
+            Column("value", "Value", significant, ("ci_low", "ci_high")),
+        ]
         blocks.append(Table("", "The system", system, columns, has_sheet=False))
     for section, caption in _PIVOTED.items():
         rows = results.filter(section=section).with_columns(
@@ -63,11 +68,15 @@ def _study(study: dict[str, Any], results: pl.DataFrame) -> list[Block]:
     return [*blocks, note(remarks)] if remarks else blocks
 
 
+def _quantity(name: str) -> str:
+    return " ".join(_SPELLED.get(word, word) for word in name.split("_"))
+
+
 def _pivoted(caption: str, rows: pl.DataFrame) -> Table:
     """A row for each quantity and a column for each member, which are few."""
     keys = {key: f"member_{place}" for place, key in enumerate(rows["key"].unique(maintain_order=True))}
     frame = rows.with_columns(pl.col("key").replace_strict(keys)).pivot(
         "key", index="quantity", values="value", aggregate_function="first"
     )
-    columns = [Column("quantity", "Figure", words), *(Column(name, key, significant) for key, name in keys.items())]
+    columns = [Column("quantity", "Figure", _quantity), *(Column(name, key, significant) for key, name in keys.items())]
     return Table("", caption, frame, columns, has_sheet=False)

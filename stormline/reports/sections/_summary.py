@@ -57,7 +57,7 @@ def cautions(report: ReportYear) -> list[str]:
         (annual["open_saidi_minutes"], f"{counted(annual['open_outages'], 'outage')} still open, not counted"),
     ):
         if minutes and minutes >= _NOTABLE_SHARE * annual["saidi_minutes"]:
-            texts.append(f"{what}: {tenths(minutes)} minutes of SAIDI. See Data quality.")
+            texts.append(f"{what}: {tenths(float(minutes))} minutes of SAIDI. See Data quality.")
     return texts
 
 

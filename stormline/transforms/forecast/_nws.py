@@ -97,7 +97,8 @@ def _periods(properties: dict[str, Any]) -> _Hours:
     for period in properties["periods"]:
         values: dict[str, Any] = {"words": period.get("shortForecast")}
         for name, column in _LEVELS.items():
-            value, unit = period.get(name), period.get(f"{name}Unit")
+            value: Any = period.get(name)
+            unit = period.get(f"{name}Unit")
             if isinstance(value, dict):
                 value, unit = value.get("maxValue", value.get("value")), value.get("unitCode")
             elif found := re.search(r"([\d.]+) +([a-z/]+)$", str(value)):  # of "10 to 15 mph" the upper end counts

@@ -1,4 +1,4 @@
--- Follows select_outage_rows. Returns the first day whose outages changed.
+-- Follows spellings and select_outage_rows. Returns the first day whose outages changed.
 CREATE OR REPLACE TEMP TABLE changed_days AS
 SELECT min(local_date) AS first_day
 FROM outages o
@@ -21,6 +21,7 @@ WITH joined AS (
     SELECT
         c.* REPLACE (
             coalesce(c.customers, CASE WHEN customer_id IS NOT NULL THEN 1 END) AS customers,
+            coalesce(r.name, c.region) AS region, coalesce(f.name, c.feeder) AS feeder,
             coalesce(c.is_planned, k.cause_category = 'planned', false) AS is_planned,
             coalesce(c.is_loss_of_supply, k.cause_category = 'power_supply', false) AS is_loss_of_supply
         ),
@@ -36,6 +37,8 @@ WITH joined AS (
     FROM candidates c
     LEFT JOIN steps s USING (file_id, row_index)
     LEFT JOIN causes k USING (cause)
+    LEFT JOIN (FROM spellings WHERE kind = 'region') r ON r.spelling = c.region
+    LEFT JOIN (FROM spellings WHERE kind = 'feeder') f ON f.spelling = c.feeder
     WHERE s.is_overlapped IS NOT TRUE
 )
 SELECT
