@@ -1,6 +1,7 @@
 """stormline study"""
 
 import json
+import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -27,7 +28,7 @@ def study(
         Path | None, typer.Option("--chart", metavar="FILE", help=f"Draw the sweep, as {', '.join(_CHART_SUFFIXES)}.")
     ] = None,
 ) -> None:
-    """Run one model study: Markov, cut sets, feeders, simulation or a repair plan."""
+    """Run one model study: Markov, cut sets, feeders, simulation, a repair plan or generating adequacy."""
     if chart and chart.suffix.lower() not in _CHART_SUFFIXES:
         raise typer.BadParameter(f"the name must end in one of {', '.join(_CHART_SUFFIXES)}", param_hint="--chart")
     if chart and not chart.parent.is_dir():
@@ -40,7 +41,7 @@ def study(
     if section is not None:
         if section not in result.sections:
             raise unknown_name(section, "a section of this study", result.sections)
-        print_records([_flat(row) for row in result.sections[section]], output_format)
+        print_records(_flat(result.sections[section]), output_format)
     elif output_format is Format.JSON:
         _print_document(result.document(read.study.kind))
     elif output_format is Format.CSV:
@@ -83,7 +84,7 @@ def _print_tables(result: "StudyResult") -> None:
         say(f"Parameter set {result.parameter_set_id}, region {result.region}.")
     left_out = []
     for name, rows in result.sections.items():
-        records = [_flat(row, has_intervals=name == "sweep") for row in rows]
+        records = _flat(rows, has_intervals=name == "sweep")
         if name == "system":
             _print_system(result.system)
         elif name == "plans":
@@ -112,7 +113,7 @@ def _print_system(row: "Row", title: str = "system") -> None:
     intervals = row.get("intervals", {})
     records = [
         {"quantity": name, "value": value} | dict(zip(("ci_low", "ci_high"), intervals.get(name, ()), strict=False))
-        for name, value in _flat(row, has_intervals=False).items()
+        for name, value in _flat([row], has_intervals=False)[0].items()
         if name != "name"
     ]
     say("")
@@ -131,12 +132,16 @@ def _print_plans(plans: "list[Row]") -> None:
         say(f"\nRepair during bad weather: {', '.join(chosen)}. Defer the rest.")
 
 
-def _flat(row: "Row", has_intervals: bool = True) -> "Row":
+def _flat(rows: "list[Row]", has_intervals: bool = True) -> "list[Row]":
     """Each interval as two columns beside its figure. An undefined figure is blank."""
-    flat = {}
-    for name, value in row.items():
-        if name != "intervals":
-            flat[name] = value if value == value else None
-        if has_intervals and name in row.get("intervals", {}):
-            flat[f"{name}_ci_low"], flat[f"{name}_ci_high"] = row["intervals"][name]
-    return flat
+    bounded = {name for row in rows for name in row.get("intervals", ())} if has_intervals else set()
+    records = []
+    for row in rows:
+        flat = {}
+        for name, value in row.items():
+            if name != "intervals":
+                flat[name] = None if isinstance(value, float) and math.isnan(value) else value
+            if name in bounded:
+                flat[f"{name}_ci_low"], flat[f"{name}_ci_high"] = row.get("intervals", {}).get(name, (None, None))
+        records.append(flat)
+    return records

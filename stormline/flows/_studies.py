@@ -27,6 +27,7 @@ from stormline.transforms.studies._study import StudyInputs
 from stormline.warehouse._database import Warehouse, is_storage_fault, read_warehouse
 
 _OpenWarehouse = Callable[[], AbstractContextManager[Warehouse]]
+_UNIT_STEPS = ("unit_statistics", "unit_weather")
 _FIGURES = {name: pl.Float64 if name in ("value", "ci_low", "ci_high") else pl.String for name in Figure._fields}
 
 
@@ -40,9 +41,20 @@ def run_study_file(path: Path, project_folder: Path) -> tuple[StudyFile, StudyRe
 def study_inputs(file: StudyFile, open_warehouse: _OpenWarehouse, mapper: Mapper = map_here) -> StudyInputs:
     def observed_weather(region: str) -> list[str]:
         with open_warehouse() as warehouse:
-            return warehouse.query("studies/observed_weather", region=region).to_series().to_list()
+            states = warehouse.query("studies/observed_weather", region=region).to_series()
+        if states.is_empty():
+            raise StormlineError(
+                f'The region "{region}" has no one record of weather to replay: it may pool regions that each have '
+                'their own. Name one with region = "…", or remove replay.'
+            )
+        return states.to_list()
 
-    inputs, which = StudyInputs(file.folder, observed_weather=observed_weather), file.study.parameters
+    def warehouse_table(name: str) -> pl.DataFrame:
+        with open_warehouse() as warehouse:
+            return warehouse.table(name)
+
+    inputs = StudyInputs(file.folder, observed_weather=observed_weather, warehouse_table=warehouse_table)
+    which = file.study.parameters
     if mapper is not map_here:  # without a cluster, simulations use this machine's cores
         inputs = replace(inputs, mapper=mapper)
     if which is None:
@@ -112,6 +124,8 @@ def _jobs(context: StepContext) -> list[_Job]:
                 raise StormlineError("Another study has the same name. Give this one its own under [[studies]].")
             file = read_study(path)
             contents = [file_sha256(each) for each in (path, *file.input_files())]
+            if file.uses_fitted_units:
+                contents += [context.warehouse.recall(f"step {name}") or "" for name in _UNIT_STEPS]
             digest = fingerprint(__version__, entry.file, contents, set_ids if file.study.parameters else None)
             listed.append(replace(job, file=file, digest=digest))
         except (StormlineError, OSError) as error:

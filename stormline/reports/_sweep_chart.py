@@ -31,8 +31,8 @@ def write_sweep_chart(path: Path, title: str, parameter: str, rows: Sequence[Map
             axes.plot(positions, values, "o-" if is_numeric else "o", color=_COLOUR, markersize=4)
             low, high = zip(*(row.get("intervals", {}).get(quantity, (math.nan,) * 2) for row in rows), strict=True)
             if not all(map(math.isnan, low)):
-                axes.vlines(positions, low, high, color=_COLOUR, alpha=0.3, linewidth=5, label="90 % interval")
-                axes.legend(frameon=False)
+                axes.vlines(positions, low, high, color=_COLOUR, alpha=0.3, linewidth=5)
+                axes.set_title("bars: 90 % interval", loc="right", fontsize=8)
             if not is_numeric:
                 axes.set_xlim(-0.5, len(rows) - 0.5)
             axes.set_title(quantity, loc="left")

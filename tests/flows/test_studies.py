@@ -3,13 +3,13 @@ import shutil
 
 import pytest
 
+from stormline import StormlineError
 from stormline.flows._studies import run_study_file
-from stormline.transforms.demo._generator import write_demo
 from tests.models.systems import EXAMPLES
-from tests.projects import CORE_STEPS, copy_project, outage, record, rows, run, value, write_log, write_settings
+from tests.projects import outage, record, rows, run, value, write_log, write_settings
 from tests.transforms.studies.helpers import example
 
-STEPS = (*CORE_STEPS, "weather_states", "tallies", "parameters", "studies")
+STEPS = ("studies",)
 
 
 def project_with(folder, *files):
@@ -63,24 +63,28 @@ def test_a_study_runs_again_only_when_its_files_change_and_keeps_no_stale_result
     assert rows(folder, "SELECT DISTINCT study FROM study_results") == [("meshed",)]
 
 
-def test_the_runs_parameter_sets_feed_the_reference_studies(tmp_path):
-    write_demo(tmp_path, outages=3000, years=2, stations=1)
-    assert not run(tmp_path, STEPS).failures
+def test_the_runs_parameter_sets_feed_the_reference_studies(demo):
     sets = rows(
-        tmp_path,
+        demo,
         "SELECT parameter_set_id, kind FROM parameter_sets, (VALUES ('markov'), ('pram')) v(kind) ORDER BY ALL",
     )
-    assert rows(tmp_path, "SELECT parameter_set_id, kind FROM studies WHERE is_reference ORDER BY ALL") == sets != []
-    name = value(tmp_path, "SELECT min(study) FROM studies WHERE is_reference AND kind = 'markov'")
-    factor = figure(tmp_path, name, "error_factor")
+    assert rows(demo, "SELECT parameter_set_id, kind FROM studies WHERE is_reference ORDER BY ALL") == sets != []
+    name = value(demo, "SELECT min(study) FROM studies WHERE is_reference AND kind = 'markov'")
+    factor = figure(demo, name, "error_factor")
     assert 1 < factor["ci_low"] < factor["value"] < factor["ci_high"]
-    assert "failure rate from the study" in value(tmp_path, f"SELECT notes[1] FROM studies WHERE study = '{name}'")
+    assert "failure rate from the study" in value(demo, f"SELECT notes[1] FROM studies WHERE study = '{name}'")
 
 
-def test_rbts_bus_2_under_parameters_fitted_to_a_real_log(real, tmp_path):
-    folder = copy_project(real / "bchydro", tmp_path / "project")
-    assert not run(folder, STEPS).failures
-    _, result = run_study_file(EXAMPLES / "fopra-fitted.toml", folder)
+def test_a_set_that_pools_regions_has_no_weather_to_replay(demo, tmp_path):
+    (tmp_path / "s.toml").write_text(
+        'kind = "simulation"\nparameters = "latest"\nreplay = "history"\ncut_sets = [["a"]]\ncomponents.a = "overhead"'
+    )
+    with pytest.raises(StormlineError, match="Name one with region"):
+        run_study_file(tmp_path / "s.toml", demo)
+
+
+def test_rbts_bus_2_under_parameters_fitted_to_a_real_log(bchydro, tmp_path):
+    _, result = run_study_file(EXAMPLES / "fopra-fitted.toml", bchydro)
     plans = result.document("fopra")["plans"]
     assert plans["optimal"]["is_proven_optimal"]
     assert plans["optimal"]["total_cost"] <= min(plans[name]["total_cost"] for name in ("during", "deferred"))
@@ -93,5 +97,5 @@ def test_rbts_bus_2_under_parameters_fitted_to_a_real_log(real, tmp_path):
         "fopra-fitted", ('"fopra"', '"simulation"\nyears = 20_000\ndraws = 0\nreplay = "history"')
     ).partition("[repair]")[0]
     (tmp_path / "replay.toml").write_text(text.replace('"rbts-bus2"', f"'{EXAMPLES / 'rbts-bus2'}'"), encoding="utf-8")
-    system = run_study_file(tmp_path / "replay.toml", folder)[1].system
+    system = run_study_file(tmp_path / "replay.toml", bchydro)[1].system
     assert system["saifi"] == pytest.approx(0.248211, abs=3.3 * system["saifi_standard_error"])

@@ -74,6 +74,13 @@ def test_time_specific_results_of_one_line():
         assert instant.frequency_per_year == pytest.approx((1 - down) * 20)
 
 
+def test_tiny_time_specific_probabilities_keep_their_digits():
+    rate, repairs = 1 / 8760, 1 / 7.5
+    for instant in solve_markov(lines(5), at_hours=[0.5, 20, 1e6]).time_specific:
+        down = rate / (rate + repairs) * -math.expm1(-(rate + repairs) * instant.hours)
+        assert instant.probability == pytest.approx(down**5, rel=1e-6, abs=0)
+
+
 def test_a_start_in_a_storm_fails_at_the_storms_rate():
     (line,) = lines(1, THREE_STATES, {"extreme": 0.2})
     (start,) = solve_markov([line], THREE_STATES, at_hours=[0], starting_weather="extreme").time_specific

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from stormline._errors import StormlineError
 from stormline.models._damage import DamageFunction
 from stormline.models._units import HOURS_PER_YEAR, FloatArray
 from stormline.models._weather import WeatherChain, mean_repair_hours
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from stormline.models.simulation._weather_kernels import WeatherPath
 
 _EVENTS_PER_BATCH = 200_000  # keeps a batch's arrays near the processor's cache
+_MOST_EVENTS_A_YEAR = 500_000  # the shortest batch must fit in memory
 _BATCH_YEARS = (20, 2000)
 _SPARE_YEARS = 2  # one to warm up, and one in which the last interruptions end
 
@@ -45,6 +47,11 @@ class NetworkBatch:
             failures = failures * self.outages.repair_hours.mean(axis=1)
         reached = self.layout.stops - self.layout.firsts if isinstance(self.layout, RadialLayout) else 0
         events = self.weather.spells_per_year + float((failures * (1 + reached)).sum())
+        if events > _MOST_EVENTS_A_YEAR:
+            raise StormlineError(
+                f"A year would hold {events:,.0f} changes of weather, failures and interruptions, past the limit of "
+                f"{_MOST_EVENTS_A_YEAR:,} for a simulation. Check the units of the rates, or study part of the network."
+            )
         return int(np.clip(_EVENTS_PER_BATCH / max(events, 1), *_BATCH_YEARS))
 
     def __call__(self, random: np.random.Generator, years: int) -> Totals:

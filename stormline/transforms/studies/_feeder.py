@@ -18,6 +18,8 @@ from stormline.transforms.studies._results import Row, StudyResult, rows_of
 from stormline.transforms.studies._study import Amount, StudyInputs
 from stormline.transforms.studies._system import required_network
 
+_MOST_HOURS_A_YEAR = 438  # 5 % of the time
+
 
 class FeederStudy(ChainStudy):
     switching_hours: Amount | dict[str, Amount]
@@ -59,7 +61,14 @@ class FeederStudy(ChainStudy):
         notes = built.notes + radial_notes(network)
         if bunched:
             notes.append("Bunched failures suppose no repair in bad weather, and are not part of the other indices.")
-        return StudyResult(f"Radial analysis of {built.summary}.", index_row(result.load_points), tables, notes)
+        warnings = []
+        if (worst := result.load_points.unavailability_hours_per_year.max()) > _MOST_HOURS_A_YEAR:
+            warnings.append(
+                f"A load is out {worst:,.0f} hours a year, so faults overlap, and taking them one at a time overstates "
+                'the indices. Check the units of the rates, or use kind = "simulation".'
+            )
+        description = f"Radial analysis of {built.summary}."
+        return StudyResult(description, index_row(result.load_points), tables, notes, warnings)
 
 
 def _additive(row: Row) -> Row:

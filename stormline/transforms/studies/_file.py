@@ -15,6 +15,7 @@ from pydantic_core import ErrorDetails
 
 from stormline._errors import StormlineError
 from stormline._text import read_typed_text
+from stormline.transforms.studies._adequacy_units import WAREHOUSE
 from stormline.transforms.studies._kinds import KINDS
 from stormline.transforms.studies._network_folder import network_files
 from stormline.transforms.studies._study import Study, StudyInputs
@@ -51,6 +52,10 @@ class StudyFile:
             else:
                 within = within[step] if is_in_list else within.setdefault(step, {})
         return parse_study(changed)
+
+    @property
+    def uses_fitted_units(self) -> bool:
+        return WAREHOUSE in _texts(self.written) or self.written.get("failure_shares") == "fitted"
 
     def input_files(self) -> list[Path]:
         """The files that the study names, so that a change in any is noticed."""

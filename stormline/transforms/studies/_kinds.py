@@ -1,8 +1,10 @@
 """The kinds of study, by the name that a file gives as its kind."""
 
+from stormline.transforms.studies._adequacy import AdequacySimulationStudy, AdequacyStudy, TwoAreaStudy
 from stormline.transforms.studies._feeder import FeederStudy
 from stormline.transforms.studies._fopra import FopraStudy
 from stormline.transforms.studies._markov import MarkovStudy, MeshedStudy
+from stormline.transforms.studies._operating_reserve import OperatingReserveStudy
 from stormline.transforms.studies._pram import PramStudy
 from stormline.transforms.studies._simulation import SimulationStudy
 from stormline.transforms.studies._study import Study
@@ -14,4 +16,8 @@ KINDS: dict[str, type[Study]] = {
     "simulation": SimulationStudy,
     "pram": PramStudy,
     "fopra": FopraStudy,
+    "adequacy": AdequacyStudy,
+    "adequacy_simulation": AdequacySimulationStudy,
+    "two_areas": TwoAreaStudy,
+    "operating_reserve": OperatingReserveStudy,
 }

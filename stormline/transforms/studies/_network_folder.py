@@ -12,7 +12,7 @@ from stormline.transforms.studies._input_table import InputTable
 from stormline.transforms.tables._names import snake_case
 
 _TABLES = ("components", "loads", "ties")
-_NOT_TABLES = (".bak", ".tmp", ".orig", ".old", ".md", ".toml")
+_NOT_TABLES = (".bak", ".tmp", ".orig", ".old", ".md", ".toml", "~")
 _NOTHING = ("no", "na", "null", "nan", "false", "0")
 _PROTECTION = {"none": _NOTHING, "breaker": ("cb", "circuitbreaker", "recloser"), "fuse": ("fused", "cutout")}
 _DISCONNECT = {"none": _NOTHING, "upstream": ("up",), "downstream": ("down",), "both": ("bothends",)}
@@ -39,9 +39,7 @@ def network_files(folder: Path, names: tuple[str, ...] = _TABLES) -> list[Path]:
     return [
         path
         for path in sorted(folder.iterdir())
-        if path.name.lower().split(".")[0] in names
-        and path.is_file()
-        and not path.name.lower().endswith((*_NOT_TABLES, "~"))
+        if path.name.lower().split(".")[0] in names and path.is_file() and not path.name.lower().endswith(_NOT_TABLES)
     ]
 
 
@@ -52,6 +50,11 @@ def read_network(folder: Path, sources: tuple[str, ...]) -> NetworkFolder:
     if components is None or loads is None:
         missing = "components" if components is None else "loads"
         raise StormlineError(f"The network folder {folder} has no {missing}.csv. Add it, as CSV or as a workbook.")
+    for path in () if ties else folder.glob("[Tt][Ii][Ee]*"):  # left out unnoticed, ties would change every index
+        if path.is_file() and not path.name.lower().endswith(_NOT_TABLES):
+            raise StormlineError(
+                f"{path.name} looks like the network's ties. Name it ties{path.suffix}, or move it away."
+            )
     branches = _branches(components)
     own_figures = {
         column: {

@@ -9,6 +9,7 @@ from pydantic import Field
 
 from stormline._errors import StormlineError
 from stormline._text import counted
+from stormline.config._analysis import CONDITIONS
 from stormline.models._network import Network
 from stormline.models._pram import (
     ComponentHistory,
@@ -85,12 +86,14 @@ class PramStudy(SystemStudy):
     def outlook(self, inputs: StudyInputs, forecast: Forecast) -> Outlook:
         history = self.weather.history(inputs)
         system = self.system(list(history.time_shares), inputs)
+        # A safety rule may name a condition that this region has never had.
+        unseen = set(CONDITIONS).difference(history.time_shares) if inputs.parameter_set else set()
         prediction = predict(
             [_component(member, history.time_shares) for member in system.members],
             history,
             forecast,
             slowdown=self.repair.slowdown,
-            forbidden_conditions=self.repair.forbidden_conditions,
+            forbidden_conditions=[each for each in self.repair.forbidden_conditions if each not in unseen],
             samples=self.samples,
             seed=self.seed,
         )

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, TypeVar, cast
 
+import polars as pl
 from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 
 from stormline._parallel import Mapper
@@ -16,13 +17,15 @@ from stormline.transforms.studies._results import StudyResult
 Content = TypeVar("Content")
 
 
-def _refuse_flag(value: object) -> object:
+def _check_number(value: object) -> object:
     if isinstance(value, bool):
         raise ValueError("must be a number")
+    if isinstance(value, int | float) and value and not 1e-15 <= abs(value) <= 1e12:
+        raise ValueError("must be a number of a size between 1e-15 and 1e12")
     return value
 
 
-Number = Annotated[float, BeforeValidator(_refuse_flag)]
+Number = Annotated[float, BeforeValidator(_check_number)]
 Amount = Annotated[Number, Field(ge=0)]
 Positive = Annotated[Number, Field(gt=0)]
 Names = Annotated[tuple[str, ...], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)]
@@ -44,6 +47,7 @@ class StudyInputs:
     parameter_set: ParameterSet | None = None
     mapper: Mapper = map_on_all_cores
     observed_weather: Callable[[str], Sequence[str]] | None = None  # a region's state in each known hour
+    warehouse_table: Callable[[str], pl.DataFrame] | None = None  # by its name
     draw: int | None = None  # of the parameter set, in place of its estimates
     central: StudyResult | None = None  # during a draw, the result at the estimates
     _read: dict[object, Any] = field(default_factory=dict)

@@ -90,7 +90,8 @@ def test_an_asset_class_gives_rates_shares_and_repair_times():
 
 
 def test_an_asset_class_rate_goes_by_length_where_there_is_one():
-    text = 'kind = "feeder"\nparameters = "latest"\ndraws = 0\nnetwork = "rbts-bus2"\nsources = "SOURCE"\nswitching_hours = 1\n'
+    text = 'kind = "feeder"\nparameters = "latest"\ndraws = 0\n'
+    text += 'network = "rbts-bus2"\nsources = "SOURCE"\nswitching_hours = 1\n'
     found = fitted(text + 'classes.transformer.asset_class = "line"', asset_classes=line_class())
     assert named(found["load_points"])["LP1"]["failures_per_year"] == pytest.approx(0.13 * (2.85 + 0.6) + 2)
 
@@ -134,6 +135,13 @@ def test_a_forecast_of_a_condition_seldom_seen_is_warned_of():
     ]
     (warning,) = fitted(f"draws = 0\n{FITTED_FOPRA}", conditions=conditions)["warnings"]
     assert "has B1, of which the history has too few spells" in warning
+
+
+def test_repair_may_be_forbidden_in_a_condition_never_seen_but_not_in_a_misspelt_one():
+    text = f"draws = 0\n{FITTED_FOPRA}".replace("[repair]", '[repair]\nforbidden_conditions = ["ice", "B1"]')
+    assert fitted(text)["plans"]["optimal"]["repair_during"] == []
+    with pytest.raises(StormlineError, match='"icy" is not'):
+        fitted(text.replace('"ice"', '"icy"'))
 
 
 def test_each_draw_prices_the_one_plan():

@@ -78,6 +78,10 @@ def test_feeder():
             assert sum(parts) == pytest.approx(whole[quantity])
 
 
+def test_rates_too_high_for_one_fault_at_a_time_are_warned_of():
+    assert "faults overlap" in results(example("feeder", ("0.065", "65")))["warnings"][0]
+
+
 def test_faster_restoration_is_a_shorter_repair_time():
     halved = results(example("feeder", last="[what_if]\nrepair_time = { extreme = 0.5 }"))
     assert halved["system"] == pytest.approx(results(example("feeder", ("extreme = 100", "extreme = 50")))["system"])
@@ -143,7 +147,7 @@ def test_causes_with_their_own_durations_under_replayed_weather(tmp_path):
         weather = { states = ["normal", "storm"], transitions_per_hour = [[0, 1], [3, 0]] }
         components = { 1 = "line" }
         [classes.line.causes]
-        wind = { failures_per_year = 1, failure_shares = { storm = 1 }, repair_hours = 2, repair_distribution = "fixed" }
+        wind = { failures_per_year = 1, failure_shares.storm = 1, repair_hours = 2, repair_distribution = "fixed" }
         wear = { failures_per_year = 3, repair_distribution = { family = "empirical", values_hours = [0.5, 1.5] } }
     """
     system = results(text, tmp_path)["system"]  # storms are a quarter of the chain's time, and half of the replay's
@@ -252,6 +256,8 @@ SWEEP = '[sweep]\nparameter = "{}"\nvalues = [{}]'
         (example("feeder", ('"rbts-bus2"', '"elsewhere"')), "no network folder .*elsewhere"),
         (example("feeder", last="[what_if]\nstorms = { hail = 2 }"), '"hail" is not a bad-weather state'),
         (example("meshed", ('"meshed"', '"feeder"\nswitching_hours = 1')), "Components 1, 2 form a loop"),
+        (example("simulation", ("0.065", "65e6")), "past the limit of 500,000"),
+        (example("markov", ("= 7.5", "= 1e300")), "between 1e-15 and 1e12"),
         (example("simulation", first='replay = "history"'), "Add parameters"),
         (example("fopra", ('"B2", p', '"ice", p')), '"ice" at hour 14, a condition with no history'),
         (example("fopra", ("= 0.8 }", "= 80 }")), "hour 13 is 80, outside 0 to 1"),

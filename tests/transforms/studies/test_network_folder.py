@@ -39,9 +39,11 @@ def read(path, **files):
         {"components": None, "Components.CSV.gz": gzip.compress(COMPONENTS.encode())},
         {"components": "ID;From;To;Type;Length (km);Protection\n007; S; A;line;1,5;Recloser\nb;A;B;line;0,25;FUSE\n"},
         {
-            "components": "Name\tFrom Bus\tTo Bus\tClass\tLength (m)\tProtection\n007\tS\tA\tline\t1500\tCB\nb\tA\tB\tline\t250\tfuse\n"
+            "components": "Name\tFrom Bus\tTo Bus\tClass\tLength (m)\tProtection\n"
+            "007\tS\tA\tline\t1500\tCB\nb\tA\tB\tline\t250\tfuse\n"
         },
         {"loads": "Load Point,Bus,Customers,Average load (MW),Sector\nMill,B,12,1.5,Small User\n"},
+        {"loads": LOADS.replace("1500", '"1,500"')},
         {"ties": "name,node_a,node_b\n", "components.csv.bak": "x"},
     ],
 )
@@ -68,6 +70,7 @@ def test_a_workbook_with_numbered_nodes_and_mixed_sectors(tmp_path):
 @pytest.mark.parametrize(
     ("files", "message"),
     [
+        ({"tie_lines": "node_a,node_b\nS,B\n"}, "tie_lines.csv looks like the network's ties"),
         ({"loads": None}, "has no loads.csv"),
         ({"loads.tsv": LOADS}, "both loads.csv, loads.tsv"),
         (
