@@ -22,6 +22,8 @@ class Kind(StrEnum):
     WEATHER = "weather"
     ASSETS = "assets"
     CUSTOMERS_SERVED = "customers_served"
+    UNITS = "units"
+    UNIT_EVENTS = "unit_events"
 
 
 def check_zone(name: str | None) -> str | None:
@@ -34,7 +36,10 @@ def check_zone(name: str | None) -> str | None:
 
 
 def inspect(
-    file: Annotated[Path, typer.Argument(help="An outage log, station file, asset list or table of customers.")],
+    file: Annotated[
+        Path,
+        typer.Argument(help="An outage log, station file, asset or unit list, unit event log or table of customers."),
+    ],
     timezone: Annotated[
         str | None, typer.Option(metavar="ZONE", callback=check_zone, help="The zone of times that state none.")
     ] = None,

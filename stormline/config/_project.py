@@ -15,6 +15,7 @@ from stormline._text import read_typed_text
 from stormline.config._analysis import StatisticsSettings, WeatherStateSettings
 from stormline.config._base import Settings, TimeZoneName
 from stormline.config._sources import AssetSource, CauseSettings, OutageSource, WeatherSource
+from stormline.config._units import GenerationSettings, UnitEventSource, UnitSource
 
 SETTINGS_FILE = "stormline.toml"
 CUSTOMERS_FROM_LOG = "log"
@@ -90,8 +91,8 @@ class ForecastSettings(Settings):
     time_format: str | None = None
     decimal: Literal[".", ","] | None = None
     encoding: str | None = None
-    columns: dict[str, str] = {}
-    units: dict[str, str] = {}
+    columns: dict[str, str] = Field(default_factory=dict)
+    units: dict[str, str] = Field(default_factory=dict)
 
     def table_source(self, name: str) -> WeatherSource:
         return WeatherSource(files=name, **self.model_dump(include=set(WeatherSource.model_fields)))
@@ -122,6 +123,9 @@ class ProjectSettings(Settings):
     outages: tuple[OutageSource, ...] = ()
     weather: tuple[WeatherSource, ...] = ()
     assets: tuple[AssetSource, ...] = ()
+    units: tuple[UnitSource, ...] = ()
+    unit_events: tuple[UnitEventSource, ...] = ()
+    generation: GenerationSettings = GenerationSettings()
     causes: CauseSettings = CauseSettings()
     indices: IndexSettings = IndexSettings()
     validation: ValidationSettings = ValidationSettings()

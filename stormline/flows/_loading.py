@@ -120,7 +120,7 @@ def _retire(context: StepContext, old: FileVersion, new: _Pending) -> None:
         return
     if old.sha256 == new.sha256:
         update_version(context.warehouse, old, status="reread")
-    elif old.is_archived and old.kind == "outages":
+    elif old.is_archived and old.kind in ("outages", "unit_events"):
         context.warn(
             f"{old.path} has the name of a file that was archived. Both count, and an outage in both counts once. "
             f"If the new one replaces the old, run `stormline withdraw {old.file_id}`."

@@ -90,10 +90,13 @@ def _keys(context: StepContext, peers: pl.DataFrame | None) -> dict[int, str]:
         warehouse.table("settings").rows(),
         steps.select("step", "error").rows(),
         files.filter(status="held")["source_file"].to_list(),
-        files.filter(~pl.col("kind").is_in(["outages", "weather"]), status="current")["source_file_id"].to_list(),
+        files.filter(~pl.col("kind").is_in(["outages", "weather", "unit_events"]), status="current")[
+            "source_file_id"
+        ].to_list(),
         None if peers is None else peers.write_json(),
     ]
     dated = [warehouse.query("reports/year_digests"), warehouse.table("annual_reliability"), warehouse.table("filings")]
+    dated.append(warehouse.table("unit_years"))
     years = reportable_years(warehouse)
     return {
         year: fingerprint(

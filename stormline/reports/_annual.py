@@ -14,6 +14,7 @@ from stormline.reports._year import ReportYear
 from stormline.reports.sections import (
     _eia,
     _filing,
+    _generation,
     _indices,
     _major_events,
     _models,
@@ -62,6 +63,7 @@ def _sections(report: ReportYear) -> list[Section]:
         _statistics.durations,
         _statistics.weather,
         _indices.by_weather_state,
+        _generation.generation,
         _models.models,
         _quality.data_quality,
         _rules.rules,

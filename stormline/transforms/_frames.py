@@ -97,12 +97,39 @@ ASSETS = pl.Schema(
     }
 )
 
+UNITS = pl.Schema(
+    {
+        **_ORIGIN,
+        "unit_id": pl.String(),
+        "unit_class": pl.String(),
+        "region": pl.String(),
+        "capacity_mw": pl.Float64(),
+        "in_service_on": pl.Date(),
+        "retired_on": pl.Date(),
+    }
+)
+
+UNIT_EVENTS = pl.Schema(
+    {
+        **_ORIGIN,
+        "unit_id": pl.String(),
+        "event_type": pl.String(),
+        "started_at": INSTANT,
+        "ended_at": INSTANT,
+        "duration_minutes": pl.Float64(),
+        "available_mw": pl.Float64(),
+        "cause": pl.String(),
+        "flags": pl.String(),
+        "raw": pl.String(),  # the unit list may yet reject the row, when its file has been archived
+    }
+)
+
 
 @dataclass(frozen=True)
 class Reading:
     """One file, understood. Always rows_read = rows_accepted + len(rejected) + rows_duplicate."""
 
-    # By name: outages, weather_hourly, weather_daily, stations, customers_served or assets, in the schemas above.
+    # By the name of one of the schemas above, in lower case.
     tables: dict[str, pl.DataFrame]
     rejected: pl.DataFrame
     rows_read: int

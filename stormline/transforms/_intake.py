@@ -17,6 +17,7 @@ from stormline.transforms._reference import read_assets, read_customers_served
 from stormline.transforms._rules import Limits, latest_plausible_instant
 from stormline.transforms._validation import validate
 from stormline.transforms.outages._reader import read_outages
+from stormline.transforms.units._readers import read_unit_events, read_units
 from stormline.transforms.weather._reader import read_weather
 
 # By the setting that lists the files. Each takes the path, its block of settings and the utility's zone.
@@ -25,6 +26,8 @@ READERS: dict[str, Callable[[Path, Any, str], Reading]] = {
     "weather": read_weather,
     "assets": lambda path, source, _: read_assets(path, source),
     "customers_served": lambda path, _source, _zone: read_customers_served(path),
+    "units": lambda path, source, _: read_units(path, source),
+    "unit_events": read_unit_events,
 }
 
 
@@ -102,7 +105,7 @@ def _too_many_rejected(reading: Reading, max_share: float) -> str:
 def _latest_instant(reading: Reading, limits: Limits) -> datetime | None:
     instants = []
     for name, frame in reading.tables.items():
-        if name == "outages":
+        if name in ("outages", "unit_events"):
             instants.append(frame.select(latest_plausible_instant(limits)).item())
         elif column := next((each for each in ("observed_at", "started_at", "local_date") if each in frame), None):
             instants.append(frame[column].cast(pl.Datetime("us", "UTC")).max())

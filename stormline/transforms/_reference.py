@@ -7,8 +7,8 @@ from pathlib import Path
 
 import polars as pl
 
-from stormline.config._sources import AssetSource
-from stormline.transforms._frames import ASSETS, CUSTOMERS_SERVED, Reading
+from stormline.config._sources import AssetSource, Source
+from stormline.transforms._frames import ASSETS, CUSTOMERS_SERVED, UNITS, Reading
 from stormline.transforms.tables._columns import Columns, score_header
 from stormline.transforms.tables._files import conform, raw_text_of, read_tables
 from stormline.transforms.tables._limits import Unreadable
@@ -24,14 +24,14 @@ _WHOLE_SYSTEM = r"(?i)^(all( regions)?|(grand |system )?total|(whole )?system)$"
 _YEAR = r"(19|20|21)\d\d"
 
 
-def _best_table(path: Path, options: TableOptions) -> tuple[Table, list[str]]:
+def best_table(path: Path, options: TableOptions) -> tuple[Table, list[str]]:
     tables = read_tables(path, options)
     best = max(tables, key=lambda table: options.score(table.headers))
     others = [str(table.part) for table in tables if table is not best]
     return best, [*best.warnings, *([f"only {quoted(best.part)} was read, not {listed(others)}."] if others else [])]
 
 
-def _reading(
+def list_reading(
     path: Path,
     name: str,
     frame: pl.DataFrame,
@@ -51,7 +51,7 @@ def _reading(
     if clashes.height:
         first, second = clashes["source_row"][:2]
         raise Unreadable(f"rows {first} and {second} differ for {describe(clashes.row(0, named=True))}. Keep one.")
-    schema = ASSETS if name == "assets" else CUSTOMERS_SERVED
+    schema = {"assets": ASSETS, "customers_served": CUSTOMERS_SERVED, "units": UNITS}[name]
     accepted = distinct["source_row"].n_unique()
     rows_read = table.cells.height + len(table.broken)
     return Reading(
@@ -69,7 +69,7 @@ def _reading(
 def read_customers_served(path: Path) -> Reading:
     """Columns year, customers served and optionally region; or a region column and one column per year."""
     with naming_file(path):
-        table, warnings = _best_table(path, TableOptions(partial(score_header, "customers", {})))
+        table, warnings = best_table(path, TableOptions(partial(score_header, "customers", {})))
         columns = Columns(table, "customers", {})
         year, region = columns.take("year"), columns.take("region")
         served = columns.take("customers_served", must_be_sure=True)
@@ -108,7 +108,7 @@ def read_customers_served(path: Path) -> Reading:
         def describe(row: Mapping[str, object]) -> str:
             return f"{row['year']} in {quoted(row['region']) if row['region'] else 'the whole system'}"
 
-        return _reading(
+        return list_reading(
             path, "customers_served", frame, table, reasons, ["year", "region"], describe, details, warnings
         )
 
@@ -116,7 +116,7 @@ def read_customers_served(path: Path) -> Reading:
 def read_assets(path: Path, source: AssetSource) -> Reading:
     with naming_file(path):
         options = TableOptions(partial(score_header, "assets", source.columns), source.encoding, source.sheets)
-        table, warnings = _best_table(path, options)
+        table, warnings = best_table(path, options)
         columns = Columns(table, "assets", source.columns)
         for role in ("id", "class", "region", "voltage", "length", "customers_served", "in_service", "retired"):
             columns.take(role)
@@ -125,11 +125,7 @@ def read_assets(path: Path, source: AssetSource) -> Reading:
                 f"no column is recognised as the asset's id among {listed(table.headers)}. "
                 'Name it, as in columns = { id = "..." }.'
             )
-        ids = table.cells[columns.chosen["id"]]
-        is_total = pl.Series(
-            [key(name or "total") in ("", "total", "totals", "grandtotal") for name in ids], dtype=pl.Boolean
-        )
-        table, _ = drop_notes(noting_thousands(table, columns.chosen.get("customers_served")), is_total)
+        table = without_totals(noting_thousands(table, columns.chosen.get("customers_served")), columns.chosen["id"])
         text = {role: table.cells[header] for role, header in columns.chosen.items()}
         reasons = RowNotes(table.cells.height)
         details = {"format": f"asset list ({table.format})", "columns": columns.describe()}
@@ -150,15 +146,20 @@ def read_assets(path: Path, source: AssetSource) -> Reading:
             keep("length", "length_km", *parse_length_km(text["length"], table, source.decimal, source.length_unit))
         if "customers_served" in text:
             keep("customers_served", "customers_served", *parse_counts(text["customers_served"], table, source.decimal))
-        values |= _service_dates(text, source, reasons)
+        values |= service_dates(text, source, reasons)
         frame = pl.DataFrame({"source_row": table.rows, **values})
         identity: list[str] = [name for name in ("asset_id", "in_service_on") if name in values]
-        return _reading(
+        return list_reading(
             path, "assets", frame, table, reasons, identity, lambda row: quoted(row["asset_id"]), details, warnings
         )
 
 
-def _service_dates(text: Mapping[str, pl.Series], source: AssetSource, reasons: RowNotes) -> dict[str, pl.Series]:
+def without_totals(table: Table, id_header: str) -> Table:
+    is_total = [key(name or "total") in ("", "total", "totals", "grandtotal") for name in table.cells[id_header]]
+    return drop_notes(table, pl.Series(is_total, dtype=pl.Boolean))[0]
+
+
+def service_dates(text: Mapping[str, pl.Series], source: Source, reasons: RowNotes) -> dict[str, pl.Series]:
     """A bare year means its 1 January."""
     written = {
         f"{role}_on": blank_missing(text[role])

@@ -35,6 +35,8 @@ class Rule:
 
 
 def rules_for(table: str, limits: Limits) -> list[Rule]:
+    if table == "unit_events":  # a unit's overhaul can take months
+        return [*_timing_rules(365), Rule("available_mw", 0, None, "negative available capacity")]
     return _outage_rules(limits) if table == "outages" else _FIXED_RULES.get(table, [])
 
 
@@ -50,19 +52,26 @@ def _days_from(earlier: pl.Expr, later: pl.Expr) -> pl.Expr:
     return (later - earlier).dt.total_microseconds() / 86_400e6
 
 
-def _outage_rules(limits: Limits) -> list[Rule]:
+def _timing_rules(days: float) -> list[Rule]:
     start, end = pl.col("started_at"), pl.col("ended_at")
-    days = limits.max_duration_days
     shortest_minutes = pl.min_horizontal("duration_minutes", _days_from(start, end) * 1440)
-    open_days = pl.when(end.is_null()).then(_days_from(start, latest_plausible_instant(limits)))
     days_ahead = _days_from(pl.lit(datetime.now(UTC)), start)
-    rules = [
+    return [
         Rule("start_year", 1900, 2100, "starts before 1900 or after 2100", derivation=start.dt.year()),
         Rule("elapsed_minutes", 0, None, "ends before it starts", derivation=shortest_minutes),
-        Rule("customers", 0, None, "negative number of customers"),
         Rule("duration_minutes", None, days * 1440, f"implausible duration: over {days:g} days", "flag"),
-        Rule("open_days", None, days, f"still open after {days:g} days", "flag", open_days),
         Rule("days_ahead", None, 1, "starts after the day on which it was loaded", "flag", days_ahead),
+    ]
+
+
+def _outage_rules(limits: Limits) -> list[Rule]:
+    days = limits.max_duration_days
+    open_days = _days_from(pl.col("started_at"), latest_plausible_instant(limits))
+    open_days = pl.when(pl.col("ended_at").is_null()).then(open_days)
+    rules = [
+        *_timing_rules(days),
+        Rule("customers", 0, None, "negative number of customers"),
+        Rule("open_days", None, days, f"still open after {days:g} days", "flag", open_days),
         Rule("load_kva", 0, None, "negative load"),
         Rule("latitude", -90, 90, "latitude is not in degrees", "flag"),
     ]

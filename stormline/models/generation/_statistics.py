@@ -38,7 +38,7 @@ def pooled(own: Totals, whole_class: Totals, borrowed_failures: float) -> dict[s
 
 
 def estimate(totals: Totals, repair_variance: float = 1.0, derating_variance: float = 1.0) -> dict[str, float | None]:
-    """Each figure of WITH_INTERVALS, and its _low and _high at 90 %. None where the record cannot tell.
+    """Each figure of WITH_INTERVALS, and its _ci_low and _ci_high at 90 %. None where the record cannot tell.
 
     Counts are taken as Poisson, with Jeffreys' prior. The variances are relative ones, of the length of a forced
     outage and of the size of a derating.
@@ -86,6 +86,6 @@ def estimate(totals: Totals, repair_variance: float = 1.0, derating_variance: fl
         values = figures.get(name, np.full(2, np.nan))
         low, high = np.percentile(values[1:], [5, 95]) if np.isfinite(values[1:]).all() else (np.nan, np.nan)
         # With no event, the estimate lies at the end of its range.
-        ends = {"": values[0], "_low": np.minimum(low, values[0]), "_high": np.maximum(high, values[0])}
+        ends = {"": values[0], "_ci_low": np.minimum(low, values[0]), "_ci_high": np.maximum(high, values[0])}
         found |= {name + suffix: float(value) if np.isfinite(value) else None for suffix, value in ends.items()}
     return found

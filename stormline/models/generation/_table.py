@@ -17,6 +17,7 @@ from stormline.models.generation._unit import WATTS_PER_MW, GeneratingUnit, watt
 _NEGLIGIBLE = 1e-30  # less likely outages are dropped, which keeps a large fleet's table short
 _MOST_ROWS = 600_000
 _MOST_UNEVEN_ROWS = 100_000
+_ROWS_IN_CACHE = 8192  # also too few for the linear algebra library to start its threads
 _MOST_ERROR_GROWTH = 1e6
 
 
@@ -163,7 +164,9 @@ def _add(rows: FloatArray, terms: _Terms, step: int) -> FloatArray:
         shift = outage // step
         added[0, :shift] += chance  # P = 1 and f = 0 below the first row
         added[1, :shift] += flow
-        added[:, shift : shift + count] += _mixing(chance, flow) @ rows
+        mixing, target = _mixing(chance, flow), added[:, shift : shift + count]
+        for start in range(0, count, _ROWS_IN_CACHE):
+            target[:, start : start + _ROWS_IN_CACHE] += mixing @ rows[:, start : start + _ROWS_IN_CACHE]
     added[:, 0] = 1, 0
     return added[:, : added.shape[1] - int(np.argmax(added[0, ::-1] > _NEGLIGIBLE))]
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -39,7 +40,7 @@ class GeneratingUnit:
         if self.transitions_per_hour is not None:
             check_rates(self.transitions_per_hour, len(self.available_mw), self.name)
 
-    @property
+    @cached_property
     def capacity_mw(self) -> float:
         return max(self.available_mw)
 

@@ -58,7 +58,7 @@ def time_shape(table: Table, header: str) -> str:
     return "full" if (sample.str.contains(_TIMED) & ~sample.str.contains(_MIDNIGHT)).any() else "date"
 
 
-def _take_time(columns: Columns, role: str) -> None:
+def take_time(columns: Columns, role: str) -> None:
     """Leave either `role` or its date and time among the chosen. Names do not tell which is which; values do."""
     table, chosen, date, clock = columns.table, columns.chosen, f"{role}_date", f"{role}_time"
     if columns.mapping.get(role) == "":
@@ -99,8 +99,8 @@ def find_columns(table: Table, source: OutageSource) -> tuple[Columns, list[str]
     lengths = [name for name in columns.candidates("length") if length_unit(table, name, source.length_unit)]
     columns.take("length", lengths)
     columns.take("duration", must_be_sure=True)
-    _take_time(columns, "end")
-    _take_time(columns, "start")
+    take_time(columns, "end")
+    take_time(columns, "start")
     if not {"start", "start_date"} & chosen.keys():
         raise NotALog(
             f"no column is recognised as the start date and time among {listed(table.headers)}. "

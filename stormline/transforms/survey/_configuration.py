@@ -51,7 +51,7 @@ def render_configuration(survey: Survey, timezone: str | None) -> str:
         if file.kind == "outages" and has_mixed_logs and not file.has_customers:
             file.settings["log"] = Setting("lines", "these files count no customers, so they are kept as a log apart.")
         blocks[file.kind, tuple(sorted((name, each.value) for name, each in file.settings.items()))].append(file)
-    for kind in ("outages", "weather", "assets"):
+    for kind in ("outages", "weather", "assets", "units", "unit_events"):
         for files in (files for (block_kind, _), files in blocks.items() if block_kind == kind):
             lines += ["", *_block(kind, files, survey)]
     if survey.left_out:

@@ -40,7 +40,7 @@ def inspect_file(path: Path, kind: str | None, settings: Mapping[str, object], t
     name = next(name for name in (kind, "weather_hourly", "weather_daily") if name in reading.tables)
     if reading.tables[name].is_empty() and "weather_daily" in reading.tables:
         name = "weather_daily"
-    rows = reading.tables[name].with_columns(source_file=pl.lit(path.name))
+    rows = reading.tables[name].drop("raw", strict=False).with_columns(source_file=pl.lit(path.name))
     facts = {label: text for label, text in reading.details.items() if text} | _describe(reading)
     if kind == "outages":
         rows, unmapped = _as_outages(rows, timezone or str(settings.get("timezone", "UTC")))

@@ -9,6 +9,7 @@ from pydantic import ValidationError
 
 from stormline._errors import StormlineError
 from stormline.config._sources import AssetSource, OutageSource, Source, WeatherSource
+from stormline.config._units import UnitEventSource, UnitSource
 from stormline.transforms._frames import Reading
 from stormline.transforms._reference import read_assets, read_customers_served
 from stormline.transforms._validation import validate
@@ -19,6 +20,7 @@ from stormline.transforms.tables._members import Member, naming_file
 from stormline.transforms.tables._table import Table, TableOptions
 from stormline.transforms.tables._text import Text
 from stormline.transforms.tables._typed import is_json
+from stormline.transforms.units._readers import is_event_log, is_unit_list, read_unit_events, read_units
 from stormline.transforms.weather._formats import is_open_meteo_json, line_format, score_weather_header
 from stormline.transforms.weather._reader import read_weather
 
@@ -27,6 +29,8 @@ SOURCES: dict[str, type[Source]] = {
     "weather": WeatherSource,
     "assets": AssetSource,
     "customers_served": Source,
+    "unit_events": UnitEventSource,
+    "units": UnitSource,
 }
 _MEASURES = {"wind_speed", "wind_gust", "temperature", "temperature_max", "temperature_min", "precipitation"}
 _MEMBERS_TO_TRY = 5
@@ -38,11 +42,15 @@ def _scores(headers: list[str]) -> dict[str, int]:
         "weather": score_weather_header({}, headers),
         "customers_served": score_header("customers", {}, headers),
         "assets": score_header("assets", {}, headers),
+        "unit_events": score_header("unit_events", {}, headers),
+        "units": score_header("units", {}, headers),
     }
 
 
 def _kind_of_table(table: Table) -> str | None:
     """Of the kinds whose essential columns are there, the one that explains the most columns."""
+    if is_event_log(table):
+        return "unit_events"
     headers, scores = table.headers, _scores(table.headers)
     log, weather, served, assets = (
         roles_among(kind, headers) for kind in ("outages", "weather", "customers", "assets")
@@ -55,8 +63,9 @@ def _kind_of_table(table: Table) -> str | None:
         "weather": scores["weather"] > len(headers) or bool(weather & _MEASURES),
         "customers_served": ({"year", "customers_served"} <= served or bool(years)) and "start" not in log,
         "assets": "id" in assets and bool(assets & {"length", "voltage", "in_service"}) and "cause" not in log,
+        "units": is_unit_list(table),
     }
-    return max((kind for kind in scores if is_possible[kind]), key=scores.__getitem__, default=None)
+    return max((kind for kind in scores if is_possible.get(kind)), key=scores.__getitem__, default=None)
 
 
 def _kind_of_member(member: Member, encoding: str | None) -> str | None:
@@ -106,6 +115,10 @@ def read_as(kind: str, path: Path, settings: Mapping[str, object], timezone: str
         reading = read_outages(path, source, timezone)
     elif isinstance(source, WeatherSource):
         reading = read_weather(path, source, timezone)
+    elif isinstance(source, UnitEventSource):
+        reading = read_unit_events(path, source, timezone)
+    elif isinstance(source, UnitSource):
+        reading = read_units(path, source)
     else:
         reading = read_assets(path, source) if isinstance(source, AssetSource) else read_customers_served(path)
     return validate(reading, with_suite=False).reading

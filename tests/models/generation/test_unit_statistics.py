@@ -26,15 +26,15 @@ def test_intervals_cover_the_truth_with_skewed_repairs(expected_failures, sigma)
         repairs = random.lognormal(np.log(20), sigma, max(1, random.poisson(expected_failures)))
         totals = {"service_hours": 1000 * expected_failures, "failures": len(repairs)}
         found = estimate(NOTHING | totals | {"forced_outage_hours": repairs.sum()}, relative_variance(repairs))
-        hits.append([found[f"{name}_low"] <= value <= found[f"{name}_high"] for name, value in truth.items()])
+        hits.append([found[f"{name}_ci_low"] <= value <= found[f"{name}_ci_high"] for name, value in truth.items()])
     assert np.mean(hits, axis=0) == pytest.approx(0.9, abs=0.06)  # 3.5 standard errors
 
 
 def test_no_failure_gives_no_mean_times():
     found = estimate(NOTHING | {"service_hours": 1000})
-    assert (found["forced_outage_rate"], found["forced_outage_rate_high"]) == (0, None)
+    assert (found["forced_outage_rate"], found["forced_outage_rate_ci_high"]) == (0, None)
     assert (found["mttf_hours"], found["mttr_hours"]) == (None, None)
-    assert found["mttf_hours_low"] == pytest.approx(2000 / 3.841, rel=0.06)  # chi-squared, one degree of freedom
+    assert found["mttf_hours_ci_low"] == pytest.approx(2000 / 3.841, rel=0.06)  # chi-squared, one degree of freedom
     assert set(estimate(NOTHING).values()) == {None}
 
 

@@ -1,9 +1,10 @@
 -- The files with rows of the year, and the lists that every year rests on.
 SELECT source_file, kind, rows_read, rows_accepted, rows_rejected, rows_duplicate, sha256
 FROM source_files
-WHERE status = 'current' AND (kind IN ('assets', 'customers_served') OR source_file_id IN (
+WHERE status = 'current' AND (kind IN ('assets', 'customers_served', 'units') OR source_file_id IN (
     SELECT source_file_id FROM outages WHERE local_date BETWEEN make_date($year, 1, 1) AND make_date($year, 12, 31)
     UNION SELECT source_file_id FROM excluded_outages WHERE year(local_date) = $year
+    UNION SELECT source_file_id FROM unit_events WHERE year(timezone($timezone, started_at)) = $year
     UNION SELECT source_file_id FROM weather_daily WHERE year(local_date) = $year
     UNION SELECT source_file_id FROM weather_hourly WHERE observed_at >= timezone($timezone, make_timestamp($year, 1, 1, 0, 0, 0))
         AND observed_at < timezone($timezone, make_timestamp($year + 1, 1, 1, 0, 0, 0))
