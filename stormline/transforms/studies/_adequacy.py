@@ -135,7 +135,8 @@ class AdequacySimulationStudy(_OneAreaStudy):
         """They average 1 over time, so that weather bunches failures without adding any."""
         if (self.failure_shares is None) != (len(weather.states) == 1):
             raise StormlineError(
-                'failure_shares and the weather go together. Give both, with [weather] or parameters = "latest", or neither.'
+                'failure_shares and the weather go together. Give both, with [weather] or parameters = "latest", '
+                "or neither."
             )
         if self.failure_shares is None:
             return (1.0,)
@@ -218,6 +219,7 @@ def _table_rows(table: CapacityTable, remarks: Remarks) -> list[Row]:
     chances, frequencies = table.probability(outages), table.frequency_per_year(outages)
     return rows_of(
         name=[f"{outage:.6f}".rstrip("0").rstrip(".") for outage in outages],
+        outage_mw=outages,
         available_mw=(table.installed_mw - outages).round(6),
         probability=chances,
         frequency_per_year=frequencies if table.has_frequencies else None,
