@@ -85,7 +85,7 @@ def _areas(context: StepContext, end_day: date) -> tuple[list[AreaRecords], dict
         jobs.append(replace(pooled([areas[each] for each in usable], names), inputs=inputs.of(usable)))
     elif usable:
         reasons[SYSTEM] = f"Only part of the system has weather: {', '.join(usable)}. Add stations for the rest."
-    elif served:
+    elif ranks.height:
         reasons[SYSTEM] = "No sustained forced outage began in known weather. Add station files for the log's days."
     return jobs, reasons
 

@@ -145,3 +145,12 @@ def test_major_events_get_their_weather_and_the_1998_rule_spans_midnight(tmp_pat
     really = record(tmp_path, "FROM annual_reliability")
     for name in ("med_threshold_minutes", "major_event_days", "saidi_minutes_excl_med"):
         assert without[name] == pytest.approx(really[name])
+
+
+@pytest.mark.parametrize(
+    ("minutes", "winds", "reason"),
+    [(1, [1, 12] * 50, "No sustained forced outage"), (60, [1, None, None, 12, None, None] * 20, "an hour apart")],
+)
+def test_the_reason_for_no_parameter_set_names_the_real_cause(tmp_path, minutes, winds, reason):
+    run_with(tmp_path, station(tmp_path, "only", winds), [outage(hour, at(hour), minutes) for hour in range(90)])
+    assert reason in value(tmp_path, "SELECT note FROM parameter_values")

@@ -65,6 +65,8 @@ def fit_parameter_set(area: AreaRecords) -> ParameterSet | str:
 def _why_too_little(area: AreaRecords) -> str | None:
     if area.weather.is_empty():
         return "No hourly weather is known on the days that the log covers. Add station files for those days."
+    if area.weather["previous_state"].is_null().all():
+        return "No two observations are an hour apart, so changes of weather cannot be timed. Add an hourly station."
     ended, settings = int(area.failures["ended"].sum()), area.settings
     if ended < settings.min_durations:
         return (

@@ -10,7 +10,10 @@ from stormline.config._analysis import StatisticsSettings
 from stormline.models.statistics._resampling import Floats, Integers
 from stormline.transforms.analysis._tables import blocks_of
 
-NO_WEATHER = "No weather is known here on the days that the log covers. Add a station for it under [[weather]]."
+NO_WEATHER = (
+    "No day of the log has weather here: that takes 20 known hours, or a file of daily values. "
+    "Add a station under [[weather]]."
+)
 MIN_DAYS = 90
 _WINDS = ("wind_max_ms", "gust_max_ms", "wind_mean_ms")  # the last two serve where a station has daily values only
 _USUALLY = 0.8

@@ -66,17 +66,23 @@ def infer(design: Floats, counts: Floats, blocks: Integers, start: Floats, dispe
     from statsmodels.genmod.generalized_linear_model import GLM
 
     family = families.NegativeBinomial(alpha=dispersion) if dispersion else families.Poisson()
-    groups = np.unique(blocks, return_inverse=True)[1]
+    starts = np.unique(blocks, return_index=True)[1]
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # counts that never vary draw a warning of perfect prediction
-        result = GLM(counts, design, family=family).fit(
-            start_params=start, cov_type="cluster", cov_kwds={"groups": groups}
-        )
-        robust = np.asarray(result.cov_params())
-    # A sandwich is too small for a term that few storms carry, so no variance may fall below the model's own.
+        result = GLM(counts, design, family=family).fit(start_params=start)
+        scores, curvatures = result.model.score_obs(result.params), result.model.hessian_factor(result.params)
+    # Leaving out each block in turn, by one Newton step, allows for the leverage of storms. A plain sandwich does not.
+    own = np.array(
+        [(design[rows].T * curvatures[rows]) @ design[rows] for rows in np.split(np.arange(len(counts)), starts[1:])]
+    )
+    shifts = (np.linalg.pinv(own.sum(axis=0) - own, hermitian=True) @ np.add.reduceat(scores, starts)[..., None])[
+        ..., 0
+    ]
+    robust = shifts.T @ shifts
+    # Even that can be too small for a term that few storms carry, so no variance may fall below the model's own.
     shortfall = np.sqrt(np.maximum(np.diag(result.normalized_cov_params) / np.maximum(np.diag(robust), 1e-300), 1))
     covariance = robust * np.outer(shortfall, shortfall)
-    return Inference(result.params, covariance, float(result.aic) + 2 * bool(dispersion), max(int(groups.max()), 1))
+    return Inference(result.params, covariance, float(result.aic) + 2 * bool(dispersion), max(len(starts) - 1, 1))
 
 
 def plain_terms(days: pl.DataFrame, wind: str, block_days: int) -> tuple[list[str], list[str], pl.DataFrame]:
