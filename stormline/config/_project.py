@@ -44,6 +44,7 @@ class IndexSettings(Settings):
     cemi_interruptions: int = Field(default=3, ge=1)
     celid_single_hours: float = Field(default=4, gt=0)
     celid_total_hours: float = Field(default=6, gt=0)
+    transmission_from_kv: float = Field(default=60, ge=0)
     first_day: date | None = None
     last_day: date | None = None
     max_gap_days: int | None = Field(default=None, ge=1)

@@ -37,7 +37,8 @@ class _ClusterMapper:
         futures = [client.submit(_bound(function, item), pure=False) for item in items]
         while True:  # the scheduler gives a lost worker's items to the others, but would wait for ever if none is left
             try:
-                wait(futures, timeout=_WATCH_SECONDS)
+                with client.as_current():
+                    wait(futures, timeout=_WATCH_SECONDS)
                 return list(client.gather(futures))
             except TimeoutError:
                 if all(future.done() for future in futures):

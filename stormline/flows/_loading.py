@@ -12,9 +12,10 @@ from stormline.flows._context import StepContext
 from stormline.flows._inputs import Inputs, find_inputs, no_match_message, sources_of
 from stormline.transforms._discovery import signature, unfinished
 from stormline.transforms._intake import FileRequest, Intake, take_in
-from stormline.warehouse._files import FileVersion, add_version, file_versions, forget_versions, update_version
+from stormline.warehouse._files import FileVersion, add_versions, file_versions, forget_versions, update_version
 
-_GROUP_BYTES = 128 * 2**20  # read together, to bound memory
+_GROUP_BYTES = 128 * 2**20  # stored together, to bound memory
+_BATCH_BYTES = 32 * 2**20  # read and validated by one worker
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ def load_files(context: StepContext) -> None:
         if version.status in ("current", "withdrawn"):
             known.setdefault((version.kind, version.path), []).append(version)
     listed = {(request.kind, request.name) for request in inputs.requests}
-    for group in _groups(_pending(context, inputs.requests, known)):
+    for group in _groups(_pending(context, inputs.requests, known), _GROUP_BYTES):
         _load_group(context, group, known, listed)
     for version in file_versions(warehouse):
         if (version.kind, version.path) not in listed:
@@ -65,7 +66,8 @@ def _pending(
         except OSError as error:
             if is_passing_fault(error):
                 raise
-            _store(context, _Pending(request, "", ""), Intake(held_because=f"it cannot be opened: {error.strerror}."))
+            held = Intake(held_because=f"it cannot be opened: {error.strerror}.")
+            add_versions(context.warehouse, [(_version(_Pending(request, "", ""), held), {})])
             continue
         if same := same or next((each for each in settled if each.sha256 == sha256), None):
             update_version(context.warehouse, same, signature=now, is_archived=False, source=_source_json(request))
@@ -79,12 +81,12 @@ def _pending(
     return [each for each in candidates if each.request.path not in waiting]
 
 
-def _groups(pending: list[_Pending]) -> Iterator[list[_Pending]]:
+def _groups(pending: list[_Pending], most_bytes: int) -> Iterator[list[_Pending]]:
     group: list[_Pending] = []
     group_bytes = 0
     for each in pending:
         size_bytes = int(each.signature.split()[0])
-        if group and group_bytes + size_bytes > _GROUP_BYTES:
+        if group and group_bytes + size_bytes > most_bytes:
             yield group
             group, group_bytes = [], 0
         group.append(each)
@@ -100,7 +102,9 @@ def _load_group(
     listed: set[tuple[str, str]],
 ) -> None:
     unlisted = [version for key, versions in known.items() if key not in listed for version in versions]
-    for each, intake in zip(group, context.mapper(take_in, [each.request for each in group]), strict=True):
+    batches = [[each.request for each in batch] for batch in _groups(group, _BATCH_BYTES)]
+    intakes, taken = [intake for batch in context.mapper(take_in, batches) for intake in batch], []
+    for each, intake in zip(group, intakes, strict=True):
         request = each.request
         if not request.path.exists() or signature(request.path) != each.signature:
             _warn_unfinished(context, each)
@@ -109,10 +113,11 @@ def _load_group(
         if withdrawn := [old for old in renamed if old.status == "withdrawn"]:  # a new name does not bring it back
             update_version(context.warehouse, withdrawn[0], path=request.name, is_archived=False)
             continue
-        _store(context, each, intake)
+        taken.append((_version(each, intake), intake.tables))
         if intake.held_because is None:
             for old in [*known.get((request.kind, request.name), []), *renamed]:
                 _retire(context, old, each)
+    add_versions(context.warehouse, taken)
 
 
 def _retire(context: StepContext, old: FileVersion, new: _Pending) -> None:
@@ -133,9 +138,9 @@ def _source_json(request: FileRequest) -> str:
     return request.source.model_dump_json(exclude_none=True)
 
 
-def _store(context: StepContext, pending: _Pending, intake: Intake) -> None:
+def _version(pending: _Pending, intake: Intake) -> FileVersion:
     request = pending.request
-    version = FileVersion(
+    return FileVersion(
         path=request.name,
         kind=request.kind,
         status="current" if intake.held_because is None else "held",
@@ -153,7 +158,6 @@ def _store(context: StepContext, pending: _Pending, intake: Intake) -> None:
         rows_rejected=intake.counts.get("rows_rejected", 0),
         rows_duplicate=intake.counts.get("rows_duplicate", 0),
     )
-    add_version(context.warehouse, version, intake.tables)
 
 
 def _warn_unfinished(context: StepContext, pending: _Pending) -> None:

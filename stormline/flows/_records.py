@@ -22,16 +22,24 @@ def refresh_outages(context: StepContext) -> None:
     causes = warehouse.query("records/distinct_causes")["cause"].to_list()
     warehouse.replace("causes", categorise_causes(causes, settings.causes))
     warehouse.execute("records/select_outage_rows", changed_files=changed_files, everything=everything)
+    exclusions = pl.DataFrame(
+        [each.model_dump() for each in settings.exclude],
+        schema={"id": pl.String, "reason": pl.String, "local_date": pl.Date},
+    )
     first_day = warehouse.query(
         "records/rebuild_outages",
+        exclusions=exclusions,
         everything=everything,
         timezone=settings.utility.timezone,
         **settings.indices.model_dump(include={"sustained_minutes", "include_planned", "include_loss_of_supply"}),
     ).item()
     warehouse.remember(OUTAGES_CHANGED_FROM, str(date.min if everything else first_day or date.max))
-    _exclude(context)
+    _check_exclusions(context, exclusions)
     warehouse.execute("records/finish_outages")
-    for path, count in warehouse.query("records/dropped_outages", changed_files=changed_files).rows():
+    replaced = changed_files.join(warehouse.table("store.files").filter(status="superseded"), "file_id", "semi")
+    if replaced.is_empty():
+        return
+    for path, count in warehouse.query("records/dropped_outages", changed_files=replaced).rows():
         context.warn(
             f"{path} has changed, and {counted(count, 'outage')} of its earlier version no longer count. "
             "The view superseded_outages has them. If each export covers a new period, give each a new name."
@@ -47,14 +55,8 @@ def refresh_assets(context: StepContext) -> None:
     context.warehouse.execute("records/rebuild_assets")
 
 
-def _exclude(context: StepContext) -> None:
-    if not context.project.settings.exclude:
-        return
-    exclusions = pl.DataFrame(
-        [each.model_dump() for each in context.project.settings.exclude],
-        schema={"id": pl.String, "reason": pl.String, "local_date": pl.Date},
-    )
-    for outage_id, steps, events in context.warehouse.query("records/exclude_outages", exclusions=exclusions).rows():
+def _check_exclusions(context: StepContext, exclusions: pl.DataFrame) -> None:
+    for outage_id, steps, events in context.warehouse.query("records/exclusion_counts", exclusions=exclusions).rows():
         if not steps:
             context.warn(f'[[exclude]] id = "{outage_id}" matches no outage.')
         elif events > 1:

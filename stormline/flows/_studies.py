@@ -18,7 +18,7 @@ from stormline.config._project import SETTINGS_FILE, load_project, warehouse_pat
 from stormline.flows._attempts import describe
 from stormline.flows._cluster import project_mapper
 from stormline.flows._context import StepContext
-from stormline.flows._parameter_sets import current_parameter_sets, list_parameter_sets, load_parameter_set
+from stormline.flows._parameter_sets import list_parameter_sets, load_parameter_set
 from stormline.transforms.studies._file import StudyFile, prefixed, read_study
 from stormline.transforms.studies._reference import reference_studies
 from stormline.transforms.studies._results import Figure, StudyResult
@@ -28,6 +28,7 @@ from stormline.warehouse._database import Warehouse, is_storage_fault, read_ware
 
 _OpenWarehouse = Callable[[], AbstractContextManager[Warehouse]]
 _UNIT_STEPS = ("unit_statistics", "unit_weather")
+_MOST_REFERENCE_SETS = 4
 _FIGURES = {name: pl.Float64 if name in ("value", "ci_low", "ci_high") else pl.String for name in Figure._fields}
 
 
@@ -111,8 +112,8 @@ def _jobs(context: StepContext) -> list[_Job]:
     set_ids = list_parameter_sets(context.warehouse).filter("is_current")["parameter_set_id"].to_list()
     references = [
         _Job(each.name, None, each.file, fingerprint(__version__, each.file.written), each.description)
-        for fitted in current_parameter_sets(context.warehouse)
-        for each in reference_studies(fitted)
+        for set_id in set_ids[:_MOST_REFERENCE_SETS]
+        for each in reference_studies(load_parameter_set(context.warehouse, set_id))
     ]
     listed: list[_Job] = []
     for number, entry in enumerate(context.project.settings.studies, 1):

@@ -5,11 +5,10 @@ from datetime import date, timedelta
 
 import polars as pl
 
-from stormline._errors import StormlineError
 from stormline._fingerprint import fingerprint
 from stormline.flows._context import StepContext
 from stormline.transforms.analysis._region_weather import covered_counts, known_hours, region_weather
-from stormline.transforms.analysis._stations import SYSTEM, rank_stations, station_warnings
+from stormline.transforms.analysis._stations import rank_stations, station_warnings
 from stormline.transforms.analysis._weather_rules import station_rules, uses_percentiles
 from stormline.warehouse._database import Warehouse
 
@@ -57,17 +56,6 @@ def take_untallied_day(warehouse: Warehouse) -> date:
     since = _untallied_from(warehouse)
     warehouse.remember(_UNTALLIED, str(date.max))
     return since
-
-
-def load_weather_rules(warehouse: Warehouse, region: str = SYSTEM) -> pl.DataFrame:
-    """The rules of the region's first station with hourly observations, to give to `classify_hours`."""
-    rules = warehouse.query("statistics/region_rules").filter(region=region).drop("region")
-    if rules.is_empty():
-        raise StormlineError(
-            f'No station with hourly observations serves the region "{region}", so it has no weather rules. '
-            "Add one under [[weather]] and run `stormline run`."
-        )
-    return rules
 
 
 def _untallied_from(warehouse: Warehouse) -> date:

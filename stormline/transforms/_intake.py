@@ -1,6 +1,6 @@
-"""Reads and validates one input file. Needs no warehouse, so it can run on another machine."""
+"""Reads and validates input files. Needs no warehouse, so it can run on another machine."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from pathlib import Path
@@ -12,6 +12,7 @@ from stormline._errors import StormlineError
 from stormline._faults import is_passing_fault
 from stormline._text import counted
 from stormline.config._sources import Source
+from stormline.transforms._expectations import SuiteError, Suites
 from stormline.transforms._frames import Reading
 from stormline.transforms._reference import read_assets, read_customers_served
 from stormline.transforms._rules import Limits, latest_plausible_instant
@@ -53,11 +54,22 @@ class Intake:
     warnings: tuple[str, ...] = ()
 
 
-def take_in(request: FileRequest) -> Intake:
+def take_in(requests: Sequence[FileRequest]) -> list[Intake]:
+    suites = Suites()
     try:
-        validated = validate(READERS[request.kind](request.path, request.source, request.timezone), request.limits)
+        intakes = [_take_in_one(request, suites) for request in requests]
+        suites.finish()
+    except SuiteError as error:
+        return [Intake(held_because=f"it could not be validated. {error}")] * len(requests)
+    return intakes
+
+
+def _take_in_one(request: FileRequest, suites: Suites) -> Intake:
+    try:
+        read = READERS[request.kind]
+        validated = validate(read(request.path, request.source, request.timezone), request.limits, suites)
     except Exception as error:
-        if is_passing_fault(error):
+        if is_passing_fault(error) or isinstance(error, SuiteError):
             raise
         if isinstance(error, StormlineError):
             return Intake(held_because=_without_name(str(error), request))

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import polars as pl
 
-from stormline.transforms._expectations import EXPECTATION, count_failures
+from stormline.transforms._expectations import EXPECTATION, Suites
 from stormline.transforms._frames import REJECTED, Reading
 from stormline.transforms._rules import Limits, Rule, rules_for
 
@@ -18,10 +18,10 @@ class Validated:
     results: pl.DataFrame  # one row per rule, as in validation_results
 
 
-def validate(reading: Reading, limits: Limits = _DEFAULT_LIMITS, *, with_suite: bool = True) -> Validated:
-    """Apply the rules. The suite judges each rule; the same bounds then locate its rows, and the counts must agree.
+def validate(reading: Reading, limits: Limits = _DEFAULT_LIMITS, suites: Suites | None = None) -> Validated:
+    """Apply the rules. Their bounds locate the failing rows, and ``suites`` must arrive at the same counts.
 
-    ``with_suite=False`` gives the same rows without the seconds that Great Expectations takes to import.
+    Leaving it out gives the same rows without the seconds that Great Expectations takes to import.
     """
     tables, results, failing = dict(reading.tables), [], []
     for name, frame in reading.tables.items():
@@ -30,8 +30,8 @@ def validate(reading: Reading, limits: Limits = _DEFAULT_LIMITS, *, with_suite: 
             continue
         broken = frame.select(rule.is_broken.alias(rule.reason) for rule in rules)
         counts = list(broken.sum().row(0))
-        if with_suite and (judged := count_failures(name, rules, frame)) != counts:
-            raise RuntimeError(f"Suite {name} counted {judged} failing rows, but {counts} were located.")
+        if suites:
+            suites.confirm(name, rules, frame, counts)
         results += [_result(name, rule, frame.height, count) for rule, count in zip(rules, counts, strict=True)]
         failed = [rule for rule, count in zip(rules, counts, strict=True) if count]
         if flagging := [rule.reason for rule in failed if rule.action == "flag"]:

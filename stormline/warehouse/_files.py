@@ -1,7 +1,8 @@
 """The register of input files: every version read, and what became of it."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from datetime import UTC, datetime
 from typing import Literal
@@ -43,16 +44,24 @@ def file_versions(warehouse: Warehouse) -> list[FileVersion]:
     return [FileVersion(**row) for row in warehouse.table("store.files").sort("file_id").iter_rows(named=True)]
 
 
-def add_version(warehouse: Warehouse, version: FileVersion, tables: Mapping[str, pl.DataFrame]) -> None:
-    """Store a file. Each frame goes to the table of its name in the store schema."""
-    file_id = warehouse.query("records/next_file_id").item()
-    row = asdict(version) | {"file_id": file_id}
-    warehouse.append("store.files", pl.DataFrame([row], schema_overrides={"warnings": pl.List(pl.String)}))
-    for name, frame in tables.items():
+def add_versions(warehouse: Warehouse, files: Sequence[tuple[FileVersion, Mapping[str, pl.DataFrame]]]) -> None:
+    """Store files. Each of their frames goes to the table of its name in the store schema."""
+    first_id = warehouse.query("records/next_file_id").item()
+    rows, parts = [], defaultdict(list)
+    for file_id, (version, tables) in enumerate(files, start=first_id):
+        rows.append(asdict(version) | {"file_id": file_id})
+        for name, frame in tables.items():
+            if frame.height:
+                numbered = frame.with_row_index("row_index") if name == "outages_rows" else frame
+                parts[name].append(numbered.with_columns(file_id=pl.lit(file_id, pl.Int32)))
+    register = pl.DataFrame(rows, schema_overrides={"warnings": pl.List(pl.String)}, infer_schema_length=None)
+    warehouse.append("store.files", register)
+    for name, frames in parts.items():
+        incoming = pl.concat(frames, how="diagonal_relaxed")
         if name == "outages_rows":
-            warehouse.execute("records/store_outages", incoming=frame.with_row_index("row_index"), file_id=file_id)
-        elif frame.height:
-            warehouse.append(f"store.{name}", frame.with_columns(file_id=pl.lit(file_id)))
+            warehouse.execute("records/store_outages", incoming=incoming)
+        else:
+            warehouse.append(f"store.{name}", incoming)
 
 
 def update_version(warehouse: Warehouse, version: FileVersion, **changes: object) -> None:

@@ -11,7 +11,7 @@ import threading
 from pathlib import Path
 
 from stormline import StormlineError
-from stormline.transforms import _validation
+from stormline.transforms._expectations import Suites
 from tests.projects import run_core
 
 WATCHED = ("_database.py", "_publishing.py", "_schema.py", "_files.py", "_attempts.py")
@@ -31,7 +31,7 @@ def main(folder, mode, *arguments):
         return on_line
 
     # Storage is on trial here, so spare each of the many processes the import of Great Expectations.
-    _validation.validate.__kwdefaults__["with_suite"] = False
+    Suites.confirm = lambda *_: None
     if mode == "limit":
         signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
         resource.setrlimit(resource.RLIMIT_FSIZE, (int(arguments[0]),) * 2)

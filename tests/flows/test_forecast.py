@@ -122,3 +122,8 @@ def test_real_forecasts_run_on_rbts_bus_2_with_bc_hydros_parameters(bchydro, rea
         assert min(float(day["saving_over_during"] or 0), float(day["saving_over_deferred"] or 0)) >= 0
     assert "km from the station of Lower Mainland" in result.stderr
     assert "The worst day is" in page_text(tmp_path / "briefing.html")
+
+
+def test_a_region_without_a_station_of_its_own_is_refused(demo):
+    result = command("forecast", demo / "forecasts/simulated.csv", "--project", demo, "--region", "all")
+    assert "Choose one of: Lakeside, Northfield, Prairie." in result.stderr

@@ -2,7 +2,8 @@
 
 import math
 import statistics
-from datetime import date, timedelta
+from datetime import UTC, date, datetime, timedelta
+from zoneinfo import ZoneInfo
 
 import pytest
 from pytest import approx
@@ -148,6 +149,20 @@ def test_regions_feeders_and_causes_use_their_own_customers(tmp_path):
         tmp_path, "SELECT member, saidi_minutes, system_saidi_minutes FROM daily_indices WHERE year(local_date) = 2024"
     )
     assert {member: (own, part) for member, own, part in by_day} | {"all": (5, 5)} == expected
+    by_month = "SELECT feeder, system_saidi_minutes, saidi_minutes, saifi, caidi_minutes, asai FROM {} ORDER BY ALL"
+    assert (
+        rows(
+            tmp_path,
+            by_month.format("monthly_feeder_indices WHERE includes_major_events AND month_start = '2025-01-01'"),
+        )
+        == rows(
+            tmp_path,
+            by_month.format(
+                "(SELECT member AS feeder, * FROM reliability_indices) WHERE dimension = 'feeder' AND includes_major_events AND period_start = '2025-01-01'"
+            ),
+        )
+        != []
+    )
     assert rows(tmp_path, "SELECT rank, feeder FROM worst_feeders WHERE year = 2024") == [(1, "F2"), (2, "F1")]
     later = record(tmp_path, "FROM annual_reliability WHERE year = 2025")
     assert later["saidi_minutes"] is None and "customers_served" in later["note"]
@@ -201,3 +216,14 @@ def test_transmission_statistics_match_the_published_check(tmp_path):
         assert found["mean_hours"] == approx(5.03, abs=5e-3)
     assert value(tmp_path, f"SELECT outages {table} AND cause = 'all' AND NOT is_sustained") == 1
     assert value(tmp_path, "SELECT saidi_minutes FROM annual_reliability") is None
+
+
+@pytest.mark.parametrize("zone", ["Asia/Kolkata", "Asia/Kathmandu", "America/Havana", "America/Sao_Paulo"])
+def test_the_local_day_is_right_around_odd_midnights(tmp_path, zone):
+    starts = [datetime(2018, 11, 3, 12, tzinfo=UTC) + timedelta(minutes=10 * step) for step in range(200)]
+    starts += [datetime(1965, 6, 1, 12, tzinfo=UTC) + timedelta(minutes=25 * step) for step in range(60)]
+    write_settings(tmp_path, timezone=zone)
+    write_log(tmp_path, "a.csv", [outage(number, f"{start:%Y-%m-%dT%H:%M}", 60) for number, start in enumerate(starts)])
+    run_core(tmp_path)
+    found = rows(tmp_path, "SELECT local_date FROM outages ORDER BY source_row")
+    assert found == [(start.astimezone(ZoneInfo(zone)).date(),) for start in starts]

@@ -8,10 +8,10 @@ import pytest
 from polars.testing import assert_frame_equal
 from scipy import stats
 
-from stormline import StormlineError
-from stormline.flows._outage_models import expected_outages, load_outage_model
 from stormline.flows._parameter_sets import load_parameter_set
 from stormline.models import ParameterSet
+from stormline.transforms.analysis._outage_model import OutageModel
+from stormline.transforms.analysis._region_weather import days_of_forecast
 from stormline.transforms.demo._generator import write_demo
 from stormline.transforms.demo._truth import TIMEZONE, DemoTruth, RegionTruth
 from stormline.warehouse._database import read_warehouse
@@ -46,6 +46,16 @@ def truth(demo):
     ("index", "state", "of_rates", "of_shares"),
     [(0, "normal", 0.03, 0.08), (1, "adverse", 0.06, 0.15), (2, "extreme", 0.12, 0.45)],
 )
+def outage_model(folder, region):
+    return OutageModel.model_validate_json(
+        frame(folder, f"SELECT document FROM outage_models WHERE region = '{region}'").item()
+    )
+
+
+def forecast_days(folder, hours, station_id):
+    return days_of_forecast(hours, frame(folder, f"FROM weather_rules WHERE station_id = '{station_id}'"), TIMEZONE)
+
+
 def test_the_demo_gives_back_its_true_parameters(demo, truth, index, state, of_rates, of_shares):
     fitted = fitted_set(demo)
     effect = fitted.states[index]
@@ -114,10 +124,7 @@ def test_a_forecast_of_wind_alone_gives_outages_with_a_range(demo, truth):
     start = datetime(2026, 3, 1, 6, tzinfo=UTC)  # local midnight
     winds = [3.0] * 24 + [3.0] * 18 + [21.0] * 6 + [3.0] * 5
     hours = pl.DataFrame({"observed_at": [start + timedelta(hours=each) for each in range(53)], "wind_speed_ms": winds})
-    with read_warehouse(demo / "warehouse.duckdb") as warehouse:
-        calm, storm, part = expected_outages(warehouse, hours, TIMEZONE, "Lakeside").to_dicts()
-        with pytest.raises(StormlineError, match="Choose one of: Lakeside, Northfield, Prairie"):
-            expected_outages(warehouse, hours, TIMEZONE)
+    calm, storm, part = outage_model(demo, "Lakeside").predict(forecast_days(demo, hours, "SIM0001")).to_dicts()
     rates = truth.regions["Lakeside"].outages_per_year_by_state
     assert calm["local_date"] == date(2026, 3, 1)
     assert calm["expected_outages"] == pytest.approx(rates["normal"] / 365, rel=0.25)
@@ -128,9 +135,9 @@ def test_a_forecast_of_wind_alone_gives_outages_with_a_range(demo, truth):
 def test_observed_hours_given_as_a_forecast_reproduce_the_years_they_came_from(demo):
     hours = frame(demo, "SELECT * EXCLUDE (station_id) FROM weather_hourly WHERE station_id = 'SIM0002'")
     days = frame(demo, "FROM region_days WHERE region = 'Northfield' ORDER BY local_date")
-    with read_warehouse(demo / "warehouse.duckdb") as warehouse:
-        found = expected_outages(warehouse, hours, TIMEZONE, "Northfield")
-        assert_frame_equal(found, load_outage_model(warehouse, "Northfield").predict(days))
+    model = outage_model(demo, "Northfield")
+    found = model.predict(forecast_days(demo, hours, "SIM0002"))
+    assert_frame_equal(found, model.predict(days))
     is_storm = days["wind_max_ms"] >= 18
     for chosen in (is_storm, ~is_storm):
         observed = days.filter(chosen)["forced_outages"].sum()

@@ -27,22 +27,31 @@ def models(report: ReportYear) -> Section:
             anchor, title, [note("No study is listed, and there is no parameter set for the reference ones.")]
         )
     results = report.warehouse.table("study_results").sort("study", "position")
-    sets = report.warehouse.table("parameter_sets").filter("is_current").sort(-pl.col("sample_size"), "region")
+    sets = report.query("statistics/parameter_set_list").filter("is_current")
     main_region = sets["region"][0] if sets.height else None
+    shown = studies.filter(~pl.col("is_reference") | pl.col("region").eq_missing(main_region))
+    parameters = report.warehouse.table("parameter_values")
     blocks: list[Block] = [
         note(
             f"From the whole record as it stood when this was written, not from {report.year} alone. "
             "Brackets hold 90 % intervals."
         ),
-        Data("studies", "Every study", studies),
-        Data("study_results", "Every figure of every study", results),
-        Data("parameters", "The fitted parameters", report.warehouse.table("parameter_values")),
+        Data("studies", "The studies", shown),
+        Data(
+            "study_results",
+            "Every figure of those studies",
+            results.join(shown, "study", "semi", maintain_order="left"),
+        ),
+        Data(
+            "parameters",
+            "The fitted parameters that fed them",
+            parameters.join(shown, "parameter_set_id", "semi", maintain_order="left"),
+        ),
     ]
-    shown = studies.filter(~pl.col("is_reference") | pl.col("region").eq_missing(main_region))
     for study in shown.iter_rows(named=True):
         blocks += _study(study, results.filter(study=study["study"]))
     if shown.height < studies.height:
-        blocks.append(note("The workbook has the reference studies of the other regions."))
+        blocks.append(note("The table study_results has the reference studies of the other regions."))
     return Section(anchor, title, blocks)
 
 

@@ -113,7 +113,7 @@ def weather(report: ReportYear) -> Section:
     ]
     blocks += [
         Table("", f"Negative binomial regression for {place}", terms, columns, has_sheet=False),
-        Data("regression", "Every term of the regressions, by region", regression),
+        Data("regression", f"Every term of the regressions for {place}", regression.filter(region=region)),
         *_correlations(report, region),
         *_skill(report),
     ]
@@ -121,8 +121,8 @@ def weather(report: ReportYear) -> Section:
 
 
 def _correlations(report: ReportYear, region: str) -> list[Block]:
-    every = report.warehouse.table("weather_correlations")
-    frame = every.filter(region=region, period="day", method="spearman_deseasonalised").drop_nulls("coefficient")
+    every = report.warehouse.table("weather_correlations").filter(region=region)
+    frame = every.filter(period="day", method="spearman_deseasonalised").drop_nulls("coefficient")
     columns = [
         Column("variable", "Daily variable", lambda name: _VARIABLES.get(name, words(name))),
         Column("coefficient", "Spearman", lambda value: f"{value:.2f}".replace("-", "−"), _INTERVAL),
@@ -131,7 +131,7 @@ def _correlations(report: ReportYear, region: str) -> list[Block]:
     ]
     caption = "Correlation with forced outages, season and trend removed"
     frame = frame.sort(-pl.col("coefficient").abs(), "variable")
-    data = Data("correlations", "Every correlation, by region, period and method", every)
+    data = Data("correlations", "Every correlation there, by period and method", every)
     return [Table("", caption, frame, columns, has_sheet=False), data] if frame.height else [data]
 
 

@@ -121,4 +121,4 @@ def read_as(kind: str, path: Path, settings: Mapping[str, object], timezone: str
         reading = read_units(path, source)
     else:
         reading = read_assets(path, source) if isinstance(source, AssetSource) else read_customers_served(path)
-    return validate(reading, with_suite=False).reading
+    return validate(reading).reading

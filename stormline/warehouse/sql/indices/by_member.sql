@@ -4,41 +4,46 @@ WITH counted AS NOT MATERIALIZED (
     SELECT *, member_of($dimension, region, feeder, cause_category) AS member
     FROM outages
     WHERE is_counted AND local_date >= $first_day
+), own_days AS NOT MATERIALIZED (  -- a feeder has few outages a month, so a row for each would outgrow the log
+    FROM period_days WHERE period = 'year' OR $dimension <> 'feeder'
 ), by_day AS (
     SELECT
         local_date, member,
-        sum(is_sustained::INTEGER) AS sample_size,
-        sum(if(is_sustained, customers, 0)) AS customers,
+        sum(is_sustained::INTEGER)::BIGINT AS sample_size,
+        sum(if(is_sustained, customers, 0))::BIGINT AS customers,
         sum(if(is_sustained, exact(customer_minutes), 0)) AS minutes,
-        sum(if(is_sustained, 0, customers)) AS momentary,
-        sum(is_open::INTEGER) AS open_outages,
+        sum(if(is_sustained, 0, customers))::BIGINT AS momentary,
+        sum(is_open::INTEGER)::BIGINT AS open_outages,
         sum(exact(customers * open_minutes)) AS open_minutes
     FROM counted
     GROUP BY ALL
-), by_month AS (
+), by_span AS (
     SELECT
-        date_trunc('month', local_date)::DATE AS month_start, member, is_major_event_day,
+        span_start, member, is_major_event_day,
         sum(COLUMNS(b.* EXCLUDE (local_date, member))),
-        sum(b.customers::DOUBLE ** 2) AS customers_squared,
+        sum(b.customers::DOUBLE * b.customers) AS customers_squared,
         sum((b.minutes / 1e6) ** 2) AS minutes_squared
     FROM by_day b
-    JOIN (SELECT local_date, is_major_event_day FROM daily_reliability) USING (local_date)
+    JOIN (
+        SELECT local_date, is_major_event_day, date_trunc(if($dimension = 'feeder', 'year', 'month'), local_date)::DATE AS span_start
+        FROM daily_reliability
+    ) USING (local_date)
     GROUP BY ALL
 ), totals AS (
-    SELECT period, date_trunc(period, month_start)::DATE AS period_start, includes_major_events, member,
-        sum(COLUMNS(m.* EXCLUDE (month_start, member, is_major_event_day)))
+    SELECT period, date_trunc(period, span_start)::DATE AS period_start, includes_major_events, member,
+        sum(COLUMNS(m.* EXCLUDE (span_start, member, is_major_event_day)))
             FILTER (includes_major_events OR NOT is_major_event_day)
-    FROM by_month m, (VALUES ('month'), ('year')) p(period), (VALUES (true), (false)) e(includes_major_events)
+    FROM by_span m, (SELECT DISTINCT period FROM own_days), (VALUES (true), (false)) e(includes_major_events)
     GROUP BY ALL
 ), sequences AS (
     SELECT period, period_start, includes_major_events,
         member_of($dimension, region, feeder, cause_category) AS member, sum(customers) AS momentary_events
-    FROM momentary_events JOIN period_days USING (local_date)
+    FROM momentary_events JOIN own_days USING (local_date)
     GROUP BY ALL
 ), loads AS (
     SELECT period, period_start, includes_major_events,
         sum(exact(load_kva)) / 1e6 AS kva, sum(exact(load_kva * duration_minutes)) / 1e6 AS kva_minutes, member
-    FROM counted JOIN period_days USING (local_date)
+    FROM counted JOIN own_days USING (local_date)
     WHERE is_sustained AND load_kva IS NOT NULL AND $connected_kva IS NOT NULL AND $dimension IN ('system', 'cause')
     GROUP BY ALL
 ), by_customer AS (
@@ -50,7 +55,7 @@ WITH counted AS NOT MATERIALIZED (
     FROM (
         SELECT period, period_start, includes_major_events, member, customer_id, count(*) AS interruptions,
             max(duration_minutes) AS longest_minutes, sum(exact(duration_minutes)) / 1e6 AS total_minutes
-        FROM counted JOIN period_days USING (local_date)
+        FROM counted JOIN own_days USING (local_date)
         WHERE is_sustained AND customer_id IS NOT NULL
         GROUP BY ALL
     )

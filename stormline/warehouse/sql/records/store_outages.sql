@@ -2,7 +2,6 @@
 INSERT INTO store.outages_rows BY NAME
 SELECT
     *,
-    $file_id AS file_id,
     CASE WHEN outage_id IS NULL THEN 'auto-' || left(md5(json_array(
         epoch_us(started_at), lower(region), lower(feeder), customer_id, latitude, longitude,
         CASE WHEN coalesce(region, feeder, customer_id) IS NULL AND latitude IS NULL THEN customers END

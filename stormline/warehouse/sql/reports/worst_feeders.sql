@@ -1,1 +1,1 @@
-FROM worst_feeders WHERE year = $year ORDER BY rank, feeder
+FROM worst_feeders WHERE year = $year ORDER BY rank, feeder LIMIT 250

@@ -3,4 +3,5 @@ SELECT outage_id, local_date, event_minutes, feeder, voltage_kv, is_terminal, ca
 FROM outages o
 SEMI JOIN daily_reliability d ON d.local_date = o.local_date AND d.is_covered
 WHERE is_first_step AND NOT is_planned
-    AND (voltage_kv IS NOT NULL OR source_file_id IN (SELECT file_id FROM store.ranked_files WHERE NOT log_has_customers))
+    AND (voltage_kv >= (SELECT any_value(value)::DOUBLE FROM settings WHERE setting = 'indices.transmission_from_kv')
+        OR source_file_id IN (SELECT file_id FROM store.ranked_files WHERE NOT log_has_customers))
