@@ -158,7 +158,8 @@ def test_regions_feeders_and_causes_use_their_own_customers(tmp_path):
         == rows(
             tmp_path,
             by_month.format(
-                "(SELECT member AS feeder, * FROM reliability_indices) WHERE dimension = 'feeder' AND includes_major_events AND period_start = '2025-01-01'"
+                "(SELECT member AS feeder, * FROM reliability_indices) "
+                "WHERE dimension = 'feeder' AND includes_major_events AND period_start = '2025-01-01'"
             ),
         )
         != []
