@@ -11,8 +11,8 @@ import timeit
 import gen_adequacy
 import numpy as np
 
+from stormline._parallel import map_on_all_cores
 from stormline.models import GeneratingUnit, LoadModel, Maintenance, StoppingRule, assess_adequacy, simulate_adequacy
-from stormline.models.simulation._batches import map_on_all_cores
 
 RTS = gen_adequacy.ieee_rts()
 LOAD_MW = np.asarray(RTS.load_profile, dtype=float)

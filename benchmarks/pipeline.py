@@ -18,11 +18,12 @@ import time
 from pathlib import Path
 
 TIME_FORMAT = "%m/%d/%Y %H:%M:%S"
+NIGHTS = {"ordinary": "A night that adds one day", "month-end": "A night that completes a month"}
 LOG_STEPS = ("settings", "files", "outages")
 
 
 def make_project(folder, outages):
-    """A simulated utility with its log in one file, and the last day of the log and of each station held back."""
+    """A simulated utility with its log in one file, and the last two days of the log and each station held back."""
     import polars as pl
 
     from stormline.transforms.demo._generator import write_demo
@@ -31,16 +32,18 @@ def make_project(folder, outages):
     yearly = sorted((folder / "outages").glob("*.csv"))
     times = pl.col("start_time", "end_time").str.to_datetime("%Y-%m-%d %H:%M:%S", strict=False)
     log = pl.read_csv(yearly, infer_schema=False).with_columns(times).drop_nulls("start_time")
-    is_last_day = pl.col("start_time").dt.date() == pl.col("start_time").dt.date().max()
+    days_left = (pl.col("start_time").dt.date().max() - pl.col("start_time").dt.date()).dt.total_days()
     for path in yearly:
         path.unlink()
-    log.filter(~is_last_day).write_csv(folder / "outages/log.csv", datetime_format=TIME_FORMAT)
-    (folder / "tomorrow/outages").mkdir(parents=True)
-    (folder / "tomorrow/weather").mkdir()
-    log.filter(is_last_day).write_csv(folder / "tomorrow/outages/day.csv", datetime_format=TIME_FORMAT)
-    for path in {path.name.split("_")[0]: path for path in sorted((folder / "weather").iterdir())}.values():
-        shutil.copyfile(path, folder / "tomorrow/weather" / path.name)
-        path.write_bytes(b"".join(path.read_bytes().splitlines(keepends=True)[:-24]))
+    log.filter(days_left >= len(NIGHTS)).write_csv(folder / "outages/log.csv", datetime_format=TIME_FORMAT)
+    latest = {path.name.split("_")[0]: path for path in sorted((folder / "weather").iterdir())}.values()
+    for left, night in enumerate(reversed(NIGHTS)):
+        (folder / night / "outages").mkdir(parents=True)
+        (folder / night / "weather").mkdir()
+        log.filter(days_left == left).write_csv(folder / night / f"outages/{night}.csv", datetime_format=TIME_FORMAT)
+        for path in latest:
+            shutil.copyfile(path, folder / night / "weather" / path.name)
+            path.write_bytes(b"".join(path.read_bytes().splitlines(keepends=True)[:-24]))
     with (folder / "stormline.toml").open("a") as settings:
         settings.write("\n[schedule]\nsettle_seconds = 0\n")
 
@@ -122,8 +125,9 @@ def benchmark(root, outages):
     show("Read, validate and store the log", in_new_process(timed_run, log_only, True), bare, "bare")
     first = in_new_process(timed_run, large)
     show("First run", first, bare, "bare")
-    shutil.copytree(large / "tomorrow", large, dirs_exist_ok=True)
-    show("A night that adds one day", in_new_process(timed_run, large), first["seconds"], "first")
+    for night, label in NIGHTS.items():
+        shutil.copytree(large / night, large, dirs_exist_ok=True)
+        show(label, in_new_process(timed_run, large), first["seconds"], "first")
     show("A night with nothing new", in_new_process(timed_run, large), first["seconds"], "first")
     tenth = in_new_process(timed_run, small)
     show("First run at a tenth of the size", tenth)

@@ -14,10 +14,9 @@ import time
 from itertools import accumulate
 from pathlib import Path
 
-from stormline._parallel import map_here
+from stormline._parallel import map_here, map_on_all_cores
 from stormline.models import SimulationOptions, StoppingRule, analyse_radial, simulate_radial
 from stormline.models._zones import find_zones
-from stormline.models.simulation._batches import map_on_all_cores
 from stormline.transforms.studies._file import read_study
 from stormline.transforms.studies._study import StudyInputs
 

@@ -1,6 +1,8 @@
 """How independent pieces of work are handed out, without saying where they run."""
 
+import os
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from typing import Protocol, TypeVar
 
 Item = TypeVar("Item")
@@ -16,3 +18,13 @@ class Mapper(Protocol):
 def map_here(function: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
     """The default: one after another in this process."""
     return [function(item) for item in items]
+
+
+def map_on_all_cores(function: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
+    """A mapper on threads, which suits compiled kernels and polars."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    pool = ThreadPoolExecutor(cores)
+    try:
+        return list(pool.map(function, items))
+    finally:
+        pool.shutdown(cancel_futures=True)

@@ -102,7 +102,7 @@ class _NetworkSource(Source):
 
 
 class OutageSource(_NetworkSource):
-    columns: Annotated[dict[str, str], _keys_among(OUTAGE_COLUMNS)] = {}
+    columns: Annotated[dict[str, str], _keys_among(OUTAGE_COLUMNS)] = Field(default_factory=dict)
     duration_unit: Literal["seconds", "minutes", "hours", "days"] | None = None
     # Outages are matched across files only within one log; a higher priority wins the match.
     log: str = ""
@@ -117,14 +117,16 @@ class WeatherSource(Source):
     # For GHCN-Daily CSV files, which do not state theirs.
     unit_system: Literal["metric", "imperial", "tenths"] | None = None
     # The rest describe a table in no known format.
-    columns: Annotated[dict[str, str], _keys_among(WEATHER_COLUMNS)] = {}
-    units: Annotated[dict[str, str], _keys_among(tuple(_MEASURES)), AfterValidator(_check_units)] = {}
+    columns: Annotated[dict[str, str], _keys_among(WEATHER_COLUMNS)] = Field(default_factory=dict)
+    units: Annotated[dict[str, str], _keys_among(tuple(_MEASURES)), AfterValidator(_check_units)] = Field(
+        default_factory=dict
+    )
     missing_values: tuple[float, ...] = ()
     standard_time: bool = False
 
 
 class AssetSource(_NetworkSource):
-    columns: Annotated[dict[str, str], _keys_among(ASSET_COLUMNS)] = {}
+    columns: Annotated[dict[str, str], _keys_among(ASSET_COLUMNS)] = Field(default_factory=dict)
 
 
 class CauseRule(Settings):
@@ -139,5 +141,5 @@ class CauseRule(Settings):
 class CauseSettings(Settings):
     """The user's additions to the rules that put causes into categories. They come before the built-in rules."""
 
-    categories: dict[str, CauseCategory] = {}  # by the whole text of the cause
+    categories: dict[str, CauseCategory] = Field(default_factory=dict)  # by the whole text of the cause
     rules: tuple[CauseRule, ...] = ()

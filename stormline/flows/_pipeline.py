@@ -1,9 +1,11 @@
 """Runs the steps on a copy of the warehouse and publishes it. Knows nothing of Prefect."""
 
+import gc
 import json
 import logging
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import asdict, replace
 from datetime import UTC, datetime
 
@@ -38,7 +40,7 @@ def run_pipeline(
 ) -> RunSummary:
     """One whole run. ``amend`` changes the copy first, as withdrawing a file does."""
     started_at, summary = datetime.now(UTC), RunSummary()
-    with sole_writer(project.warehouse_path), attempt(project.warehouse_path):
+    with sole_writer(project.warehouse_path), attempt(project.warehouse_path), _rare_garbage_collection():
         require_inputs(project)
         with building(project.warehouse_path) as build:
             warehouse = build.warehouse
@@ -53,6 +55,17 @@ def run_pipeline(
             _finish(warehouse, summary, started_at)
             progress.info("publish")
     return summary
+
+
+@contextmanager
+def _rare_garbage_collection() -> Iterator[None]:
+    """With these libraries loaded, Python's default would spend seconds of each run walking their objects."""
+    before = gc.get_threshold()
+    gc.set_threshold(100_000, 50, 100)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*before)
 
 
 class _StepRunner:

@@ -3,6 +3,7 @@
 import os
 import threading
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
@@ -35,6 +36,7 @@ class Suites:
 
     def __init__(self) -> None:
         self._waiting: dict[tuple[object, ...], _Waiting] = {}
+        threading.Thread(target=_prepare).start()  # while the files are read
 
     def confirm(self, suite_name: str, rules: Sequence[Rule], frame: pl.DataFrame, located: list[int]) -> None:
         key = (suite_name, *((rule.column, rule.low, rule.high) for rule in rules))
@@ -76,6 +78,11 @@ def _count_failures(suite_name: str, rules: Sequence[Rule], values: pl.DataFrame
                     raise RuntimeError(outcome.exception_info)
                 failures[outcome.expectation_config.kwargs["column"]] += outcome.result["unexpected_count"]
         return list(failures.values())
+
+
+def _prepare() -> None:
+    with _ONE_AT_A_TIME, suppress(Exception):  # a fault shows again when a suite is run
+        _batch_definition()
 
 
 @cache

@@ -11,6 +11,7 @@ import threading
 from pathlib import Path
 
 from stormline import StormlineError
+from stormline.transforms import _expectations
 from stormline.transforms._expectations import Suites
 from tests.projects import run_core
 
@@ -31,7 +32,7 @@ def main(folder, mode, *arguments):
         return on_line
 
     # Storage is on trial here, so spare each of the many processes the import of Great Expectations.
-    Suites.confirm = lambda *_: None
+    Suites.confirm = _expectations._prepare = lambda *_: None
     if mode == "limit":
         signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
         resource.setrlimit(resource.RLIMIT_FSIZE, (int(arguments[0]),) * 2)

@@ -1,9 +1,7 @@
 """Seeding by batch, the stopping rule and summaries: what every simulation shares."""
 
 import math
-import os
-from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from typing import Self
@@ -11,7 +9,7 @@ from typing import Self
 import numpy as np
 
 from stormline._errors import StormlineError
-from stormline._parallel import Item, Mapper, Result, map_here
+from stormline._parallel import Mapper, Result, map_here
 from stormline.models._units import FloatArray, ratio
 
 MAX_YEARS = 10_000_000
@@ -105,13 +103,3 @@ def _run_batch(
 ) -> Result:
     number, years = batch
     return simulate_batch(np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(number,))), years)
-
-
-def map_on_all_cores(function: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
-    """A mapper on threads, which suits the compiled kernels."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    pool = ThreadPoolExecutor(cores)
-    try:
-        return list(pool.map(function, items))
-    finally:
-        pool.shutdown(cancel_futures=True)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from stormline._errors import StormlineError
-from stormline._parallel import Mapper
+from stormline._parallel import Mapper, map_on_all_cores
 from stormline.models._cut_sets import minimal_only
 from stormline.models._damage import DamageFunction, load_by_sector
 from stormline.models._indices import Indices, LoadPoints
@@ -15,7 +15,7 @@ from stormline.models._radial import feeder_loads, switching_by_state
 from stormline.models._units import FloatArray, IntArray, listed, unknown_name
 from stormline.models._weather import Component, WeatherChain
 from stormline.models._zones import find_zones
-from stormline.models.simulation._batches import StoppingRule, Summary, map_on_all_cores, run_batches
+from stormline.models.simulation._batches import StoppingRule, Summary, run_batches
 from stormline.models.simulation._layouts import (
     MeshedLayout,
     RadialLayout,

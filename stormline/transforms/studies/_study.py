@@ -8,10 +8,9 @@ from typing import Annotated, Any, ClassVar, TypeVar, cast
 import polars as pl
 from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 
-from stormline._parallel import Mapper
+from stormline._parallel import Mapper, map_on_all_cores
 from stormline.config._base import Settings
 from stormline.models._parameters import Estimate, ParameterSet
-from stormline.models.simulation._batches import map_on_all_cores
 from stormline.transforms.studies._results import StudyResult
 
 Content = TypeVar("Content")

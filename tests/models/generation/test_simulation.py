@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from stormline._parallel import map_on_all_cores
 from stormline.models import (
     GeneratingUnit,
     LoadModel,
@@ -11,7 +12,6 @@ from stormline.models import (
     assess_adequacy,
     simulate_adequacy,
 )
-from stormline.models.simulation._batches import map_on_all_cores
 from tests.models.generation.chains import entries, fleet_chain, random_units, rts79, stationary, together
 
 

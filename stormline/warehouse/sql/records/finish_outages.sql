@@ -13,4 +13,5 @@ DROP TABLE shared_rows;
 DROP TABLE shared_events;
 DROP TABLE steps;
 DROP TABLE outdated;
+DROP TABLE touched_rows;
 DROP TABLE touched

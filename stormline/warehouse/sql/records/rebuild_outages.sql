@@ -16,7 +16,6 @@ DELETE FROM store.overlapped_rows o USING outdated d WHERE d.file_id = o.file_id
 INSERT INTO store.overlapped_rows
 SELECT file_id, row_index, outage_key, winning_file FROM shared_events WHERE is_overlapped;
 
--- A view takes no parameters.
 SET VARIABLE rules = {
     timezone: $timezone::VARCHAR, sustained_minutes: $sustained_minutes::DOUBLE,
     include_planned: $include_planned::BOOLEAN, include_loss_of_supply: $include_loss_of_supply::BOOLEAN

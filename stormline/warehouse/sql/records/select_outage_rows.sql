@@ -4,13 +4,15 @@ SELECT DISTINCT coalesce(outage_id, match_key) AS outage_key
 FROM store.outages_rows
 WHERE NOT $everything AND file_id IN (SELECT file_id FROM changed_files);
 
-CREATE OR REPLACE TEMP TABLE rebuild AS SELECT $everything::BOOLEAN AS everything;
+CREATE OR REPLACE TEMP TABLE touched_rows AS
+FROM store.outages_rows WHERE NOT $everything AND coalesce(outage_id, match_key) IN (FROM touched);
+
+SET VARIABLE everything = $everything::BOOLEAN;  -- a view takes no parameters
 
 CREATE OR REPLACE TEMP VIEW candidates AS
 SELECT r.*, coalesce(outage_id, match_key) AS outage_key, f.path, f.log, f.log_has_customers, f.latest_instant, f.rank
-FROM store.outages_rows r
-JOIN store.ranked_files f USING (file_id)
-WHERE (SELECT everything FROM rebuild) OR coalesce(outage_id, match_key) IN (FROM touched);
+FROM (FROM store.outages_rows WHERE getvariable('everything') UNION ALL FROM touched_rows) r
+JOIN store.ranked_files f USING (file_id);
 
 -- Most outages have one row and need none of the work below.
 CREATE OR REPLACE TEMP TABLE shared_rows AS
@@ -45,6 +47,4 @@ WINDOW event AS (PARTITION BY log, outage_key, use_number, file_id, CASE WHEN ou
 
 -- Rows go by position, since an outage without an identifier has another in the outages table.
 CREATE OR REPLACE TEMP TABLE outdated AS
-SELECT file_id, row_index, source_part, source_row
-FROM store.outages_rows
-WHERE NOT $everything AND coalesce(outage_id, match_key) IN (FROM touched)
+SELECT file_id, row_index, source_part, source_row FROM touched_rows
