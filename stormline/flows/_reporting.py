@@ -28,13 +28,12 @@ def refresh_reports(context: StepContext) -> None:
     keys = _keys(context, peers)
     due = [year for year, key in keys.items() if not _is_current(project.reports_folder, year, key)]
     if due and context.outputs:
-        from stormline.reports._annual import write_annual_report  # matplotlib is slow to import
-        from stormline.reports._page import Drawn
+        from stormline.reports._annual import Shared, write_annual_report  # matplotlib is slow to import
 
-        drawn: Drawn = {}
+        shared = Shared()
         for year in due:
             write_annual_report(
-                ReportYear(warehouse, year, peers), context.outputs / "reports", key=keys[year], drawn=drawn
+                ReportYear(warehouse, year, peers), context.outputs / "reports", key=keys[year], shared=shared
             )
     for page in sorted(project.reports_folder.glob("[0-9]" * 4 + ".html")):
         if int(page.stem) not in keys:

@@ -106,6 +106,11 @@ def refresh_studies(context: StepContext) -> None:
         warnings = json.loads(stored[job.name])["warnings"] if job.name in kept else _run_and_store(context, job)
         for warning in warnings:
             context.warn(f"Study {job.name}: {warning}")
+    solved = warehouse.table("studies").filter(pl.col("error").is_null())["study"]
+    charted = {_slug(job.name) for job in jobs if job.name in solved and job.file and job.file.study.sweep}
+    for chart in sorted((context.project.reports_folder / "studies").glob("*.svg")):
+        if chart.stem not in charted:
+            context.warn(f"reports/studies/{chart.name} is out of date: its study failed or has no sweep. Delete it.")
 
 
 def _jobs(context: StepContext) -> list[_Job]:

@@ -1,6 +1,7 @@
 """The annual report: its sections in order, written as a page and a workbook."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -26,16 +27,28 @@ from stormline.reports.sections import (
 )
 
 
-def write_annual_report(report: ReportYear, folder: Path, *, key: str = "", drawn: Drawn | None = None) -> list[Path]:
+@dataclass
+class Shared:
+    """What the reports of one run have in common, so that it is made once."""
+
+    drawn: Drawn = field(default_factory=dict)
+    sections: dict[object, Section | None] = field(default_factory=dict)
+
+
+_OF_THE_WHOLE_RECORD = (_statistics.durations, _statistics.weather, _models.models)
+
+
+def write_annual_report(report: ReportYear, folder: Path, *, key: str = "", shared: Shared | None = None) -> list[Path]:
     """Write YEAR.html and YEAR.xlsx in ``folder``."""
     kind = "transmission reliability report" if report.is_transmission else "reliability report"
     title = f"{report.settings['utility.name']}: {kind} {report.year}{' (part year)' * report.annual['is_part_year']}"
     byline = f"Written {datetime.now(UTC):%Y-%m-%d %H:%M} UTC by Stormline {__version__}."
-    sections = _sections(report)
+    shared = shared or Shared()
+    sections = _sections(report, shared)
     folder.mkdir(parents=True, exist_ok=True)
     page, workbook = folder / f"{report.year}.html", folder / f"{report.year}.xlsx"
     html = render_page(
-        title, f"{byline} The workbook of the same name has every table.", sections, key=key, drawn=drawn
+        title, f"{byline} The workbook of the same name has every table.", sections, key=key, drawn=shared.drawn
     )
     try:
         write_workbook(workbook, _sheets(title, byline, sections), title)
@@ -46,7 +59,7 @@ def write_annual_report(report: ReportYear, folder: Path, *, key: str = "", draw
     return [page, workbook]
 
 
-def _sections(report: ReportYear) -> list[Section]:
+def _sections(report: ReportYear, shared: Shared) -> list[Section]:
     customer = [
         _indices.trend,
         _major_events.major_events,
@@ -68,7 +81,13 @@ def _sections(report: ReportYear) -> list[Section]:
         _quality.data_quality,
         _rules.rules,
     ]
-    return [section for build in builders if (section := build(report))]
+    sections = []
+    for build in builders:
+        scope = (build, report.is_transmission, None if build in _OF_THE_WHOLE_RECORD else report.year)
+        if scope not in shared.sections:
+            shared.sections[scope] = build(report)
+        sections.append(shared.sections[scope])
+    return [section for section in sections if section]
 
 
 def _sheets(title: str, byline: str, sections: Sequence[Section]) -> Iterator[Sheet]:

@@ -16,7 +16,13 @@ FORMAT_VERSION = 1
 
 _OFFLINE: dict[str, Any] = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
 # The older storage format lets DuckDB 1.4 clients open the file. Past the memory limit DuckDB spills to disk.
-_WRITER: dict[str, Any] = {**_OFFLINE, "storage_compatibility_version": "v1.4.0", "memory_limit": "1GB"}
+# One checkpoint, at the end, is enough for a copy.
+_WRITER: dict[str, Any] = {
+    **_OFFLINE,
+    "storage_compatibility_version": "v1.4.0",
+    "memory_limit": "1GB",
+    "checkpoint_threshold": "1GB",
+}
 
 
 class Warehouse:

@@ -1,9 +1,11 @@
 """On a local cluster of two processes, results equal those of one process and survive a lost worker."""
 
 import os
+import shutil
 import signal
 from contextlib import suppress
 from functools import partial
+from pathlib import Path
 
 import pytest
 
@@ -12,6 +14,7 @@ from stormline.flows._cluster import project_mapper
 from stormline.transforms.demo._generator import write_demo
 from tests.projects import assert_same_results, copy_project, run
 
+EXAMPLES = Path(__file__).parents[2] / "examples"
 distributed = pytest.importorskip("distributed", reason="needs the dask extra")
 
 
@@ -32,6 +35,10 @@ def die_once(marker, function, item):
 def test_a_run_on_the_cluster_equals_a_run_here_even_if_a_worker_dies(cluster, tmp_path):
     here = tmp_path / "here"
     write_demo(here, outages=3000, years=2, stations=2)
+    copy_project(EXAMPLES / "rbts-bus2", here / "rbts-bus2")
+    shutil.copyfile(EXAMPLES / "simulation.toml", here / "simulation.toml")
+    with (here / "stormline.toml").open("a") as settings:
+        settings.write('\n[[studies]]\nfile = "simulation.toml"\n')
     there = copy_project(here, tmp_path / "there")
     with (there / "stormline.toml").open("a") as settings:
         settings.write(f'\n[dask]\naddress = "{cluster.scheduler_address}"\n')
@@ -46,5 +53,5 @@ def test_a_run_on_the_cluster_equals_a_run_here_even_if_a_worker_dies(cluster, t
         assert os.getpid() not in mapper(lambda _: os.getpid(), range(4))
         assert run(there, without=["reports"], mapper=fatal_mapper).failures == []
     assert (tmp_path / "died").exists()
-    assert all(any(work in module for module in sent) for work in ("intake", "duration", "simul")), sent
+    assert all(any(work in module for module in sent) for work in ("intake", "refits", "simul")), sent
     assert_same_results(here, there)

@@ -42,10 +42,6 @@ def truth(demo):
 
 
 # Each tolerance is about three standard errors of the default demo. Extreme weather has only some 60 spells.
-@pytest.mark.parametrize(
-    ("index", "state", "of_rates", "of_shares"),
-    [(0, "normal", 0.03, 0.08), (1, "adverse", 0.06, 0.15), (2, "extreme", 0.12, 0.45)],
-)
 def outage_model(folder, region):
     return OutageModel.model_validate_json(
         frame(folder, f"SELECT document FROM outage_models WHERE region = '{region}'").item()
@@ -56,6 +52,10 @@ def forecast_days(folder, hours, station_id):
     return days_of_forecast(hours, frame(folder, f"FROM weather_rules WHERE station_id = '{station_id}'"), TIMEZONE)
 
 
+@pytest.mark.parametrize(
+    ("index", "state", "of_rates", "of_shares"),
+    [(0, "normal", 0.03, 0.08), (1, "adverse", 0.06, 0.15), (2, "extreme", 0.12, 0.45)],
+)
 def test_the_demo_gives_back_its_true_parameters(demo, truth, index, state, of_rates, of_shares):
     fitted = fitted_set(demo)
     effect = fitted.states[index]
@@ -180,7 +180,7 @@ def test_nights_of_additions_and_corrections_equal_a_fresh_build(tmp_path):
     keep(last_log, lambda line: not any(f",2025-12-{day} " in line for day in range(26, 32)))
     build(nightly, mapper=lambda fit, jobs: [fitted.append(type(job).__name__) or fit(job) for job in jobs])
     assert fitted.count("ThresholdRecords") == 1
-    assert set(fitted) == {"FileRequest", "ThresholdRecords", "StratumDurations"}  # the rest wait for the month
+    assert set(fitted) == {"list", "ThresholdRecords", "StratumDurations"}  # files; other fits wait for the month
     assert fitted_set(nightly) == first
 
     for name in (last_log, "weather/SIM0001_2025.csv", old_log):

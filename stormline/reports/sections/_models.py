@@ -33,7 +33,7 @@ def models(report: ReportYear) -> Section:
     parameters = report.warehouse.table("parameter_values")
     blocks: list[Block] = [
         note(
-            f"From the whole record as it stood when this was written, not from {report.year} alone. "
+            "From the whole record as it stood when this was written, not from this year alone. "
             "Brackets hold 90 % intervals."
         ),
         Data("studies", "The studies", shown),

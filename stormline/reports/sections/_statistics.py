@@ -25,7 +25,7 @@ _VARIABLES = {
 def whole_record(report: ReportYear) -> Text:
     days = report.all_days.filter("is_covered")["local_date"]
     return note(
-        f"From the whole record, {long_day(days[0])} to {long_day(days[-1])}, not from {report.year} alone. "
+        f"From the whole record, {long_day(days[0])} to {long_day(days[-1])}, not from this year alone. "
         "Brackets hold 90 % intervals."
     )
 
