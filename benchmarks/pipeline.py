@@ -19,7 +19,7 @@ from pathlib import Path
 
 TIME_FORMAT = "%m/%d/%Y %H:%M:%S"
 NIGHTS = {"ordinary": "A night that adds one day", "month-end": "A night that completes a month"}
-LOG_STEPS = ("settings", "files", "outages")
+LOG_STEPS = ("settings", "files")
 
 
 def make_project(folder, outages):
