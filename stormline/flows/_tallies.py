@@ -14,7 +14,11 @@ _LONG_RECORD_DAYS = 730
 
 def refresh_tallies(context: StepContext) -> None:
     warehouse = context.warehouse
-    since, basis = take_untallied_day(warehouse), fingerprint(context.basis, current_files(warehouse, "assets"))
+    first_day = warehouse.table("daily_reliability").filter("is_covered")["local_date"].min()
+    since, basis = (
+        take_untallied_day(warehouse),
+        fingerprint(context.basis, current_files(warehouse, "assets"), first_day),
+    )
     end_day, end_before = (
         _first_unsettled_day(context),
         date.fromisoformat(warehouse.recall(_END_DAY) or str(BEGINNING)),

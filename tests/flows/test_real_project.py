@@ -61,3 +61,14 @@ def test_bpa_outages_count_once_by_voltage_and_cause(bpa, real):
     assert (
         by_cause["adverse_weather:lightning"] >= sum(row["Field Cause"] == "Lightning" for row in events.values()) > 0
     )
+
+
+def test_outages_carried_over_from_before_the_log_stay_out_of_the_durations(bpa):
+    counted = record(
+        bpa,
+        "SELECT outages, mean_hours FROM transmission_statistics "
+        "WHERE year IS NULL AND is_sustained AND (voltage_class, related_to, cause) = ('all', 'all', 'all')",
+    )
+    fitted = record(bpa, "FROM duration_summaries WHERE stratum = 'forced'")
+    assert fitted["sample_size"] == counted["outages"]
+    assert fitted["mean_hours"] == pytest.approx(counted["mean_hours"], rel=1e-3)  # durations are pooled within 0.2 %

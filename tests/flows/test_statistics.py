@@ -223,7 +223,8 @@ def test_skill_and_major_events_on_real_outages(bchydro):
 
 
 def test_a_transmission_log_without_customers_or_weather(bpa):
-    events = value(bpa, "SELECT count(*) FROM outages WHERE is_first_step AND coalesce(event_minutes, 1) >= 1")
+    begun_in_log = "FROM outages WHERE is_first_step AND local_date >= '1999-01-01'"
+    events = value(bpa, f"SELECT count(*) {begun_in_log} AND coalesce(event_minutes, 1) >= 1")
     assert value(bpa, "SELECT sample_size FROM duration_summaries WHERE stratum = 'all'") == events
     assert value(bpa, "SELECT minimum_hours FROM duration_fits WHERE stratum = 'voltage:230 kV' AND is_best") == 1 / 60
     assert value(bpa, "SELECT count(*) FILTER (note IS NULL) FROM med_lognormal_checks") == 0

@@ -1,4 +1,5 @@
 import json
+import re
 from pathlib import Path
 
 import duckdb
@@ -94,3 +95,8 @@ def test_a_computed_table_of_another_shape_is_made_anew(project):
 def test_the_file_is_in_the_storage_format_of_duckdb_1_4(template):
     tags = value(template, "SELECT tags['storage_version'] FROM duckdb_databases() WHERE database_name = 'warehouse'")
     assert tags.startswith("v1.4")
+
+
+def test_no_view_calls_if_which_duckdb_1_4_cannot_resolve_in_a_stored_view():
+    views = [each.name for each in relations().values() if each.is_view]
+    assert [name for name in views if re.search(r"\bif\(", _database.sql_text(f"views/{name}"), re.I)] == []

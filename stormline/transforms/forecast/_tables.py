@@ -34,7 +34,7 @@ def read_table(request: Request) -> ForecastFile:
         if "reported_at" in reports.frame.columns:
             break
     else:
-        raise Unreadable("has daily values only. A forecast needs a row for each hour.")
+        raise Unreadable("has no hours: it is empty, or has daily values only. A forecast needs a row for each hour.")
     frame = reports.frame
     for row, reason in [*table.broken.items(), *frame.drop_nulls("problem").select("source_row", "problem").rows()]:
         raise Unreadable(f"row {row}: {reason}. Correct it: a forecast with an hour missing would mislead.")
@@ -108,10 +108,10 @@ def _conditions(table: Table, has_weather: bool) -> pl.Series:
     if header is None:
         return none
     names = table.cells[header].str.to_lowercase().alias("stated_condition")
-    unknown = (~names.is_in(["normal", *CONDITIONS]).fill_null(True)).arg_true()
+    unknown = (~names.is_in(["normal", *CONDITIONS]).fill_null(has_weather)).arg_true()
     if len(unknown) and not has_weather:
         raise Unreadable(
-            f"row {table.rows[unknown[0]]}: {quoted(table.cells[header][unknown[0]])} is no condition with a history. "
+            f"row {table.rows[unknown[0]]}: {quoted(table.cells[header][unknown[0]] or '')} is no condition with a history. "
             f"Use normal or one of: {', '.join(CONDITIONS)}."
         )
     return none if len(unknown) else names

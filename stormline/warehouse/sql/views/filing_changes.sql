@@ -21,7 +21,8 @@ SELECT
     p.year, p.outage_id,
     CASE
         WHEN filed IS NULL THEN 'added'
-        WHEN present IS NULL THEN if(p.outage_id IN (SELECT outage_id FROM excluded_outages), 'excluded', 'removed')
+        WHEN present IS NULL AND p.outage_id IN (SELECT outage_id FROM excluded_outages) THEN 'excluded'
+        WHEN present IS NULL THEN 'removed'
         WHEN filed.is_major_event_day <> present.is_major_event_day AND filed.local_date = present.local_date
             AND filed.customers = present.customers AND filed.customer_minutes = present.customer_minutes
             THEN 'day reclassified'

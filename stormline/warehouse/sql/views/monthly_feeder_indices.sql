@@ -2,8 +2,8 @@ WITH totals AS (
     SELECT
         date_trunc('month', o.local_date)::DATE AS month_start, feeder, includes_major_events,
         count(*) FILTER (is_sustained) AS sample_size,
-        sum(if(is_sustained, customers, customers * 0))::BIGINT AS interrupted,
-        sum(if(is_sustained, coalesce((o.customer_minutes * 1e6)::HUGEINT, customers * 0), customers * 0)) / 1e6 AS minutes,
+        sum(CASE WHEN is_sustained THEN customers ELSE customers * 0 END)::BIGINT AS interrupted,
+        sum(coalesce(CASE WHEN is_sustained THEN (o.customer_minutes * 1e6)::HUGEINT END, customers * 0)) / 1e6 AS minutes,
         coalesce(sum(customers) FILTER (NOT is_sustained), 0) AS momentary
     FROM outages o
     JOIN daily_reliability d ON d.local_date = o.local_date

@@ -8,3 +8,5 @@ FROM outages
 WHERE is_first_step
     AND (is_sustained OR event_minutes IS NULL OR event_minutes > sustained_after_minutes)
     AND event_minutes IS DISTINCT FROM 0
+    -- Of the outages from before the log began, it holds only those that lasted long enough to reach it.
+    AND local_date >= (SELECT min(local_date) FROM daily_reliability WHERE is_covered)
