@@ -111,8 +111,8 @@ def _conditions(table: Table, has_weather: bool) -> pl.Series:
     unknown = (~names.is_in(["normal", *CONDITIONS]).fill_null(has_weather)).arg_true()
     if len(unknown) and not has_weather:
         raise Unreadable(
-            f"row {table.rows[unknown[0]]}: {quoted(table.cells[header][unknown[0]] or '')} is no condition with a history. "
-            f"Use normal or one of: {', '.join(CONDITIONS)}."
+            f"row {table.rows[unknown[0]]}: {quoted(table.cells[header][unknown[0]] or '')} is no condition with a "
+            f"history. Use normal or one of: {', '.join(CONDITIONS)}."
         )
     return none if len(unknown) else names
 
