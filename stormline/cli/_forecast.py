@@ -1,6 +1,5 @@
 """stormline forecast"""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -53,16 +52,13 @@ def forecast(
     weather = read_forecast(file, loaded.settings.utility.timezone, settings.table_source(file.name))
     with read_warehouse(loaded.warehouse_path) as warehouse:
         place = find_place(warehouse, weather, region or settings.region)
-        prediction = predict(warehouse, loaded, file.name, weather, place, find_study(loaded, settings, study))
-    outlook = replace(
-        prediction.outlook, warnings=staleness(file.name, weather, settings) + prediction.outlook.warnings
-    )
-    prediction = replace(prediction, outlook=outlook)
+        stale = staleness(file.name, weather, settings)
+        prediction = predict(warehouse, loaded, file.name, weather, place, find_study(loaded, settings, study), stale)
     if html:
         html.write_text(prediction.briefing(loaded), encoding="utf-8")
         note(f"Wrote {html}.")
     _print(prediction, output_format)
-    for warning in outlook.warnings:
+    for warning in prediction.outlook.warnings:
         note(f"Warning: {warning}")
 
 

@@ -1,6 +1,7 @@
 """What every table of settings has in common."""
 
-from typing import Annotated
+from collections.abc import Iterable, Iterator
+from typing import Annotated, Any, get_args
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pydantic import AfterValidator, BaseModel, ConfigDict
@@ -21,3 +22,18 @@ def check_timezone(name: str) -> str:
 
 
 TimeZoneName = Annotated[str, AfterValidator(check_timezone)]
+
+
+def settings_at(model: type[BaseModel], location: Iterable[str]) -> list[str]:
+    """The names allowed in the block at ``location``, to suggest in place of an unknown one."""
+    for part in location:
+        if part in model.model_fields:
+            model = next(_models_in(model.model_fields[part].annotation), model)
+    return list(model.model_fields)
+
+
+def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    for inner in get_args(annotation):
+        yield from _models_in(inner)

@@ -5,15 +5,15 @@ import tomllib
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self, get_args
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, BeforeValidator, Field, ValidationError, model_validator
+from pydantic import BeforeValidator, Field, ValidationError, model_validator
 from pydantic_core import ErrorDetails
 
 from stormline._errors import StormlineError
 from stormline._text import read_typed_text
 from stormline.config._analysis import StatisticsSettings, WeatherStateSettings
-from stormline.config._base import Settings, TimeZoneName
+from stormline.config._base import Settings, TimeZoneName, settings_at
 from stormline.config._sources import AssetSource, CauseSettings, OutageSource, WeatherSource
 from stormline.config._units import GenerationSettings, UnitEventSource, UnitSource
 
@@ -190,20 +190,10 @@ def _describe(problem: ErrorDetails) -> str:
     if problem["type"] == "missing":
         return f"{name} is missing. Add it."
     if problem["type"] == "extra_forbidden":
-        known = _settings_at(location[:-1])
+        known = settings_at(ProjectSettings, map(str, location[:-1]))
         close = difflib.get_close_matches(str(location[-1]), known, n=1)
         return f"{name} is not a setting. " + (f"Did you mean {close[0]}?" if close else f"Use: {', '.join(known)}.")
     if problem["type"] == "tuple_type" and len(location) == 1:
         return f"{name} must be written with double brackets: [[{name}]]."
     message = problem["msg"].removeprefix("Value error, ").rstrip(".")
     return f"{name}: {message}." if isinstance(problem["input"], dict) else f"{name} = {problem['input']!r}: {message}."
-
-
-def _settings_at(location: tuple[int | str, ...]) -> list[str]:
-    model: type[BaseModel] = ProjectSettings
-    for part in location:
-        if part in model.model_fields:
-            annotation = model.model_fields[str(part)].annotation
-            inner = [annotation, *get_args(annotation)]
-            model = next((each for each in inner if isinstance(each, type) and issubclass(each, BaseModel)), model)
-    return list(model.model_fields)

@@ -13,6 +13,7 @@ from stormline._text import counted
 from stormline.config._project import ForecastSettings, Project
 from stormline.flows._parameter_sets import load_parameter_set
 from stormline.transforms.analysis._outage_model import OutageModel
+from stormline.transforms.analysis._stations import distance_km
 from stormline.transforms.forecast._expected import RegionHistory
 from stormline.transforms.forecast._file import ForecastFile
 from stormline.transforms.forecast._outlook import Outlook, outlook_for
@@ -81,8 +82,11 @@ class Prediction:
 def find_place(warehouse: Warehouse, file: ForecastFile, region: str | None) -> Place:
     """The region named; else the one whose station is near the forecast's position; else the largest."""
     latitude, longitude = file.position or (None, None)
-    rows = warehouse.query("forecast/stations", latitude=latitude, longitude=longitude).to_dicts()
-    places = [Place(**row) for row in rows]
+    position = {"latitude": latitude, "longitude": longitude}
+    places = [
+        Place(row["region"], row["parameter_set_id"], row["last_day"], row["station_id"], distance_km(position, row))
+        for row in warehouse.query("forecast/stations").to_dicts()
+    ]
     if chosen := [place for place in places if region in (None, place.region)]:
         near = [place for place in chosen if place.distance_km is not None and place.distance_km <= _NEAR_KM]
         return min(near, key=lambda place: place.distance_km or 0) if near else chosen[0]
@@ -104,8 +108,15 @@ def find_study(project: Project, settings: ForecastSettings, given: Path | None 
 
 
 def predict(
-    warehouse: Warehouse, project: Project, name: str, file: ForecastFile, place: Place, study: StudyFile | None
+    warehouse: Warehouse,
+    project: Project,
+    name: str,
+    file: ForecastFile,
+    place: Place,
+    study: StudyFile | None,
+    stale: list[str],
 ) -> Prediction:
+    """``stale`` is from `staleness`, and heads the warnings."""
     documents = warehouse.table("outage_models").filter(region=place.region)["document"].drop_nulls()
     history = RegionHistory(
         load_parameter_set(warehouse, place.parameter_set_id),
@@ -121,9 +132,10 @@ def predict(
     with prefixed(name):
         outlook = outlook_for(file, history, planner)
     notes = [*outlook.notes, *_reading_notes(warehouse, place, outlook, study is not None)]
-    warnings = outlook.warnings
+    warnings = list(stale)
     if place.distance_km is not None and place.distance_km > _NEAR_KM:
-        warnings = [f"{name} is for a place {place.distance_km:,.0f} km from the station of {place.region}.", *warnings]
+        warnings.append(f"{name} is for a place {place.distance_km:,.0f} km from the station of {place.region}.")
+    warnings += outlook.warnings
     usual_outages = history.days.select(pl.col("forced_outages").mean()).item()
     return Prediction(name, file, place, replace(outlook, notes=notes, warnings=warnings), usual_outages)
 

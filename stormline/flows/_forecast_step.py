@@ -1,7 +1,6 @@
 """The step that predicts from the newest forecast, stores the prediction and writes the briefing."""
 
 import re
-from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -46,7 +45,7 @@ def _refresh(context: StepContext, settings: ForecastSettings, page: Path) -> No
     )[:16]
     key = fingerprint(forecast_id, stale, context.basis)
     if warehouse.recall(f"briefing {page}") != key or not (project.folder / page).is_file():
-        prediction = predict(warehouse, project, name, file, place, study)
+        prediction = predict(warehouse, project, name, file, place, study, stale)
         stored = warehouse.table("forecasts").filter(sha256=sha256, region=place.region)
         if forecast_id not in stored["forecast_id"] and not (stale and stored.height):  # nor a stale one every night
             heading = {"forecast_id": forecast_id, "source_file": name, "sha256": sha256, "issued_at": file.made_at}
@@ -56,12 +55,9 @@ def _refresh(context: StepContext, settings: ForecastSettings, page: Path) -> No
         warehouse.remember(f"briefing {page}", key)
         warehouse.remember(f"warnings {page}", "\n".join(prediction.outlook.warnings))
         if context.outputs:
-            outlook = replace(prediction.outlook, warnings=stale + prediction.outlook.warnings)
             (context.outputs / page.parent).mkdir(parents=True, exist_ok=True)
-            (context.outputs / page).write_text(
-                replace(prediction, outlook=outlook).briefing(project), encoding="utf-8"
-            )
-    for warning in [*stale, *(warehouse.recall(f"warnings {page}") or "").splitlines()]:
+            (context.outputs / page).write_text(prediction.briefing(project), encoding="utf-8")
+    for warning in (warehouse.recall(f"warnings {page}") or "").splitlines():
         context.warn(warning)
 
 

@@ -13,11 +13,6 @@ def list_parameter_sets(warehouse: Warehouse) -> pl.DataFrame:
     return warehouse.query("statistics/parameter_set_list")
 
 
-def current_parameter_sets(warehouse: Warehouse) -> list[ParameterSet]:
-    """One set for each region that has one: the whole system first, then by number of outages."""
-    return [_read(warehouse, each) for each in list_parameter_sets(warehouse).filter("is_current")["parameter_set_id"]]
-
-
 def load_parameter_set(warehouse: Warehouse, which: str = "latest", region: str | None = None) -> ParameterSet:
     """The set with the identifier ``which``, or the current one of ``region``.
 

@@ -30,7 +30,7 @@ def rank_stations(
     rows = []
     for place in regions.iter_rows(named=True):
         region = place["region"]
-        distances = {each: _distance_km(place, station) for each, station in by_id.items()}
+        distances = {each: distance_km(place, station) for each, station in by_id.items()}
         if region in settings.stations:
             chosen = [each for each in dict.fromkeys(settings.stations[region]) if each in by_id]
         else:
@@ -85,7 +85,7 @@ def _hint(name: str, known: list[str], if_none: str) -> str:
     return f"Use one of: {', '.join(known[:20])}." if known else f"{if_none}: remove the setting."
 
 
-def _distance_km(one: dict[str, Any], other: dict[str, Any]) -> float | None:
+def distance_km(one: dict[str, Any], other: dict[str, Any]) -> float | None:
     """Along the great circle, by the haversine formula."""
     degrees = [place[axis] for place in (one, other) for axis in ("latitude", "longitude")]
     if None in degrees:

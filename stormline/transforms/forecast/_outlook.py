@@ -9,6 +9,7 @@ import polars as pl
 from stormline._errors import StormlineError
 from stormline._text import counted
 from stormline.models._pram import Forecast, ForecastHour
+from stormline.models._units import listed
 from stormline.transforms.analysis._weather_rules import UNKNOWN
 from stormline.transforms.forecast._conditions import forecast_conditions
 from stormline.transforms.forecast._expected import RegionHistory, expected_by_day
@@ -130,7 +131,7 @@ def _plan(result: StudyResult) -> dict[str, Any]:
         for is_during in (True, False)
     )
     fewer = min(during, deferred, key=len)
-    names = ", ".join(fewer[:_MOST_NAMES]) + f" and {len(fewer) - _MOST_NAMES:,} more" * (len(fewer) > _MOST_NAMES)
+    names = listed(fewer, _MOST_NAMES)
     if not fewer:
         text = "Make every repair at once." if during else "Defer every repair until the bad weather has passed."
     elif fewer is during:

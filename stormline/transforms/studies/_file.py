@@ -8,13 +8,14 @@ from contextlib import contextmanager, suppress
 from copy import deepcopy
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any
 
-from pydantic import BaseModel, ValidationError
+from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from stormline._errors import StormlineError
 from stormline._text import read_typed_text
+from stormline.config._base import settings_at
 from stormline.transforms.studies._adequacy_units import WAREHOUSE
 from stormline.transforms.studies._kinds import KINDS
 from stormline.transforms.studies._network_folder import network_files
@@ -117,8 +118,8 @@ def _explain(problem: ErrorDetails, kind: str) -> str:
         return " is missing. Add it."
     if problem["type"] == "extra_forbidden":
         *above, key = map(str, problem["loc"])
-        known = _settings_at(KINDS[kind], above)
-        if others := [name for name, model in KINDS.items() if key in _settings_at(model, above)]:
+        known = settings_at(KINDS[kind], above)
+        if others := [name for name, model in KINDS.items() if key in settings_at(model, above)]:
             hint = f"It belongs to the kind {' or '.join(others)}."
         elif close := difflib.get_close_matches(key, known, n=1):
             hint = f"Did you mean {close[0]}?"
@@ -127,20 +128,6 @@ def _explain(problem: ErrorDetails, kind: str) -> str:
         return f" is not a setting of a {kind} study. {hint}"
     message = _PLAIN_WORDS.get(problem["type"]) or problem["msg"].removeprefix("Value error, ").rstrip(".")
     return f": {message}." if isinstance(problem["input"], dict) else f" = {problem['input']!r}: {message}."
-
-
-def _settings_at(model: type[BaseModel], location: list[str]) -> list[str]:
-    for part in location:
-        if part in model.model_fields:
-            model = next(_models_in(model.model_fields[part].annotation), model)
-    return list(model.model_fields)
-
-
-def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
-    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
-        yield annotation
-    for inner in get_args(annotation):
-        yield from _models_in(inner)
 
 
 def _texts(value: object) -> Iterator[str]:
