@@ -83,5 +83,6 @@ def _standardise(columns: Floats, basis: Floats) -> Floats:
 
 
 def _autocorrelations(columns: Floats, lags: int) -> Floats:
-    found = [np.einsum("ij,ij->j", columns[lag:], columns[:-lag]) for lag in range(1, lags + 1)]
+    series = np.ascontiguousarray(columns.T)
+    found = [np.vecdot(series[:, lag:], series[:, :-lag]) for lag in range(1, lags + 1)]
     return np.array(found).reshape(lags, columns.shape[1])

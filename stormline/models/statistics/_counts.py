@@ -22,12 +22,13 @@ def fit_log_linear(
     coefficients = np.zeros(design.shape[1]) if start is None else start.copy()
     if start is None:
         coefficients[0] = np.log(max(counts.mean(), 1e-9))
+    design = np.asfortranarray(design)  # each term's days side by side, for the products below
     for _ in range(100):
         mean = predicted(design, coefficients)
         damping = 1 + dispersion * mean
         slope = design.T @ ((counts - mean) / damping) - ridge * coefficients
-        curvature = (design.T * (mean * (1 + dispersion * counts) / damping**2)) @ design + np.diag(ridge + 1e-9)
-        step = np.linalg.solve(curvature, slope)
+        weighted = design.T * (np.sqrt(mean * (1 + dispersion * counts)) / damping)
+        step = np.linalg.solve(weighted @ weighted.T + np.diag(ridge + 1e-9), slope)
         largest = float(np.abs(design @ step).max())
         coefficients += step / max(1.0, largest / 2)  # a whole step can overshoot by many powers of ten
         if largest < 1e-5:
@@ -87,11 +88,12 @@ def error_quantiles(counts: Floats, mean: Floats) -> Floats:
     centres = [np.median(levels[each]) for each in groups]
     lows, highs = np.transpose([np.quantile(errors[each], [tails, 1 - tails]) for each in groups], (1, 2, 0))
 
-    def shortfall(quantiles: Floats) -> float:
-        low, high = empirical_range(mean, quantiles)
-        return abs(float(np.mean((low <= counts) & (counts <= high))) - (1 - 2 * TAIL))
-
-    return min((np.column_stack([centres, low, high]) for low, high in zip(lows, highs, strict=True)), key=shortfall)
+    # The rule of `empirical_range`, for every pair at once and on the scale of the errors.
+    blend = np.array([np.interp(levels, centres, each) for each in np.eye(len(groups))])
+    is_above_low = (lows @ blend < np.log1p(counts + 0.5) - levels) | (counts >= np.floor(mean))
+    is_below_high = (highs @ blend > np.log1p(counts - 0.5) - levels) | (counts <= np.ceil(mean))
+    best = np.argmin(np.abs(np.count_nonzero(is_above_low & is_below_high, axis=1) / len(mean) - (1 - 2 * TAIL)))
+    return np.column_stack([centres, lows[best], highs[best]])
 
 
 def empirical_range(mean: Floats, quantiles: Floats) -> tuple[Floats, Floats]:

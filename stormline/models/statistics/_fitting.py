@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 from scipy.special import ndtri
@@ -10,6 +11,7 @@ from stormline.models.statistics._distributions import FAMILIES, Distribution, N
 from stormline.models.statistics._resampling import TAIL, Floats
 from stormline.models.statistics._survival import Durations, KaplanMeier
 
+_CELLS = 100  # of the goodness-of-fit test
 _STEP = 1e-4  # of the central differences
 _STENCIL = np.array([[0, 0], [1, 0], [-1, 0], [0, 1], [0, -1], [1, 1], [-1, -1]], dtype=np.float64)
 
@@ -47,8 +49,7 @@ class Fit:
         Distances are taken at the percentiles, and each resample is refitted by one scoring step. For samples with
         little or no censoring.
         """
-        cells = 100
-        levels = np.arange(1, cells) / cells
+        levels = np.arange(1, _CELLS) / _CELLS
         edges = self.distribution.quantile(levels)
         offsets = _STEP * np.eye(2)[0 if FAMILIES[self.distribution.name].has_shape else 1 :]
         slopes = np.array(
@@ -56,8 +57,7 @@ class Fit:
         )
         if not np.isfinite(slopes).all():
             return None
-        counts = np.random.default_rng(seed).multinomial(size, np.full(cells, 1 / cells), resamples)
-        errors = counts / size - 1 / cells
+        errors = _sampling_errors(size, seed, resamples)
         steps = errors @ np.linalg.pinv(np.diff(slopes, prepend=0.0, append=0.0))
         simulated = np.abs(np.cumsum(errors, axis=1)[:, :-1] - steps @ slopes).max(axis=1)
         observed = np.abs(1 - curve.at(edges) - levels).max()
@@ -66,6 +66,12 @@ class Fit:
     def _moved(self, log_shape: float, log_scale: float) -> Distribution:
         at = self.distribution
         return replace(at, shape=at.shape * np.exp(log_shape), scale=at.scale * np.exp(log_scale))
+
+
+@lru_cache(maxsize=4)  # they are the same for each family
+def _sampling_errors(size: int, seed: int, resamples: int) -> Floats:
+    """For each resample, how far the share of each equally likely cell lies from the expected one."""
+    return np.random.default_rng(seed).multinomial(size, np.full(_CELLS, 1 / _CELLS), resamples) / size - 1 / _CELLS
 
 
 def fit_distribution(sample: Durations, name: Name) -> Fit | None:

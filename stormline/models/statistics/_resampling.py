@@ -1,6 +1,7 @@
 """Intervals from resampled blocks of days, which keep a storm's outages together."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,13 +13,16 @@ Integers = NDArray[np.int64]
 TAIL = 0.05  # on each side of a 90 % interval
 
 
+@lru_cache(maxsize=4)  # regions and strata mostly have the same blocks
 def block_weights(blocks: int, resamples: int, seed: int) -> Floats:
     """Weights of the Bayesian bootstrap (Rubin, 1981): a row for each resample, after a first row of ones.
 
     ``weights @ totals_by_block`` gives the sample's totals and all the resampled ones. No block ever drops out, so a
     rare weather state is in every resample. A block added at the end leaves the others' weights as they were.
     """
-    return np.vstack([np.ones(blocks), np.random.default_rng(seed).exponential(size=(blocks, resamples)).T])
+    weights = np.vstack([np.ones(blocks), np.random.default_rng(seed).exponential(size=(blocks, resamples)).T])
+    weights.flags.writeable = False
+    return weights
 
 
 def effective_blocks(totals_by_block: Floats) -> float:

@@ -64,9 +64,10 @@ class Estimator:
     def totals(self, frame: pl.DataFrame, column: str, rows: pl.Series | None = None) -> Floats:
         """A column's sum in each block, over the given rows."""
         values = floats(frame, column)
-        return self.by_block(
-            frame["block"].to_numpy(), values if rows is None else values * rows.fill_null(False).to_numpy()
-        )
+        blocks = frame["block"].to_numpy()
+        if rows is None:
+            return self.by_block(blocks, values)
+        return self.by_block(blocks, values * (rows.cast(pl.Float64).to_numpy() == 1))  # null is NaN
 
     def rate(self, counts: Floats, exposure: Floats, unit: str) -> Estimate:
         return estimate(ratio(self.weights, counts, exposure), unit, counts.sum())
