@@ -32,7 +32,7 @@ def read_delimited(text: Text, options: TableOptions) -> Table:
     frames, rows = [pl.DataFrame(schema=splitter.kept_schema)], [pl.Series(dtype=pl.Int64)]
     for block in _whole_records(_after_lines(text.blocks(), header_lines)):
         cells, numbers = splitter.split(block)
-        frames.append(trimmed(cells) if _may_have_padding(block, separator) else cells)
+        frames.append(trimmed(cells) if splitter.spans or _may_have_padding(block, separator) else cells)
         rows.append(numbers)
         _limits.check_cells(sum(map(len, rows)) * len(positions))
     cells, numbers = pl.concat(frames), pl.concat(rows, rechunk=True)
@@ -109,12 +109,12 @@ def _count(block: bytes, sign: str) -> int:
 
 def _may_have_padding(block: bytes, separator: str) -> bool:
     """Looking is several times quicker than trimming."""
-    if not block.isascii() or b'"' in block or (separator != "\t" and b"\t" in block):
+    if not block.isascii() or (b"\t" in block and (separator != "\t" or b'"' in block)):
         return True
     signs = np.frombuffer(block, np.uint8)
     spaces = np.flatnonzero(signs == ord(" "))
     beside = np.concatenate([signs[spaces - 1], signs[spaces + 1]])
-    return bool(((beside == ord(separator)) | (beside == ord("\n"))).any())
+    return bool(((beside == ord(separator)) | (beside == ord("\n")) | (beside == ord('"'))).any())
 
 
 def _whole_records(blocks: Iterator[bytes]) -> Iterator[bytes]:
@@ -173,6 +173,10 @@ class _Splitter:
             return cells, rows
         lines = split_lines(block)
         is_regular = lines.str.contains(self.regular_line) if self.width <= 500 else lines.is_null()
+        if is_regular.all():  # as where a quoted field holds a separator
+            cells = self._read(block)
+            self._check_headers(cells, rows)
+            return cells, rows
         odd = (~is_regular & (lines.str.len_bytes() > 0)).arg_true().to_list()
         records, record_rows, swallowed = self._split_odd_lines(lines, odd, first)
         if swallowed:
@@ -194,6 +198,7 @@ class _Splitter:
             names.encode() + b"\n" + block,
             separator=self.separator,
             infer_schema=False,
+            null_values="" if b'"' in block else None,
             columns=self.positions if len(self.positions) < self.width else None,
         )
 

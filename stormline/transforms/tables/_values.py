@@ -41,6 +41,8 @@ def parse_label(text: pl.Series, *, keep: tuple[str, ...] = ()) -> pl.Series:
 def parse_name(text: pl.Series, *, keep: tuple[str, ...] = ()) -> pl.Series:
     """A label that many rows share. Spellings that differ only in case or spacing become the commonest one."""
     distinct = text.unique().drop_nulls()
+    if len(distinct) == 1 and distinct[0].isascii() and distinct[0].isalnum() and distinct[0] not in MISSING:
+        return text  # one station's id, in each of hundreds of files
     names = (
         parse_label(distinct, keep=keep).str.normalize("NFC").str.replace_all(r"\s+", " ").str.strip_chars("\ufffd ")
     )

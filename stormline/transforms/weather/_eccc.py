@@ -26,6 +26,7 @@ _MEASURES = {
     "snow": ("totalsnow", "neigetot"),
     "gust": ("spdofmaxgust", "vitrafmax"),
 }
+_UNUSED = ("dewpoint", "pointderosee", "relhum", "humrel", "visibili", "hmdx", "windchill", "refroid")
 # A climate id starts with its province. Those that span zones are left to the longitude.
 _ZONES = {
     "1": ((-117.0, "America/Vancouver"), (0.0, "America/Edmonton")),
@@ -151,7 +152,8 @@ def _weather(cells: Cells, wall: pl.Series, values: pl.DataFrame) -> pl.DataFram
     frame = frame.with_columns(text=text)
     is_staffed = pl.col("text").is_not_null().any().over("station", "day")
     frame = frame.select(text=pl.col("text").fill_null(pl.when(is_staffed & is_observed).then(pl.lit(""))))
-    return frame.select(**from_words(pl.col("text")))
+    meanings = frame.unique().with_columns(**from_words(pl.col("text")))  # a year has a few dozen descriptions
+    return frame.join(meanings, on="text", how="left", maintain_order="left").drop("text")
 
 
 def _zone(frame: pl.DataFrame, request: Request) -> tuple[str, list[str]]:
@@ -184,4 +186,4 @@ def _zone(frame: pl.DataFrame, request: Request) -> tuple[str, list[str]]:
     return request.timezone, []
 
 
-ECCC = TableFormat(_recognises, _read)
+ECCC = TableFormat(_recognises, _read, lambda name: not name.startswith(_UNUSED))
