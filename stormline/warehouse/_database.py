@@ -15,14 +15,11 @@ from stormline.warehouse._dictionary import relations, sql_text
 FORMAT_VERSION = 1
 
 _OFFLINE: dict[str, Any] = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
-# The older storage format lets DuckDB 1.4 clients open the file. Past the memory limit DuckDB spills to disk.
-# One checkpoint, at the end, is enough for a copy.
-_WRITER: dict[str, Any] = {
-    **_OFFLINE,
-    "storage_compatibility_version": "v1.4.0",
-    "memory_limit": "1GB",
-    "checkpoint_threshold": "1GB",
-}
+# Past the memory limit DuckDB spills to disk. One checkpoint, at the end, is enough for a copy.
+_WRITER: dict[str, Any] = {**_OFFLINE, "memory_limit": "1GB", "checkpoint_threshold": "1GB"}
+# The older storage format lets DuckDB 1.4 clients open the file. A copy that is cut short is thrown away, so it needs
+# no write-ahead log.
+_COPY_OPTIONS = "TYPE duckdb, STORAGE_VERSION 'v1.4.0', RECOVERY_MODE 'no_wal_writes'"
 
 
 class Warehouse:
@@ -144,7 +141,8 @@ def read_warehouse(path: Path) -> Iterator[Warehouse]:
 @contextmanager
 def write_warehouse(path: Path) -> Iterator[Warehouse]:
     """Open the copy that a run builds. The published file is never opened for writing."""
-    with duckdb.connect(path, config=_WRITER) as connection:
+    with duckdb.connect(config=_WRITER | {"temp_directory": f"{path}.tmp"}) as connection:
+        connection.execute(f"ATTACH {sql_literal(str(path))} AS warehouse ({_COPY_OPTIONS}); USE warehouse")
         connection.execute("SET TimeZone = 'UTC'; SET enable_progress_bar = false")
         yield Warehouse(connection)
 

@@ -4,6 +4,7 @@ import os
 import shutil
 import time
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -78,9 +79,11 @@ def building(published: Path) -> Iterator[Build]:
         if not is_new:
             with read_warehouse(published):  # refuses a newer format, and a file that a client is writing
                 shutil.copyfile(published, copy)
-        with write_warehouse(copy) as warehouse:
+        with write_warehouse(copy) as warehouse, ThreadPoolExecutor(1) as background:
+            flushed = background.submit(_flush, copy)  # while the run works, or publishing would wait for all of it
             build = Build(warehouse, folder, prepare_schema(warehouse, published, is_new=is_new))
             yield build
+            flushed.result()
             warehouse.connection.execute("CHECKPOINT")  # close() would hide a full disk
         _swap_in(copy, published, keep_previous=build.is_changed and not is_new)
         for output in sorted(path for path in build.outputs.rglob("*") if path.is_file()):

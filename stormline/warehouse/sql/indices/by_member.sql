@@ -127,3 +127,4 @@ SELECT
         ), '')
     END AS note
 FROM sums
+ORDER BY period_start  -- so that a night, which replaces the latest rows, rewrites only the table's end

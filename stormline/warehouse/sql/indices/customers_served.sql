@@ -25,8 +25,8 @@ DELETE FROM store.member_customers;
 INSERT INTO store.member_customers
 SELECT year, 'region', region, customers_served FROM customers_served WHERE region IS NOT NULL
 UNION ALL
-SELECT year, 'feeder', asset_id, arg_max(customers_served, (coalesce(in_service_on, DATE '0001-01-01'), source_row))
-FROM assets
+SELECT year, 'feeder', asset_id, arg_max(customers_served, recency)
+FROM (SELECT *, row_number() OVER (ORDER BY in_service_on NULLS FIRST, source_row, source_file) AS recency FROM assets)
 JOIN (SELECT DISTINCT year(local_date) AS year FROM days)
     ON year >= coalesce(year(in_service_on), year) AND year <= coalesce(year(retired_on - 1), year)
 WHERE customers_served > 0

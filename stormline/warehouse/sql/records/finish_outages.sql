@@ -14,4 +14,5 @@ DROP TABLE shared_events;
 DROP TABLE steps;
 DROP TABLE outdated;
 DROP TABLE touched_rows;
+DROP TABLE touched_ids;
 DROP TABLE touched

@@ -20,7 +20,9 @@ WITH hours AS (
 SELECT hours.* EXCLUDE (file_id, path, rank), path AS source_file, file_id AS source_file_id
 FROM hours
 LEFT JOIN overlapping USING (station_id, observed_at)
-WHERE best_rank IS NULL OR rank = best_rank;
+WHERE best_rank IS NULL OR rank = best_rank
+-- So that replacing this year's hours rewrites only the table's end.
+ORDER BY year(make_timestamp(epoch_us(observed_at))), file_id, observed_at;
 
 DELETE FROM weather_daily;
 INSERT INTO weather_daily BY NAME

@@ -4,8 +4,11 @@ SELECT DISTINCT coalesce(outage_id, match_key) AS outage_key
 FROM store.outages_rows
 WHERE NOT $everything AND file_id IN (SELECT file_id FROM changed_files);
 
-CREATE OR REPLACE TEMP TABLE touched_rows AS
-FROM store.outages_rows WHERE NOT $everything AND coalesce(outage_id, match_key) IN (FROM touched);
+-- In two passes, so that only the keys are read from the whole table.
+CREATE OR REPLACE TEMP TABLE touched_ids AS
+SELECT rowid AS row_id FROM store.outages_rows WHERE NOT $everything AND coalesce(outage_id, match_key) IN (FROM touched);
+
+CREATE OR REPLACE TEMP TABLE touched_rows AS FROM store.outages_rows WHERE rowid IN (FROM touched_ids);
 
 SET VARIABLE everything = $everything::BOOLEAN;  -- a view takes no parameters
 

@@ -6,4 +6,3 @@ WITH counts AS (
 SELECT *
 FROM (FROM counts UNION ALL SELECT 'all', stratum, local_date, sum(forced)::BIGINT FROM counts GROUP BY ALL)
 SEMI JOIN region_stations USING (region)
-ORDER BY ALL

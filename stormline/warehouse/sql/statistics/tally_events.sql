@@ -1,4 +1,5 @@
 -- Whole-number sums from $since on, which is a 1 January. The fits read these, so a night scans one year at most.
+-- They are stored in order of time, so that replacing that year rewrites only the table's end.
 DELETE FROM store.duration_pools WHERE year >= year($since::DATE);
 DELETE FROM store.event_days WHERE local_date >= $since;
 
@@ -31,7 +32,8 @@ FROM (
     )
 )
 WHERE stratum IS NOT NULL
-GROUP BY ALL;
+GROUP BY ALL
+ORDER BY year;
 
 INSERT INTO store.event_days
 SELECT local_date, region, stratum, sum(events), sum(if(is_planned, 0, events)), sum(ended), sum(milliseconds), sum(pools)
@@ -51,4 +53,5 @@ FROM (
     )
 )
 WHERE stratum IS NOT NULL
-GROUP BY ALL;
+GROUP BY ALL
+ORDER BY local_date;
