@@ -1,12 +1,14 @@
 """The nightly run at the largest utility's size, as ratios to DuckDB's bare read of the same log.
 
-python benchmarks/pipeline.py [--outages 5000000] [--folder DIR]
+python benchmarks/pipeline.py [--outages 5000000] [--folder DIR] [--deployed]
 
-Each run is a new process. Its clock starts once Prefect's server is up, before Stormline's libraries are imported.
+Each run is the whole of `stormline run` in a new process, less the time of a process that runs an empty Prefect flow.
+With --deployed it is the flow alone, timed from when a server is up and before Stormline's libraries are imported.
 """
 
 import argparse
 import json
+import os
 import re
 import resource
 import shutil
@@ -15,6 +17,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 TIME_FORMAT = "%m/%d/%Y %H:%M:%S"
@@ -64,21 +67,52 @@ def bare_read_seconds(folder):
     return statistics.median(seconds)
 
 
-def timed_run(folder, is_log_only=False):
+def empty_flow(_folder):
     import stormline.flows  # turns Prefect's telemetry off
 
     assert stormline.flows
     from prefect import flow
+    from prefect.events.worker import EventsWorker
+    from prefect.logging.handlers import APILogWorker
 
-    flow(lambda: None, name="start")()
+    flow(lambda: None, name="empty")()
+    EventsWorker.drain_all(timeout=30)
+    APILogWorker.drain_all(timeout=30)
+
+
+def one_run(folder, is_deployed, is_log_only):
+    if is_deployed:
+        empty_flow(folder)
     started = time.perf_counter()
-    from stormline.flows import _steps, nightly
-
     if is_log_only:
+        from stormline.flows import _steps
+
         _steps.STEPS = tuple(step for step in _steps.STEPS if step.name in LOG_STEPS)
-    steps = nightly(folder)["step_seconds"]
-    peak_gb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e9
-    return {"seconds": time.perf_counter() - started, "peak_gb": peak_gb, "steps": steps}
+    if is_deployed:
+        from stormline.flows import nightly
+
+        steps = nightly(folder)["step_seconds"]
+    else:
+        import stormline.cli._app  # noqa: F401  (the command's own start-up counts)
+        from stormline.flows._launch import run_nightly
+
+        summary = run_nightly(folder)
+        assert not summary.failures, summary.failures
+        steps = summary.step_seconds
+    # The helper's peak is added to this process's, though they do not come at the same time.
+    peak_kib = sum(resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+    return {"seconds": time.perf_counter() - started, "peak_gb": peak_kib * 1024 / 1e9, "steps": steps}
+
+
+def whole_process(function, folder, *arguments):
+    started = time.perf_counter()
+    return in_new_process(function, folder, *arguments), time.perf_counter() - started
+
+
+def timed_run(folder, is_log_only=False, *, startup_seconds):
+    """Without ``startup_seconds``, the deployed flow."""
+    run, seconds = whole_process(one_run, folder, startup_seconds is None, is_log_only)
+    return run if startup_seconds is None else run | {"seconds": seconds - startup_seconds}
 
 
 def recipe_seconds(folder):
@@ -108,7 +142,7 @@ def show(label, run, against_seconds=None, against=""):
     print("   ", ", ".join(f"{name} {seconds:.1f}" for name, seconds in run["steps"].items()), flush=True)
 
 
-def benchmark(root, outages):
+def benchmark(root, outages, is_deployed):
     large, small, log_only = root / "large", root / "small", root / "log"
     in_new_process(make_project, large, outages)
     in_new_process(make_project, small, outages // 10)
@@ -119,17 +153,22 @@ def benchmark(root, outages):
         settings[: settings.index("[[assets]]")] + "[schedule]\nsettle_seconds = 0\n", "utf-8"
     )
     print(f"About {outages:,} simulated outages, {(large / 'outages/log.csv').stat().st_size / 1e6:.0f} MB of CSV")
-    in_new_process(timed_run, shutil.copytree(small, root / "warm"))  # compiles bytecode and kernels, once per install
+    timed_run(shutil.copytree(small, root / "warm"), startup_seconds=0)  # compiles bytecode, once per installation
+    startup = None if is_deployed else statistics.median(whole_process(empty_flow, root)[1] for _ in range(5))
+    if startup:
+        print(f"Prefect's fixed start-up, which is taken off each run: {startup:.1f} s")
+    run = partial(timed_run, startup_seconds=startup)
+    os.sync()  # or the first run would wait for the simulated files to reach the disk
     bare = in_new_process(bare_read_seconds, large)
     print(f"DuckDB's bare read and parse: {bare:.2f} s")
-    show("Read, validate and store the log", in_new_process(timed_run, log_only, True), bare, "bare")
-    first = in_new_process(timed_run, large)
+    show("Read, validate and store the log", run(log_only, True), bare, "bare")
+    first = run(large)
     show("First run", first, bare, "bare")
     for night, label in NIGHTS.items():
         shutil.copytree(large / night, large, dirs_exist_ok=True)
-        show(label, in_new_process(timed_run, large), first["seconds"], "first")
-    show("A night with nothing new", in_new_process(timed_run, large), first["seconds"], "first")
-    tenth = in_new_process(timed_run, small)
+        show(label, run(large), first["seconds"], "first")
+    show("A night with nothing new", run(large), first["seconds"], "first")
+    tenth = run(small)
     show("First run at a tenth of the size", tenth)
     print(f"Growth for ten times the rows: {first['seconds'] / tenth['seconds']:.1f} ×")
     title, seconds = max(in_new_process(recipe_seconds, large).items(), key=lambda each: each[1])
@@ -141,6 +180,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--outages", type=int, default=5_000_000)
     parser.add_argument("--folder", type=Path, help="a new folder in which to keep the projects")
+    parser.add_argument("--deployed", action="store_true", help="time the flow with a server already up")
     parser.add_argument("--call", help=argparse.SUPPRESS)
     options = parser.parse_args()
     if options.call:
@@ -148,4 +188,4 @@ if __name__ == "__main__":
         print(json.dumps(globals()[name](Path(folder), *rest)))
     else:
         with tempfile.TemporaryDirectory() as temporary:
-            benchmark(options.folder or Path(temporary), options.outages)
+            benchmark(options.folder or Path(temporary), options.outages, options.deployed)

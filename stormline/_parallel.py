@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 from typing import Protocol, TypeVar
 
 Item = TypeVar("Item")
@@ -20,11 +21,22 @@ def map_here(function: Callable[[Item], Result], items: Sequence[Item]) -> list[
     return [function(item) for item in items]
 
 
+def core_count() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 def map_on_all_cores(function: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
     """A mapper on threads, which suits compiled kernels and polars."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    pool = ThreadPoolExecutor(cores)
+    pool = ThreadPoolExecutor(core_count())
     try:
         return list(pool.map(function, items))
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+@dataclass(frozen=True)
+class Mappers:
+    """Where each kind of work goes. A cluster takes both."""
+
+    compiled: Mapper = map_on_all_cores  # reading files and simulating, which let other threads run
+    interpreted: Mapper = map_here  # fits, which do not

@@ -1,26 +1,18 @@
 """Hands independent work to a Dask cluster. Workers only compute; this process alone writes."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
 from typing import Any
 
 from stormline import __version__
 from stormline._errors import StormlineError
-from stormline._parallel import Item, Mapper, Result, map_here
-from stormline.config._project import Project
+from stormline._parallel import Item, Result
 
 _WAIT_SECONDS = 60
 _WATCH_SECONDS = 5
 
 
-@contextmanager
-def project_mapper(project: Project) -> Iterator[Mapper]:
-    address = project.settings.dask.address
-    with ExitStack() as stack:
-        yield map_here if address is None else _ClusterMapper(address, stack)
-
-
-class _ClusterMapper:
+class ClusterMapper:
     """Connects on first use, so that a night with nothing to compute does not need the cluster."""
 
     def __init__(self, address: str, stack: ExitStack) -> None:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from stormline._parallel import Mapper, map_here
+from stormline._parallel import Mappers
 from stormline.config._project import Project
 from stormline.warehouse._database import Warehouse
 
@@ -12,7 +12,7 @@ from stormline.warehouse._database import Warehouse
 class StepContext:
     project: Project
     warehouse: Warehouse
-    mapper: Mapper = map_here
+    mappers: Mappers = field(default_factory=Mappers)
     basis: str = ""  # a digest of the release and the settings that bear on results
     outputs: Path | None = None  # files written below it are published to the project folder with the warehouse
     warnings: list[str] = field(default_factory=list)

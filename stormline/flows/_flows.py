@@ -16,7 +16,7 @@ from prefect.client.schemas.objects import State
 from stormline._faults import is_passing_fault
 from stormline.config._project import load_project, warehouse_path
 from stormline.flows._attempts import describe, recorded_failure
-from stormline.flows._cluster import project_mapper
+from stormline.flows._mappers import project_mappers
 from stormline.flows._pipeline import run_pipeline
 from stormline.flows._reporting import write_report
 from stormline.flows._summary import PartlyFailedError
@@ -34,8 +34,8 @@ def nightly(project: str | Path = ".") -> dict[str, Any]:
     try:
         with recorded_failure(warehouse_path(Path(project))):
             loaded = load_project(project)
-        with project_mapper(loaded) as mapper:
-            summary = run_pipeline(loaded, run_task=_as_task, mapper=mapper)
+        with project_mappers(loaded) as mappers:
+            summary = run_pipeline(loaded, run_task=_as_task, mappers=mappers)
     except Exception as error:
         _leave_artifact("nightly", ["Nothing was published.", describe(error)])
         raise

@@ -1,7 +1,5 @@
 """Starts the flows from a terminal: one run now, or both on their schedules."""
 
-import logging
-import os
 import re
 import signal
 from pathlib import Path
@@ -11,6 +9,8 @@ from stormline._errors import StormlineError
 from stormline.config._project import Project, load_project, warehouse_path
 from stormline.flows._attempts import describe, recorded_failure
 from stormline.flows._inputs import require_inputs
+from stormline.flows._mappers import project_mappers
+from stormline.flows._startup import require_server, start_quietly
 from stormline.flows._summary import PartlyFailedError, RunSummary
 from stormline.warehouse._publishing import sole_writer
 
@@ -22,18 +22,18 @@ def run_nightly(folder: Path) -> RunSummary:
         project = load_project(folder)
         with sole_writer(published):
             require_inputs(project)
-    os.environ.setdefault("PREFECT_SERVER_LOGGING_LEVEL", "CRITICAL")
+    with project_mappers(project):  # helpers, too, load their libraries while Prefect starts
+        with recorded_failure(published):
+            start_quietly()
+        return _run_flow(project)
+
+
+def _run_flow(project: Project) -> RunSummary:
     from prefect.events.worker import EventsWorker
-    from prefect.logging.handlers import APILogWorker, PrefectConsoleHandler
+    from prefect.logging.handlers import APILogWorker
 
     from stormline.flows._flows import nightly
 
-    for logger in (logging.getLogger(), *logging.getLogger().manager.loggerDict.values()):
-        for handler in getattr(logger, "handlers", ()):
-            if isinstance(handler, PrefectConsoleHandler):
-                handler.setLevel(logging.CRITICAL + 1)
-    with recorded_failure(published):
-        _require_server()
     try:
         return RunSummary(**nightly(str(project.folder)))
     except PartlyFailedError as error:
@@ -64,7 +64,7 @@ def serve_project(project: Project) -> None:
     except ValueError as error:
         raise StormlineError(f"Under [schedule], nightly and annual must be cron expressions. {error}") from None
     with scheduling_server(project):
-        _require_server()
+        require_server()
         flows: tuple[Flow[..., Any], ...] = (nightly, annual_report)
         deployments: list[Any] = [
             each.to_deployment(
@@ -77,24 +77,3 @@ def serve_project(project: Project) -> None:
             for each, cron in zip(flows, schedules, strict=True)
         ]
         serve(*deployments, limit=1, pause_on_shutdown=False)
-
-
-def _require_server() -> None:
-    from prefect import get_client
-    from prefect.settings import get_current_settings
-
-    url = get_current_settings().api.url
-    try:
-        with get_client(sync_client=True) as client:
-            problem = client.api_healthcheck()
-    except Exception as error:
-        problem = error
-    if problem and url:
-        raise StormlineError(
-            f"The Prefect server at {url} does not answer. Start it, or unset PREFECT_API_URL to run without one."
-        )
-    if problem:
-        raise StormlineError(
-            f"Prefect could not start its temporary server: {problem} Check that PREFECT_HOME, by default "
-            "~/.prefect, can be written."
-        )

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from stormline import __version__
 from stormline._faults import is_passing_fault
 from stormline._fingerprint import file_sha256, fingerprint
-from stormline._parallel import map_here, map_on_all_cores
 from stormline._text import counted
 from stormline.flows._context import StepContext
 from stormline.flows._inputs import Inputs, find_inputs, no_match_message, sources_of
@@ -104,8 +103,7 @@ def _load_group(
 ) -> None:
     unlisted = [version for key, versions in known.items() if key not in listed for version in versions]
     batches = [[each.request for each in batch] for batch in _groups(group, _BATCH_BYTES)]
-    mapper = map_on_all_cores if context.mapper is map_here else context.mapper
-    intakes, taken = [intake for batch in mapper(take_in, batches) for intake in batch], []
+    intakes, taken = [intake for batch in context.mappers.compiled(take_in, batches) for intake in batch], []
     for each, intake in zip(group, intakes, strict=True):
         request = each.request
         if not request.path.exists() or signature(request.path) != each.signature:

@@ -13,7 +13,7 @@ import polars as pl
 
 from stormline import __version__
 from stormline._fingerprint import fingerprint
-from stormline._parallel import Mapper, map_here
+from stormline._parallel import Mappers
 from stormline.config._project import Project
 from stormline.flows import _steps
 from stormline.flows._attempts import attempt, describe
@@ -35,7 +35,7 @@ def run_pipeline(
     project: Project,
     *,
     run_task: TaskRunner = lambda _name, work: work(),
-    mapper: Mapper = map_here,
+    mappers: Mappers | None = None,
     amend: Callable[[Warehouse], None] | None = None,
 ) -> RunSummary:
     """One whole run. ``amend`` changes the copy first, as withdrawing a file does."""
@@ -47,7 +47,8 @@ def run_pipeline(
             if amend:
                 amend(warehouse)
             basis = fingerprint(__version__, project.settings.model_dump(mode="json", exclude=OPERATING_SETTINGS))
-            runner = _StepRunner(StepContext(project, warehouse, mapper, basis, build.outputs), run_task, summary)
+            context = StepContext(project, warehouse, mappers or Mappers(), basis, build.outputs)
+            runner = _StepRunner(context, run_task, summary)
             for step in _steps.STEPS:
                 runner.run(step)
             build.is_changed |= runner.has_changed_results or amend is not None

@@ -4,11 +4,12 @@ import hashlib
 import json
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields, is_dataclass
-from functools import partial
+from functools import cache, partial
 from typing import TypeVar
 
+import numpy as np
 import polars as pl
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from stormline.flows._context import StepContext
 from stormline.transforms.analysis._tables import Tables, frame_of
@@ -27,30 +28,39 @@ def refit(
     if digests == before:
         return
     due = [key for key in jobs if digests[str(key)] != before.get(str(key))]
-    results = context.mapper(partial(on_one_thread, fit), [jobs[key] for key in due])
-    for table in tables:
-        stored = warehouse.table(table)
-        is_kept = pl.col(key_column).cast(pl.String).is_in([str(key) for key in jobs if key not in due])
-        fitted: list[pl.DataFrame] = [
-            frame_of(result[table], stored.schema).with_columns(
-                pl.lit(key, stored.schema[key_column]).alias(key_column)
-            )
-            for key, result in zip(due, results, strict=True)
-            if table in result
-        ]
-        warehouse.replace(table, pl.concat([stored.filter(is_kept), *fitted]).sort(key_column, maintain_order=True))
+    stored = {table: warehouse.table(table) for table in tables}
+    fit_frames = partial(_fit_frames, fit, {table: frame.schema for table, frame in stored.items()}, key_column)
+    results = context.mappers.interpreted(fit_frames, [(key, jobs[key]) for key in due])
+    is_kept = pl.col(key_column).cast(pl.String).is_in([str(key) for key in jobs if key not in due])
+    for table, frame in stored.items():
+        fitted: list[pl.DataFrame] = [result[table] for result in results if table in result]
+        warehouse.replace(table, pl.concat([frame.filter(is_kept), *fitted]).sort(key_column, maintain_order=True))
     warehouse.remember(note, json.dumps(digests))
 
 
-def on_one_thread(fit: Callable[[Job], Tables], job: Job) -> Tables:
-    """The matrices are small: a pool of BLAS threads spends several times longer waiting than working."""
-    with threadpool_limits(1, "blas"):
-        return fit(job)
+def _fit_frames(
+    fit: Callable[[Job], Tables], schemas: dict[str, pl.Schema], key_column: str, keyed_job: tuple[Key, Job]
+) -> dict[str, pl.DataFrame]:
+    key, job = keyed_job
+    # The matrices are small: a pool of BLAS threads spends several times longer waiting than working.
+    with _thread_pools().limit(limits=1, user_api="blas"):
+        result = fit(job)
+    return {
+        table: frame_of(result[table], schema).with_columns(pl.lit(key, schema[key_column]).alias(key_column))
+        for table, schema in schemas.items()
+        if table in result
+    }
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    return ThreadpoolController()  # finding them takes as long as a small fit
 
 
 def digest_of(value: object) -> str:
     if isinstance(value, pl.DataFrame):
-        content = str(value.schema).encode() + (value.hash_rows().to_numpy().tobytes() if value.width else b"")
+        # Blind to the order of rows: a frame's order either follows from its content or does not matter.
+        content = str(value.schema).encode() + (np.sort(value.hash_rows()).tobytes() if value.width else b"")
     elif is_dataclass(value):
         return digest_of([getattr(value, each.name) for each in fields(value)])
     elif isinstance(value, list | tuple):

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
+from functools import partial
 from pathlib import Path
 
 import polars as pl
@@ -13,12 +14,13 @@ import polars as pl
 from stormline import __version__
 from stormline._errors import StormlineError
 from stormline._fingerprint import file_sha256, fingerprint
-from stormline._parallel import Mapper, map_here
+from stormline._parallel import Mapper, Mappers, map_on_all_cores
 from stormline.config._project import SETTINGS_FILE, load_project, warehouse_path
 from stormline.flows._attempts import describe
-from stormline.flows._cluster import project_mapper
 from stormline.flows._context import StepContext
+from stormline.flows._mappers import project_mappers
 from stormline.flows._parameter_sets import list_parameter_sets, load_parameter_set
+from stormline.models._parameters import ParameterSet
 from stormline.transforms.studies._file import StudyFile, prefixed, read_study
 from stormline.transforms.studies._reference import reference_studies
 from stormline.transforms.studies._results import Figure, StudyResult
@@ -39,7 +41,7 @@ def run_study_file(path: Path, project_folder: Path) -> tuple[StudyFile, StudyRe
         return file, run_study(file, study_inputs(file, lambda: read_warehouse(warehouse_path(project_folder)), mapper))
 
 
-def study_inputs(file: StudyFile, open_warehouse: _OpenWarehouse, mapper: Mapper = map_here) -> StudyInputs:
+def study_inputs(file: StudyFile, open_warehouse: _OpenWarehouse, mapper: Mapper = map_on_all_cores) -> StudyInputs:
     def observed_weather(region: str) -> list[str]:
         with open_warehouse() as warehouse:
             states = warehouse.query("studies/observed_weather", region=region).to_series()
@@ -54,10 +56,8 @@ def study_inputs(file: StudyFile, open_warehouse: _OpenWarehouse, mapper: Mapper
         with open_warehouse() as warehouse:
             return warehouse.table(name)
 
-    inputs = StudyInputs(file.folder, observed_weather=observed_weather, warehouse_table=warehouse_table)
+    inputs = StudyInputs(file.folder, mapper=mapper, observed_weather=observed_weather, warehouse_table=warehouse_table)
     which = file.study.parameters
-    if mapper is not map_here:  # without a cluster, simulations use this machine's cores
-        inputs = replace(inputs, mapper=mapper)
     if which is None:
         return inputs
     if which.lower().endswith(".json"):
@@ -74,8 +74,8 @@ def study_inputs(file: StudyFile, open_warehouse: _OpenWarehouse, mapper: Mapper
 @contextmanager
 def _mapper(folder: Path) -> Iterator[Mapper]:
     has_settings = (folder / SETTINGS_FILE).is_file()
-    with project_mapper(load_project(folder)) if has_settings else nullcontext(map_here) as mapper:
-        yield mapper
+    with project_mappers(load_project(folder), will_fit=False) if has_settings else nullcontext(Mappers()) as mappers:
+        yield mappers.compiled
 
 
 @dataclass(frozen=True)
@@ -85,6 +85,7 @@ class _Job:
     file: StudyFile | None = None
     digest: str = ""  # of all that its results rest on
     description: str | None = None
+    fitted: ParameterSet | None = None  # of a reference study
     error: str | None = None
 
 
@@ -102,8 +103,10 @@ def refresh_studies(context: StepContext) -> None:
         if not job.error and job.name in stored and warehouse.recall(f"study {job.name}") == job.digest
     ]
     warehouse.execute("studies/keep_only", kept=kept)
+    outcomes = _outcomes(context, [job for job in jobs if job.name not in kept])
     for job in jobs:
-        warnings = json.loads(stored[job.name])["warnings"] if job.name in kept else _run_and_store(context, job)
+        is_kept = job.name in kept
+        warnings = json.loads(stored[job.name])["warnings"] if is_kept else _store(context, job, outcomes[job.name])
         for warning in warnings:
             context.warn(f"Study {job.name}: {warning}")
     solved = warehouse.table("studies").filter(pl.col("error").is_null())["study"]
@@ -116,9 +119,9 @@ def refresh_studies(context: StepContext) -> None:
 def _jobs(context: StepContext) -> list[_Job]:
     set_ids = list_parameter_sets(context.warehouse).filter("is_current")["parameter_set_id"].to_list()
     references = [
-        _Job(each.name, None, each.file, fingerprint(__version__, each.file.written), each.description)
-        for set_id in set_ids[:_MOST_REFERENCE_SETS]
-        for each in reference_studies(load_parameter_set(context.warehouse, set_id))
+        _Job(each.name, None, each.file, fingerprint(__version__, each.file.written), each.description, fitted)
+        for fitted in (load_parameter_set(context.warehouse, set_id) for set_id in set_ids[:_MOST_REFERENCE_SETS])
+        for each in reference_studies(fitted)
     ]
     listed: list[_Job] = []
     for number, entry in enumerate(context.project.settings.studies, 1):
@@ -139,8 +142,33 @@ def _jobs(context: StepContext) -> list[_Job]:
     return listed + references
 
 
-def _run_and_store(context: StepContext, job: _Job) -> list[str]:
-    warehouse, file, error = context.warehouse, job.file, job.error
+def _outcomes(context: StepContext, jobs: list[_Job]) -> dict[str, StudyResult | str]:
+    """Each result, or why there is none. A reference study reads no file or table, so it can run anywhere."""
+    references = {job.name: (job.file, job.fitted) for job in jobs if job.file and job.fitted}
+    solved = dict(zip(references, context.mappers.interpreted(_run_reference, list(references.values())), strict=True))
+    return solved | {
+        job.name: _outcome(partial(_run_listed, context, job.name, job.file)) if job.file else str(job.error)
+        for job in jobs
+        if job.name not in solved
+    }
+
+
+def _outcome(run: Callable[[], StudyResult]) -> StudyResult | str:
+    try:
+        return run()
+    except Exception as fault:
+        if is_storage_fault(fault):
+            raise
+        return describe(fault)
+
+
+def _run_reference(study: tuple[StudyFile, ParameterSet]) -> StudyResult | str:
+    file, fitted = study
+    return _outcome(lambda: run_study(file, StudyInputs(parameter_set=fitted)))
+
+
+def _store(context: StepContext, job: _Job, result: StudyResult | str) -> list[str]:
+    warehouse, file = context.warehouse, job.file
     row: dict[str, object] = {
         "study": job.name,
         "kind": file.study.kind if file else None,
@@ -148,18 +176,11 @@ def _run_and_store(context: StepContext, job: _Job) -> list[str]:
         "is_reference": job.source_file is None,
         "computed_at": datetime.now(UTC),
     }
-    result = None
-    if file:
-        try:
-            result = _run(context, job, file)
-        except Exception as fault:
-            if is_storage_fault(fault):
-                raise
-            error = describe(fault)
-    if file is None or result is None:
-        context.fail(f"The study {job.name} failed: {error}")
-        warehouse.append("studies", pl.DataFrame([row | {"error": error}]))
+    if file is None or isinstance(result, str):
+        context.fail(f"The study {job.name} failed: {result}")
+        warehouse.append("studies", pl.DataFrame([row | {"error": result}]))
         return []
+    result.description = job.description or result.description
     row |= {
         "description": result.description,
         "parameter_set_id": result.parameter_set_id,
@@ -174,15 +195,14 @@ def _run_and_store(context: StepContext, job: _Job) -> list[str]:
     return result.warnings
 
 
-def _run(context: StepContext, job: _Job, file: StudyFile) -> StudyResult:
-    result = run_study(file, study_inputs(file, lambda: nullcontext(context.warehouse), context.mapper))
-    result.description = job.description or result.description
+def _run_listed(context: StepContext, name: str, file: StudyFile) -> StudyResult:
+    result = run_study(file, study_inputs(file, lambda: nullcontext(context.warehouse), context.mappers.compiled))
     if file.study.sweep and context.outputs:
         from stormline.reports._sweep_chart import write_sweep_chart
 
-        path = context.outputs / "reports" / "studies" / f"{_slug(job.name)}.svg"
+        path = context.outputs / "reports" / "studies" / f"{_slug(name)}.svg"
         path.parent.mkdir(parents=True, exist_ok=True)
-        write_sweep_chart(path, job.name, file.study.sweep.parameter, result.tables["sweep"])
+        write_sweep_chart(path, name, file.study.sweep.parameter, result.tables["sweep"])
     return result
 
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from stormline._errors import StormlineError
 from stormline.config._project import Project
-from stormline.flows._cluster import project_mapper
+from stormline.flows._mappers import project_mappers
 from stormline.flows._pipeline import run_pipeline
 from stormline.flows._summary import RunSummary
 from stormline.transforms._discovery import project_relative
@@ -23,8 +23,8 @@ def withdraw_file(project: Project, name: str, reason: str, *, undo: bool) -> Ru
 
     with read_warehouse(project.warehouse_path) as published:  # a mistyped name is not a failed run
         _chosen(published, project, name, undo=undo)
-    with project_mapper(project) as mapper:
-        return run_pipeline(project, mapper=mapper, amend=amend)
+    with project_mappers(project) as mappers:
+        return run_pipeline(project, mappers=mappers, amend=amend)
 
 
 def _chosen(warehouse: Warehouse, project: Project, name: str, *, undo: bool) -> list[FileVersion]:

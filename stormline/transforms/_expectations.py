@@ -36,7 +36,7 @@ class Suites:
 
     def __init__(self) -> None:
         self._waiting: dict[tuple[object, ...], _Waiting] = {}
-        threading.Thread(target=_prepare).start()  # while the files are read
+        threading.Thread(target=prepare_suites).start()  # while the files are read
 
     def confirm(self, suite_name: str, rules: Sequence[Rule], frame: pl.DataFrame, located: list[int]) -> None:
         key = (suite_name, *((rule.column, rule.low, rule.high) for rule in rules))
@@ -80,7 +80,7 @@ def _count_failures(suite_name: str, rules: Sequence[Rule], values: pl.DataFrame
         return list(failures.values())
 
 
-def _prepare() -> None:
+def prepare_suites() -> None:
     with _ONE_AT_A_TIME, suppress(Exception):  # a fault shows again when a suite is run
         _batch_definition()
 

@@ -9,8 +9,9 @@ from pathlib import Path
 
 import pytest
 
+from stormline._parallel import Mappers
 from stormline.config._project import load_project
-from stormline.flows._cluster import project_mapper
+from stormline.flows._mappers import project_mappers
 from stormline.transforms.demo._generator import write_demo
 from tests.projects import assert_same_results, copy_project, run
 
@@ -44,14 +45,16 @@ def test_a_run_on_the_cluster_equals_a_run_here_even_if_a_worker_dies(cluster, t
         settings.write(f'\n[dask]\naddress = "{cluster.scheduler_address}"\n')
     assert run(here, without=["reports"]).failures == []
     sent = set()
-    with project_mapper(load_project(there)) as mapper:
+    with project_mappers(load_project(there)) as mappers:
+        mapper = mappers.compiled
+        assert mappers.interpreted is mapper
 
         def fatal_mapper(function, items):
             sent.add(getattr(function, "func", function).__module__)
             return mapper(partial(die_once, tmp_path / "died", function), items)
 
         assert os.getpid() not in mapper(lambda _: os.getpid(), range(4))
-        assert run(there, without=["reports"], mapper=fatal_mapper).failures == []
+        assert run(there, without=["reports"], mappers=Mappers(fatal_mapper, fatal_mapper)).failures == []
     assert (tmp_path / "died").exists()
     assert all(any(work in module for module in sent) for work in ("intake", "refits", "simul")), sent
     assert_same_results(here, there)

@@ -8,6 +8,7 @@ import pytest
 from polars.testing import assert_frame_equal
 from scipy import stats
 
+from stormline._parallel import Mappers
 from stormline.flows._parameter_sets import load_parameter_set
 from stormline.models import ParameterSet
 from stormline.transforms.analysis._outage_model import OutageModel
@@ -178,9 +179,14 @@ def test_nights_of_additions_and_corrections_equal_a_fresh_build(tmp_path):
 
     fitted = []
     keep(last_log, lambda line: not any(f",2025-12-{day} " in line for day in range(26, 32)))
-    build(nightly, mapper=lambda fit, jobs: [fitted.append(type(job).__name__) or fit(job) for job in jobs])
+
+    def watched(fit, jobs):
+        fitted.extend(type(job).__name__ for _, job in jobs)
+        return [fit(job) for job in jobs]
+
+    build(nightly, mappers=Mappers(interpreted=watched))
     assert fitted.count("ThresholdRecords") == 1
-    assert set(fitted) == {"list", "ThresholdRecords", "StratumDurations"}  # files; other fits wait for the month
+    assert set(fitted) == {"ThresholdRecords", "StratumDurations"}  # the other fits wait for the month
     assert fitted_set(nightly) == first
 
     for name in (last_log, "weather/SIM0001_2025.csv", old_log):
