@@ -32,7 +32,7 @@ def main(folder, mode, *arguments):
         return on_line
 
     # Storage is on trial here, so spare each of the many processes the import of Great Expectations.
-    Suites.confirm = _expectations._prepare = lambda *_: None
+    Suites.confirm = _expectations.prepare_suites = lambda *_: None
     if mode == "limit":
         signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
         resource.setrlimit(resource.RLIMIT_FSIZE, (int(arguments[0]),) * 2)

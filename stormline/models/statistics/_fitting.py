@@ -1,5 +1,6 @@
 """Maximum likelihood for durations that are right-censored and left-truncated."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -14,6 +15,7 @@ from stormline.models.statistics._survival import Durations, KaplanMeier
 _CELLS = 100  # of the goodness-of-fit test
 _STEP = 1e-4  # of the central differences
 _STENCIL = np.array([[0, 0], [1, 0], [-1, 0], [0, 1], [0, -1], [1, 1], [-1, -1]], dtype=np.float64)
+_OFFSETS = _STEP * _STENCIL
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,7 @@ class Fit:
     ) -> tuple[float, float] | tuple[None, None]:
         """The 90 % interval of a positive quantity, by the delta method on its logarithm."""
         with np.errstate(all="ignore"):
-            logs = np.log([quantity(self._moved(*offset)) for offset in _STENCIL[:5] * _STEP])
+            logs = np.log([quantity(self._moved(*offset)) for offset in _OFFSETS[:5]])
             slope = np.array([logs[1] - logs[2], logs[3] - logs[4]]) / (2 * _STEP)
             margin = ndtri(1 - TAIL) * np.sqrt(design_effect * slope @ self.covariance @ slope)
             low, high = np.exp(logs[0] - margin), np.exp(logs[0] + margin)
@@ -125,25 +127,23 @@ def _newton(
     function: Callable[[Floats], Floats], start: Floats, has_shape: bool
 ) -> tuple[Floats, float, Floats] | None:
     """The maximum, its height and the inverse of the curvature there."""
-    point, heights = start, function(start + _STEP * _STENCIL)
+    point, heights = start, function(start + _OFFSETS).tolist()
     for _ in range(100):
-        if not np.isfinite(heights).all() or abs(point[0] - start[0]) > 7 or abs(point[1]) > 600:
+        if not math.isfinite(sum(heights)) or abs(point[0] - start[0]) > 7 or abs(point[1]) > 600:
             return None
-        here, east, west, north, south, both_up, both_down = heights.tolist()
-        slope = np.array([east - west, north - south]) / (2 * _STEP)
+        here, east, west, north, south, both_up, both_down = heights
+        slope = np.array([(east - west) / (2 * _STEP), (north - south) / (2 * _STEP)])
         first, second = 2 * here - east - west, 2 * here - north - south
         cross = (2 * here - both_up - both_down - first - second) / 2
         if not has_shape:
             return point, here, np.diag([0.0, _STEP**2 / second])
-        sizes, axes = np.linalg.eigh(np.array([[first, cross], [cross, second]]) / _STEP**2)
-        # Taking the curvature's size, not its sign, keeps the step uphill where the surface is not concave.
-        inverse = axes / np.maximum(np.abs(sizes), 1e-9) @ axes.T
+        least, inverse = _uphill_inverse(first / _STEP**2, cross / _STEP**2, second / _STEP**2)
         step = inverse @ slope
         if slope @ step < 1e-11:
-            return (point + step, here, inverse) if sizes[0] > 1e-6 else None
+            return (point + step, here, inverse) if least > 1e-6 else None
         step /= max(1.0, abs(step[0]), abs(step[1]) / 4)
         for _ in range(30):
-            heights = function(point + step + _STEP * _STENCIL)
+            heights = function(point + step + _OFFSETS).tolist()
             if heights[0] >= here:
                 break
             step /= 2
@@ -151,3 +151,16 @@ def _newton(
             return None
         point = point + step
     return None
+
+
+def _uphill_inverse(first: float, cross: float, second: float) -> tuple[float, Floats]:
+    """The smaller eigenvalue of a symmetric 2 × 2 curvature, and its inverse.
+
+    Taking each eigenvalue's size, not its sign, keeps the step uphill where the surface is not concave.
+    """
+    middle, radius = (first + second) / 2, math.hypot((first - second) / 2, cross)
+    low, high = 1 / max(abs(middle - radius), 1e-9), 1 / max(abs(middle + radius), 1e-9)
+    mean, turn = (low + high) / 2, (high - low) / (2 * radius) if radius else 0.0
+    return middle - radius, np.array(
+        [[mean + turn * (first - middle), turn * cross], [turn * cross, mean + turn * (second - middle)]]
+    )

@@ -1,12 +1,12 @@
 """Estimates from sums by block of days. All of one set share their resamples."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import polars as pl
 
-from stormline.config._analysis import StatisticsSettings
 from stormline.models._parameters import Estimate, RepairTime
+from stormline.models._units import BoolArray
 from stormline.models.statistics._distributions import FAMILIES
 from stormline.models.statistics._fitting import best_fit, fit_all
 from stormline.models.statistics._resampling import (
@@ -19,13 +19,14 @@ from stormline.models.statistics._resampling import (
     summarise,
 )
 from stormline.models.statistics._survival import kaplan_meier
+from stormline.transforms.analysis._areas import AreaRecords
 from stormline.transforms.analysis._durations import (
     doubt_about_mean,
     doubt_about_sample,
     resampled_mean,
     sample_in_hours,
 )
-from stormline.transforms.analysis._tables import floats
+from stormline.transforms.analysis._tables import blocks_of, floats
 
 _EMPIRICAL_VALUES = 100
 
@@ -51,23 +52,53 @@ def estimate(found: Resampled, unit: str, sample_size: float) -> Estimate:
     )
 
 
+class _Arrays:
+    """A frame's columns as arrays. A set asks for thousands of sums, and each call into polars has its price."""
+
+    def __init__(self, frame: pl.DataFrame) -> None:
+        self._frame = frame
+        self._matches: dict[tuple[str, str], BoolArray] = {}
+        self.numbers = {name: floats(frame, name) for name, kind in frame.schema.items() if kind != pl.String}
+
+    def rows(self, where: Mapping[str, str]) -> BoolArray:
+        found = np.ones(self._frame.height, dtype=np.bool_)
+        for column, name in where.items():
+            if (column, name) not in self._matches:
+                self._matches[column, name] = self._frame[column].eq_missing(name).to_numpy()
+            found &= self._matches[column, name]
+        return found
+
+
 class Estimator:
-    def __init__(self, blocks: Integers, settings: StatisticsSettings) -> None:
-        self.settings = settings
-        self._first, self._count = int(blocks.min()), int(np.ptp(blocks)) + 1
+    """``where`` names the value that a row must have in each of some columns."""
+
+    def __init__(self, area: AreaRecords) -> None:
+        self.settings = settings = area.settings
+        self.day_blocks = blocks_of(area.days["local_date"], settings.block_days)
+        self._first, self._count = int(self.day_blocks.min()), int(np.ptp(self.day_blocks)) + 1
         self.weights = block_weights(self._count, settings.resamples, settings.seed)
+        pools = area.repairs.with_columns(group=pl.struct("is_open", "minimum_minutes", "pool").rank("dense"))
+        self._weather, self._failures, self._pools = map(_Arrays, (area.weather, area.failures, pools))
         self._repairs: dict[bytes, RepairTime] = {}
 
     def by_block(self, blocks: Integers, values: Floats) -> Floats:
         return np.bincount(blocks - self._first, values, self._count).astype(np.float64)
 
-    def totals(self, frame: pl.DataFrame, column: str, rows: pl.Series | None = None) -> Floats:
-        """A column's sum in each block, over the given rows."""
-        values = floats(frame, column)
-        blocks = frame["block"].to_numpy()
-        if rows is None:
-            return self.by_block(blocks, values)
-        return self.by_block(blocks, values * (rows.cast(pl.Float64).to_numpy() == 1))  # null is NaN
+    def hours(self, **where: str) -> Floats:
+        """The hours of weather in each block."""
+        return self._totals(self._weather, "hours", self._weather.rows(where))
+
+    def leaving(self, kind: str, name: str) -> Floats:
+        """How often a state or a condition ended in each block."""
+        rows = self._weather.rows({f"previous_{kind}": name}) & ~self._weather.rows({kind: name})
+        return self._totals(self._weather, "hours", rows)
+
+    def events(self, **where: str) -> Floats:
+        """The outages in each block."""
+        return self._totals(self._failures, "events", self._failures.rows(where))
+
+    def _totals(self, arrays: _Arrays, column: str, rows: BoolArray) -> Floats:
+        return self.by_block(arrays.numbers["block"][rows].astype(np.int64), arrays.numbers[column][rows])
 
     def rate(self, counts: Floats, exposure: Floats, unit: str) -> Estimate:
         return estimate(ratio(self.weights, counts, exposure), unit, counts.sum())
@@ -88,21 +119,24 @@ class Estimator:
         blocks = min(effective_blocks(hours), max(effective_blocks(counts), 5.0))
         return estimate(summarise(values, blocks), "ratio", counts.sum())
 
-    def repair(self, failures: pl.DataFrame, repairs: pl.DataFrame, where: pl.Expr) -> RepairTime | None:
-        """Of the outages that meet ``where``. None if they are too few."""
-        rows = failures.select(where).to_series()
-        time, ended = self.totals(failures, "milliseconds", rows), self.totals(failures, "ended", rows)
+    def repair(self, **where: str) -> RepairTime | None:
+        """None if the outages are too few."""
+        rows = self._failures.rows(where)
+        time, ended = (self._totals(self._failures, column, rows) for column in ("milliseconds", "ended"))
         if ended.sum() < self.settings.min_durations:
             return None
         key = time.tobytes()  # normal weather is both a state and a condition
         if key not in self._repairs:
-            self._repairs[key] = self._fit_repair(repairs.filter(where), time, ended)
+            self._repairs[key] = self._fit_repair(self._pools.rows(where), time, ended)
         return self._repairs[key]
 
-    def _fit_repair(self, repairs: pl.DataFrame, time: Floats, ended: Floats) -> RepairTime:
-        keys = ("is_open", "minimum_minutes", "pool")
-        pools = repairs.group_by(keys).agg(pl.col("events", "milliseconds").sum()).sort(keys)
-        sample = sample_in_hours(*(floats(pools, name) for name in ("events", "milliseconds", *keys[:2])))
+    def _fit_repair(self, rows: BoolArray, time: Floats, ended: Floats) -> RepairTime:
+        pools = {name: values[rows] for name, values in self._pools.numbers.items()}
+        _, first, group = np.unique(pools["group"], return_index=True, return_inverse=True)
+        events, milliseconds = (
+            np.bincount(group, pools[name]).astype(np.float64) for name in ("events", "milliseconds")
+        )
+        sample = sample_in_hours(events, milliseconds, pools["is_open"][first], pools["minimum_minutes"][first])
         curve, fit = kaplan_meier(sample), best_fit(fit_all(sample))
         doubt = doubt_about_mean(fit.distribution, curve.mean()) if fit else "No distribution fits."
         repair = RepairTime(

@@ -122,7 +122,7 @@ def _quantiles(days: pl.DataFrame, column: str, *shares: float) -> list[float]:
 
 
 def _design(terms: tuple[Term, ...] | list[Term], days: pl.DataFrame) -> Floats:
-    return np.column_stack([np.ones(days.height), season_waves(days, 2), *(term.values(days) for term in terms)])
+    return np.vstack([np.ones(days.height), season_waves(days, 2).T, *(term.values(days) for term in terms)]).T
 
 
 def _fit_variant(name: str, terms: list[Term], all_days: pl.DataFrame, most: float) -> Variant | None:
@@ -141,7 +141,9 @@ def _fit_variant(name: str, terms: list[Term], all_days: pl.DataFrame, most: flo
 
     fold, held_out = np.arange(days.height) // _FOLD_BLOCK_DAYS % _FOLDS, np.empty(days.height)
     for is_held in (fold == number for number in range(_FOLDS)):
-        others = fit_log_linear(standard[~is_held], counts[~is_held], penalty=penalty, start=coefficients)
+        others = fit_log_linear(
+            standard.T.compress(~is_held, axis=1).T, counts[~is_held], penalty=penalty, start=coefficients
+        )
         held_out[is_held] = np.minimum(predicted(standard[is_held], others), most)
     plain = coefficients / spread
     plain[0] -= plain @ centre

@@ -14,7 +14,7 @@ from stormline.models._units import HOURS_PER_YEAR
 from stormline.models.statistics._resampling import Floats, Resampled, effective_blocks, ratio, summarise
 from stormline.transforms.analysis._areas import AreaRecords
 from stormline.transforms.analysis._estimates import Estimator, estimate
-from stormline.transforms.analysis._tables import blocks_of, floats
+from stormline.transforms.analysis._tables import floats
 from stormline.transforms.analysis._weather_rules import NORMAL
 
 MIN_BLOCKS = 8
@@ -29,17 +29,17 @@ def fit_parameter_set(area: AreaRecords) -> ParameterSet | str:
     area, merged = _merge_thin_states(area)
     if reason := _why_no_states(area):
         return reason
-    fit = Estimator(blocks_of(area.days["local_date"], area.settings.block_days), area.settings)
+    fit = Estimator(area)
     states = [_effect(fit, area, "state", name) for name in area.levels]
     seen = set(area.weather["condition"])
     conditions = [_effect(fit, area, "condition", name) for name in (NORMAL, *CONDITIONS) if name in seen]
     months, classes = _monthly_shares(fit, area), _asset_classes(fit, area, [each.name for each in conditions])
-    hours, known = fit.totals(area.weather, "hours"), area.days.filter(pl.col("known_hours") > 0)["local_date"]
+    hours, known = fit.hours(), area.days.filter(pl.col("known_hours") > 0)["local_date"]
     parameter_set = ParameterSet(
         parameter_set_id="",
         region=area.region,
-        outages_per_year=fit.rate(fit.totals(area.failures, "events"), hours / HOURS_PER_YEAR, "per year"),
-        repair=fit.repair(area.failures, area.repairs, pl.col("events") > 0),
+        outages_per_year=fit.rate(fit.events(), hours / HOURS_PER_YEAR, "per year"),
+        repair=fit.repair(),
         states=states,
         transitions_per_hour=[[_transition(fit, area, one, other) for other in area.levels] for one in area.levels],
         conditions=conditions,
@@ -126,23 +126,21 @@ def _why_no_states(area: AreaRecords) -> str | None:
 
 
 def _effect(fit: Estimator, area: AreaRecords, kind: str, name: str) -> WeatherEffect:
-    weather, failures = area.weather, area.failures
-    hours, normal_hours = (fit.totals(weather, "hours", weather[kind] == each) for each in (name, NORMAL))
-    events, normal_events = (fit.totals(failures, "events", failures[kind] == each) for each in (name, NORMAL))
-    was_here = weather[f"previous_{kind}"] == name
-    ends = fit.totals(weather, "hours", was_here & (weather[kind] != name))
+    hours, normal_hours = (fit.hours(**{kind: each}) for each in (name, NORMAL))
+    events, normal_events = (fit.events(**{kind: each}) for each in (name, NORMAL))
+    ends = fit.leaving(kind, name)
     if ends.any():
-        spell = ratio(fit.weights, fit.totals(weather, "hours", was_here), ends)
+        spell = ratio(fit.weights, fit.hours(**{f"previous_{kind}": name}), ends)
     else:  # every spell ran into a gap, so all that is known is how long they lasted in all
         spell = Resampled(float(hours.sum()), None, None, np.full(area.settings.resamples, hours.sum()))
     return WeatherEffect(
         name=name,
-        time_share=fit.share(hours, fit.totals(weather, "hours")),
+        time_share=fit.share(hours, fit.hours()),
         mean_spell_hours=estimate(spell, "hours", ends.sum()),
-        failure_share=fit.share(events, fit.totals(failures, "events")),
+        failure_share=fit.share(events, fit.events()),
         outages_per_year=fit.rate(events, hours / HOURS_PER_YEAR, "per year"),
         rate_ratio=fit.rate_ratio(events, hours, normal_events, normal_hours),
-        repair=fit.repair(failures, area.repairs, pl.col(kind) == name),
+        repair=fit.repair(**{kind: name}),
         has_enough_spells=round(ends.sum(), 3) >= area.settings.min_state_spells,
     )
 
@@ -150,18 +148,15 @@ def _effect(fit: Estimator, area: AreaRecords, kind: str, name: str) -> WeatherE
 def _transition(fit: Estimator, area: AreaRecords, origin: str, target: str) -> Estimate:
     if origin == target:
         return estimate(Resampled(0.0, 0.0, 0.0, np.zeros(area.settings.resamples)), "per hour", 0)
-    weather = area.weather
-    was_here = weather["previous_state"] == origin
-    changes = fit.totals(weather, "hours", was_here & (weather["state"] == target))
-    return fit.rate(changes, fit.totals(weather, "hours", was_here), "per hour")
+    return fit.rate(fit.hours(previous_state=origin, state=target), fit.hours(previous_state=origin), "per hour")
 
 
 def _monthly_shares(fit: Estimator, area: AreaRecords) -> list[Estimate]:
     """Each month's rate times its length, so that a month seen more often than another gains nothing by it."""
     days = area.days
-    blocks, month = blocks_of(days["local_date"], area.settings.block_days), days["local_date"].dt.month().to_numpy()
+    month = days["local_date"].dt.month().to_numpy()
     coverage, events = (
-        np.array([fit.by_block(blocks, floats(days, name) * (month == number)) for number in range(1, 13)])
+        np.array([fit.by_block(fit.day_blocks, floats(days, name) * (month == number)) for number in range(1, 13)])
         for name in ("coverage", "forced_outages")
     )
     if coverage.sum(axis=1).min() < _MIN_DAYS_A_MONTH:
@@ -175,33 +170,30 @@ def _monthly_shares(fit: Estimator, area: AreaRecords) -> list[Estimate]:
 
 
 def _asset_classes(fit: Estimator, area: AreaRecords, conditions: list[str]) -> dict[str, AssetClassParameters]:
-    failures, found = area.failures, {}
-    if failures["asset_class"].is_null().all():
+    found = {}
+    if area.failures["asset_class"].is_null().all():
         return {}
     weather = dict.fromkeys(conditions, "condition") | dict.fromkeys(area.levels, "state")
-    for (name,), assets in area.assets.sort("asset_class").group_by("asset_class", maintain_order=True):
-        is_class = failures["asset_class"] == name
-        events = fit.totals(failures, "events", is_class)
+    for (label,), assets in area.assets.sort("asset_class").group_by("asset_class", maintain_order=True):
+        name = str(label)
+        events = fit.events(asset_class=name)
         # The sections of one asset count as one asset between them.
         each = 1 / pl.len().over("asset_id", "in_service_on", "retired_on")
         asset_years = _exposure_years(fit, area, assets, floats(assets.select(each=each), "each"))
         if not asset_years.any():
             continue
-        km_years = _exposure_years(fit, area, assets, floats(assets.fill_null(strategy="zero"), "length_km"))
+        km_years = _exposure_years(fit, area, assets, np.nan_to_num(floats(assets, "length_km")))
         has_lengths = not assets["length_km"].has_nulls() and km_years.any()
-        in_class = pl.col("asset_class") == name
-        repairs = {
-            key: fit.repair(failures, area.repairs, in_class & (pl.col(kind) == key)) for key, kind in weather.items()
-        }
-        found[str(name)] = AssetClassParameters(
+        repairs = {key: fit.repair(asset_class=name, **{kind: key}) for key, kind in weather.items()}
+        found[name] = AssetClassParameters(
             failures_per_km_year=fit.rate(events, km_years, "per km and year") if has_lengths else None,
             failures_per_year=fit.rate(events, asset_years, "per year"),
             failure_shares={
-                key: fit.share(fit.totals(failures, "events", is_class & (failures[kind] == key)), events)
+                key: fit.share(fit.events(asset_class=name, **{kind: key}), events)
                 for key, kind in weather.items()
                 if events.sum() >= area.settings.min_state_outages
             },
-            repair=fit.repair(failures, area.repairs, in_class),
+            repair=fit.repair(asset_class=name),
             repair_by_weather={key: repair for key, repair in repairs.items() if repair},
         )
     return found
@@ -214,8 +206,7 @@ def _exposure_years(fit: Estimator, area: AreaRecords, assets: pl.DataFrame, amo
     end = np.searchsorted(days, np.nan_to_num(floats(assets, "retired_on"), nan=np.inf))
     changes = np.bincount(first, amounts, len(days) + 1) - np.bincount(np.maximum(end, first), amounts, len(days) + 1)
     in_service = np.cumsum(changes)[:-1].round(6)
-    blocks = blocks_of(area.days["local_date"], area.settings.block_days)
-    return fit.by_block(blocks, in_service * floats(area.days, "known_hours") / HOURS_PER_YEAR)
+    return fit.by_block(fit.day_blocks, in_service * floats(area.days, "known_hours") / HOURS_PER_YEAR)
 
 
 def _notes(

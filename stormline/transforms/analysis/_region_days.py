@@ -55,5 +55,6 @@ def memory_blocks(days: pl.DataFrame, settings: StatisticsSettings) -> Integers:
 
 def season_waves(days: pl.DataFrame, harmonics: int) -> Floats:
     """Columns sin, cos, sin, cos … of the day's angle round the year."""
-    angle = 2 * np.pi * days["local_date"].dt.ordinal_day().to_numpy() / 365.25
-    return np.column_stack([wave(turns * angle) for turns in range(1, harmonics + 1) for wave in (np.sin, np.cos)])
+    angle = 2 * np.pi * np.arange(1, 367) / 365.25
+    waves = np.column_stack([wave(turns * angle) for turns in range(1, harmonics + 1) for wave in (np.sin, np.cos)])
+    return waves.take(days["local_date"].dt.ordinal_day().to_numpy() - 1, axis=0)

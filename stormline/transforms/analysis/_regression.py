@@ -91,7 +91,7 @@ def plain_terms(days: pl.DataFrame, wind: str, block_days: int) -> tuple[list[st
     weather = [next((name for name in group if is_usually_known(days, name)), None) for group in _WEATHER]
     season = ["season_sin", "season_cos"] if days.height >= MIN_MODEL_DAYS else []
     for name in filter(None, [wind, *weather, *season]):
-        kept = days.drop_nulls(name) if name in days.columns else days
+        kept = days.drop_nulls(name) if name in days.columns and days[name].has_nulls() else days
         design = plain_design([*terms, name], kept)
         has_outages = (design[:, -1] != 0) & (floats(kept, "forced_outages") > 0)
         blocks = len(np.unique(blocks_of(kept["local_date"], block_days)[has_outages]))
@@ -103,8 +103,9 @@ def plain_terms(days: pl.DataFrame, wind: str, block_days: int) -> tuple[list[st
 
 
 def plain_design(terms: list[str], days: pl.DataFrame) -> Floats:
-    sine, cosine = season_waves(days, 1).T
-    given = {"intercept": np.ones(days.height), "season_sin": sine, "season_cos": cosine}
+    given = {"intercept": np.ones(days.height)}
+    if "season_sin" in terms or "season_cos" in terms:
+        given["season_sin"], given["season_cos"] = season_waves(days, 1).T
     return np.column_stack([given[name] if name in given else floats(days, name) for name in terms])
 
 
