@@ -1,5 +1,7 @@
 """Starts the flows from a terminal: one run now, or both on their schedules."""
 
+import atexit
+import gc
 import re
 import signal
 from pathlib import Path
@@ -8,6 +10,7 @@ from typing import Any
 from stormline._errors import StormlineError
 from stormline.config._project import Project, load_project, warehouse_path
 from stormline.flows._attempts import describe, recorded_failure
+from stormline.flows._garbage import rare_garbage_collection
 from stormline.flows._inputs import require_inputs
 from stormline.flows._mappers import project_mappers
 from stormline.flows._startup import require_server, start_quietly
@@ -22,7 +25,8 @@ def run_nightly(folder: Path) -> RunSummary:
         project = load_project(folder)
         with sole_writer(published):
             require_inputs(project)
-    with project_mappers(project):  # helpers, too, load their libraries while Prefect starts
+    atexit.register(gc.freeze)  # or Python spends seconds, as it exits, walking the libraries' objects
+    with rare_garbage_collection(), project_mappers(project):  # helpers, too, load their libraries while Prefect starts
         with recorded_failure(published):
             start_quietly()
         return _run_flow(project)

@@ -1,11 +1,9 @@
 """Runs the steps on a copy of the warehouse and publishes it. Knows nothing of Prefect."""
 
-import gc
 import json
 import logging
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import asdict, replace
 from datetime import UTC, datetime
 
@@ -18,11 +16,12 @@ from stormline.config._project import Project
 from stormline.flows import _steps
 from stormline.flows._attempts import attempt, describe
 from stormline.flows._context import StepContext
+from stormline.flows._garbage import rare_garbage_collection
 from stormline.flows._inputs import require_inputs
 from stormline.flows._steps import OPERATING_SETTINGS, Step
 from stormline.flows._summary import RunSummary
 from stormline.warehouse._database import Warehouse, is_storage_fault
-from stormline.warehouse._files import file_versions, forget_versions
+from stormline.warehouse._files import file_versions, forget_versions, thin_superseded
 from stormline.warehouse._publishing import building, sole_writer
 
 # Runs one named piece of work. The flow passes one that makes it a Prefect task.
@@ -40,7 +39,7 @@ def run_pipeline(
 ) -> RunSummary:
     """One whole run. ``amend`` changes the copy first, as withdrawing a file does."""
     started_at, summary = datetime.now(UTC), RunSummary()
-    with sole_writer(project.warehouse_path), attempt(project.warehouse_path), _rare_garbage_collection():
+    with sole_writer(project.warehouse_path), attempt(project.warehouse_path), rare_garbage_collection():
         require_inputs(project)
         with building(project.warehouse_path) as build:
             warehouse = build.warehouse
@@ -56,17 +55,6 @@ def run_pipeline(
             _finish(warehouse, summary, started_at)
             progress.info("publish")
     return summary
-
-
-@contextmanager
-def _rare_garbage_collection() -> Iterator[None]:
-    """With these libraries loaded, Python's default would spend seconds of each run walking their objects."""
-    before = gc.get_threshold()
-    gc.set_threshold(100_000, 50, 100)
-    try:
-        yield
-    finally:
-        gc.set_threshold(*before)
 
 
 class _StepRunner:
@@ -132,6 +120,7 @@ class _StepRunner:
 def _finish(warehouse: Warehouse, summary: RunSummary, started_at: datetime) -> None:
     versions = file_versions(warehouse)
     forget_versions(warehouse, [version for version in versions if version.status == "reread"])
+    thin_superseded(warehouse, started_at)
     summary.files_read = [each.path for each in versions if each.loaded_at >= started_at and each.status == "current"]
     totals = warehouse.query("runs/totals").row(0, named=True)
     summary.totals = {name: value for name, value in totals.items() if isinstance(value, int)}

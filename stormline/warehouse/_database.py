@@ -28,13 +28,13 @@ class Warehouse:
 
     def execute(self, name: str, /, **parameters: object) -> None:
         """Run sql/<name>.sql. A value binds to ``$key``; a polars frame is visible as the table ``key``."""
-        with self._frames(parameters):
+        with self.frames(parameters):
             for statement in self._statements(name, parameters):
                 self.connection.execute(*statement)
 
     def query(self, name: str, /, **parameters: object) -> pl.DataFrame:
         """Like `execute`, and returns the rows of the file's last statement."""
-        with self._frames(parameters):
+        with self.frames(parameters):
             *earlier, (last, values) = self._statements(name, parameters)
             for statement in earlier:
                 self.connection.execute(*statement)
@@ -46,7 +46,7 @@ class Warehouse:
     def append(self, table: str, frame: pl.DataFrame) -> None:
         """Add rows, matching columns by name. Columns that the frame lacks are NULL."""
         if frame.height:
-            with self._frames({"incoming": frame}):
+            with self.frames({"incoming": frame}):
                 self.connection.execute(f"INSERT INTO {relations()[table].quoted} BY NAME FROM incoming")
 
     def replace(self, table: str, frame: pl.DataFrame) -> None:
@@ -78,7 +78,8 @@ class Warehouse:
         return [(each, {key: parameters[key] for key in each.named_parameters}) for each in statements]
 
     @contextmanager
-    def _frames(self, parameters: dict[str, object]) -> Iterator[None]:
+    def frames(self, parameters: dict[str, object]) -> Iterator[None]:
+        """Makes each polars frame among them visible as a table."""
         frames = {key: value for key, value in parameters.items() if isinstance(value, pl.DataFrame)}
         for key, frame in frames.items():
             self.connection.register(key, frame.to_arrow())

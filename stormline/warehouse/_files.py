@@ -10,9 +10,10 @@ from typing import Literal
 import polars as pl
 
 from stormline.warehouse._database import Warehouse
-from stormline.warehouse._dictionary import relations
+from stormline.warehouse._dictionary import relations, sql_text
 
 Status = Literal["current", "superseded", "withdrawn", "held", "reread"]
+_NOT_CONTENT = ("file_id", "row_index", "source_part", "source_row", "flags")
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,9 @@ class FileVersion:
 
 
 def file_versions(warehouse: Warehouse) -> list[FileVersion]:
-    return [FileVersion(**row) for row in warehouse.table("store.files").sort("file_id").iter_rows(named=True)]
+    """All but the superseded ones, which pile up night after night and never count again."""
+    versions = warehouse.table("store.files").filter(pl.col("status") != "superseded").sort("file_id")
+    return [FileVersion(**row) for row in versions.iter_rows(named=True)]
 
 
 def add_versions(warehouse: Warehouse, files: Sequence[tuple[FileVersion, Mapping[str, pl.DataFrame]]]) -> None:
@@ -78,6 +81,21 @@ def forget_versions(warehouse: Warehouse, versions: Iterable[FileVersion]) -> No
         if relation.is_durable and any(column.name == "file_id" for column in relation.columns):
             statement = f"DELETE FROM {relation.quoted} WHERE file_id IN (SELECT unnest(?::INTEGER[]))"
             warehouse.connection.execute(statement, [file_ids])
+
+
+def thin_superseded(warehouse: Warehouse, since: datetime) -> None:
+    """Keep of a replaced version only the rows that changed or went, or a file that grows would be stored each night.
+
+    Call it last, as the steps need all of the replaced rows to know what to redo.
+    """
+    successions = warehouse.query("records/successions", since=since)
+    for relation in relations().values() if successions.height else ():
+        names = [column.name for column in relation.columns]
+        if relation.is_durable and {"file_id", "source_row"} <= set(names):
+            content = ", ".join(f'"{name}"' for name in names if name not in _NOT_CONTENT)
+            statement = sql_text("records/thin_superseded").format(table=relation.quoted, content=content)
+            with warehouse.frames({"successions": successions}):
+                warehouse.connection.execute(statement)
 
 
 def current_files(warehouse: Warehouse, kind: str) -> list[tuple[int, str, str]]:

@@ -130,7 +130,33 @@ def test_a_changed_file_replaces_its_rows_and_the_old_version_stays_on_record(pr
     write_log(project, "a.csv", GOOD[2:])
     assert "2 outages of its earlier version" in run_core(project).warnings[0]
     assert value(project, "SELECT count(*) FROM outages") == 18
-    assert value(project, "SELECT count(*) FROM superseded_outages") == 20
+    assert rows(project, "SELECT outage_id FROM superseded_outages ORDER BY 1") == [("1",), ("2",)]
+
+
+@pytest.mark.parametrize("without", [[], ["id"]])
+def test_a_file_that_grows_each_night_is_stored_once_with_what_was_corrected(project, without):
+    log = [*GOOD[:5], GOOD[0] | {"id": "twin"}]
+    for night in (log, [*log, *GOOD[5:9]], [GOOD[1] | {"customers": 7}, GOOD[0], *GOOD[2:]]):
+        write_log(project, "a.csv", night, without=without)
+        run_core(project)
+    assert value(project, "SELECT sum(customers)::INT FROM outages") == 197
+    # Without ids, nothing says which of the twins went, so both stay on record.
+    days = [1, 1, 2] if without else [1, 2]
+    assert rows(project, "SELECT day(started_at), customers FROM superseded_outages ORDER BY 1") == [
+        (day, 10) for day in days
+    ]
+    assert value(project, "SELECT count(*) FROM store.outages_rows") == 20 + len(days)
+
+
+def test_a_station_file_that_grows_each_night_is_stored_once(project):
+    write_settings(project, '[[weather]]\nfiles = "airport.csv"')
+    write_log(project, "a.csv", GOOD)
+    for winds in ([3, 4], [3, 4, 5], [3, 9, 5, 6]):
+        lines = [f"2024-01-01T{hour:02}:00Z,{wind}\n" for hour, wind in enumerate(winds)]
+        (project / "airport.csv").write_text("time,wind_speed_ms\n" + "".join(lines))
+        assert run_core(project).failures == []
+    assert rows(project, "SELECT list(wind_speed_ms ORDER BY observed_at) FROM weather_hourly") == [([3, 9, 5, 6],)]
+    assert rows(project, "SELECT list_sort(list(wind_speed_ms)) FROM store.weather_hourly_rows") == [([3, 4, 5, 6, 9],)]
 
 
 def test_a_change_that_keeps_size_and_date_is_noticed(project):
