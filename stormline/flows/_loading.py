@@ -1,7 +1,7 @@
 """The step that finds new and changed files, reads them and stores them."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from stormline import __version__
@@ -35,7 +35,7 @@ def load_files(context: StepContext) -> None:
         if version.status in ("current", "withdrawn"):
             known.setdefault((version.kind, version.path), []).append(version)
     listed = {(request.kind, request.name) for request in inputs.requests}
-    for group in _groups(_pending(context, inputs.requests, known), _GROUP_BYTES):
+    for group in _groups(_pending(context, inputs.requests, known), _GROUP_BYTES, _stored_bytes):
         _load_group(context, group, known, listed)
     for version in file_versions(warehouse):
         if (version.kind, version.path) not in listed:
@@ -81,11 +81,22 @@ def _pending(
     return [each for each in candidates if each.request.path not in waiting]
 
 
-def _groups(pending: list[_Pending], most_bytes: int) -> Iterator[list[_Pending]]:
+def _file_bytes(pending: _Pending) -> int:
+    return int(pending.signature.split()[0])
+
+
+def _stored_bytes(pending: _Pending) -> int:
+    """Roughly. A log too large for any group still leaves room beside it, as reading it keeps only one core busy."""
+    if pending.request.kind == "weather":
+        return _file_bytes(pending) // 4  # of which most is not kept
+    return min(_file_bytes(pending), _GROUP_BYTES // 2 + 1)
+
+
+def _groups(pending: list[_Pending], most_bytes: int, size: Callable[[_Pending], int]) -> Iterator[list[_Pending]]:
     group: list[_Pending] = []
     group_bytes = 0
     for each in pending:
-        size_bytes = int(each.signature.split()[0])
+        size_bytes = size(each)
         if group and group_bytes + size_bytes > most_bytes:
             yield group
             group, group_bytes = [], 0
@@ -102,7 +113,7 @@ def _load_group(
     listed: set[tuple[str, str]],
 ) -> None:
     unlisted = [version for key, versions in known.items() if key not in listed for version in versions]
-    batches = [[each.request for each in batch] for batch in _groups(group, _BATCH_BYTES)]
+    batches = [[each.request for each in batch] for batch in _groups(group, _BATCH_BYTES, _file_bytes)]
     intakes, taken = [intake for batch in context.mappers.compiled(take_in, batches) for intake in batch], []
     for each, intake in zip(group, intakes, strict=True):
         request = each.request

@@ -111,16 +111,19 @@ def _read_part(columns: Columns, warnings: list[str], source: OutageSource, time
     found = Findings(RowNotes(height), RowNotes(height), warnings=[*table.warnings, *warnings])
     found.details.update(format=f"outage log ({table.format})", parts=table.part or "", columns=columns.describe())
     values = read_timing(table, chosen, written, source, zone, found)
-    del written
-    values |= read_attributes(table, chosen, source, found)
+    is_repeat = _identical_to_earlier(table, chosen.get("id"))
+    unused = [name for name in columns.unused() if not columns.is_blank(name)]
+    untimed = {role: header for role, header in chosen.items() if role not in ("start", "end")}
+    table = table.freeing(sorted(set(chosen.values()) - set(untimed.values())))
+    del written, columns
+    values |= read_attributes(table, untimed, source, found)
     if table.short_rows:
         found.flags.add(table.rows.is_in(table.short_rows), "has fewer fields than the header")
-    if unused := [name for name in columns.unused() if not columns.is_blank(name)]:
+    if unused:
         values["extra"] = table.cells.select(pl.struct(unused).struct.json_encode()).to_series()
     found.details.update({"other columns": listed(unused), "skipped": table.describe_skipped()})
 
     reasons = found.reasons.joined() if found.reasons else None
-    is_repeat = _identical_to_earlier(table, chosen.get("id"))
     has_id = values["outage_id"].is_not_null() if "outage_id" in values else pl.Series([False])
     found.flags.add(is_repeat & ~has_id, "identical to an earlier row, and has no id")
     is_duplicate = is_repeat & has_id
@@ -132,7 +135,7 @@ def _read_part(columns: Columns, warnings: list[str], source: OutageSource, time
     rejected, rows_read, part = table.rejected(reasons), height + len(table.broken), table.part
     values["source_row"] = table.rows
     # The text is freed and the columns are filtered one at a time, so that a large log is never held twice.
-    del table, columns, reasons
+    del table, reasons
     if is_dropped.any():
         for name in values:
             values[name] = values[name].filter(~is_dropped)

@@ -104,7 +104,7 @@ def _settle_mark(bare: pl.Series, table: Table, is_count: bool) -> DecimalMark:
             return sign
         if sign == "." and table.has_typed_numbers:
             return "."
-        others = [column.drop_nulls().head(2000) for column in table.cells if column.name != bare.name]
+        others = [column for column in table.samples() if column.name != bare.name]
         if others and (proven := _proven_mark(pl.concat([column.alias("") for column in others]))):
             return proven
         if table.decimal_by_counts:

@@ -14,6 +14,7 @@ from stormline.transforms.tables._names import key, tidy
 # How many of a row's cells are column names that the caller knows.
 HeaderScore = Callable[[list[str]], int]
 _CERTAIN_SCORE = 4
+_SAMPLE_ROWS = 2000
 _UNIT = re.compile(
     r"units?|s|secs?|seconds|mins?|minutes|h|hrs?|hours|kv|k?va|mw|km|miles|mm|cm|in|m/s|km/h|mph|kts?|knots|hpa|%|"
     r"°[cf]?|deg ?[cf]?|count|number|text|date|time|utc|local( time)?|.*(yy|hh?:mm).*",
@@ -50,10 +51,20 @@ class Table:
     # Workbooks, Parquet and JSON hold true numbers, which are written out with a decimal point.
     has_typed_numbers: bool = False
     decimal_by_counts: Literal[".", ","] | None = None  # as the thousands in a column of whole numbers show
+    freed_samples: tuple[pl.Series, ...] = ()
 
     @property
     def headers(self) -> list[str]:
         return self.cells.columns
+
+    def samples(self) -> list[pl.Series]:
+        """The first values of each column, also of those that were freed."""
+        return [*self.freed_samples, *(column.drop_nulls().head(_SAMPLE_ROWS) for column in self.cells)]
+
+    def freeing(self, headers: list[str]) -> "Table":
+        """Less columns that have been read, whose text would only take up memory."""
+        samples = [self.cells[header].drop_nulls().head(_SAMPLE_ROWS) for header in headers]
+        return replace(self, cells=self.cells.drop(headers), freed_samples=(*self.freed_samples, *samples))
 
     def without(self, positions: Iterable[int], why: str) -> "Table":
         dropped = list(positions)
