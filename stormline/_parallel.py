@@ -36,7 +36,8 @@ def map_on_all_cores(function: Callable[[Item], Result], items: Sequence[Item]) 
 
 @dataclass(frozen=True)
 class Mappers:
-    """Where each kind of work goes. A cluster takes both."""
+    """Where each kind of work goes. A cluster takes the first two."""
 
     compiled: Mapper = map_on_all_cores  # reading files and simulating, which let other threads run
     interpreted: Mapper = map_here  # fits, which do not
+    local: Mapper = map_here  # drawing reports, which does not either, and is too brief to send away

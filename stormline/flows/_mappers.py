@@ -13,10 +13,11 @@ from stormline.transforms._discovery import find_files
 
 _LARGE_BYTES = 32 * 2**20  # a smaller project is fitted before a helper has paid for its start
 _MOST_HELPERS = 3
-_FITTING_MODULES = (
+_HELPERS_MODULES = (
     "stormline.flows._parameters",
     "stormline.flows._weather_response",
     "stormline.flows._studies",
+    "stormline.reports._annual",
     "scipy.stats",
     "statsmodels.genmod.generalized_linear_model",
 )
@@ -35,8 +36,8 @@ def project_mappers(project: Project, *, will_fit: bool = True) -> Iterator[Mapp
             cluster = ClusterMapper(address, stack)
             mappers = Mappers(cluster, cluster)
         elif will_fit and _is_large(project):
-            helpers = Helpers(min(core_count() - 1, _MOST_HELPERS), _FITTING_MODULES)
-            mappers = Mappers(interpreted=stack.enter_context(helpers))
+            helpers = stack.enter_context(Helpers(min(core_count() - 1, _MOST_HELPERS), _HELPERS_MODULES))
+            mappers = Mappers(interpreted=helpers, local=helpers)
         stack.callback(_open.reset, _open.set((project, mappers)))
         yield mappers
 

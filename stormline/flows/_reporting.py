@@ -32,9 +32,8 @@ def refresh_reports(context: StepContext) -> None:
 
         shared = Shared()
         for year in due:
-            write_annual_report(
-                ReportYear(warehouse, year, peers), context.outputs / "reports", key=keys[year], shared=shared
-            )
+            report, folder = ReportYear(warehouse, year, peers), context.outputs / "reports"
+            write_annual_report(report, folder, key=keys[year], shared=shared, mapper=context.mappers.local)
     for page in sorted(project.reports_folder.glob("[0-9]" * 4 + ".html")):
         if int(page.stem) not in keys:
             context.warn(

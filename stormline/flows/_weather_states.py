@@ -6,6 +6,7 @@ from datetime import date, timedelta
 import polars as pl
 
 from stormline._fingerprint import fingerprint
+from stormline._parallel import map_on_all_cores
 from stormline.flows._context import StepContext
 from stormline.transforms.analysis._region_weather import covered_counts, known_hours, region_weather
 from stormline.transforms.analysis._stations import rank_stations, station_warnings
@@ -92,9 +93,14 @@ def _rebuild(
         if needs_nearest:
             warehouse.execute("statistics/add_station_states", classified=hours[station_id])
     daily, hour_counts = warehouse.table("weather_daily"), warehouse.query("statistics/forced_by_hour", since=since)
-    for region, station_ids in ranks.group_by("region", maintain_order=True).agg("station_id").rows():
-        found = region_weather(region, {each: hours[each] for each in station_ids}, daily, counts, hour_counts, since)
-        warehouse.append("weather_states", found.hours)
-        warehouse.append("region_days", found.days)
-        warehouse.append("store.weather_changes", found.changes)
+    served = ranks.group_by("region", maintain_order=True).agg("station_id").rows()
+    found = map_on_all_cores(
+        lambda area: region_weather(
+            area[0], {each: hours[each] for each in area[1]}, daily, counts, hour_counts, since
+        ),
+        served,
+    )
+    for table, part in (("weather_states", "hours"), ("region_days", "days"), ("store.weather_changes", "changes")):
+        if found:
+            warehouse.append(table, pl.concat((getattr(each, part) for each in found), how="diagonal_relaxed"))
     warehouse.execute("statistics/label_outages", since=since)

@@ -16,8 +16,8 @@ def steady_state(rates: FloatArray) -> FloatArray:
     for last in range(len(reduced) - 1, 0, -1):
         inward, outward = reduced[:last, last], reduced[last, :last]
         inward /= outward.sum()
-        first_row, first_column = np.argmax(inward > 0), np.argmax(outward > 0)  # the chains are banded
-        reduced[first_row:last, first_column:last] += np.outer(inward[first_row:], outward[first_column:])
+        first_row, first_column = (inward > 0).argmax(), (outward > 0).argmax()  # the chains are banded
+        reduced[first_row:last, first_column:last] += inward[first_row:, None] * outward[first_column:]
     weights = np.ones(len(reduced))
     for state in range(1, len(reduced)):
         weights[state] = weights[:state] @ reduced[:state, state]

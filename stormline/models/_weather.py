@@ -7,7 +7,6 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
-import scipy
 
 from stormline._errors import StormlineError
 from stormline.models._chains import steady_state
@@ -44,8 +43,11 @@ class WeatherChain:
                         f"The rate from {origin} weather to itself is {rate:g}. Write 0 on the diagonal: "
                         "transitions_per_hour holds rates of change, not probabilities."
                     )
-        _, groups = scipy.sparse.csgraph.connected_components(self.rates_per_hour > 0, connection="strong")
-        if apart := [state for state, group in zip(self.states, groups, strict=True) if group != groups[0]]:
+        # A study makes hundreds of chains of a few states, for which a graph library's checks cost more than this.
+        leads_to = (self.rates_per_hour > 0) | np.eye(count, dtype=bool)
+        for _ in range(count.bit_length()):
+            leads_to = leads_to @ leads_to
+        if apart := [state for at, state in enumerate(self.states) if not (leads_to[0, at] and leads_to[at, 0])]:
             raise StormlineError(
                 f"The weather never gets from {self.states[0]} to {listed(apart)} and back. "
                 "Give each state a rate in and a rate out, or remove it."
@@ -68,6 +70,8 @@ class WeatherChain:
 
     def with_storms(self, factors: Mapping[str, float]) -> Self:
         """The chain in which each named state is entered that many times as readily."""
+        if not factors:
+            return self
         rates = self.rates_per_hour.copy()
         for state, factor in factors.items():
             if state not in self.states[1:]:

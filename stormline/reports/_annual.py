@@ -1,15 +1,20 @@
 """The annual report: its sections in order, written as a page and a workbook."""
 
-from collections.abc import Iterator, Sequence
+import tempfile
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
+from functools import partial
+from operator import call
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 
 from stormline import __version__
+from stormline._parallel import Mapper, map_here
 from stormline.reports._blocks import Chart, Data, Headline, Section, Table, Text
-from stormline.reports._page import Drawn, render_page
+from stormline.reports._page import Drawn, drawings, render_page
 from stormline.reports._workbook import MAX_ROWS, Sheet, write_workbook
 from stormline.reports._year import ReportYear
 from stormline.reports.sections import (
@@ -38,7 +43,9 @@ class Shared:
 _OF_THE_WHOLE_RECORD = (_statistics.durations, _statistics.weather, _models.models)
 
 
-def write_annual_report(report: ReportYear, folder: Path, *, key: str = "", shared: Shared | None = None) -> list[Path]:
+def write_annual_report(
+    report: ReportYear, folder: Path, *, key: str = "", shared: Shared | None = None, mapper: Mapper = map_here
+) -> list[Path]:
     """Write YEAR.html and YEAR.xlsx in ``folder``."""
     kind = "transmission reliability report" if report.is_transmission else "reliability report"
     title = f"{report.settings['utility.name']}: {kind} {report.year}{' (part year)' * report.annual['is_part_year']}"
@@ -47,16 +54,30 @@ def write_annual_report(report: ReportYear, folder: Path, *, key: str = "", shar
     sections = _sections(report, shared)
     folder.mkdir(parents=True, exist_ok=True)
     page, workbook = folder / f"{report.year}.html", folder / f"{report.year}.xlsx"
+    charts = [block for section in sections for block in section.blocks if isinstance(block, Chart)]
+    undrawn = {
+        digest: draw for chart in charts for digest, draw in drawings(chart).items() if digest not in shared.drawn
+    }
+    pieces: list[Callable[[], Any]] = [partial(_workbook_bytes, list(_sheets(title, byline, sections)), title)]
+    content, *drawn = mapper(call, [*pieces, *undrawn.values()])
+    shared.drawn.update(zip(undrawn, drawn, strict=True))
     html = render_page(
         title, f"{byline} The workbook of the same name has every table.", sections, key=key, drawn=shared.drawn
     )
     try:
-        write_workbook(workbook, _sheets(title, byline, sections), title)
+        workbook.write_bytes(content)
     except BaseException:
-        workbook.unlink(missing_ok=True)  # it would open, and look whole
+        workbook.unlink(missing_ok=True)  # or a part of it would be published
         raise
     page.write_text(html, encoding="utf-8")
     return [page, workbook]
+
+
+def _workbook_bytes(sheets: list[Sheet], title: str) -> bytes:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "report.xlsx"
+        write_workbook(path, sheets, title)
+        return path.read_bytes()
 
 
 def _sections(report: ReportYear, shared: Shared) -> list[Section]:
@@ -110,7 +131,7 @@ def _sheets(title: str, byline: str, sections: Sequence[Section]) -> Iterator[Sh
         for name, (section, caption, frame) in tables.items()
     ]
     texts = [(each.title, block.text) for each in sections for block in each.blocks if isinstance(block, Text)]
-    sheets = [Sheet(name, frame.columns, frame.head(MAX_ROWS).iter_rows()) for name, (_, _, frame) in tables.items()]
+    sheets = [Sheet(name, frame.columns, frame.head(MAX_ROWS).rows()) for name, (_, _, frame) in tables.items()]
     yield sheets[0]
     yield Sheet("notes", ["section", "text"], [(title, byline), *texts])
     yield Sheet("contents", ["sheet", "section", "holds", "rows"], contents)

@@ -1,11 +1,12 @@
 """Writes sections as one HTML file that needs nothing else."""
 
-from collections.abc import Iterator, Sequence
-from functools import cache
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache, partial
 from itertools import groupby
 from typing import Any
 
 import jinja2
+import polars as pl
 from markupsafe import Markup
 
 from stormline._fingerprint import fingerprint
@@ -13,7 +14,7 @@ from stormline.reports._blocks import Block, Chart, Column, Data, Headline, Sect
 from stormline.reports._numbers import percent, tenths, thousandths, whole
 from stormline.reports._svg import NARROW_INCHES, WIDE_INCHES, svg
 
-Drawn = dict[str, Markup]  # charts by digest: the reports of one run share those of the whole record
+Drawn = dict[str, str]  # charts by digest: the reports of one run share those of the whole record
 _LONG_TEXT = 28
 
 
@@ -55,17 +56,23 @@ def _views(blocks: Sequence[Block], drawn: Drawn) -> Iterator[dict[str, Any]]:
                 yield _headline(block)
 
 
-def _chart(chart: Chart, drawn: Drawn) -> dict[str, Any]:
+def drawings(chart: Chart) -> dict[str, Callable[[], str]]:
+    """By digest, what draws the chart. A wide chart shrunk to a phone could not be read, so it has a narrow twin."""
     frames = list(chart.frames.values())
+    contents = [frame.write_json() for frame in frames]
+    sizes = (NARROW_INCHES, WIDE_INCHES) if chart.is_wide else (NARROW_INCHES,)
+    digests = {fingerprint(chart.draw.__name__, size, contents): size for size in sizes}
+    return {digest: partial(_draw, chart.draw, frames, size, digest) for digest, size in digests.items()}
 
-    def drawing(size_inches: tuple[float, float]) -> Markup:
-        digest = fingerprint(chart.draw.__name__, size_inches, [frame.write_json() for frame in frames])
-        if digest not in drawn:  # matplotlib escapes the text that it writes
-            drawn[digest] = Markup(svg(lambda axes: chart.draw(axes, *frames), size_inches, digest))
-        return drawn[digest]
 
-    # A wide chart shrunk to a phone could not be read, so it has a narrow twin.
-    return {"caption": chart.caption, "narrow": drawing(NARROW_INCHES), "wide": chart.is_wide and drawing(WIDE_INCHES)}
+def _draw(draw: Callable[..., None], frames: list[pl.DataFrame], size_inches: tuple[float, float], digest: str) -> str:
+    return svg(lambda axes: draw(axes, *frames), size_inches, digest)
+
+
+def _chart(chart: Chart, drawn: Drawn) -> dict[str, Any]:
+    # matplotlib escapes the text that it writes.
+    narrow, *wide = (Markup(drawn.get(digest) or draw()) for digest, draw in drawings(chart).items())
+    return {"caption": chart.caption, "narrow": narrow, "wide": next(iter(wide), None)}
 
 
 def _table(table: Table) -> dict[str, Any]:

@@ -147,14 +147,15 @@ def _best_cuts(hours: Floats, outages: Floats, count: int) -> Integers | None:
     edges = np.append(0, np.flatnonzero(hours[0])[1:])  # a cut lies at a speed that was seen
     spent, failed = (np.cumsum(np.add.reduceat(each, edges, axis=1), axis=1) for each in (hours, outages))
     spent, failed = (np.column_stack([np.zeros(len(each)), each]) for each in (spent, failed))
-    # [row, start, end]
-    span, events = spent[:, None, :] - spent[:, :, None], np.maximum(failed[:, None, :] - failed[:, :, None], 0)
-    gain = np.where(span[0] >= _MIN_HOURS_A_LEVEL, xlogy(events, events / np.maximum(span, 1e-9)), -np.inf)
-    best, starts = gain[:, 0], []
+    last, first = np.nonzero(spent[0, :, None] - spent[0] >= _MIN_HOURS_A_LEVEL)
+    span, events = spent[:, last] - spent[:, first], np.maximum(failed[:, last] - failed[:, first], 0)
+    gain = np.full((*spent.shape, spent.shape[1]), -np.inf)  # [row, end, start]
+    gain[:, last, first] = xlogy(events, events / np.maximum(span, 1e-9))
+    best, starts = gain[:, :, 0], []
     for _ in range(count):
-        options = best[:, :, None] + gain
-        best = options.max(axis=1)
-        starts.append(options.argmax(axis=1))
+        options = best[:, None, :] + gain
+        starts.append(options.argmax(axis=2))
+        best = np.take_along_axis(options, starts[-1][..., None], axis=2)[..., 0]
     if not np.isfinite(best[0, -1]):
         return None
     end, cuts = np.full(len(hours), len(edges)), []
