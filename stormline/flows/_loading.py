@@ -1,12 +1,13 @@
 """The step that finds new and changed files, reads them and stores them."""
 
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from stormline import __version__
 from stormline._faults import is_passing_fault
 from stormline._fingerprint import file_sha256, fingerprint
+from stormline._parallel import core_count
 from stormline._text import counted
 from stormline.flows._context import StepContext
 from stormline.flows._inputs import Inputs, find_inputs, no_match_message, sources_of
@@ -16,6 +17,7 @@ from stormline.warehouse._files import FileVersion, add_versions, file_versions,
 
 _GROUP_BYTES = 128 * 2**20  # stored together, to bound memory
 _BATCH_BYTES = 24 * 2**20  # read and validated by one worker
+_LEAST_BATCH_BYTES = 8 * 2**20  # or validating each batch costs more than sharing them out saves
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,10 @@ class _Pending:
     request: FileRequest
     signature: str
     sha256: str
+
+    @property
+    def size_bytes(self) -> int:
+        return int(self.signature.split()[0])
 
 
 def load_files(context: StepContext) -> None:
@@ -35,7 +41,7 @@ def load_files(context: StepContext) -> None:
         if version.status in ("current", "withdrawn"):
             known.setdefault((version.kind, version.path), []).append(version)
     listed = {(request.kind, request.name) for request in inputs.requests}
-    for group in _groups(_pending(context, inputs.requests, known), _GROUP_BYTES, _stored_bytes):
+    for group in _groups(_pending(context, inputs.requests, known), _GROUP_BYTES):
         _load_group(context, group, known, listed)
     for version in file_versions(warehouse):
         if (version.kind, version.path) not in listed:
@@ -81,27 +87,15 @@ def _pending(
     return [each for each in candidates if each.request.path not in waiting]
 
 
-def _file_bytes(pending: _Pending) -> int:
-    return int(pending.signature.split()[0])
-
-
-def _stored_bytes(pending: _Pending) -> int:
-    """Roughly. A log too large for any group still leaves room beside it, as reading it keeps only one core busy."""
-    if pending.request.kind == "weather":
-        return _file_bytes(pending) // 4  # of which most is not kept
-    return min(_file_bytes(pending), _GROUP_BYTES // 2 + 1)
-
-
-def _groups(pending: list[_Pending], most_bytes: int, size: Callable[[_Pending], int]) -> Iterator[list[_Pending]]:
+def _groups(pending: list[_Pending], most_bytes: int) -> Iterator[list[_Pending]]:
     group: list[_Pending] = []
     group_bytes = 0
     for each in pending:
-        size_bytes = size(each)
-        if group and group_bytes + size_bytes > most_bytes:
+        if group and group_bytes + each.size_bytes > most_bytes:
             yield group
             group, group_bytes = [], 0
         group.append(each)
-        group_bytes += size_bytes
+        group_bytes += each.size_bytes
     if group:
         yield group
 
@@ -113,7 +107,9 @@ def _load_group(
     listed: set[tuple[str, str]],
 ) -> None:
     unlisted = [version for key, versions in known.items() if key not in listed for version in versions]
-    batches = [[each.request for each in batch] for batch in _groups(group, _BATCH_BYTES, _file_bytes)]
+    sizes = [each.size_bytes for each in group]
+    batch_bytes = min(max(sum(sizes) // core_count() + max(sizes), _LEAST_BATCH_BYTES), _BATCH_BYTES)
+    batches = [[each.request for each in batch] for batch in _groups(group, batch_bytes)]
     intakes, taken = [intake for batch in context.mappers.compiled(take_in, batches) for intake in batch], []
     for each, intake in zip(group, intakes, strict=True):
         request = each.request
