@@ -9,6 +9,7 @@ from stormline.models.statistics._resampling import TAIL, Floats
 _LOG_DISPERSION_BOUNDS = (-14.0, 6.0)
 _RANGE_GROUP_SHARES = (0.5, 0.85, 0.98)  # quiet, middling, rough and stormy days
 _MIN_RANGE_GROUP = 15
+_SAME_CURVATURE_STEP = 0.01  # in ln(mean). The curvature is most of the work, and so short a step hardly changes it
 
 
 def fit_log_linear(
@@ -23,12 +24,17 @@ def fit_log_linear(
     if start is None:
         coefficients[0] = np.log(max(counts.mean(), 1e-9))
     design = np.asfortranarray(design)  # each term's days side by side, for the products below
+    largest = np.inf
     for _ in range(100):
         mean = predicted(design, coefficients)
-        damping = 1 + dispersion * mean
-        slope = design.T @ ((counts - mean) / damping) - ridge * coefficients
-        weighted = design.T * (np.sqrt(mean * (1 + dispersion * counts)) / damping)
-        step = np.linalg.solve(weighted @ weighted.T + np.diag(ridge + 1e-9), slope)
+        residuals, information = counts - mean, mean
+        if dispersion:
+            damping = 1 + dispersion * mean
+            residuals, information = residuals / damping, mean * (1 + dispersion * counts) / damping**2
+        if largest > _SAME_CURVATURE_STEP:
+            weighted = design.T * np.sqrt(information)
+            curvature = weighted @ weighted.T + np.diag(ridge + 1e-9)
+        step = np.linalg.solve(curvature, design.T @ residuals - ridge * coefficients)
         largest = float(np.abs(design @ step).max())
         coefficients += step / max(1.0, largest / 2)  # a whole step can overshoot by many powers of ten
         if largest < 1e-5:
@@ -37,7 +43,7 @@ def fit_log_linear(
 
 
 def predicted(design: Floats, coefficients: Floats) -> Floats:
-    return np.exp(np.clip(design @ coefficients, -40, 40))
+    return np.exp(np.minimum(np.maximum(design @ coefficients, -40.0), 40.0))
 
 
 def fit_negative_binomial(design: Floats, counts: Floats) -> tuple[Floats, float]:

@@ -30,9 +30,16 @@ class Family:
 def _gamma_log_survival(x: Floats, shape: Floats) -> Floats:
     t = np.exp(x)
     survival = special.gammaincc(shape, t)
+    if (survival > 1e-290).all():
+        return np.asarray(np.log(survival))
     # Far in the tail, where a stale record can lie, the survival underflows: use its asymptotic form.
     far = (shape - 1) * x - t - special.gammaln(shape) - np.log(np.maximum(1 - (shape - 1) / t, 1e-300))
     return np.asarray(np.where(survival > 1e-290, np.log(np.maximum(survival, 1e-290)), far))
+
+
+def _loglogistic_log_density(x: Floats, shape: Floats) -> Floats:
+    below = -np.abs(shape * x)
+    return np.asarray(np.log(shape) + below - 2 * np.log1p(np.exp(below)))
 
 
 def _loglogistic_tail_moment(x: Floats, shape: Floats) -> Floats:
@@ -69,11 +76,11 @@ FAMILIES: dict[Name, Family] = {
         _gamma_log_survival,
         lambda p, a: np.log(special.gammainccinv(a, p)),
         lambda x, a: a * special.gammaincc(a + 1, np.exp(x)),
-        lambda a: (float(special.digamma(a)), float(np.sqrt(special.polygamma(1, a)))),
+        lambda a: (float(special.digamma(a)), float(np.sqrt(special.zeta(2, a)))),
         lambda spread: 1 / spread**2 + 0.3,
     ),
     "loglogistic": Family(
-        lambda x, c: np.log(c) - np.abs(c * x) - 2 * np.log1p(np.exp(-np.abs(c * x))),
+        _loglogistic_log_density,
         lambda x, c: special.log_expit(-c * x),
         lambda p, c: -special.logit(p) / c,
         _loglogistic_tail_moment,

@@ -1,8 +1,8 @@
 """Maximum likelihood for durations that are right-censored and left-truncated."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
@@ -16,6 +16,8 @@ _CELLS = 100  # of the goodness-of-fit test
 _STEP = 1e-4  # of the central differences
 _STENCIL = np.array([[0, 0], [1, 0], [-1, 0], [0, 1], [0, -1], [1, 1], [-1, -1]], dtype=np.float64)
 _OFFSETS = _STEP * _STENCIL
+_Point = tuple[float, float]
+_Symmetric = tuple[float, float, float]  # a 2 × 2 matrix: the first of its diagonal, its corner, the second
 
 
 @dataclass(frozen=True)
@@ -67,7 +69,7 @@ class Fit:
 
     def _moved(self, log_shape: float, log_scale: float) -> Distribution:
         at = self.distribution
-        return replace(at, shape=at.shape * np.exp(log_shape), scale=at.scale * np.exp(log_scale))
+        return Distribution(at.name, at.shape * math.exp(log_shape), at.scale * math.exp(log_scale), at.minimum)
 
 
 @lru_cache(maxsize=4)  # they are the same for each family
@@ -81,42 +83,48 @@ def fit_distribution(sample: Durations, name: Name) -> Fit | None:
 
     That happens when the values are all alike, or when what is left after truncation is a pure power law.
     """
-    family = FAMILIES[name]
-    has_ended, is_open, is_cut = sample.ended > 0, sample.censored > 0, sample.minimums > 0
-    if np.count_nonzero(has_ended) < 2:
-        return None
-    logs, weights = np.log(sample.values[has_ended]), sample.ended[has_ended]
-    tail_logs = np.log(np.concatenate([sample.values[is_open], sample.minimums[is_cut]]))
-    tail_weights = np.concatenate([sample.censored[is_open], -sample.entered[is_cut]])
-    total = float(weights.sum())
-    centre = float(weights @ logs) / total
-    spread = float(np.sqrt(weights @ (logs - centre) ** 2 / total))
-    if spread < 1e-4:
-        return None
-    unit = np.array([1.0, min(spread, 1.0)])  # makes a step in either parameter count about alike
+    return fit_all(sample, [name])[name]
 
-    def mean_log_likelihood(points: Floats) -> Floats:
-        shape, log_scale = np.exp(points[:, :1]), points[:, 1:] * unit[1]
-        ended = family.log_density(logs - log_scale, shape) @ weights
-        return np.asarray(ended + family.log_survival(tail_logs - log_scale, shape) @ tail_weights) / total
 
-    shape = family.first_shape(spread)
-    log_scale = centre - family.log_moments(shape)[0]
-    if not family.has_shape:  # the exact answer
-        exposure = (sample.ended + sample.censored) @ sample.values - sample.entered @ sample.minimums
-        log_scale = float(np.log(exposure / total))
+def fit_all(sample: Durations, names: Iterable[Name] = FAMILIES) -> dict[Name, Fit | None]:
+    likelihood = _Likelihood(sample) if np.count_nonzero(sample.ended) >= 2 else None
     with np.errstate(all="ignore"):
-        found = _newton(mean_log_likelihood, np.array([np.log(shape), log_scale / unit[1]]), family.has_shape)
-    if found is None:
-        return None
-    point, height, inverse = found
-    shape, scale = np.exp(point * unit)
-    distribution = Distribution(name, float(shape), float(scale), sample.minimum)
-    return Fit(distribution, total * (height - centre), inverse * np.outer(unit, unit) / total)
+        return {name: likelihood.maximum(name) if likelihood else None for name in names}
 
 
-def fit_all(sample: Durations) -> dict[Name, Fit | None]:
-    return {name: fit_distribution(sample, name) for name in FAMILIES}
+class _Likelihood:
+    def __init__(self, sample: Durations) -> None:
+        has_ended, is_open, is_cut = sample.ended > 0, sample.censored > 0, sample.minimums > 0
+        self._sample, self._total = sample, float(sample.ended.sum())
+        self._logs, self._weights = np.log(sample.values[has_ended]), sample.ended[has_ended] / self._total
+        self._tail_logs = np.log(np.concatenate([sample.values[is_open], sample.minimums[is_cut]]))
+        self._tail_weights = np.concatenate([sample.censored[is_open], -sample.entered[is_cut]]) / self._total
+        self._centre = float(self._weights @ self._logs)
+        self._spread = math.sqrt(self._weights @ (self._logs - self._centre) ** 2)
+
+    def maximum(self, name: Name) -> Fit | None:
+        if self._spread < 1e-4:
+            return None
+        family, sample = FAMILIES[name], self._sample
+        unit = min(self._spread, 1.0)  # of ln(scale): makes a step in either parameter count about alike
+
+        def mean_log_likelihood(points: Floats) -> Floats:
+            shape, log_scale = np.exp(points[:, :1]), points[:, 1:] * unit
+            ended = family.log_density(self._logs - log_scale, shape) @ self._weights
+            return ended + family.log_survival(self._tail_logs - log_scale, shape) @ self._tail_weights
+
+        shape = family.first_shape(self._spread)
+        log_scale = self._centre - family.log_moments(shape)[0]
+        if not family.has_shape:  # the exact answer
+            exposure = (sample.ended + sample.censored) @ sample.values - sample.entered @ sample.minimums
+            log_scale = float(np.log(exposure / self._total))
+        found = _newton(mean_log_likelihood, (math.log(shape), log_scale / unit), family.has_shape)
+        if found is None:
+            return None
+        point, height, (first, cross, second) = found
+        distribution = Distribution(name, math.exp(point[0]), math.exp(point[1] * unit), sample.minimum)
+        covariance = np.array([[first, cross * unit], [cross * unit, second * unit**2]]) / self._total
+        return Fit(distribution, self._total * (height - self._centre), covariance)
 
 
 def best_fit(fits: dict[Name, Fit | None]) -> Fit | None:
@@ -124,36 +132,37 @@ def best_fit(fits: dict[Name, Fit | None]) -> Fit | None:
 
 
 def _newton(
-    function: Callable[[Floats], Floats], start: Floats, has_shape: bool
-) -> tuple[Floats, float, Floats] | None:
-    """The maximum, its height and the inverse of the curvature there."""
-    point, heights = start, function(start + _OFFSETS).tolist()
+    function: Callable[[Floats], Floats], start: _Point, has_shape: bool
+) -> tuple[_Point, float, _Symmetric] | None:
+    """The maximum, its height and the inverse of the curvature there. In plain floats, which for two beat arrays."""
+    (x, y), heights = start, function(_OFFSETS + start).tolist()
     for _ in range(100):
-        if not math.isfinite(sum(heights)) or abs(point[0] - start[0]) > 7 or abs(point[1]) > 600:
+        if not math.isfinite(sum(heights)) or abs(x - start[0]) > 7 or abs(y) > 600:
             return None
         here, east, west, north, south, both_up, both_down = heights
-        slope = np.array([(east - west) / (2 * _STEP), (north - south) / (2 * _STEP)])
+        slope_x, slope_y = (east - west) / (2 * _STEP), (north - south) / (2 * _STEP)
         first, second = 2 * here - east - west, 2 * here - north - south
         cross = (2 * here - both_up - both_down - first - second) / 2
         if not has_shape:
-            return point, here, np.diag([0.0, _STEP**2 / second])
+            return (x, y), here, (0.0, 0.0, _STEP**2 / second)
         least, inverse = _uphill_inverse(first / _STEP**2, cross / _STEP**2, second / _STEP**2)
-        step = inverse @ slope
-        if slope @ step < 1e-11:
-            return (point + step, here, inverse) if least > 1e-6 else None
-        step /= max(1.0, abs(step[0]), abs(step[1]) / 4)
+        step_x, step_y = inverse[0] * slope_x + inverse[1] * slope_y, inverse[1] * slope_x + inverse[2] * slope_y
+        if slope_x * step_x + slope_y * step_y < 1e-11:
+            return ((x + step_x, y + step_y), here, inverse) if least > 1e-6 else None
+        share = 1 / max(1.0, abs(step_x), abs(step_y) / 4)
         for _ in range(30):
-            heights = function(point + step + _OFFSETS).tolist()
+            moved = (x + share * step_x, y + share * step_y)
+            heights = function(_OFFSETS + moved).tolist()
             if heights[0] >= here:
                 break
-            step /= 2
+            share /= 2
         else:
             return None
-        point = point + step
+        x, y = moved
     return None
 
 
-def _uphill_inverse(first: float, cross: float, second: float) -> tuple[float, Floats]:
+def _uphill_inverse(first: float, cross: float, second: float) -> tuple[float, _Symmetric]:
     """The smaller eigenvalue of a symmetric 2 × 2 curvature, and its inverse.
 
     Taking each eigenvalue's size, not its sign, keeps the step uphill where the surface is not concave.
@@ -161,6 +170,4 @@ def _uphill_inverse(first: float, cross: float, second: float) -> tuple[float, F
     middle, radius = (first + second) / 2, math.hypot((first - second) / 2, cross)
     low, high = 1 / max(abs(middle - radius), 1e-9), 1 / max(abs(middle + radius), 1e-9)
     mean, turn = (low + high) / 2, (high - low) / (2 * radius) if radius else 0.0
-    return middle - radius, np.array(
-        [[mean + turn * (first - middle), turn * cross], [turn * cross, mean + turn * (second - middle)]]
-    )
+    return middle - radius, (mean + turn * (first - middle), turn * cross, mean + turn * (second - middle))

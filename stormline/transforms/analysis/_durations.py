@@ -138,6 +138,13 @@ def _describe(fit: Fit, sample: Durations, curve: KaplanMeier, effect: float, se
 
 def _curves(curve: KaplanMeier, fitted: list[Distribution], effect: float) -> pl.DataFrame:
     hours = np.unique(np.geomspace(curve.values[0], curve.values[-1], _CURVE_POINTS))
-    observed = {"distribution": "kaplan_meier", "survival": curve.at(hours), **interval(curve.band(hours, effect))}
-    others = [{"distribution": each.name, "survival": each.survival(hours)} for each in fitted]
-    return pl.concat([pl.DataFrame({"hours": hours, **each}) for each in (observed, *others)], how="diagonal")
+    survivals = {"kaplan_meier": curve.at(hours)} | {each.name: each.survival(hours) for each in fitted}
+    no_band = np.full(len(hours) * len(fitted), np.nan)
+    return pl.DataFrame(
+        {
+            "hours": np.tile(hours, len(survivals)),
+            "distribution": [name for name in survivals for _ in hours],
+            "survival": np.concatenate(list(survivals.values())),
+            **interval([np.append(end, no_band) for end in curve.band(hours, effect)]),
+        }
+    )

@@ -29,13 +29,14 @@ from stormline.transforms.analysis._durations import (
 from stormline.transforms.analysis._tables import blocks_of, floats
 
 _EMPIRICAL_VALUES = 100
+_POWERS_OF_TEN = 10.0 ** np.arange(301)
 
 
 def rounded(values: Floats | Sequence[float], digits: int) -> tuple[float, ...]:
     """To significant digits, which keeps a stored set small and its identifier free of rounding noise."""
     each = np.asarray(values, dtype=np.float64)
-    places = digits - 1 - np.floor(np.log10(np.where(each > 0, each, 1.0)))
-    scale = 10.0 ** np.clip(places, 0, 300)
+    places = digits - 1 - np.floor(np.log10(np.where((each > 0) & (each < np.inf), each, 1.0)))
+    scale = _POWERS_OF_TEN.take(places.astype(np.int64), mode="clip")
     return tuple((np.round(each * scale) / scale).tolist())
 
 
@@ -56,16 +57,18 @@ class _Arrays:
     """A frame's columns as arrays. A set asks for thousands of sums, and each call into polars has its price."""
 
     def __init__(self, frame: pl.DataFrame) -> None:
-        self._frame = frame
-        self._matches: dict[tuple[str, str], BoolArray] = {}
+        self._height = frame.height
         self.numbers = {name: floats(frame, name) for name, kind in frame.schema.items() if kind != pl.String}
+        texts = frame.select(pl.col(pl.String))
+        self._names = {column.name: column.unique().drop_nulls().to_list() for column in texts}
+        codes = texts.select(pl.col(name).cast(pl.Enum(own)).to_physical() for name, own in self._names.items())
+        self._codes = {column.name: column.to_numpy() for column in codes}
 
     def rows(self, where: Mapping[str, str]) -> BoolArray:
-        found = np.ones(self._frame.height, dtype=np.bool_)
+        found = np.ones(self._height, dtype=np.bool_)
         for column, name in where.items():
-            if (column, name) not in self._matches:
-                self._matches[column, name] = self._frame[column].eq_missing(name).to_numpy()
-            found &= self._matches[column, name]
+            names = self._names[column]
+            found &= name in names and self._codes[column] == names.index(name)
         return found
 
 

@@ -1,6 +1,7 @@
 """A region's days, as correlations, regressions and forecasts take them."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 import polars as pl
@@ -55,6 +56,10 @@ def memory_blocks(days: pl.DataFrame, settings: StatisticsSettings) -> Integers:
 
 def season_waves(days: pl.DataFrame, harmonics: int) -> Floats:
     """Columns sin, cos, sin, cos … of the day's angle round the year."""
+    return _waves_by_day(harmonics).take(days["local_date"].dt.ordinal_day().to_numpy() - 1, axis=0)
+
+
+@cache
+def _waves_by_day(harmonics: int) -> Floats:
     angle = 2 * np.pi * np.arange(1, 367) / 365.25
-    waves = np.column_stack([wave(turns * angle) for turns in range(1, harmonics + 1) for wave in (np.sin, np.cos)])
-    return waves.take(days["local_date"].dt.ordinal_day().to_numpy() - 1, axis=0)
+    return np.column_stack([wave(turns * angle) for turns in range(1, harmonics + 1) for wave in (np.sin, np.cos)])

@@ -5,7 +5,6 @@ from itertools import pairwise
 
 import numpy as np
 import polars as pl
-from scipy.special import xlogy
 
 from stormline.config._analysis import StatisticsSettings
 from stormline.models.statistics._counts import fit_negative_binomial
@@ -150,7 +149,7 @@ def _best_cuts(hours: Floats, outages: Floats, count: int) -> Integers | None:
     last, first = np.nonzero(spent[0, :, None] - spent[0] >= _MIN_HOURS_A_LEVEL)
     span, events = spent[:, last] - spent[:, first], np.maximum(failed[:, last] - failed[:, first], 0)
     gain = np.full((*spent.shape, spent.shape[1]), -np.inf)  # [row, end, start]
-    gain[:, last, first] = xlogy(events, events / np.maximum(span, 1e-9))
+    gain[:, last, first] = events * np.log(np.maximum(events, 1e-200) / np.maximum(span, 1e-9))
     best, starts = gain[:, :, 0], []
     for _ in range(count):
         options = best[:, None, :] + gain
