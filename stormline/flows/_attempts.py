@@ -8,8 +8,7 @@ from pathlib import Path
 
 from stormline._errors import StormlineError
 from stormline.config._project import SETTINGS_FILE
-from stormline.warehouse._database import is_storage_fault
-from stormline.warehouse._publishing import BusyError, is_being_written, work_folder
+from stormline.warehouse._lock import BusyError, is_being_written, work_folder
 
 
 @contextmanager
@@ -28,6 +27,8 @@ def recorded_failure(published: Path) -> Iterator[None]:
     except BusyError:  # the other run's outcome is the one that matters
         raise
     except Exception as error:
+        from stormline.warehouse._database import is_storage_fault  # a run loads DuckDB while Prefect starts
+
         if is_storage_fault(error):
             message = f"The warehouse could not be written, and is as it was. Check the free disk space. ({error})"
             _write(published, message)

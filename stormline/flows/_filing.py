@@ -17,7 +17,8 @@ from stormline.flows._context import StepContext
 from stormline.flows._reporting import changed_settings, project_peers
 from stormline.reports._year import ReportYear
 from stormline.warehouse._database import Warehouse, read_warehouse
-from stormline.warehouse._publishing import building, sole_writer
+from stormline.warehouse._lock import sole_writer
+from stormline.warehouse._publishing import building
 
 _FOLDER = Path("reports", "filed")
 _FILES = {".html": "page", ".xlsx": "workbook"}

@@ -11,11 +11,10 @@ from stormline._errors import StormlineError
 from stormline.config._project import Project, load_project, warehouse_path
 from stormline.flows._attempts import describe, recorded_failure
 from stormline.flows._garbage import rare_garbage_collection
-from stormline.flows._inputs import require_inputs
 from stormline.flows._mappers import project_mappers
 from stormline.flows._startup import require_server, start_quietly
 from stormline.flows._summary import PartlyFailedError, RunSummary
-from stormline.warehouse._publishing import sole_writer
+from stormline.warehouse._lock import sole_writer
 
 
 def run_nightly(folder: Path) -> RunSummary:
@@ -24,7 +23,10 @@ def run_nightly(folder: Path) -> RunSummary:
     with recorded_failure(published):  # the plain mistakes are told before Prefect takes its time to start
         project = load_project(folder)
         with sole_writer(published):
-            require_inputs(project)
+            if not published.exists():
+                from stormline.flows._inputs import require_inputs
+
+                require_inputs(project)
     atexit.register(gc.freeze)  # or Python spends seconds, as it exits, walking the libraries' objects
     with rare_garbage_collection(), project_mappers(project):  # helpers, too, load their libraries while Prefect starts
         with recorded_failure(published):

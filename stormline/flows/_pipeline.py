@@ -22,7 +22,8 @@ from stormline.flows._steps import OPERATING_SETTINGS, Step
 from stormline.flows._summary import RunSummary
 from stormline.warehouse._database import Warehouse, is_storage_fault
 from stormline.warehouse._files import file_versions, forget_versions, thin_superseded
-from stormline.warehouse._publishing import building, sole_writer
+from stormline.warehouse._lock import sole_writer
+from stormline.warehouse._publishing import building
 
 # Runs one named piece of work. The flow passes one that makes it a Prefect task.
 TaskRunner = Callable[[str, Callable[[], StepContext]], StepContext]
@@ -50,6 +51,8 @@ def run_pipeline(
             runner = _StepRunner(context, run_task, summary)
             for step in _steps.STEPS:
                 runner.run(step)
+                if step.name == "tallies":  # the last that reads or writes much, and would have to wait for the disk
+                    build.start_flush()
             build.is_changed |= runner.has_changed_results or amend is not None
             summary.outputs = sorted(path.relative_to(build.outputs).as_posix() for path in build.outputs.rglob("*.*"))
             _finish(warehouse, summary, started_at)

@@ -13,7 +13,8 @@ from stormline.flows._settings import settings_table
 from stormline.reports._year import ReportYear, reportable_years
 from stormline.transforms._peers import read_peers
 from stormline.warehouse._database import Warehouse, read_warehouse
-from stormline.warehouse._publishing import publish_file, work_folder
+from stormline.warehouse._lock import work_folder
+from stormline.warehouse._publishing import publish_file
 
 _KEY_WITHIN_BYTES = 300
 

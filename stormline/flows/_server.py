@@ -13,7 +13,7 @@ from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_se
 
 from stormline._errors import StormlineError
 from stormline.config._project import Project
-from stormline.warehouse._publishing import work_folder
+from stormline.warehouse._lock import work_folder
 
 _HOST = "127.0.0.1"
 _START_SECONDS = 300

@@ -8,7 +8,6 @@ from contextvars import copy_context
 from importlib import import_module
 
 from stormline._errors import StormlineError
-from stormline.transforms._expectations import prepare_suites
 
 _LIBRARIES = ("stormline.flows._flows", "stormline.reports._annual", "statsmodels.genmod.generalized_linear_model")
 
@@ -41,7 +40,7 @@ def start_quietly() -> None:
     with suppress(Exception):  # a fault shows again in the step that needs the library
         for name in _LIBRARIES:
             import_module(name)
-        prepare_suites()
+        import_module("stormline.transforms._expectations").prepare_suites()
     waiting.join()
     if faults:
         raise faults[0]

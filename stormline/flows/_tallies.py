@@ -27,7 +27,7 @@ def refresh_tallies(context: StepContext) -> None:
         since = BEGINNING
     if end_day != end_before:
         since = min(since, end_day, end_before)
-    warehouse.execute("statistics/tally_events", since=since.replace(month=1, day=1))
+    warehouse.execute("statistics/tally_events", since=since)
     warehouse.execute("indices/macros")
     warehouse.execute("statistics/tally_interruptions", since=since)
     if since < end_day or end_day != end_before:

@@ -3,23 +3,18 @@
 import os
 import shutil
 import time
-from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from filelock import FileLock, Timeout
-
 from stormline._errors import StormlineError
 from stormline.warehouse._database import Warehouse, read_warehouse, write_warehouse
+from stormline.warehouse._lock import sole_writer, work_folder
 from stormline.warehouse._schema import prepare_schema
 
 _RENAME_ATTEMPTS = 5
-
-
-class BusyError(StormlineError):
-    """Another process is writing this warehouse."""
 
 
 @dataclass
@@ -28,43 +23,15 @@ class Build:
     folder: Path  # files written below folder / "outputs" are published with the warehouse
     # A night that changes nothing must not push the last useful version out of the one backup.
     is_changed: bool
+    start_flush: Callable[[], None]  # writes the copy to disk while the run works, or publishing waits for all of it
 
     @property
     def outputs(self) -> Path:
         return self.folder / "outputs"
 
 
-def work_folder(published: Path) -> Path:
-    return published.parent / ".stormline"
-
-
 def previous_path(published: Path) -> Path:
     return work_folder(published) / "previous.duckdb"
-
-
-@contextmanager
-def sole_writer(published: Path) -> Iterator[None]:
-    """Hold the project's lock. The system frees it if the process dies."""
-    work_folder(published).mkdir(exist_ok=True)
-    lock = FileLock(work_folder(published) / "lock")
-    try:
-        lock.acquire(timeout=1)  # long enough to outlast `status`, which takes it for an instant
-    except Timeout:
-        raise BusyError(f"Another Stormline run is writing {published}. Try again when it has finished.") from None
-    try:
-        yield
-    finally:
-        lock.release()
-
-
-def is_being_written(published: Path) -> bool:
-    try:
-        with FileLock(work_folder(published) / "lock", timeout=0):
-            return False
-    except Timeout:
-        return True
-    except OSError:  # a monitor may have no right to write here
-        return False
 
 
 @contextmanager
@@ -80,10 +47,12 @@ def building(published: Path) -> Iterator[Build]:
             with read_warehouse(published):  # refuses a newer format, and a file that a client is writing
                 shutil.copyfile(published, copy)
         with write_warehouse(copy) as warehouse, ThreadPoolExecutor(1) as background:
-            flushed = background.submit(_flush, copy)  # while the run works, or publishing would wait for all of it
-            build = Build(warehouse, folder, prepare_schema(warehouse, published, is_new=is_new))
+            flushes: list[Future[None]] = []
+            is_changed = prepare_schema(warehouse, published, is_new=is_new)
+            build = Build(warehouse, folder, is_changed, lambda: flushes.append(background.submit(_flush, copy)))
             yield build
-            flushed.result()
+            for flush in flushes:
+                flush.result()  # a second flush would not report its fault again
             warehouse.connection.execute("CHECKPOINT")  # close() would hide a full disk
         _swap_in(copy, published, keep_previous=build.is_changed and not is_new)
         for output in sorted(path for path in build.outputs.rglob("*") if path.is_file()):

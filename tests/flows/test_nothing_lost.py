@@ -14,7 +14,8 @@ import stormline
 from stormline import StormlineError
 from stormline.config._project import load_project
 from stormline.flows._health import project_health
-from stormline.warehouse._publishing import restore_previous, sole_writer
+from stormline.warehouse._lock import sole_writer
+from stormline.warehouse._publishing import restore_previous
 from tests.projects import copy_project, outage, rows, run_core, value, write_log, write_settings
 
 KILL_POINTS = int(os.environ.get("STORMLINE_KILL_POINTS", "6"))

@@ -1,4 +1,4 @@
--- Whole-number sums from $since on, which is a 1 January. The fits read these, so a night scans one year at most.
+-- Whole-number sums from the day, or the year, of $since. The fits read these, so a night scans one year at most.
 -- They are stored in order of time, so that replacing that year rewrites only the table's end.
 DELETE FROM store.duration_pools WHERE year >= year($since::DATE);
 DELETE FROM store.event_days WHERE local_date >= $since;
@@ -25,7 +25,7 @@ FROM (
         FROM (
             SELECT *, year(local_date) AS year, floor(ln(milliseconds) / 0.002)::INTEGER AS pool
             FROM store.sustained_events
-            WHERE local_date >= $since
+            WHERE local_date >= date_trunc('year', $since::DATE)::DATE
         )
         GROUP BY year, is_open, minimum_minutes, pool, is_planned,
             GROUPING SETS ((cause_category), (voltage_kv), (region), (weather_state, weather_condition))
