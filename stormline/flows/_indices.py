@@ -22,6 +22,7 @@ def refresh_indices(context: StepContext) -> None:
     _refresh_days(context)
     first_day = _first_day_to_refresh(context, before)
     parameters = {"first_day": first_day, "connected_kva": settings.utility.connected_kva}
+    warehouse.execute("indices/member_customers", first_day=first_day)
     warehouse.execute("indices/periods", **parameters)
     events = momentary_events(warehouse.query("indices/momentary_operations", first_day=first_day))
     for dimension in ("system", "region", "feeder", "cause"):

@@ -1,5 +1,6 @@
 """The steps that make the tables of records from the stored files."""
 
+import json
 from datetime import date
 
 import polars as pl
@@ -8,13 +9,14 @@ from stormline._fingerprint import fingerprint
 from stormline._text import counted
 from stormline.flows._context import StepContext
 from stormline.transforms._causes import categorise_causes
-from stormline.warehouse._files import take_changes
+from stormline.warehouse._files import current_files, take_changes
 
 OUTAGES_CHANGED_FROM = "outages changed from"
 
 
 def refresh_outages(context: StepContext) -> None:
     warehouse, settings = context.warehouse, context.project.settings
+    _refresh_logged_names(context)
     basis = fingerprint(
         context.basis, warehouse.query("records/logs").rows(), warehouse.query("records/spellings").rows()
     )
@@ -53,6 +55,17 @@ def refresh_weather(context: StepContext) -> None:
 
 def refresh_assets(context: StepContext) -> None:
     context.warehouse.execute("records/rebuild_assets")
+
+
+def _refresh_logged_names(context: StepContext) -> None:
+    """Only when a file has gone must the whole log be read for them."""
+    warehouse, note = context.warehouse, "named files"
+    now = {file_id for file_id, _, _ in current_files(warehouse, "outages")}
+    before = set(json.loads(warehouse.recall(note) or "[]"))
+    is_addition = bool(before) and before <= now
+    added = pl.DataFrame({"file_id": sorted(now - before if is_addition else now)}, schema={"file_id": pl.Int32})
+    warehouse.execute("records/add_logged_names", added=added, is_addition=is_addition)
+    warehouse.remember(note, json.dumps(sorted(now)))
 
 
 def _check_exclusions(context: StepContext, exclusions: pl.DataFrame) -> None:

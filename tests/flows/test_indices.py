@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo
 import pytest
 from pytest import approx
 
+from stormline.warehouse._database import read_warehouse
 from tests.projects import outage, record, rows, run_core, value, write_log, write_settings
 
 SYSTEM = "FROM reliability_indices WHERE period = 'year' AND dimension = 'system' AND includes_major_events"
@@ -168,6 +169,32 @@ def test_regions_feeders_and_causes_use_their_own_customers(tmp_path):
     later = record(tmp_path, "FROM annual_reliability WHERE year = 2025")
     assert later["saidi_minutes"] is None and "customers_served" in later["note"]
     assert any("2025" in warning for warning in summary.warnings)
+
+
+def test_a_feeder_has_its_customers_in_years_that_later_nights_add(tmp_path):
+    (tmp_path / "assets.csv").write_text("id,customers_served,in_service,retired\nF1,50,,2025\nF1,100,2025,\n")
+    write_settings(tmp_path, '[[assets]]\nfiles = "assets.csv"')
+    for year in (2024, 2025, 2023):
+        write_log(tmp_path, f"{year}.csv", [outage(year, f"{year}-06-01T10:00", 60, 10, feeder="F1")])
+        run_core(tmp_path)
+    found = f"SELECT year(period_start), saidi_minutes {SYSTEM.replace('system', 'feeder')} ORDER BY ALL"
+    assert rows(tmp_path, found) == [(2023, 12), (2024, 12), (2025, 6)]
+
+
+def test_a_line_is_charged_only_with_forced_outages_while_it_was_in_service(tmp_path):
+    (tmp_path / "assets.csv").write_text(
+        "id,length_km,in_service,retired\nOLD,1,,\nNEW,2,2024-01-11,\nGONE,3,,2024-01-06\nQUIET,4,,\n"
+    )
+    log = [
+        outage(f"{line}{day}", f"2024-01-{day:02}T10:00", 60, feeder=line, cause=cause)
+        for line in ("OLD", "NEW", "GONE", "UNLISTED")
+        for day, cause in ((1, "Tree"), (5, "Tree"), (6, "Tree"), (11, "Tree"), (12, "Planned"), (20, "Tree"))
+    ]
+    build(tmp_path, log, '[[assets]]\nfiles = "assets.csv"')
+    with read_warehouse(tmp_path / "warehouse.duckdb") as warehouse:
+        found = warehouse.query("statistics/lines", end_day=date.max)
+    per_day = dict(zip(found["feeder"], found["outages_per_year"] / 365.25, strict=True))
+    assert per_day == approx({"OLD": 5 / 20, "NEW": 2 / 10, "GONE": 2 / 5, "QUIET": 0})
 
 
 def test_momentary_events_span_five_minutes_and_not_a_lockout(tmp_path):

@@ -262,3 +262,15 @@ def test_names_that_differ_in_case_between_files_are_one(tmp_path):
     assert rows(tmp_path, "SELECT DISTINCT region, feeder FROM outages") == [("NORTH", "Elm St")]
     by_region = "FROM reliability_indices WHERE dimension = 'region' AND period = 'year' AND includes_major_events"
     assert rows(tmp_path, f"SELECT saidi_minutes {by_region}") == [(12,)]
+
+
+def test_the_names_in_a_replaced_file_go_with_it(project):
+    write_log(project, "a.csv", [outage(1, "2024-01-01T10:00", 60, feeder="ELM ST", cause="Tree")])
+    write_log(project, "b.csv", [outage(2, "2024-01-02T10:00", 60, feeder="Elm St", cause="Squirrel")])
+    run_core(project)
+    write_log(project, "b.csv", [outage(2, "2024-01-02T10:00", 60, feeder="Oak St", cause="Lightning")])
+    run_core(project)
+    write_log(project, "c.csv", [outage(3, "2024-01-03T10:00", 60, feeder="OAK ST", cause="Tree")])
+    run_core(project)
+    assert rows(project, "SELECT feeder FROM outages ORDER BY started_at") == [("ELM ST",), ("Oak St",), ("Oak St",)]
+    assert rows(project, "SELECT cause FROM causes ORDER BY ALL") == [("Lightning",), ("Tree",)]

@@ -1,4 +1,1 @@
-SELECT DISTINCT cause
-FROM store.outages_rows
-WHERE cause IS NOT NULL AND file_id IN (SELECT file_id FROM store.ranked_files)
-ORDER BY cause
+SELECT spelling AS cause FROM store.logged_names WHERE kind = 'cause' ORDER BY cause

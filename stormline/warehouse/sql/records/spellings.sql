@@ -1,13 +1,8 @@
 -- Names that differ only in case are one name. A table of customers or assets decides its spelling; failing that,
 -- mixed case wins. Holds, and returns, only the spellings to be replaced.
 CREATE OR REPLACE TEMP TABLE spellings AS
-WITH logged AS NOT MATERIALIZED (
-    SELECT region, feeder
-    FROM store.outages_rows
-    WHERE file_id IN (SELECT file_id FROM store.ranked_files)
-), written AS (
-    SELECT 'region' AS kind, region AS spelling, 2 AS standing FROM (SELECT DISTINCT region FROM logged)
-    UNION SELECT 'feeder', feeder, 2 FROM (SELECT DISTINCT feeder FROM logged)
+WITH written AS (
+    SELECT kind, spelling, 2 AS standing FROM store.logged_names WHERE kind <> 'cause'
     UNION SELECT 'region', region, 0 FROM store.customers_served_rows SEMI JOIN store.ranked_files USING (file_id)
     UNION SELECT 'region', region, 1 FROM store.assets_rows SEMI JOIN store.ranked_files USING (file_id)
     UNION SELECT 'feeder', asset_id, 0 FROM store.assets_rows SEMI JOIN store.ranked_files USING (file_id)

@@ -1,9 +1,11 @@
 -- Forced outages per covered year of each line. Lengths come from the asset list if it has any, else from the log.
-WITH covered AS (
-    SELECT local_date, row_number() OVER (ORDER BY local_date) AS days_so_far
-    FROM daily_reliability
-    WHERE is_covered AND local_date < $end_day
-), periods AS (
+CREATE OR REPLACE TEMP TABLE line_days AS
+SELECT local_date, row_number() OVER (ORDER BY local_date) AS days_so_far
+FROM daily_reliability
+WHERE is_covered AND local_date < $end_day;
+
+CREATE OR REPLACE TEMP TABLE listed_lines AS
+WITH periods AS (
     SELECT
         asset_id, max(voltage_kv) AS voltage_kv, sum(length_km) AS length_km,
         coalesce(in_service_on, '-infinity') AS first_day, coalesce(retired_on, 'infinity') AS end_day
@@ -13,32 +15,41 @@ WITH covered AS (
 ), spans AS (
     SELECT p.*, coalesce(b.days_so_far, 0) AS days_before, coalesce(e.days_so_far, 0) AS days_by_end
     FROM periods p
-    ASOF LEFT JOIN covered b ON p.first_day > b.local_date
-    ASOF LEFT JOIN covered e ON p.end_day > e.local_date
-), listed AS (
-    SELECT
-        asset_id AS feeder, max(voltage_kv) AS voltage_kv, min(first_day) AS first_day, max(end_day) AS end_day,
-        least(sum(days_by_end - days_before), max(days_by_end) - min(days_before)) AS days,
-        sum(length_km * (days_by_end - days_before)) / days AS length_km
-    FROM spans
-    WHERE days_by_end > days_before
-    GROUP BY asset_id
-), logged AS (
-    SELECT e.feeder, count(*) AS outages, max(e.voltage_kv) AS voltage_kv, max(e.length_km) AS length_km
-    FROM store.sustained_events e
-    SEMI JOIN covered USING (local_date)
-    LEFT JOIN listed l ON l.feeder = e.feeder
-    WHERE NOT is_planned AND NOT is_loss_of_supply AND e.feeder IS NOT NULL
-        AND (l.feeder IS NULL OR (local_date >= first_day AND local_date < end_day))
+    ASOF LEFT JOIN line_days b ON p.first_day > b.local_date
+    ASOF LEFT JOIN line_days e ON p.end_day > e.local_date
+)
+SELECT
+    asset_id AS feeder, max(voltage_kv) AS voltage_kv, min(first_day) AS first_day, max(end_day) AS end_day,
+    least(sum(days_by_end - days_before), max(days_by_end) - min(days_before)) AS days,
+    sum(length_km * (days_by_end - days_before)) / days AS length_km
+FROM spans
+WHERE days_by_end > days_before
+GROUP BY asset_id;
+
+CREATE OR REPLACE TEMP VIEW line_failures AS
+FROM store.sustained_events SEMI JOIN line_days USING (local_date) WHERE NOT is_planned AND NOT is_loss_of_supply;
+
+-- These are taken off afterwards, as few lines have dates and joining every outage to its line is slow.
+CREATE OR REPLACE TEMP TABLE out_of_service AS
+SELECT feeder, count(*) AS outages_outside
+FROM line_failures JOIN (FROM listed_lines WHERE isfinite(first_day) OR isfinite(end_day)) USING (feeder)
+WHERE local_date < first_day OR local_date >= end_day
+GROUP BY ALL;
+
+WITH logged AS (
+    SELECT feeder, count(*) AS outages, max(voltage_kv) AS voltage_kv, max(length_km) AS length_km
+    FROM line_failures
     GROUP BY ALL
 )
 SELECT feeder, format('{:g} kV', voltage_kv) AS voltage, length_km, 365.25 * outages / days AS outages_per_year, is_listed
 FROM (
-    SELECT feeder, l.voltage_kv, l.length_km, coalesce(outages, 0) AS outages, days, true AS is_listed
-    FROM listed l LEFT JOIN logged USING (feeder)
+    SELECT
+        feeder, l.voltage_kv, l.length_km, coalesce(outages, 0) - coalesce(outages_outside, 0) AS outages, days,
+        true AS is_listed
+    FROM listed_lines l LEFT JOIN logged USING (feeder) LEFT JOIN out_of_service USING (feeder)
     UNION ALL
-    SELECT feeder, voltage_kv, length_km, outages, (SELECT count(*) FROM covered), false
+    SELECT feeder, voltage_kv, length_km, outages, (SELECT count(*) FROM line_days), false
     FROM logged
-    WHERE length_km > 0 AND NOT EXISTS (FROM listed)
+    WHERE feeder IS NOT NULL AND length_km > 0 AND NOT EXISTS (FROM listed_lines)
 )
 ORDER BY feeder
