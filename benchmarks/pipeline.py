@@ -1,12 +1,14 @@
 """The nightly run at the largest utility's size, as ratios to DuckDB's bare read of the same log.
 
-python benchmarks/pipeline.py [--outages 5000000] [--folder DIR] [--deployed]
+python benchmarks/pipeline.py [--outages 5000000] [--rounds 3] [--folder DIR] [--deployed]
 
 Each run is the whole of `stormline run` in a new process, less the time of a process that runs an empty Prefect flow.
 With --deployed it is the flow alone, timed from when a server is up and before Stormline's libraries are imported.
 """
 
 import argparse
+import atexit
+import gc
 import json
 import os
 import re
@@ -68,14 +70,16 @@ def bare_read_seconds(folder):
 
 
 def empty_flow(_folder):
-    import stormline.flows  # turns Prefect's telemetry off
+    from stormline.flows._garbage import rare_garbage_collection  # and this turns Prefect's telemetry off
 
-    assert stormline.flows
-    from prefect import flow
-    from prefect.events.worker import EventsWorker
-    from prefect.logging.handlers import APILogWorker
+    # A run quickens Prefect in these two ways, and what it does not spend must not be taken off.
+    atexit.register(gc.freeze)
+    with rare_garbage_collection():
+        from prefect import flow
+        from prefect.events.worker import EventsWorker
+        from prefect.logging.handlers import APILogWorker
 
-    flow(lambda: None, name="empty")()
+        flow(lambda: None, name="empty")()
     EventsWorker.drain_all(timeout=30)
     APILogWorker.drain_all(timeout=30)
 
@@ -136,49 +140,75 @@ def in_new_process(function, folder, *arguments):
     return json.loads(result.stdout.splitlines()[-1])
 
 
-def show(label, run, against_seconds=None, against=""):
-    ratio = f", {run['seconds'] / against_seconds:.2f} × {against}" if against_seconds else ""
-    print(f"{label}: {run['seconds']:.1f} s{ratio}, peak {run['peak_gb']:.2f} GB")
-    print("   ", ", ".join(f"{name} {seconds:.1f}" for name, seconds in run["steps"].items()), flush=True)
+def fresh_copy(source, target):
+    shutil.rmtree(target, ignore_errors=True)
+    shutil.copytree(source, target)
+    os.sync()  # or the run would wait for the copy to reach the disk
+    return target
 
 
-def benchmark(root, outages, is_deployed):
-    large, small, log_only = root / "large", root / "small", root / "log"
-    in_new_process(make_project, large, outages)
-    in_new_process(make_project, small, outages // 10)
-    shutil.copytree(large / "outages", log_only / "outages")
-    shutil.copyfile(large / "customers.csv", log_only / "customers.csv")
+def make_log_only(large, folder):
+    shutil.copytree(large / "outages", folder / "outages")
+    shutil.copyfile(large / "customers.csv", folder / "customers.csv")
     settings = (large / "stormline.toml").read_text(encoding="utf-8")
-    (log_only / "stormline.toml").write_text(
+    (folder / "stormline.toml").write_text(
         settings[: settings.index("[[assets]]")] + "[schedule]\nsettle_seconds = 0\n", "utf-8"
     )
-    print(f"About {outages:,} simulated outages, {(large / 'outages/log.csv').stat().st_size / 1e6:.0f} MB of CSV")
-    timed_run(shutil.copytree(small, root / "warm"), startup_seconds=0)  # compiles bytecode, once per installation
-    startup = None if is_deployed else statistics.median(whole_process(empty_flow, root)[1] for _ in range(5))
-    if startup:
-        print(f"Prefect's fixed start-up, which is taken off each run: {startup:.1f} s")
+
+
+def one_round(root, is_deployed):
+    """A shared machine's speed drifts within minutes, so each run is compared with a time of its own round."""
+    startup = None if is_deployed else statistics.median(whole_process(empty_flow, root)[1] for _ in range(3))
     run = partial(timed_run, startup_seconds=startup)
-    os.sync()  # or the first run would wait for the simulated files to reach the disk
-    bare = in_new_process(bare_read_seconds, large)
-    print(f"DuckDB's bare read and parse: {bare:.2f} s")
-    show("Read, validate and store the log", run(log_only, True), bare, "bare")
-    first = run(large)
-    show("First run", first, bare, "bare")
+    bare = [in_new_process(bare_read_seconds, root / "large")]
+    log = run(fresh_copy(root / "log", root / "work"), True)
+    tenth = run(fresh_copy(root / "small", root / "work"))
+    bare.append(in_new_process(bare_read_seconds, root / "large"))
+    first = run(work := fresh_copy(root / "large", root / "work"))
+    bare.append(in_new_process(bare_read_seconds, root / "large"))
+    bare_seconds = statistics.median(bare)
+    runs = {
+        "Reading, validating and storing the log": (log, bare_seconds, "bare"),
+        "The whole first run": (first, bare_seconds, "bare"),
+        "The first run with a tenth of the outages": (tenth, first["seconds"], "first run"),
+    }
     for night, label in NIGHTS.items():
-        shutil.copytree(large / night, large, dirs_exist_ok=True)
-        show(label, run(large), first["seconds"], "first")
-    show("A night with nothing new", run(large), first["seconds"], "first")
-    tenth = run(small)
-    show("First run at a tenth of the size", tenth)
-    print(f"Growth for ten times the rows: {first['seconds'] / tenth['seconds']:.1f} ×")
-    title, seconds = max(in_new_process(recipe_seconds, large).items(), key=lambda each: each[1])
+        shutil.copytree(work / night, work, dirs_exist_ok=True)
+        runs[label] = (run(work), first["seconds"], "first run")
+    runs["A night with nothing new"] = (run(work), first["seconds"], "first run")
+    print(f"Bare read {bare_seconds:.2f} s; Prefect's start-up, taken off each run, {startup or 0:.1f} s")
+    for label, (each, against_seconds, against) in runs.items():
+        print(f"{label}: {each['seconds']:.1f} s, {each['seconds'] / against_seconds:.3g} × {against}")
+        print("   ", ", ".join(f"{name} {seconds:.1f}" for name, seconds in each["steps"].items()), flush=True)
+    return bare_seconds, runs
+
+
+def benchmark(root, outages, round_count, is_deployed):
+    in_new_process(make_project, root / "large", outages)
+    in_new_process(make_project, root / "small", outages // 10)
+    make_log_only(root / "large", root / "log")
+    print(f"About {outages:,} simulated outages, {(root / 'large/outages/log.csv').stat().st_size / 1e6:.0f} MB of CSV")
+    timed_run(fresh_copy(root / "small", root / "work"), startup_seconds=0)  # compiles, once per installation
+    bares, rounds = zip(*(one_round(root, is_deployed) for _ in range(round_count)), strict=True)
+    print(f"\nMedians of {round_count} rounds, with the range of each ratio")
+    print(f"DuckDB's bare read and parse: {statistics.median(bares):.2f} s")
+    for label, (_, _, against) in rounds[0].items():
+        runs = [each[label][0] for each in rounds]
+        ratios = [each[label][0]["seconds"] / each[label][1] for each in rounds]
+        print(
+            f"{label}: {statistics.median(run['seconds'] for run in runs):.1f} s, "
+            f"{statistics.median(ratios):.3g} × {against} ({min(ratios):.3g} to {max(ratios):.3g}), "
+            f"at most {max(run['peak_gb'] for run in runs):.2f} GB"
+        )
+    title, seconds = max(in_new_process(recipe_seconds, root / "work").items(), key=lambda each: each[1])
     print(f"Slowest recipe: {seconds:.2f} s ({title})")
-    print(f"Warehouse: {(large / 'warehouse.duckdb').stat().st_size / 1e6:.0f} MB")
+    print(f"Warehouse: {(root / 'work/warehouse.duckdb').stat().st_size / 1e6:.0f} MB")
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--outages", type=int, default=5_000_000)
+    parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("--folder", type=Path, help="a new folder in which to keep the projects")
     parser.add_argument("--deployed", action="store_true", help="time the flow with a server already up")
     parser.add_argument("--call", help=argparse.SUPPRESS)
@@ -188,4 +218,4 @@ if __name__ == "__main__":
         print(json.dumps(globals()[name](Path(folder), *rest)))
     else:
         with tempfile.TemporaryDirectory() as temporary:
-            benchmark(options.folder or Path(temporary), options.outages, options.deployed)
+            benchmark(options.folder or Path(temporary), options.outages, options.rounds, options.deployed)

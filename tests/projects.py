@@ -5,13 +5,15 @@ import io
 import shutil
 import subprocess
 import sys
-from contextlib import redirect_stderr, redirect_stdout
+import time
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from datetime import UTC, datetime, timedelta
 from unittest.mock import patch
 
 import polars as pl
 from polars.testing import assert_frame_equal
 
+from stormline._helpers import Helpers
 from stormline.cli import main
 from stormline.config._project import load_project
 from stormline.flows import _steps
@@ -64,6 +66,17 @@ def run(folder, steps=None, without=(), **options):
 
 def run_core(folder, **options):
     return run(folder, CORE_STEPS, **options)
+
+
+@contextmanager
+def ready_helpers(*modules):
+    """One helper process that has finished starting."""
+    with Helpers(1, modules) as helpers:
+        deadline = time.monotonic() + 300
+        while not helpers._helpers[0].is_ready:
+            assert time.monotonic() < deadline, "the helper never started"
+            time.sleep(0.02)
+        yield helpers
 
 
 def frame(folder, sql):

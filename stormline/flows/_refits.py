@@ -12,7 +12,7 @@ import polars as pl
 from threadpoolctl import ThreadpoolController
 
 from stormline.flows._context import StepContext
-from stormline.transforms.analysis._tables import Tables, frame_of
+from stormline.transforms.analysis._tables import Tables, finite, in_schema
 
 Job = TypeVar("Job")
 Key = TypeVar("Key", str, int)
@@ -29,27 +29,23 @@ def refit(
         return
     due = [key for key in jobs if digests[str(key)] != before.get(str(key))]
     stored = {table: warehouse.table(table) for table in tables}
-    fit_frames = partial(_fit_frames, fit, {table: frame.schema for table, frame in stored.items()}, key_column)
-    results = context.mappers.interpreted(fit_frames, [(key, jobs[key]) for key in due])
+    fit_frames = partial(_fit_frames, fit, {table: frame.schema for table, frame in stored.items()})
+    results = dict(zip(due, context.mappers.interpreted(fit_frames, [jobs[key] for key in due]), strict=True))
     is_kept = pl.col(key_column).cast(pl.String).is_in([str(key) for key in jobs if key not in due])
     for table, frame in stored.items():
-        fitted: list[pl.DataFrame] = [result[table] for result in results if table in result]
-        warehouse.replace(table, pl.concat([frame.filter(is_kept), *fitted]).sort(key_column, maintain_order=True))
+        parts: dict[Key, pl.DataFrame] = {key: result[table] for key, result in results.items() if table in result}
+        keys = pl.Series(key_column, [key for key, part in parts.items() for _ in range(part.height)])
+        fitted = pl.concat([frame.clear(), *parts.values()], rechunk=True).with_columns(keys).cast(frame.schema)
+        rows = pl.concat([frame.filter(is_kept), finite(fitted)])
+        warehouse.replace(table, rows.sort(key_column, maintain_order=True))
     warehouse.remember(note, json.dumps(digests))
 
 
-def _fit_frames(
-    fit: Callable[[Job], Tables], schemas: dict[str, pl.Schema], key_column: str, keyed_job: tuple[Key, Job]
-) -> dict[str, pl.DataFrame]:
-    key, job = keyed_job
+def _fit_frames(fit: Callable[[Job], Tables], schemas: dict[str, pl.Schema], job: Job) -> dict[str, pl.DataFrame]:
     # The matrices are small: a pool of BLAS threads spends several times longer waiting than working.
     with _thread_pools().limit(limits=1, user_api="blas"):
         result = fit(job)
-    return {
-        table: frame_of(result[table], schema).with_columns(pl.lit(key, schema[key_column]).alias(key_column))
-        for table, schema in schemas.items()
-        if table in result
-    }
+    return {table: in_schema(result[table], schema) for table, schema in schemas.items() if table in result}
 
 
 @cache

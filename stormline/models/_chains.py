@@ -12,11 +12,12 @@ def steady_state(rates: FloatArray) -> FloatArray:
 
     ``rates[i, j]`` leads from state i to state j; the diagonal is ignored. Every state must lead to state 0.
     """
-    reduced = np.array(rates, dtype=float)
+    reduced = np.array(rates, dtype=float, order="C")
     for last in range(len(reduced) - 1, 0, -1):
         inward, outward = reduced[:last, last], reduced[last, :last]
         inward /= outward.sum()
-        first_row, first_column = (inward > 0).argmax(), (outward > 0).argmax()  # the chains are banded
+        # The chains are banded, but in a small one it takes longer to find the band than to ignore it.
+        first_row, first_column = ((inward > 0).argmax(), (outward > 0).argmax()) if last > 32 else (0, 0)
         reduced[first_row:last, first_column:last] += inward[first_row:, None] * outward[first_column:]
     weights = np.ones(len(reduced))
     for state in range(1, len(reduced)):
@@ -29,8 +30,8 @@ def mean_time_to_reach(rates: FloatArray, is_target: BoolArray) -> float:
 
     Sending each arrival straight back to state 0 makes a renewal process, whose rate is the inverse of that time.
     """
-    arrival_rates = rates[np.ix_(~is_target, is_target)].sum(axis=1)
-    restarted = rates[np.ix_(~is_target, ~is_target)].copy()
+    leaving = rates[~is_target]
+    arrival_rates, restarted = leaving[:, is_target].sum(axis=1), leaving[:, ~is_target]
     restarted[:, 0] += arrival_rates
     rate = float(steady_state(restarted) @ arrival_rates)
     return 1 / rate if rate > 0 else math.inf

@@ -151,10 +151,12 @@ class _Model:
                     moves.append((origin, numbers[target], rates_by_weather))
             check_size(len(self.names), len(self.weather.states), len(found))
         count = len(self.weather.states)
-        rates = np.kron(np.eye(len(found)), self.weather.rates_per_hour).astype(float)
-        each_weather = np.arange(count)
+        by_state = np.zeros((len(found), count, len(found), count))
+        each_outage, each_weather = np.arange(len(found)), np.arange(count)
+        by_state[each_outage, :, each_outage] = self.weather.rates_per_hour
         for origin, number, rates_by_weather in moves:
-            rates[origin * count + each_weather, number * count + each_weather] += rates_by_weather
+            by_state[origin, each_weather, number, each_weather] += rates_by_weather
+        rates = by_state.reshape(len(found) * count, -1)
         masks = [self._bits(cut) for cut in cuts]
         return rates, np.repeat([any(out & mask == mask for mask in masks) for out in map(self._out, found)], count)
 

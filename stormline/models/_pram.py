@@ -161,7 +161,9 @@ def predict(
     short_gaps = np.cumsum(gap_hours)[np.minimum(np.ceil(repair).astype(int) - 1, period)]
     deferred = repair + mean_bad_hours.sum() + short_gaps
 
-    speeds, of_component = np.unique(is_workable / slowing, axis=0, return_inverse=True)
+    speeds, of_component = is_workable / slowing, np.arange(len(components))
+    if samples is not None:  # or a large network would take components × scenarios numbers
+        speeds, of_component = np.unique(speeds, axis=0, return_inverse=True)
     working_hours = speeds @ bad_hours.T + (period - bad_hours.sum(axis=1))
     # A repair that can never go on in the period waits for its end.
     is_stopped = working_hours < 1e-9

@@ -17,7 +17,7 @@ from stormline.transforms.demo._generator import write_demo
 from stormline.transforms.demo._truth import TIMEZONE, DemoTruth, RegionTruth
 from stormline.warehouse._database import read_warehouse
 from tests.flows.test_weather_states import STATISTICS_STEPS
-from tests.projects import assert_same_results, command, copy_project, frame, record, rows, run, value
+from tests.projects import assert_same_results, command, copy_project, frame, ready_helpers, record, rows, run, value
 
 
 def build(folder, **options):
@@ -181,7 +181,7 @@ def test_nights_of_additions_and_corrections_equal_a_fresh_build(tmp_path):
     keep(last_log, lambda line: not any(f",2025-12-{day} " in line for day in range(26, 32)))
 
     def watched(fit, jobs):
-        fitted.extend(type(job).__name__ for _, job in jobs)
+        fitted.extend(type(job).__name__ for job in jobs)
         return [fit(job) for job in jobs]
 
     build(nightly, mappers=Mappers(interpreted=watched))
@@ -193,7 +193,9 @@ def test_nights_of_additions_and_corrections_equal_a_fresh_build(tmp_path):
         keep(name)
         build(nightly)
     history = ("parameter_sets", "source_files", "superseded_outages", "rejected_rows", "validation_results")
-    assert_same_results(nightly, build(fresh), without=(*history, "runs", "step_status", "warnings"))
+    with ready_helpers("stormline.flows._parameters") as helpers:  # as a large project is built
+        build(fresh, mappers=Mappers(interpreted=helpers))
+    assert_same_results(nightly, fresh, without=(*history, "runs", "step_status", "warnings"))
     current = "SELECT * EXCLUDE (created_at) FROM parameter_sets WHERE is_current ORDER BY region"
     assert_frame_equal(frame(nightly, current), frame(fresh, current))
     assert fitted_set(nightly, first.parameter_set_id) == first != fitted_set(nightly)

@@ -1,11 +1,24 @@
 import csv
 import io
+import re
 from datetime import date, datetime
 
 import openpyxl
 import pytest
 
-from tests.projects import CORE_STEPS, command, outage, record, rows, run, run_core, write_log, write_settings
+from stormline._parallel import Mappers
+from tests.projects import (
+    CORE_STEPS,
+    command,
+    outage,
+    ready_helpers,
+    record,
+    rows,
+    run,
+    run_core,
+    write_log,
+    write_settings,
+)
 from tests.reports.pages import daily_rows, headline, page_text, sheet, two_years
 
 WITH_REPORTS = (*CORE_STEPS, "filings", "reports")
@@ -16,6 +29,15 @@ def utility(tmp_path_factory):
     folder = two_years(tmp_path_factory.mktemp("utility"))
     assert not run(folder, WITH_REPORTS).failures
     return folder
+
+
+def test_a_report_drawn_with_a_helper_is_the_same(utility, tmp_path):
+    with ready_helpers("stormline.reports._annual") as helpers:
+        assert not run(two_years(tmp_path), WITH_REPORTS, mappers=Mappers(local=helpers)).failures
+    here, there = ((each / "reports/2023.html").read_text(encoding="utf-8") for each in (utility, tmp_path))
+    assert re.findall("<svg.*?</svg>", here) == re.findall("<svg.*?</svg>", there) != []
+    here, there = (openpyxl.load_workbook(each / "reports/2023.xlsx").worksheets[0] for each in (utility, tmp_path))
+    assert list(here.values) == list(there.values)
 
 
 def test_the_headline_is_what_the_log_adds_up_to(utility):

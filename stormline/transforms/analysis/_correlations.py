@@ -1,7 +1,9 @@
 """Weather against outage counts by day, month and season, and outages against line length."""
 
+import math
 from collections import defaultdict
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 import polars as pl
@@ -124,7 +126,7 @@ def _by_known_rows(frame: pl.DataFrame, variables: list[str]) -> list[list[str]]
     """Variables that are known on the same days can be correlated in one go."""
     groups = defaultdict(list)
     for name in variables:
-        groups[frame[name].is_null().to_numpy().tobytes()].append(name)
+        groups[frame[name].has_nulls() and frame[name].is_null().to_numpy().tobytes()].append(name)
     return list(groups.values())
 
 
@@ -211,16 +213,19 @@ def _rows(series: _Series, strata: list[str], settings: StatisticsSettings, *, h
                 rows += [shared | {"stratum": "all", "variable": name, "note": note} for name in series.variables]
                 continue
             found = correlate(x, y, series.blocks, series.lags, removed)
-            for (one, other), r in np.ndenumerate(found.coefficient):
-                row = shared | {"stratum": strata[used[other]], "variable": series.variables[one]}
-                if np.isnan(r):
-                    rows.append(
-                        row | {"note": "One of the two series never varies" + (" from its season." if suffix else ".")}
-                    )
-                    continue
-                row |= {"coefficient": r, "effective_sample_size": min(found.effective_size[one, other], size)}
-                row |= interval((found.low[one, other], found.high[one, other]))
-                rows.append(row | {"p_value": found.p_value[one, other]} if suffix else row)
+            figures = (found.coefficient, np.minimum(found.effective_size, size), found.low, found.high, found.p_value)
+            pairs = product(series.variables, [strata[each] for each in used])
+            for (variable, stratum), (r, effective_size, *limits, p_value) in zip(
+                pairs, np.reshape(figures, (len(figures), -1)).T.tolist(), strict=True
+            ):
+                row = shared | {"stratum": stratum, "variable": variable}
+                if math.isnan(r):
+                    row["note"] = "One of the two series never varies" + (" from its season." if suffix else ".")
+                else:
+                    row |= {"coefficient": r, "effective_sample_size": effective_size, **interval(limits)}
+                    if suffix:
+                        row["p_value"] = p_value
+                rows.append(row)
     return rows
 
 

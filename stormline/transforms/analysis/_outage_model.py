@@ -4,6 +4,7 @@ A Poisson regression with a ridge. Wind enters as a line that steepens twice, be
 ordinary wind. It uses only what a weather forecast can also supply: no earlier day, and no absolute pressure.
 """
 
+from itertools import compress
 from typing import Literal
 
 import numpy as np
@@ -17,6 +18,7 @@ from stormline.transforms.analysis._tables import floats
 
 MIN_MODEL_DAYS = 330  # about a year, so that every season has been seen
 _PRIOR_SPREAD = 0.1  # of a coefficient, per standard deviation of its term
+_FIXED_COLUMNS = 5  # of a design: 1 and two yearly harmonics
 _FOLDS = 5
 _FOLD_BLOCK_DAYS = 28
 _PRESSURE = "pressure_range_hpa"
@@ -126,11 +128,13 @@ def _design(terms: tuple[Term, ...] | list[Term], days: pl.DataFrame) -> Floats:
 
 
 def _fit_variant(name: str, terms: list[Term], all_days: pl.DataFrame, most: float) -> Variant | None:
-    days = all_days.drop_nulls([column for term in terms for column in term.columns])
-    if days.height < all_days.height / 2 or not days["forced_outages"].sum():
+    design, counts = _design(terms, all_days), floats(all_days, "forced_outages")
+    is_known = ~np.isnan(design).any(axis=1)
+    design, counts = design.T.compress(is_known, axis=1), counts[is_known]
+    if len(counts) < all_days.height / 2 or not counts.sum():
         return None
-    terms = [term for term in terms if np.ptp(term.values(days)) > 0]
-    design, counts = _design(terms, days), floats(days, "forced_outages")
+    is_used = np.append(np.ones(_FIXED_COLUMNS, np.bool_), np.ptp(design[_FIXED_COLUMNS:], axis=1) > 0)
+    terms, design = list(compress(terms, is_used[_FIXED_COLUMNS:])), design[is_used].T
     centre, spread = np.append(0.0, design[:, 1:].mean(axis=0)), np.append(1.0, design[:, 1:].std(axis=0))
     standard = (design - centre) / spread
     # Overdispersed counts carry less information than Poisson ones, so the ridge grows with their dispersion.
@@ -139,7 +143,7 @@ def _fit_variant(name: str, terms: list[Term], all_days: pl.DataFrame, most: flo
     penalty = max(float(np.mean((counts - mean) ** 2 / mean)), 1.0) / _PRIOR_SPREAD**2
     coefficients = fit_log_linear(standard, counts, penalty=penalty, start=coefficients)
 
-    fold, held_out = np.arange(days.height) // _FOLD_BLOCK_DAYS % _FOLDS, np.empty(days.height)
+    fold, held_out = np.arange(len(counts)) // _FOLD_BLOCK_DAYS % _FOLDS, np.empty(len(counts))
     for is_held in (fold == number for number in range(_FOLDS)):
         others = fit_log_linear(
             standard.T.compress(~is_held, axis=1).T, counts[~is_held], penalty=penalty, start=coefficients

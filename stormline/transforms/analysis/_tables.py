@@ -16,15 +16,19 @@ MILLISECONDS_PER_HOUR = 3.6e6
 
 def frame_of(rows: list[Row] | pl.DataFrame, schema: pl.Schema) -> pl.DataFrame:
     """The rows with all of the table's columns. What is missing or not finite becomes null."""
-    given = rows.columns if isinstance(rows, pl.DataFrame) else {name for row in rows for name in row}
-    if unknown := set(given) - set(schema):
+    return finite(in_schema(rows, schema))
+
+
+def in_schema(rows: list[Row] | pl.DataFrame, schema: pl.Schema) -> pl.DataFrame:
+    given = set(rows.columns) if isinstance(rows, pl.DataFrame) else set().union(*rows)
+    if unknown := given - set(schema):
         raise KeyError(f"The dictionary has no column {min(unknown)}.")
-    if isinstance(rows, pl.DataFrame):
-        frame = pl.concat(
-            [pl.DataFrame(schema=schema), rows.cast({name: schema[name] for name in given})], how="diagonal"
-        )
-    else:
-        frame = pl.DataFrame(rows, schema=schema)
+    if not isinstance(rows, pl.DataFrame):
+        return pl.DataFrame(rows, schema=schema)
+    return pl.concat([pl.DataFrame(schema=schema), rows.cast({name: schema[name] for name in given})], how="diagonal")
+
+
+def finite(frame: pl.DataFrame) -> pl.DataFrame:
     return frame.with_columns(pl.when(pl.col(pl.Float64).is_finite()).then(pl.col(pl.Float64)))
 
 
