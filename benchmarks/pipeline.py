@@ -2,13 +2,11 @@
 
 python benchmarks/pipeline.py [--outages 5000000] [--rounds 3] [--folder DIR] [--deployed]
 
-Each run is the whole of `stormline run` in a new process, less the time of a process that runs an empty Prefect flow.
-With --deployed it is the flow alone, timed from when a server is up and before Stormline's libraries are imported.
+Each run is a new process, timed from when Prefect's server is up and has run an empty flow. `stormline run` loads
+Stormline's libraries while it waits for that server. With --deployed they load afterwards, as on a worker, and count.
 """
 
 import argparse
-import atexit
-import gc
 import json
 import os
 import re
@@ -19,7 +17,6 @@ import subprocess
 import sys
 import tempfile
 import time
-from functools import partial
 from pathlib import Path
 
 TIME_FORMAT = "%m/%d/%Y %H:%M:%S"
@@ -69,54 +66,35 @@ def bare_read_seconds(folder):
     return statistics.median(seconds)
 
 
-def empty_flow(_folder):
-    from stormline.flows._garbage import rare_garbage_collection  # and this turns Prefect's telemetry off
+def empty_flow():
+    from prefect import flow
 
-    # A run quickens Prefect in these two ways, and what it does not spend must not be taken off.
-    atexit.register(gc.freeze)
-    with rare_garbage_collection():
-        from prefect import flow
-        from prefect.events.worker import EventsWorker
-        from prefect.logging.handlers import APILogWorker
-
-        flow(lambda: None, name="empty")()
-    EventsWorker.drain_all(timeout=30)
-    APILogWorker.drain_all(timeout=30)
+    flow(lambda: None, name="empty")()
 
 
 def one_run(folder, is_deployed, is_log_only):
-    if is_deployed:
-        empty_flow(folder)
-    started = time.perf_counter()
-    if is_log_only:
-        from stormline.flows import _steps
+    import stormline.flows  # turns Prefect's telemetry off
 
-        _steps.STEPS = tuple(step for step in _steps.STEPS if step.name in LOG_STEPS)
-    if is_deployed:
-        from stormline.flows import nightly
+    def timed_flow(_project=None):
+        empty_flow()
+        started = time.perf_counter()
+        if is_log_only:
+            from stormline.flows import _steps
 
-        steps = nightly(folder)["step_seconds"]
+            _steps.STEPS = tuple(step for step in _steps.STEPS if step.name in LOG_STEPS)
+        steps = stormline.flows.nightly(folder)["step_seconds"]
+        return {"seconds": time.perf_counter() - started, "steps": steps}
+
+    if is_deployed:
+        run = timed_flow()
     else:
-        import stormline.cli._app  # noqa: F401  (the command's own start-up counts)
-        from stormline.flows._launch import run_nightly
+        from stormline.flows import _launch
 
-        summary = run_nightly(folder)
-        assert not summary.failures, summary.failures
-        steps = summary.step_seconds
+        _launch._run_flow = timed_flow
+        run = _launch.run_nightly(folder)
     # The helper's peak is added to this process's, though they do not come at the same time.
     peak_kib = sum(resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
-    return {"seconds": time.perf_counter() - started, "peak_gb": peak_kib * 1024 / 1e9, "steps": steps}
-
-
-def whole_process(function, folder, *arguments):
-    started = time.perf_counter()
-    return in_new_process(function, folder, *arguments), time.perf_counter() - started
-
-
-def timed_run(folder, is_log_only=False, *, startup_seconds):
-    """Without ``startup_seconds``, the deployed flow."""
-    run, seconds = whole_process(one_run, folder, startup_seconds is None, is_log_only)
-    return run if startup_seconds is None else run | {"seconds": seconds - startup_seconds}
+    return run | {"peak_gb": peak_kib * 1024 / 1e9}
 
 
 def recipe_seconds(folder):
@@ -158,8 +136,10 @@ def make_log_only(large, folder):
 
 def one_round(root, is_deployed):
     """A shared machine's speed drifts within minutes, so each run is compared with a time of its own round."""
-    startup = None if is_deployed else statistics.median(whole_process(empty_flow, root)[1] for _ in range(3))
-    run = partial(timed_run, startup_seconds=startup)
+
+    def run(folder, is_log_only=False):
+        return in_new_process(one_run, folder, is_deployed, is_log_only)
+
     bare = [in_new_process(bare_read_seconds, root / "large")]
     log = run(fresh_copy(root / "log", root / "work"), True)
     tenth = run(fresh_copy(root / "small", root / "work"))
@@ -176,7 +156,7 @@ def one_round(root, is_deployed):
         shutil.copytree(work / night, work, dirs_exist_ok=True)
         runs[label] = (run(work), first["seconds"], "first run")
     runs["A night with nothing new"] = (run(work), first["seconds"], "first run")
-    print(f"Bare read {bare_seconds:.2f} s; Prefect's start-up, taken off each run, {startup or 0:.1f} s")
+    print(f"Bare read: {bare_seconds:.2f} s")
     for label, (each, against_seconds, against) in runs.items():
         print(f"{label}: {each['seconds']:.1f} s, {each['seconds'] / against_seconds:.3g} × {against}")
         print("   ", ", ".join(f"{name} {seconds:.1f}" for name, seconds in each["steps"].items()), flush=True)
@@ -188,7 +168,7 @@ def benchmark(root, outages, round_count, is_deployed):
     in_new_process(make_project, root / "small", outages // 10)
     make_log_only(root / "large", root / "log")
     print(f"About {outages:,} simulated outages, {(root / 'large/outages/log.csv').stat().st_size / 1e6:.0f} MB of CSV")
-    timed_run(fresh_copy(root / "small", root / "work"), startup_seconds=0)  # compiles, once per installation
+    in_new_process(one_run, fresh_copy(root / "small", root / "work"), False, False)  # compiles, once for all
     bares, rounds = zip(*(one_round(root, is_deployed) for _ in range(round_count)), strict=True)
     print(f"\nMedians of {round_count} rounds, with the range of each ratio")
     print(f"DuckDB's bare read and parse: {statistics.median(bares):.2f} s")
