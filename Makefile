@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+DEV := -c constraints.txt -e ".[dask,dev]"
 
 .PHONY: demo test check bench dictionary
 
@@ -28,6 +29,8 @@ $(BIN)/python:
 	$(BIN)/python -m pip install --quiet --no-compile -c constraints.txt -e .
 	touch $@
 
+# uv saves a minute, but does not read pip's settings, so pip stands in where it fails.
 .venv/.installed-dev: pyproject.toml constraints.txt | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --no-compile -c constraints.txt -e ".[dask,dev]"
+	$(BIN)/python -m pip install --quiet uv && $(BIN)/uv pip install --quiet --python $(BIN)/python $(DEV) \
+		|| $(BIN)/python -m pip install --quiet --no-compile $(DEV)
 	touch $@ .venv/.installed

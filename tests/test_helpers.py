@@ -1,7 +1,6 @@
 """Helper processes only ever save time: whatever happens to them, the caller gets its own results."""
 
 import os
-import signal
 import subprocess
 import sys
 import time
@@ -10,41 +9,32 @@ from functools import partial
 import psutil
 import pytest
 
+from tests.helper_work import reciprocal
 from tests.projects import ready_helpers
-
-
-def slowly(act, caller, item):
-    """Slow in the caller, so that the helper takes its share."""
-    if os.getpid() == caller:
-        time.sleep(0.05)
-    elif act == "print":
-        print("noise")
-    elif act == "die":
-        os.kill(os.getpid(), signal.SIGKILL)
-    elif act == "fail":
-        raise MemoryError
-    return 1 / item, os.getpid()
 
 
 @pytest.fixture
 def helpers():
-    with ready_helpers(__name__) as running:
+    with ready_helpers() as running:
         yield running
 
 
 @pytest.mark.parametrize(("act", "processes"), [("work", 2), ("print", 2), ("die", 1), ("fail", 1)])
-def test_results_are_whole_and_in_order(helpers, act, processes):
+def test_results_are_whole_and_in_order(helpers, tmp_path, act, processes):
     for _ in range(2):
-        values, pids = zip(*helpers(partial(slowly, act, os.getpid()), [1, 2, 4, 5, 8, 10]), strict=True)
+        values, pids = zip(*helpers(partial(reciprocal, act, os.getpid(), tmp_path), [1, 2, 4, 5, 8, 10]), strict=True)
         assert values == (1, 0.5, 0.25, 0.2, 0.125, 0.1)
         assert len(set(pids)) == processes
+        if act != "die":
+            (tmp_path / "helper").unlink()
+        (tmp_path / "caller").unlink()
 
 
-def test_an_error_is_raised_in_the_caller_and_the_helper_carries_on(helpers):
-    work = partial(slowly, "work", os.getpid())
+def test_an_error_is_raised_in_the_caller_and_the_helper_carries_on(helpers, tmp_path_factory):
+    first, second = (partial(reciprocal, "work", os.getpid(), tmp_path_factory.mktemp("meeting")) for _ in range(2))
     with pytest.raises(ZeroDivisionError):
-        helpers(work, [1, 2, 4, 0])
-    assert len({pid for _, pid in helpers(work, [1, 2, 4, 5])}) == 2
+        helpers(first, [1, 2, 4, 0])
+    assert len({pid for _, pid in helpers(second, [1, 2, 4, 5])}) == 2
 
 
 def test_what_cannot_be_sent_is_done_by_the_caller(helpers):

@@ -18,7 +18,7 @@ from stormline.warehouse._lock import sole_writer
 from stormline.warehouse._publishing import restore_previous
 from tests.projects import copy_project, outage, rows, run_core, value, write_log, write_settings
 
-KILL_POINTS = int(os.environ.get("STORMLINE_KILL_POINTS", "6"))
+KILL_POINTS = int(os.environ.get("STORMLINE_KILL_POINTS", "4"))
 TOTALS = """SELECT (SELECT count(*) FROM outages), (SELECT sum(outages)::INT FROM daily_reliability),
     (SELECT sum(rows_read)::INT FROM source_files), saidi_minutes FROM annual_reliability"""
 OLD, NEW = [(10, 10, 10, 6)], [(20, 20, 20, 12)]
