@@ -23,7 +23,7 @@ def run_nightly(folder: Path) -> RunSummary:
     with recorded_failure(published):  # the plain mistakes are told before Prefect takes its time to start
         project = load_project(folder)
         with sole_writer(published):
-            if not published.exists():
+            if not published.exists():  # only a first run is checked, and the check loads every reader
                 from stormline.flows._inputs import require_inputs
 
                 require_inputs(project)

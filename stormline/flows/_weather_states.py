@@ -100,7 +100,8 @@ def _rebuild(
         ),
         served,
     )
-    for table, part in (("weather_states", "hours"), ("region_days", "days"), ("store.weather_changes", "changes")):
-        if found:
-            warehouse.append(table, pl.concat((getattr(each, part) for each in found), how="diagonal_relaxed"))
+    if found:
+        warehouse.append("weather_states", pl.concat([each.hours for each in found], how="diagonal_relaxed"))
+        warehouse.append("region_days", pl.concat([each.days for each in found], how="diagonal_relaxed"))
+        warehouse.append("store.weather_changes", pl.concat([each.changes for each in found], how="diagonal_relaxed"))
     warehouse.execute("statistics/label_outages", since=since)

@@ -1,6 +1,5 @@
 """The annual report: its sections in order, written as a page and a workbook."""
 
-import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
@@ -46,7 +45,7 @@ _OF_THE_WHOLE_RECORD = (_statistics.durations, _statistics.weather, _models.mode
 def write_annual_report(
     report: ReportYear, folder: Path, *, key: str = "", shared: Shared | None = None, mapper: Mapper = map_here
 ) -> list[Path]:
-    """Write YEAR.html and YEAR.xlsx in ``folder``."""
+    """Write YEAR.html and YEAR.xlsx in ``folder``. ``mapper`` must work on this machine, as it writes there."""
     kind = "transmission reliability report" if report.is_transmission else "reliability report"
     title = f"{report.settings['utility.name']}: {kind} {report.year}{' (part year)' * report.annual['is_part_year']}"
     byline = f"Written {datetime.now(UTC):%Y-%m-%d %H:%M} UTC by Stormline {__version__}."
@@ -58,26 +57,18 @@ def write_annual_report(
     undrawn = {
         digest: draw for chart in charts for digest, draw in drawings(chart).items() if digest not in shared.drawn
     }
-    pieces: list[Callable[[], Any]] = [partial(_workbook_bytes, list(_sheets(title, byline, sections)), title)]
-    content, *drawn = mapper(call, [*pieces, *undrawn.values()])
-    shared.drawn.update(zip(undrawn, drawn, strict=True))
-    html = render_page(
-        title, f"{byline} The workbook of the same name has every table.", sections, key=key, drawn=shared.drawn
-    )
+    pieces: list[Callable[[], Any]] = [partial(write_workbook, workbook, list(_sheets(title, byline, sections)), title)]
     try:
-        workbook.write_bytes(content)
+        _, *drawn = mapper(call, [*pieces, *undrawn.values()])
+        shared.drawn.update(zip(undrawn, drawn, strict=True))
+        html = render_page(
+            title, f"{byline} The workbook of the same name has every table.", sections, key=key, drawn=shared.drawn
+        )
     except BaseException:
-        workbook.unlink(missing_ok=True)  # or a part of it would be published
+        workbook.unlink(missing_ok=True)  # it would open, and look whole
         raise
     page.write_text(html, encoding="utf-8")
     return [page, workbook]
-
-
-def _workbook_bytes(sheets: list[Sheet], title: str) -> bytes:
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "report.xlsx"
-        write_workbook(path, sheets, title)
-        return path.read_bytes()
 
 
 def _sections(report: ReportYear, shared: Shared) -> list[Section]:

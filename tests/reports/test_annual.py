@@ -40,6 +40,13 @@ def test_a_report_drawn_with_a_helper_is_the_same(utility, tmp_path):
     assert list(here.values) == list(there.values)
 
 
+def test_a_report_that_cannot_be_drawn_publishes_no_workbook(tmp_path, monkeypatch):
+    monkeypatch.setattr("stormline.reports._page.svg", lambda *_: 1 / 0)
+    (failure,) = run(two_years(tmp_path), WITH_REPORTS).failures
+    assert "ZeroDivisionError" in failure
+    assert not list(tmp_path.glob("reports/*"))
+
+
 def test_the_headline_is_what_the_log_adds_up_to(utility):
     # 1 March is the year's 60th day, so its own outage adds 2 minutes to the storm's 300.
     assert headline(utility / "reports/2023.html") == {

@@ -37,10 +37,6 @@ class Term(_Record):
     above: float = 0.0
     times_log_of: str | None = None
 
-    @property
-    def columns(self) -> list[str]:
-        return [name for name in (self.column, self.times_log_of) if name]
-
     def values(self, days: pl.DataFrame) -> Floats:
         level = np.maximum(floats(days, self.column) - self.above, 0) if self.column else np.ones(days.height)
         return level * np.log1p(floats(days, self.times_log_of)) if self.times_log_of else level
