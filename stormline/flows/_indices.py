@@ -6,9 +6,9 @@ import polars as pl
 
 from stormline._fingerprint import fingerprint
 from stormline.config._project import CUSTOMERS_FROM_LOG
+from stormline.flows._changed_days import note_change, take_first_changed_day
 from stormline.flows._context import StepContext
 from stormline.flows._inputs import customers_table
-from stormline.flows._records import OUTAGES_CHANGED_FROM
 from stormline.transforms._coverage import covered_days, gaps
 from stormline.transforms._major_events import yearly_thresholds
 from stormline.transforms._momentary import momentary_events
@@ -21,6 +21,7 @@ def refresh_indices(context: StepContext) -> None:
     before = warehouse.table("daily_reliability")
     _refresh_days(context)
     first_day = _first_day_to_refresh(context, before)
+    note_change(warehouse, first_day, "major_events")
     parameters = {"first_day": first_day, "connected_kva": settings.utility.connected_kva}
     warehouse.execute("indices/member_customers", first_day=first_day)
     warehouse.execute("indices/periods", **parameters)
@@ -67,9 +68,8 @@ def _first_day_to_refresh(context: StepContext, before: pl.DataFrame) -> date:
     warehouse = context.warehouse
     basis = fingerprint(context.basis, current_files(warehouse, "assets"), warehouse.table("customers_served").rows())
     is_same_basis = warehouse.recall("indices basis") == basis
-    changed_from = date.fromisoformat(warehouse.recall(OUTAGES_CHANGED_FROM) or str(date.min))
+    changed_from = take_first_changed_day(warehouse, "indices")
     warehouse.remember("indices basis", basis)
-    warehouse.remember(OUTAGES_CHANGED_FROM, str(date.max))
     differing = pl.concat([before, warehouse.table("daily_reliability")]).unique(keep="none")
     return date(min([changed_from, *differing["local_date"]]).year if is_same_basis else 1000, 1, 1)
 

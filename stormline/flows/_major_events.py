@@ -1,20 +1,27 @@
 """The nightly step that examines Major Event Days and splits the indices by weather."""
 
+from datetime import timedelta
+
 import polars as pl
 
+from stormline.flows._changed_days import take_first_changed_day
 from stormline.flows._context import StepContext
 from stormline.flows._refits import refit
 from stormline.transforms._major_events import HISTORY_YEARS
 from stormline.transforms.analysis._threshold_checks import THRESHOLD_TABLES, ThresholdRecords, threshold_tables
 from stormline.transforms.analysis._weather_rules import state_names
 
+# A day's 24-hour windows reach into the next day, and whether that day is looked at depends on the one after it.
+_REACH_OF_1998_RULE = timedelta(days=2)
+
 
 def refresh_major_events(context: StepContext) -> None:
     warehouse, settings = context.warehouse, context.project.settings
     warehouse.execute("indices/macros")
     warehouse.execute("statistics/weather_state_indices")
-    warehouse.execute("statistics/rule_1998")
-    warehouse.execute("statistics/major_events", levels=list(state_names(settings.weather_states)))
+    since = take_first_changed_day(warehouse, "major_events") - _REACH_OF_1998_RULE
+    warehouse.execute("statistics/rule_1998", since=since)
+    warehouse.execute("statistics/major_events", since=since, levels=list(state_names(settings.weather_states)))
 
     days, thresholds = warehouse.query("statistics/threshold_days"), warehouse.table("med_thresholds").to_dicts()
     in_year = pl.col("local_date").dt.year()

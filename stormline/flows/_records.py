@@ -7,11 +7,10 @@ import polars as pl
 
 from stormline._fingerprint import fingerprint
 from stormline._text import counted
+from stormline.flows._changed_days import BEGINNING, note_change
 from stormline.flows._context import StepContext
 from stormline.transforms._causes import categorise_causes
 from stormline.warehouse._files import current_files, take_changes
-
-OUTAGES_CHANGED_FROM = "outages changed from"
 
 
 def refresh_outages(context: StepContext) -> None:
@@ -35,7 +34,7 @@ def refresh_outages(context: StepContext) -> None:
         timezone=settings.utility.timezone,
         **settings.indices.model_dump(include={"sustained_minutes", "include_planned", "include_loss_of_supply"}),
     ).item()
-    warehouse.remember(OUTAGES_CHANGED_FROM, str(date.min if everything else first_day or date.max))
+    note_change(warehouse, BEGINNING if everything else first_day or date.max, "indices")
     _check_exclusions(context, exclusions)
     warehouse.execute("records/finish_outages")
     replaced = changed_files.join(warehouse.table("store.files").filter(status="superseded"), "file_id", "semi")

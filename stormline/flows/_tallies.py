@@ -4,8 +4,8 @@ from collections.abc import Callable
 from datetime import date, timedelta
 
 from stormline._fingerprint import fingerprint
+from stormline.flows._changed_days import BEGINNING, take_first_changed_day
 from stormline.flows._context import StepContext
-from stormline.flows._weather_states import BEGINNING, take_untallied_day
 from stormline.warehouse._files import current_files
 
 _BASIS, _END_DAY, _REVISION = "tallies basis", "tallies end day", "tallies revision"
@@ -16,7 +16,7 @@ def refresh_tallies(context: StepContext) -> None:
     warehouse = context.warehouse
     first_day = warehouse.table("daily_reliability").filter("is_covered")["local_date"].min()
     since, basis = (
-        take_untallied_day(warehouse),
+        take_first_changed_day(warehouse, "tallies"),
         fingerprint(context.basis, current_files(warehouse, "assets"), first_day),
     )
     end_day, end_before = (
@@ -31,7 +31,8 @@ def refresh_tallies(context: StepContext) -> None:
     warehouse.execute("indices/macros")
     warehouse.execute("statistics/tally_interruptions", since=since)
     if since < end_day or end_day != end_before:
-        warehouse.execute("statistics/tally_failures", since=since.replace(month=1, day=1), end_day=end_day)
+        for name in ("statistics/tally_failures", "statistics/tally_lines"):
+            warehouse.execute(name, since=since.replace(month=1, day=1), end_day=end_day)
         warehouse.remember(_REVISION, fingerprint(warehouse.recall(_REVISION)))
     warehouse.remember(_BASIS, basis)
     warehouse.remember(_END_DAY, str(end_day))

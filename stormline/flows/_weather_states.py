@@ -7,6 +7,7 @@ import polars as pl
 
 from stormline._fingerprint import fingerprint
 from stormline._parallel import map_on_all_cores
+from stormline.flows._changed_days import BEGINNING, note_change
 from stormline.flows._context import StepContext
 from stormline.transforms.analysis._region_weather import covered_counts, known_hours, region_weather
 from stormline.transforms.analysis._stations import rank_stations, station_warnings
@@ -14,8 +15,6 @@ from stormline.transforms.analysis._weather_rules import station_rules, uses_per
 from stormline.warehouse._database import Warehouse
 
 _NOTE = "weather_states"
-_UNTALLIED = "untallied from"
-BEGINNING = date(1, 1, 3)
 NO_STATION = "No station serves this area. Add one under [[weather]], or name the region there."
 _SPAN = timedelta(days=10)  # as in weather_digests.sql
 _ZONE_MARGIN = timedelta(days=3)
@@ -49,18 +48,7 @@ def refresh_weather_states(context: StepContext) -> None:
     since = _first_changed_day(warehouse, basis, counts)
     if since is not None:
         _rebuild(context, since, stations, ranks, rules, counts)
-        warehouse.remember(_UNTALLIED, str(min(since, _untallied_from(warehouse))))
-
-
-def take_untallied_day(warehouse: Warehouse) -> date:
-    """The first day whose outages or weather may have changed since the last call."""
-    since = _untallied_from(warehouse)
-    warehouse.remember(_UNTALLIED, str(date.max))
-    return since
-
-
-def _untallied_from(warehouse: Warehouse) -> date:
-    return date.fromisoformat(warehouse.recall(_UNTALLIED) or str(BEGINNING))
+        note_change(warehouse, since, "tallies", "major_events")
 
 
 def _first_changed_day(warehouse: Warehouse, basis: str, counts: pl.DataFrame) -> date | None:

@@ -85,8 +85,8 @@ class OutageModel(_Record):
         )
 
 
-def fit_outage_model(days: pl.DataFrame) -> OutageModel:
-    """From rows of region_days that the log covers."""
+def fit_outage_model(days: pl.DataFrame, *, only_for: pl.DataFrame | None = None) -> OutageModel:
+    """From rows of region_days that the log covers. Variants that no day of ``only_for`` would take are not fitted."""
     wind, days = with_wind(days)
     wind_terms = [Term(column=wind, above=knot) for knot in sorted({0.0, *_quantiles(days, wind, 0.75, 0.95)})]
     if is_usually_known(days, _WIND_POWER):  # tells a long storm from a short one
@@ -106,9 +106,14 @@ def fit_outage_model(days: pl.DataFrame) -> OutageModel:
         ]
         choices["full"] = wind_terms + sky + fronts
     most = float(floats(days, "forced_outages").max())
-    fitted = [_fit_variant(name, terms, days, most) for name, terms in reversed(choices.items())]
+    variants = []
+    for name, terms in reversed(choices.items()):
+        if variant := _fit_variant(name, terms, days, most):
+            variants.append(variant)
+            if only_for is not None and np.isfinite(_design(variant.terms, only_for)).all():
+                break
     return OutageModel(
-        variants=[each for each in fitted if each],
+        variants=variants,
         wind_column=wind,
         highest_wind_ms=floats(days, wind).max(),
         most_outages=most,

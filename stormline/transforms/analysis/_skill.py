@@ -47,7 +47,7 @@ def skill_tables(job: RegionDays) -> Tables:
     if reason := why_too_few(test, settings):
         return _untested(f"{split.year} is not enough to test on. {reason}")
 
-    storm = fit_outage_model(training).predict(test)
+    storm = fit_outage_model(training, only_for=test).predict(test)
     predictions = {"climatology": _climatology(training, test), **_plain(training, test, wind, settings)}
     predictions["storm_response"] = (
         floats(storm, "expected_outages"),

@@ -26,19 +26,18 @@ FROM spans
 WHERE days_by_end > days_before
 GROUP BY asset_id;
 
-CREATE OR REPLACE TEMP VIEW line_failures AS
-FROM store.sustained_events SEMI JOIN line_days USING (local_date) WHERE NOT is_planned AND NOT is_loss_of_supply;
-
 -- These are taken off afterwards, as few lines have dates and joining every outage to its line is slow.
 CREATE OR REPLACE TEMP TABLE out_of_service AS
 SELECT feeder, count(*) AS outages_outside
-FROM line_failures JOIN (FROM listed_lines WHERE isfinite(first_day) OR isfinite(end_day)) USING (feeder)
-WHERE local_date < first_day OR local_date >= end_day
+FROM store.sustained_events
+JOIN (FROM listed_lines WHERE isfinite(first_day) OR isfinite(end_day)) USING (feeder)
+SEMI JOIN line_days USING (local_date)
+WHERE NOT is_planned AND NOT is_loss_of_supply AND (local_date < first_day OR local_date >= end_day)
 GROUP BY ALL;
 
 WITH logged AS (
-    SELECT feeder, count(*) AS outages, max(voltage_kv) AS voltage_kv, max(length_km) AS length_km
-    FROM line_failures
+    SELECT feeder, sum(outages)::BIGINT AS outages, max(voltage_kv) AS voltage_kv, max(length_km) AS length_km
+    FROM store.line_years
     GROUP BY ALL
 )
 SELECT feeder, format('{:g} kV', voltage_kv) AS voltage, length_km, 365.25 * outages / days AS outages_per_year, is_listed

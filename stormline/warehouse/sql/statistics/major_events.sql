@@ -1,17 +1,18 @@
--- Follows indices/macros.sql and rule_1998.sql.
-DELETE FROM major_events;
+-- Follows indices/macros.sql and rule_1998.sql. Redoes the days from $since.
+DELETE FROM major_events WHERE local_date >= $since;
 
 CREATE OR REPLACE TEMP TABLE event_days AS
 SELECT *, local_date IN (SELECT local_date FROM major_events_1998 WHERE region = 'all') AS meets_1998_rule
 FROM daily_reliability
-WHERE is_major_event_day OR meets_1998_rule;
+WHERE (is_major_event_day OR meets_1998_rule) AND local_date >= $since;
 
 -- Damage is often reported some hours after the storm that did it.
 CREATE OR REPLACE TEMP TABLE event_parts AS
 WITH stormy AS (
     SELECT DISTINCT region AS area, epoch(observed_at)::BIGINT // 3600 + later AS hour
     FROM weather_states, range(7) r(later)
-    WHERE weather_state <> 'normal' AND local_date IN (SELECT local_date - unnest([0, 1]) FROM event_days)
+    WHERE weather_state <> 'normal' AND local_date >= $since::DATE - 1
+        AND local_date IN (SELECT local_date - unnest([0, 1]) FROM event_days)
 )
 SELECT
     local_date, region, cause_category,
@@ -20,7 +21,7 @@ SELECT
 FROM outages o
 SEMI JOIN event_days USING (local_date)
 LEFT JOIN stormy s ON s.area = coalesce(o.region, 'all') AND s.hour = floor(epoch(started_at) / 3600)::BIGINT
-WHERE is_counted AND is_sustained
+WHERE is_counted AND is_sustained AND o.local_date >= $since
 GROUP BY ALL;
 
 INSERT INTO major_events BY NAME
@@ -35,7 +36,7 @@ WITH totals AS (
 ), largest AS (
     SELECT t.local_date, min(outage_id) AS largest_outage_id
     FROM outages o JOIN totals t ON t.local_date = o.local_date AND o.customer_minutes = t.largest_minutes
-    WHERE is_counted AND is_sustained
+    WHERE is_counted AND is_sustained AND o.local_date >= $since
     GROUP BY ALL
 ), by_cause AS (
     SELECT local_date, first(cause_category ORDER BY minutes DESC, cause_category) AS main_cause

@@ -1,4 +1,5 @@
-DELETE FROM major_events_1998;
+-- Redoes the days from $since. Their windows reach back a day, and that day's neighbours one more.
+DELETE FROM major_events_1998 WHERE local_date >= $since;
 
 -- Only the days around a heavy pair of days are looked at hour by hour.
 CREATE OR REPLACE TEMP TABLE heavy_days AS
@@ -13,6 +14,7 @@ WITH area_days AS (
 )
 SELECT area, local_date, customers_served
 FROM area_days
+WHERE local_date >= $since::DATE - 2
 WINDOW near AS (PARTITION BY area ORDER BY local_date RANGE BETWEEN INTERVAL 1 DAY PRECEDING AND INTERVAL 1 DAY FOLLOWING)
 QUALIFY 10 * sum(customers) OVER near >= min(customers_served) OVER near AND customers_served > 0;
 
@@ -20,7 +22,7 @@ INSERT INTO major_events_1998
 WITH counted AS NOT MATERIALIZED (
     SELECT region, local_date, floor(epoch(started_at) / 3600)::BIGINT AS hour, customers
     FROM outages
-    WHERE is_counted AND is_sustained
+    WHERE is_counted AND is_sustained AND local_date >= $since::DATE - 1
 ), hours AS (
     SELECT area, local_date, hour, customers_served, count(*) AS size, sum(customers) AS customers
     FROM (
@@ -42,7 +44,7 @@ SELECT
     area, local_date, to_timestamp(first_hour * 3600), sample_size, interrupted, customers_served,
     interrupted / customers_served
 FROM parts
-WHERE 10 * interrupted >= customers_served AND 4 * own >= interrupted
+WHERE 10 * interrupted >= customers_served AND 4 * own >= interrupted AND local_date >= $since
 QUALIFY row_number() OVER (PARTITION BY area, local_date ORDER BY interrupted DESC, first_hour DESC) = 1
 ORDER BY ALL;
 
