@@ -6,7 +6,7 @@ from typing import Literal
 from stormline.warehouse._database import Warehouse
 
 BEGINNING = date(1, 1, 3)  # not date.min, so that a margin can be taken off
-_Step = Literal["indices", "tallies", "major_events"]
+_Step = Literal["indices", "weather_states", "tallies", "major_events"]
 
 
 def note_change(warehouse: Warehouse, first_day: date, *steps: _Step) -> None:

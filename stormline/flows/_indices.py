@@ -14,13 +14,19 @@ from stormline.transforms._major_events import yearly_thresholds
 from stormline.transforms._momentary import momentary_events
 from stormline.warehouse._files import current_files
 
+_COVERAGE = ("local_date", "is_covered")
+
 
 def refresh_indices(context: StepContext) -> None:
     warehouse, settings = context.warehouse, context.project.settings
     warehouse.execute("indices/macros")
     before = warehouse.table("daily_reliability")
+    changed_from = take_first_changed_day(warehouse, "indices")
+    warehouse.execute("indices/tally_days", since=changed_from)
     _refresh_days(context)
-    first_day = _first_day_to_refresh(context, before)
+    after = warehouse.table("daily_reliability")
+    note_change(warehouse, _first_difference(before.select(_COVERAGE), after.select(_COVERAGE)), "weather_states")
+    first_day = _first_day_to_refresh(context, min(changed_from, _first_difference(before, after)))
     note_change(warehouse, first_day, "major_events")
     parameters = {"first_day": first_day, "connected_kva": settings.utility.connected_kva}
     warehouse.execute("indices/member_customers", first_day=first_day)
@@ -63,15 +69,18 @@ def _refresh_days(context: StepContext) -> None:
     warehouse.execute("indices/store_daily", daily=daily)
 
 
-def _first_day_to_refresh(context: StepContext, before: pl.DataFrame) -> date:
-    """1 January of the first year in which an outage or a day's figures changed."""
+def _first_difference(before: pl.DataFrame, after: pl.DataFrame) -> date:
+    first_day: date = min(pl.concat([before, after]).unique(keep="none")["local_date"], default=date.max)
+    return first_day
+
+
+def _first_day_to_refresh(context: StepContext, changed_from: date) -> date:
+    """1 January of the year of ``changed_from``, or of every year if something changed that has no day."""
     warehouse = context.warehouse
     basis = fingerprint(context.basis, current_files(warehouse, "assets"), warehouse.table("customers_served").rows())
     is_same_basis = warehouse.recall("indices basis") == basis
-    changed_from = take_first_changed_day(warehouse, "indices")
     warehouse.remember("indices basis", basis)
-    differing = pl.concat([before, warehouse.table("daily_reliability")]).unique(keep="none")
-    return date(min([changed_from, *differing["local_date"]]).year if is_same_basis else 1000, 1, 1)
+    return date(changed_from.year if is_same_basis else 1000, 1, 1)
 
 
 def _warn_of_missing_customers(context: StepContext) -> None:

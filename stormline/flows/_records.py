@@ -34,7 +34,7 @@ def refresh_outages(context: StepContext) -> None:
         timezone=settings.utility.timezone,
         **settings.indices.model_dump(include={"sustained_minutes", "include_planned", "include_loss_of_supply"}),
     ).item()
-    note_change(warehouse, BEGINNING if everything else first_day or date.max, "indices")
+    note_change(warehouse, BEGINNING if everything else first_day or date.max, "indices", "weather_states")
     _check_exclusions(context, exclusions)
     warehouse.execute("records/finish_outages")
     replaced = changed_files.join(warehouse.table("store.files").filter(status="superseded"), "file_id", "semi")

@@ -7,7 +7,7 @@ import polars as pl
 
 from stormline._fingerprint import fingerprint
 from stormline._parallel import map_on_all_cores
-from stormline.flows._changed_days import BEGINNING, note_change
+from stormline.flows._changed_days import BEGINNING, note_change, take_first_changed_day
 from stormline.flows._context import StepContext
 from stormline.transforms.analysis._region_weather import covered_counts, known_hours, region_weather
 from stormline.transforms.analysis._stations import rank_stations, station_warnings
@@ -34,8 +34,9 @@ def refresh_weather_states(context: StepContext) -> None:
     warehouse.replace("region_stations", ranks)
     warehouse.replace("weather_rules", rules)
 
+    log_changed_from = take_first_changed_day(warehouse, "weather_states")
     counts = covered_counts(
-        warehouse.query("statistics/forced_by_day"),
+        warehouse.query("statistics/forced_by_day", since=log_changed_from),
         warehouse.table("daily_reliability"),
         ranks["region"].unique(maintain_order=True).to_list(),
     )
@@ -45,13 +46,14 @@ def refresh_weather_states(context: StepContext) -> None:
         ranks.drop("distance_km").rows(),
         stations.drop("hours", "wind_hours").rows(),
     )
-    since = _first_changed_day(warehouse, basis, counts)
-    if since is not None:
+    changed_from = min(log_changed_from, _first_changed_span(warehouse, basis, counts))
+    if changed_from < date.max:
+        since = max(changed_from, BEGINNING + _ZONE_MARGIN) - _ZONE_MARGIN
         _rebuild(context, since, stations, ranks, rules, counts)
         note_change(warehouse, since, "tallies", "major_events")
 
 
-def _first_changed_day(warehouse: Warehouse, basis: str, counts: pl.DataFrame) -> date | None:
+def _first_changed_span(warehouse: Warehouse, basis: str, counts: pl.DataFrame) -> date:
     before = json.loads(warehouse.recall(_NOTE) or "{}")
     spans = warehouse.query("statistics/weather_digests", counts=counts)
     digests = {str(span): digest for span, digest in spans["span", "digest"].rows()}
@@ -59,8 +61,7 @@ def _first_changed_day(warehouse: Warehouse, basis: str, counts: pl.DataFrame) -
     if before.get("basis") != basis:
         return BEGINNING
     changed = [int(span) for span, _ in before["digests"].items() ^ digests.items()]
-    changed += spans.filter("has_new_rows")["span"].to_list()
-    return date(1970, 1, 1) + min(changed) * _SPAN - _ZONE_MARGIN if changed else None
+    return date(1970, 1, 1) + min(changed) * _SPAN if changed else date.max
 
 
 def _rebuild(

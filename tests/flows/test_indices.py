@@ -9,7 +9,7 @@ import pytest
 from pytest import approx
 
 from stormline.warehouse._database import read_warehouse
-from tests.projects import outage, record, rows, run_core, value, write_log, write_settings
+from tests.projects import CORE_STEPS, outage, record, rows, run, run_core, value, write_log, write_settings
 
 SYSTEM = "FROM reliability_indices WHERE period = 'year' AND dimension = 'system' AND includes_major_events"
 
@@ -191,6 +191,7 @@ def test_a_line_is_charged_only_with_forced_outages_while_it_was_in_service(tmp_
         for day, cause in ((1, "Tree"), (5, "Tree"), (6, "Tree"), (11, "Tree"), (12, "Planned"), (20, "Tree"))
     ]
     build(tmp_path, log, '[[assets]]\nfiles = "assets.csv"')
+    run(tmp_path, (*CORE_STEPS, "weather_states", "tallies"))
     with read_warehouse(tmp_path / "warehouse.duckdb") as warehouse:
         found = warehouse.query("statistics/lines", end_day=date.max)
     per_day = dict(zip(found["feeder"], found["outages_per_year"] / 365.25, strict=True))

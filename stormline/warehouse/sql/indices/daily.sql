@@ -1,14 +1,4 @@
--- Sums go through exact(), see macros.sql.
-WITH totals AS (
-    SELECT
-        local_date,
-        count(*) FILTER (is_first_step) AS outages,
-        coalesce(sum(customers) FILTER (is_counted AND is_sustained), 0)::BIGINT AS customers_interrupted,
-        coalesce(sum(exact(customer_minutes)) FILTER (is_counted AND is_sustained), 0) / 1e6 AS customer_minutes,
-        count(customers) > 0 AS has_customers
-    FROM outages
-    GROUP BY ALL
-), filled AS (
+WITH filled AS (
     SELECT
         d.local_date, is_covered, coalesce(outages, 0) AS outages, n.customers_served,
         (is_covered OR t.local_date IS NOT NULL)
@@ -17,7 +7,7 @@ WITH totals AS (
         CASE WHEN is_known THEN coalesce(t.customers_interrupted, 0) END AS customers_interrupted,
         CASE WHEN is_known THEN coalesce(t.customer_minutes, 0) END AS customer_minutes
     FROM days d
-    LEFT JOIN totals t USING (local_date)
+    LEFT JOIN store.outage_days t USING (local_date)
     LEFT JOIN customers_served n ON n.year = year(d.local_date) AND n.region IS NULL
 )
 SELECT * EXCLUDE (is_known), customer_minutes / customers_served AS saidi_minutes, customers_interrupted / customers_served AS saifi

@@ -1,3 +1,1 @@
-SELECT local_date, min(timezone($timezone::VARCHAR, first_end))::DATE AS first_restored
-FROM (SELECT local_date, min(ended_at) AS first_end FROM outages GROUP BY ALL)
-GROUP BY ALL
+SELECT local_date, timezone($timezone::VARCHAR, first_ended_at)::DATE AS first_restored FROM store.outage_days
