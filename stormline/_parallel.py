@@ -1,7 +1,7 @@
 """How independent pieces of work are handed out, without saying where they run."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Protocol, TypeVar
@@ -13,10 +13,10 @@ Result = TypeVar("Result")
 class Mapper(Protocol):
     """Applies a function to each item and keeps the order. Both must be picklable, as they may go to a cluster."""
 
-    def __call__(self, function: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]: ...
+    def __call__(self, function: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]: ...
 
 
-def map_here(function: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
+def map_here(function: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
     """The default: one after another in this process."""
     return [function(item) for item in items]
 
@@ -25,7 +25,7 @@ def core_count() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def map_on_all_cores(function: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
+def map_on_all_cores(function: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
     """A mapper on threads, which suits compiled kernels and polars."""
     pool = ThreadPoolExecutor(core_count())
     try:
@@ -41,3 +41,4 @@ class Mappers:
     compiled: Mapper = map_on_all_cores  # reading files and simulating, which let other threads run
     interpreted: Mapper = map_here  # fits, which do not
     local: Mapper = map_here  # drawing reports, which does not either, and is too brief to send away
+    steps_at_once: int = 1  # with more, helpers go on with one step's fits while another step reads and stores

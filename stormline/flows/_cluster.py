@@ -1,6 +1,6 @@
 """Hands independent work to a Dask cluster. Workers only compute; this process alone writes."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable
 from contextlib import ExitStack
 from typing import Any
 
@@ -19,8 +19,8 @@ class ClusterMapper:
         self._address, self._stack = address, stack
         self._client: Any = None
 
-    def __call__(self, function: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
-        if not items:
+    def __call__(self, function: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
+        if not (items := list(items)):
             return []
         client = self._client = self._client or self._connect()
         from distributed import wait

@@ -1,34 +1,24 @@
 """The step that finds new and changed files, reads them and stores them."""
 
 import json
-from collections.abc import Iterator
-from dataclasses import dataclass
 
-from stormline import __version__
 from stormline._faults import is_passing_fault
-from stormline._fingerprint import file_sha256, fingerprint
-from stormline._parallel import core_count
 from stormline._text import counted
 from stormline.flows._context import StepContext
 from stormline.flows._inputs import Inputs, find_inputs, no_match_message, sources_of
+from stormline.flows._new_files import (
+    GROUP_BYTES,
+    KnownVersions,
+    SeenFile,
+    groups,
+    known_versions,
+    look_at,
+    read_group,
+    settings_fingerprint,
+)
 from stormline.transforms._discovery import signature, unfinished
-from stormline.transforms._intake import FileRequest, Intake, take_in
+from stormline.transforms._intake import FileRequest, Intake
 from stormline.warehouse._files import FileVersion, add_versions, file_versions, forget_versions, update_version
-
-_GROUP_BYTES = 128 * 2**20  # stored together, to bound memory
-_BATCH_BYTES = 24 * 2**20  # read and validated by one worker
-_LEAST_BATCH_BYTES = 8 * 2**20  # or validating each batch costs more than sharing them out saves
-
-
-@dataclass(frozen=True)
-class _Pending:
-    request: FileRequest
-    signature: str
-    sha256: str
-
-    @property
-    def size_bytes(self) -> int:
-        return int(self.signature.split()[0])
 
 
 def load_files(context: StepContext) -> None:
@@ -36,12 +26,9 @@ def load_files(context: StepContext) -> None:
     inputs = find_inputs(context.project)
     # A held file is tried afresh every run, since the fault may have been outside it.
     forget_versions(warehouse, [version for version in file_versions(warehouse) if version.status == "held"])
-    known: dict[tuple[str, str], list[FileVersion]] = {}
-    for version in file_versions(warehouse):
-        if version.status in ("current", "withdrawn"):
-            known.setdefault((version.kind, version.path), []).append(version)
+    known = known_versions(warehouse)
     listed = {(request.kind, request.name) for request in inputs.requests}
-    for group in _groups(_pending(context, inputs.requests, known), _GROUP_BYTES):
+    for group in groups(_pending(context, inputs.requests, known), GROUP_BYTES):
         _load_group(context, group, known, listed)
     for version in file_versions(warehouse):
         if (version.kind, version.path) not in listed:
@@ -49,36 +36,26 @@ def load_files(context: StepContext) -> None:
     _report(context, inputs)
 
 
-def _settings_fingerprint(request: FileRequest) -> str:
-    reading_settings = request.source.model_dump(exclude={"files"}, exclude_defaults=True)
-    return fingerprint(__version__, reading_settings, request.timezone, request.limits, request.max_rejected_share)
-
-
-def _is_settled(version: FileVersion, request: FileRequest) -> bool:
-    return version.status == "withdrawn" or version.settings_fingerprint == _settings_fingerprint(request)
-
-
-def _pending(
-    context: StepContext, requests: list[FileRequest], known: dict[tuple[str, str], list[FileVersion]]
-) -> list[_Pending]:
+def _pending(context: StepContext, requests: list[FileRequest], known: KnownVersions) -> list[SeenFile]:
     """The files whose content or settings differ from every version on record, less those still being written."""
+    earlier = {(each.request.kind, each.request.name): each for each in context.read_ahead}
+    context.read_ahead.clear()  # or their rows would stay in memory for the whole run
     candidates = []
     for request in requests:
         try:
-            now = signature(request.path)
-            settled = [each for each in known.get((request.kind, request.name), []) if _is_settled(each, request)]
-            same = next((each for each in settled if each.signature == now), None)
-            sha256 = same.sha256 if same else file_sha256(request.path)
+            seen, same = look_at(request, known, earlier.get((request.kind, request.name)))
         except OSError as error:
             if is_passing_fault(error):
                 raise
             held = Intake(held_because=f"it cannot be opened: {error.strerror}.")
-            add_versions(context.warehouse, [(_version(_Pending(request, "", ""), held), {})])
+            add_versions(context.warehouse, [(_version(SeenFile(request, "", ""), held), {})])
             continue
-        if same := same or next((each for each in settled if each.sha256 == sha256), None):
-            update_version(context.warehouse, same, signature=now, is_archived=False, source=_source_json(request))
+        if same:
+            update_version(
+                context.warehouse, same, signature=seen.signature, is_archived=False, source=_source_json(request)
+            )
         else:
-            candidates.append(_Pending(request, now, sha256))
+            candidates.append(seen)
     settle_seconds = context.project.settings.schedule.settle_seconds
     waiting = unfinished({each.request.path: each.signature for each in candidates}, settle_seconds)
     for each in candidates:
@@ -87,31 +64,12 @@ def _pending(
     return [each for each in candidates if each.request.path not in waiting]
 
 
-def _groups(pending: list[_Pending], most_bytes: int) -> Iterator[list[_Pending]]:
-    group: list[_Pending] = []
-    group_bytes = 0
-    for each in pending:
-        if group and group_bytes + each.size_bytes > most_bytes:
-            yield group
-            group, group_bytes = [], 0
-        group.append(each)
-        group_bytes += each.size_bytes
-    if group:
-        yield group
-
-
 def _load_group(
-    context: StepContext,
-    group: list[_Pending],
-    known: dict[tuple[str, str], list[FileVersion]],
-    listed: set[tuple[str, str]],
+    context: StepContext, group: list[SeenFile], known: KnownVersions, listed: set[tuple[str, str]]
 ) -> None:
     unlisted = [version for key, versions in known.items() if key not in listed for version in versions]
-    sizes = [each.size_bytes for each in group]
-    batch_bytes = min(max(sum(sizes) // core_count() + max(sizes), _LEAST_BATCH_BYTES), _BATCH_BYTES)
-    batches = [[each.request for each in batch] for batch in _groups(group, batch_bytes)]
-    intakes, taken = [intake for batch in context.mappers.compiled(take_in, batches) for intake in batch], []
-    for each, intake in zip(group, intakes, strict=True):
+    taken = []
+    for each, intake in zip(group, read_group(group, context.mappers.compiled), strict=True):
         request = each.request
         if not request.path.exists() or signature(request.path) != each.signature:
             _warn_unfinished(context, each)
@@ -127,7 +85,7 @@ def _load_group(
     add_versions(context.warehouse, taken)
 
 
-def _retire(context: StepContext, old: FileVersion, new: _Pending) -> None:
+def _retire(context: StepContext, old: FileVersion, new: SeenFile) -> None:
     if old.status != "current":
         return
     if old.sha256 == new.sha256:
@@ -145,7 +103,7 @@ def _source_json(request: FileRequest) -> str:
     return request.source.model_dump_json(exclude_none=True)
 
 
-def _version(pending: _Pending, intake: Intake) -> FileVersion:
+def _version(pending: SeenFile, intake: Intake) -> FileVersion:
     request = pending.request
     return FileVersion(
         path=request.name,
@@ -153,7 +111,7 @@ def _version(pending: _Pending, intake: Intake) -> FileVersion:
         status="current" if intake.held_because is None else "held",
         sha256=pending.sha256,
         signature=pending.signature,
-        settings_fingerprint=_settings_fingerprint(request),
+        settings_fingerprint=settings_fingerprint(request),
         source=_source_json(request),
         latest_instant=intake.latest_instant,
         has_customers=intake.has_customers,
@@ -167,7 +125,7 @@ def _version(pending: _Pending, intake: Intake) -> FileVersion:
     )
 
 
-def _warn_unfinished(context: StepContext, pending: _Pending) -> None:
+def _warn_unfinished(context: StepContext, pending: SeenFile) -> None:
     context.warn(f"{pending.request.name} is still being written, and waits for the next run.")
 
 

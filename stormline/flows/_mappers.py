@@ -35,9 +35,10 @@ def project_mappers(project: Project, *, will_fit: bool = True) -> Iterator[Mapp
         if address := project.settings.dask.address:
             cluster = ClusterMapper(address, stack)
             mappers = Mappers(cluster, cluster)
-        elif will_fit and _is_large(project):
-            helpers = stack.enter_context(Helpers(min(core_count() - 1, _MOST_HELPERS), _HELPERS_MODULES))
-            mappers = Mappers(interpreted=helpers, local=helpers)
+        elif will_fit and core_count() > 1 and _is_large(project):
+            count = min(core_count() - 1, _MOST_HELPERS)
+            helpers = stack.enter_context(Helpers(count, _HELPERS_MODULES))
+            mappers = Mappers(interpreted=helpers, local=helpers, steps_at_once=count + 1)
         stack.callback(_open.reset, _open.set((project, mappers)))
         yield mappers
 

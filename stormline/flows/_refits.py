@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import threading
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields, is_dataclass
 from functools import cache, partial
@@ -16,6 +17,7 @@ from stormline.transforms.analysis._tables import Tables, finite, in_schema
 
 Job = TypeVar("Job")
 Key = TypeVar("Key", str, int)
+_ONE_AT_A_TIME = threading.Lock()  # a fit changes the limit of BLAS threads and the warning filters, which are global
 
 
 def refit(
@@ -43,7 +45,7 @@ def refit(
 
 def _fit_frames(fit: Callable[[Job], Tables], schemas: dict[str, pl.Schema], job: Job) -> dict[str, pl.DataFrame]:
     # The matrices are small: a pool of BLAS threads spends several times longer waiting than working.
-    with _thread_pools().limit(limits=1, user_api="blas"):
+    with _ONE_AT_A_TIME, _thread_pools().limit(limits=1, user_api="blas"):
         result = fit(job)
     return {table: in_schema(result[table], schema) for table, schema in schemas.items() if table in result}
 

@@ -9,7 +9,12 @@ from importlib import import_module
 
 from stormline._errors import StormlineError
 
-_LIBRARIES = ("stormline.flows._flows", "stormline.reports._annual", "statsmodels.genmod.generalized_linear_model")
+_LIBRARIES = (
+    "stormline.flows._flows",
+    "stormline.flows._pipeline",
+    "stormline.reports._annual",
+    "statsmodels.genmod.generalized_linear_model",
+)
 
 
 def start_quietly() -> None:

@@ -35,6 +35,7 @@ class Step:
     inputs: Callable[[StepContext], object] | None = None  # whatever else it reads, as JSON-like values
     is_essential: bool = False  # if it raises, nothing is published
     is_always_run: bool = False  # also when a step that it needs is stale
+    is_independent: bool = False  # may run beside its neighbours that are so too: none uses what another writes
 
 
 def files_of(*kinds: str) -> Callable[[StepContext], object]:
@@ -53,11 +54,11 @@ STEPS = (
     Step("indices", refresh_indices, ("outages", "assets"), files_of("customers_served"), is_essential=True),
     Step("weather_states", refresh_weather_states, ("weather", "indices")),
     Step("tallies", refresh_tallies, ("weather_states",)),
-    Step("durations", refresh_durations, ("tallies",)),
-    Step("parameters", refresh_parameters, ("tallies",)),
-    Step("major_events", refresh_major_events, ("tallies",)),
-    Step("correlations", refresh_correlations, ("tallies",)),
-    Step("regression", refresh_regression, ("tallies",)),
+    Step("durations", refresh_durations, ("tallies",), is_independent=True),
+    Step("parameters", refresh_parameters, ("tallies",), is_independent=True),
+    Step("major_events", refresh_major_events, ("tallies",), is_independent=True),
+    Step("correlations", refresh_correlations, ("tallies",), is_independent=True),
+    Step("regression", refresh_regression, ("tallies",), is_independent=True),
     Step("unit_statistics", refresh_unit_statistics, ("units",)),
     Step("unit_weather", refresh_unit_weather, ("unit_statistics",), unit_weather_inputs),  # after weather_states
     Step("studies", refresh_studies, inputs=studies_inputs),  # after the parameter sets, which it reads

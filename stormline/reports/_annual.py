@@ -50,16 +50,23 @@ def write_annual_report(
     title = f"{report.settings['utility.name']}: {kind} {report.year}{' (part year)' * report.annual['is_part_year']}"
     byline = f"Written {datetime.now(UTC):%Y-%m-%d %H:%M} UTC by Stormline {__version__}."
     shared = shared or Shared()
-    sections = _sections(report, shared)
     folder.mkdir(parents=True, exist_ok=True)
     page, workbook = folder / f"{report.year}.html", folder / f"{report.year}.xlsx"
-    charts = [block for section in sections for block in section.blocks if isinstance(block, Chart)]
-    undrawn = {
-        digest: draw for chart in charts for digest, draw in drawings(chart).items() if digest not in shared.drawn
-    }
-    pieces: list[Callable[[], Any]] = [partial(write_workbook, workbook, list(_sheets(title, byline, sections)), title)]
+    sections: list[Section] = []
+    undrawn: list[str] = []
+
+    def pieces() -> Iterator[Callable[[], Any]]:  # one by one, so that a chart is drawn while the next section is made
+        for section in _sections(report, shared):
+            sections.append(section)
+            for chart in (block for block in section.blocks if isinstance(block, Chart)):
+                for digest, draw in drawings(chart).items():
+                    if digest not in shared.drawn:
+                        undrawn.append(digest)
+                        yield draw
+        yield partial(write_workbook, workbook, list(_sheets(title, byline, sections)), title)
+
     try:
-        _, *drawn = mapper(call, [*pieces, *undrawn.values()])
+        *drawn, _ = mapper(call, pieces())
         shared.drawn.update(zip(undrawn, drawn, strict=True))
         html = render_page(
             title, f"{byline} The workbook of the same name has every table.", sections, key=key, drawn=shared.drawn
@@ -71,7 +78,7 @@ def write_annual_report(
     return [page, workbook]
 
 
-def _sections(report: ReportYear, shared: Shared) -> list[Section]:
+def _sections(report: ReportYear, shared: Shared) -> Iterator[Section]:
     customer = [
         _indices.trend,
         _major_events.major_events,
@@ -93,13 +100,12 @@ def _sections(report: ReportYear, shared: Shared) -> list[Section]:
         _quality.data_quality,
         _rules.rules,
     ]
-    sections = []
     for build in builders:
         scope = (build, report.is_transmission, None if build in _OF_THE_WHOLE_RECORD else report.year)
         if scope not in shared.sections:
             shared.sections[scope] = build(report)
-        sections.append(shared.sections[scope])
-    return [section for section in sections if section]
+        if section := shared.sections[scope]:
+            yield section
 
 
 def _sheets(title: str, byline: str, sections: Sequence[Section]) -> Iterator[Sheet]:

@@ -20,6 +20,7 @@ _WRITER: dict[str, Any] = {**_OFFLINE, "memory_limit": "1GB", "checkpoint_thresh
 # The older storage format lets DuckDB 1.4 clients open the file. A copy that is cut short is thrown away, so it needs
 # no write-ahead log.
 _COPY_OPTIONS = "TYPE duckdb, STORAGE_VERSION 'v1.4.0', RECOVERY_MODE 'no_wal_writes'"
+_SESSION = "USE warehouse; SET TimeZone = 'UTC'; SET enable_progress_bar = false"
 
 
 class Warehouse:
@@ -73,6 +74,13 @@ class Warehouse:
             raise
         self.connection.commit()
 
+    @contextmanager
+    def for_another_thread(self) -> Iterator["Warehouse"]:
+        """The copy that a run builds, with transactions and temporary tables of its own."""
+        with self.connection.cursor() as connection:
+            connection.execute(_SESSION)
+            yield Warehouse(connection)
+
     def _statements(self, name: str, parameters: dict[str, object]) -> list[tuple[duckdb.Statement, dict[str, object]]]:
         statements = self.connection.extract_statements(sql_text(name))
         return [(each, {key: parameters[key] for key in each.named_parameters}) for each in statements]
@@ -116,8 +124,8 @@ def connect_read_only(path: Path) -> duckdb.DuckDBPyConnection:
     # Attached to a fresh instance, as connect(path) would show an older file that this process still has open.
     connection = duckdb.connect(config=_OFFLINE)
     try:
-        connection.execute(f"ATTACH {sql_literal(str(path))} AS warehouse (TYPE duckdb, READ_ONLY); USE warehouse")
-        connection.execute("SET TimeZone = 'UTC'; SET enable_progress_bar = false")
+        connection.execute(f"ATTACH {sql_literal(str(path))} AS warehouse (TYPE duckdb, READ_ONLY)")
+        connection.execute(_SESSION)
         stored_format_version(connection, path)
     except duckdb.Error as error:
         connection.close()
@@ -143,8 +151,8 @@ def read_warehouse(path: Path) -> Iterator[Warehouse]:
 def write_warehouse(path: Path) -> Iterator[Warehouse]:
     """Open the copy that a run builds. The published file is never opened for writing."""
     with duckdb.connect(config=_WRITER | {"temp_directory": f"{path}.tmp"}) as connection:
-        connection.execute(f"ATTACH {sql_literal(str(path))} AS warehouse ({_COPY_OPTIONS}); USE warehouse")
-        connection.execute("SET TimeZone = 'UTC'; SET enable_progress_bar = false")
+        connection.execute(f"ATTACH {sql_literal(str(path))} AS warehouse ({_COPY_OPTIONS})")
+        connection.execute(_SESSION)
         yield Warehouse(connection)
 
 

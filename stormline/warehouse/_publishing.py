@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -35,7 +36,7 @@ def previous_path(published: Path) -> Path:
 
 
 @contextmanager
-def building(published: Path) -> Iterator[Build]:
+def building(published: Path, while_copying: Callable[[Warehouse], None] = lambda _published: None) -> Iterator[Build]:
     """Give a writable copy, and publish it unless the block raises. The caller must be the `sole_writer`."""
     folder = work_folder(published) / "build"
     shutil.rmtree(folder, ignore_errors=True)  # whatever a killed run left
@@ -44,8 +45,11 @@ def building(published: Path) -> Iterator[Build]:
     try:
         _refuse_pending_changes(published)
         if not is_new:
-            with read_warehouse(published):  # refuses a newer format, and a file that a client is writing
-                shutil.copyfile(published, copy)
+            # Opening it refuses a newer format, and a file that a client is writing.
+            with read_warehouse(published) as old, ThreadPoolExecutor(1) as background:
+                copying = background.submit(shutil.copyfile, published, copy)
+                while_copying(old)
+                copying.result()
         with write_warehouse(copy) as warehouse, ThreadPoolExecutor(1) as background:
             flushes: list[Future[None]] = []
             is_changed = prepare_schema(warehouse, published, is_new=is_new)
@@ -90,10 +94,24 @@ def _swap_in(copy: Path, published: Path, *, keep_previous: bool) -> None:
     outgoing = previous_path(published).with_name("outgoing.duckdb")
     if keep_previous:
         _duplicate(published, outgoing)
-    _rename(copy, published)
-    if keep_previous:
-        _rename(outgoing, previous_path(published))
-    _flush(published.parent)
+    with _freed_in_background(previous_path(published) if keep_previous else published):
+        _rename(copy, published)
+        if keep_previous:
+            _rename(outgoing, previous_path(published))
+        _flush(published.parent)
+
+
+@contextmanager
+def _freed_in_background(replaced: Path) -> Iterator[None]:
+    """A large file's blocks take a while to free, which happens when its last handle closes."""
+    handle = None
+    with suppress(OSError):
+        handle = replaced.open("rb") if os.name == "posix" else None  # Windows cannot replace an open file
+    try:
+        yield
+    finally:
+        if handle:
+            threading.Thread(target=handle.close).start()
 
 
 def _refuse_pending_changes(database: Path) -> None:

@@ -5,6 +5,7 @@ from datetime import date, timedelta
 import pytest
 
 from stormline import StormlineError
+from stormline._parallel import Mappers
 from stormline.config._project import load_project
 from stormline.flows._steps import STEPS
 from stormline.flows._withdrawal import withdraw_file
@@ -206,6 +207,29 @@ def test_a_file_still_open_for_writing_waits(project):
     assert (summary.failures, summary.files_read) == ([], ["outages/a.csv"])
     assert "outages/b.csv is still being written" in summary.warnings[0]
     assert run_core(project).files_read == ["outages/b.csv"]
+
+
+@pytest.mark.parametrize(("is_rewritten", "reads", "customers"), [(False, 1, 10), (True, 2, 99)])
+def test_a_file_read_while_the_warehouse_is_copied_is_read_again_if_it_changes(project, is_rewritten, reads, customers):
+    write_log(project, "a.csv", GOOD[:5])
+    run_core(project)
+    write_log(project, "b.csv", [outage("b", "2024-01-09T10:00", 60, 10)])
+    batches_read = []
+
+    def watched(take_in, batches):
+        batches_read.extend(batches)
+        return [take_in(batch) for batch in batches]
+
+    def after_the_copy(_):
+        assert len(batches_read) == 1
+        if is_rewritten:
+            write_log(project, "b.csv", [outage("b", "2024-01-09T10:00", 60, 99)])
+
+    assert run_core(project, mappers=Mappers(compiled=watched), amend=after_the_copy).files_read == ["outages/b.csv"]
+    assert (len(batches_read), value(project, "SELECT customers FROM outages WHERE outage_id = 'b'")) == (
+        reads,
+        customers,
+    )
 
 
 def test_no_files_says_what_to_do(project):

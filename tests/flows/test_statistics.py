@@ -194,7 +194,7 @@ def test_nights_of_additions_and_corrections_equal_a_fresh_build(tmp_path):
         build(nightly)
     history = ("parameter_sets", "source_files", "superseded_outages", "rejected_rows", "validation_results")
     with ready_helpers("stormline.flows._parameters") as helpers:  # as a large project is built
-        build(fresh, mappers=Mappers(interpreted=helpers))
+        build(fresh, mappers=Mappers(interpreted=helpers, steps_at_once=3))
     assert_same_results(nightly, fresh, without=(*history, "runs", "step_status", "warnings"))
     current = "SELECT * EXCLUDE (created_at) FROM parameter_sets WHERE is_current ORDER BY region"
     assert_frame_equal(frame(nightly, current), frame(fresh, current))

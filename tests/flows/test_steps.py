@@ -1,6 +1,9 @@
+import threading
+
 import pytest
 
 from stormline import StormlineError
+from stormline._parallel import Mappers
 from stormline.config._project import load_project
 from stormline.flows import _steps
 from stormline.flows._health import project_health
@@ -44,6 +47,36 @@ def test_a_failed_fit_keeps_its_earlier_results_as_stale_and_blocks_no_data(proj
     fit.error = None
     assert list(run(project).step_seconds) == ["files", "fit", "model"]
     assert rows(project, "FROM step_status WHERE is_stale") == []
+
+
+def test_steps_side_by_side_fail_alone_and_are_recorded_in_order(project, monkeypatch):
+    all_begun, last_ended = threading.Barrier(3, timeout=60), threading.Event()
+
+    def step(name):
+        def work(context):
+            context.warehouse.remember(name, "stored")
+            all_begun.wait()
+            last_ended.set() if name == "last" else last_ended.wait(60)
+            context.warn(name)
+            if name == "broken":
+                raise ValueError("no luck")
+
+        return Step(name, work, ("outages",), is_independent=True)
+
+    core = [each for each in _steps.STEPS if each.name in CORE_STEPS]
+    steps = (*core, *map(step, ("first", "broken", "last")), Step("model", id, ("broken",)))
+    monkeypatch.setattr(_steps, "STEPS", steps)
+    summary = run(project, mappers=Mappers(steps_at_once=3))
+    assert summary.failures == ["The step broken failed, so its results are stale: ValueError: no luck"]
+    assert summary.warnings[-2:] == list(summary.step_seconds)[-2:] == ["first", "last"]
+    assert rows(project, "SELECT key FROM store.notes WHERE value = 'stored' ORDER BY key") == [("first",), ("last",)]
+    assert project_health(load_project(project))["stale_steps"] == ["broken", "model"]
+
+
+def test_no_independent_step_needs_another_or_has_inputs_of_its_own():
+    independent = [step for step in _steps.STEPS if step.is_independent]
+    names = {step.name for step in independent}
+    assert names and not any(names.intersection(step.needs) or step.inputs for step in independent)
 
 
 def test_only_what_depends_on_a_change_is_computed_again(project, fit):
