@@ -134,7 +134,8 @@ def predict(
     notes = [*outlook.notes, *_reading_notes(warehouse, place, outlook, study is not None)]
     warnings = list(stale)
     if place.distance_km is not None and place.distance_km > _NEAR_KM:
-        warnings.append(f"{name} is for a place {place.distance_km:,.0f} km from the station of {place.region}.")
+        served = "the whole system" if place.region == "all" else place.region
+        warnings.append(f"{name} is for a place {place.distance_km:,.0f} km from the station of {served}.")
     warnings += outlook.warnings
     usual_outages = history.days.select(pl.col("forced_outages").mean()).item()
     return Prediction(name, file, place, replace(outlook, notes=notes, warnings=warnings), usual_outages)

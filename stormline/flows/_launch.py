@@ -4,6 +4,9 @@ import atexit
 import gc
 import re
 import signal
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -28,10 +31,21 @@ def run_nightly(folder: Path) -> RunSummary:
 
                 require_inputs(project)
     atexit.register(gc.freeze)  # or Python spends seconds, as it exits, walking the libraries' objects
-    with rare_garbage_collection(), project_mappers(project):  # helpers, too, load their libraries while Prefect starts
+    # Helpers, too, load their libraries while Prefect starts.
+    with _exit_on_sigterm(), rare_garbage_collection(), project_mappers(project):
         with recorded_failure(published):
             start_quietly()
         return _run_flow(project)
+
+
+@contextmanager
+def _exit_on_sigterm() -> Iterator[None]:
+    """By default the signal ends Python on the spot, and Prefect's temporary server would live on."""
+    before = signal.signal(signal.SIGTERM, lambda number, _frame: sys.exit(128 + number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)
 
 
 def _run_flow(project: Project) -> RunSummary:

@@ -14,7 +14,7 @@ from stormline.flows._attempts import describe
 from stormline.flows._context import StepContext
 from stormline.flows._steps import Step
 from stormline.flows._summary import RunSummary
-from stormline.warehouse._database import Warehouse, is_storage_fault
+from stormline.warehouse._database import Warehouse, must_end_run
 
 # Runs one named piece of work. The flow passes one that makes it a Prefect task.
 TaskRunner = Callable[[str, Callable[[], StepContext]], StepContext]
@@ -94,7 +94,7 @@ class StepRunner:
         try:
             yield
         except Exception as error:
-            if step.is_essential or is_storage_fault(error):
+            if step.is_essential or must_end_run(error):
                 raise
             progress.debug("step %s failed", step.name, exc_info=True)
             self._give_up(step, describe(error))

@@ -26,7 +26,7 @@ from stormline.transforms.studies._reference import reference_studies
 from stormline.transforms.studies._results import Figure, StudyResult
 from stormline.transforms.studies._runner import read_parameter_file, run_study
 from stormline.transforms.studies._study import StudyInputs
-from stormline.warehouse._database import Warehouse, is_storage_fault, read_warehouse
+from stormline.warehouse._database import Warehouse, must_end_run, read_warehouse
 
 _OpenWarehouse = Callable[[], AbstractContextManager[Warehouse]]
 _UNIT_STEPS = ("unit_statistics", "unit_weather")
@@ -157,7 +157,7 @@ def _outcome(run: Callable[[], StudyResult]) -> StudyResult | str:
     try:
         return run()
     except Exception as fault:
-        if is_storage_fault(fault):
+        if must_end_run(fault):
             raise
         return describe(fault)
 

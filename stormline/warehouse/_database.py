@@ -162,6 +162,11 @@ def is_storage_fault(error: BaseException) -> bool:
     return is_full or isinstance(error, duckdb.IOException | duckdb.FatalException | duckdb.TransactionException)
 
 
+def must_end_run(error: BaseException) -> bool:
+    """A storage fault, or Ctrl-C or a SIGTERM during a query, which DuckDB turns into an ordinary error."""
+    return is_storage_fault(error) or (isinstance(error, RuntimeError) and str(error) == "Query interrupted")
+
+
 def sql_literal(text: str) -> str:
     """For the few statements in which DuckDB takes no parameter."""
     return "'" + text.replace("'", "''") + "'"

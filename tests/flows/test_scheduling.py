@@ -161,6 +161,24 @@ def test_only_passing_faults_are_retried(server, project):
     assert result.stdout.split() == ["FAILED", "flaky", "flaky", "flaky", "wrong"], result.stderr
 
 
+TERMINATED = """
+import atexit, signal, sys
+from stormline.cli import main
+from stormline.flows import _steps
+atexit.register(print, "cleaned up")  # as Prefect stops its temporary server
+_steps.STEPS = (_steps.Step("terminated", lambda context: signal.raise_signal(signal.SIGTERM)),)
+main()
+"""
+
+
+def test_a_terminated_run_cleans_up_and_publishes_nothing(server, project):
+    command = [sys.executable, "-c", TERMINATED, "run", "--project", project]
+    result = subprocess.run(command, env=server[1], capture_output=True, text=True, check=False)
+    assert (result.returncode, result.stdout) == (128 + signal.SIGTERM, "cleaned up\n")
+    assert "Traceback" not in result.stderr
+    assert not (project / "warehouse.duckdb").exists()
+
+
 def test_serve_needs_no_server_and_stops_its_own(project, tmp_path):
     (project / "outages/b.csv").write_text("not,a,log\n1,2,3\n")
     log = tmp_path / "serve.log"

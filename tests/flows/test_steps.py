@@ -1,3 +1,4 @@
+import signal
 import threading
 
 import pytest
@@ -71,6 +72,22 @@ def test_steps_side_by_side_fail_alone_and_are_recorded_in_order(project, monkey
     assert summary.warnings[-2:] == list(summary.step_seconds)[-2:] == ["first", "last"]
     assert rows(project, "SELECT key FROM store.notes WHERE value = 'stored' ORDER BY key") == [("first",), ("last",)]
     assert project_health(load_project(project))["stale_steps"] == ["broken", "model"]
+
+
+def test_ctrl_c_during_a_query_ends_the_run_and_is_not_a_failed_step(project, monkeypatch):
+    def endless(context):
+        threading.Timer(0.3, signal.raise_signal, [signal.SIGINT]).start()
+        while True:
+            context.warehouse.connection.execute("SELECT sum(hash(n)) FROM range(50000000) t(n)").fetchall()
+
+    monkeypatch.setattr(_steps, "STEPS", (Step("fit", endless),))
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts with it ignored
+    try:
+        with pytest.raises((RuntimeError, KeyboardInterrupt)):
+            run(project)
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert not (project / "warehouse.duckdb").exists()
 
 
 def test_no_independent_step_needs_another_or_has_inputs_of_its_own():
