@@ -197,5 +197,6 @@ if __name__ == "__main__":
         name, folder, *rest = json.loads(options.call)
         print(json.dumps(globals()[name](Path(folder), *rest)))
     else:
+        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or every run would compile every library
         with tempfile.TemporaryDirectory() as temporary:
             benchmark(options.folder or Path(temporary), options.outages, options.rounds, options.deployed)
