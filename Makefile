@@ -2,6 +2,9 @@ PYTHON ?= python3
 BIN := .venv/bin
 DEV := -c constraints.txt -e ".[dask,dev]"
 
+# Tests start many processes, and each would compile every library again.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test check bench dictionary
 
 demo: .venv/.installed
