@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Any
 os.environ["DO_NOT_TRACK"] = "1"
 os.environ["PREFECT_SERVER_ANALYTICS_ENABLED"] = "false"
 os.environ.setdefault("PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS", "300")
+# One transaction for each change of a task's state would double the work of a server that shares the run's cores.
+os.environ.setdefault("PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_BATCH_SIZE", "100")
 
 from stormline.flows._deployment import deployment_values
 
