@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import stdtr, stdtrit
 
-from stormline.models.statistics._resampling import TAIL, Floats, Integers
+from stormline.models.statistics._resampling import TAIL, Floats, Integers, block_products
 
 MIN_FREEDOM = 4  # observations left after the seasons are removed
 
@@ -53,7 +53,7 @@ def correlate(x: Floats, y: Floats, blocks: Integers, lags: int, basis: Floats |
 
     starts = np.flatnonzero(np.diff(blocks, prepend=blocks[0] - 1))
     count = len(starts)
-    products = np.stack([np.add.reduceat(column[:, None] * y, starts) for column in x.T], axis=1)
+    products = block_products(x, y, starts)
     x_left, y_left = 1 - np.add.reduceat(x**2, starts), 1 - np.add.reduceat(y**2, starts)
     without = (r - products) / np.sqrt(np.maximum(x_left[:, :, None] * y_left[:, None, :], 1e-24))
     jackknife = (count - 1) * np.arctanh(np.clip(without, -1 + 1e-15, 1 - 1e-15)).var(axis=0)

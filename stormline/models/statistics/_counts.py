@@ -24,9 +24,9 @@ def fit_log_linear(
     if start is None:
         coefficients[0] = np.log(max(counts.mean(), 1e-9))
     design = np.asfortranarray(design)  # each term's days side by side, for the products below
-    largest = np.inf
+    largest, log_mean = np.inf, design @ coefficients
     for _ in range(100):
-        mean = predicted(design, coefficients)
+        mean = _bounded_exp(log_mean)
         residuals, information = counts - mean, mean
         if dispersion:
             damping = 1 + dispersion * mean
@@ -35,15 +35,22 @@ def fit_log_linear(
             weighted = design.T * np.sqrt(information)
             curvature = weighted @ weighted.T + np.diag(ridge + 1e-9)
         step = np.linalg.solve(curvature, design.T @ residuals - ridge * coefficients)
-        largest = float(np.abs(design @ step).max())
-        coefficients += step / max(1.0, largest / 2)  # a whole step can overshoot by many powers of ten
+        change = design @ step
+        largest = float(np.abs(change).max())
+        share = 1 / max(1.0, largest / 2)  # a whole step can overshoot by many powers of ten
+        coefficients += share * step
+        log_mean += share * change
         if largest < 1e-5:
             break
     return coefficients
 
 
 def predicted(design: Floats, coefficients: Floats) -> Floats:
-    return np.exp(np.minimum(np.maximum(design @ coefficients, -40.0), 40.0))
+    return _bounded_exp(design @ coefficients)
+
+
+def _bounded_exp(log_mean: Floats) -> Floats:
+    return np.exp(np.minimum(np.maximum(log_mean, -40.0), 40.0))
 
 
 def fit_negative_binomial(design: Floats, counts: Floats) -> tuple[Floats, float]:

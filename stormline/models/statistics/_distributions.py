@@ -1,6 +1,6 @@
 """Five distributions of a positive quantity, with the shape and scale of scipy.stats.
 
-Each function takes x = ln(t / scale) and broadcasts, so that many trial parameters cost one call.
+Each function is of x = ln(t / scale) and broadcasts, so that many trial parameters cost one call.
 """
 
 from collections.abc import Callable
@@ -16,9 +16,19 @@ Name = Literal["exponential", "weibull", "lognormal", "gamma", "loglogistic"]
 _Function = Callable[[Floats, Floats], Floats]
 
 
+class LogSample:
+    """Logarithms, with weights that sum to 1. For three of the families, their moments stand for them all."""
+
+    def __init__(self, values: Floats, weights: Floats) -> None:
+        self.logs, self.weights = np.log(values), weights
+        self.mean = float(weights @ self.logs)
+        self.variance = float(weights @ (self.logs - self.mean) ** 2)
+        self.mean_of_values = float(weights @ values)
+
+
 @dataclass(frozen=True)
 class Family:
-    log_density: _Function  # of x, given (x, shape)
+    mean_log_density: Callable[[LogSample, Floats, Floats], Floats]  # of x, for each ln(scale) and its shape
     log_survival: _Function
     inverse_survival: _Function  # x, given (probability, shape)
     tail_moment: _Function  # E[T; T > t] / scale, given (x, shape)
@@ -37,9 +47,14 @@ def _gamma_log_survival(x: Floats, shape: Floats) -> Floats:
     return np.asarray(np.where(survival > 1e-290, np.log(np.maximum(survival, 1e-290)), far))
 
 
-def _loglogistic_log_density(x: Floats, shape: Floats) -> Floats:
-    below = -np.abs(shape * x)
-    return np.asarray(np.log(shape) + below - 2 * np.log1p(np.exp(below)))
+def _loglogistic_mean_log_density(sample: LogSample, log_scale: Floats, shape: Floats) -> Floats:
+    below = np.abs(sample.logs - log_scale[:, None]) * -shape[:, None]
+    return np.asarray(np.log(shape) + below @ sample.weights - 2 * (np.log1p(np.exp(below)) @ sample.weights))
+
+
+def _weibull_mean_log_density(sample: LogSample, log_scale: Floats, shape: Floats) -> Floats:
+    hazard = np.exp((sample.logs - log_scale[:, None]) * shape[:, None]) @ sample.weights
+    return np.asarray(np.log(shape) + shape * (sample.mean - log_scale) - hazard)
 
 
 def _loglogistic_tail_moment(x: Floats, shape: Floats) -> Floats:
@@ -50,7 +65,7 @@ def _loglogistic_tail_moment(x: Floats, shape: Floats) -> Floats:
 
 def _weibull(has_shape: bool) -> Family:
     return Family(
-        lambda x, c: np.log(c) + c * x - np.exp(c * x),
+        _weibull_mean_log_density if has_shape else lambda t, m, _: t.mean - m - t.mean_of_values * np.exp(-m),
         lambda x, c: -np.exp(c * x),
         lambda p, c: np.log(-np.log(p)) / c,
         lambda x, c: special.gamma(1 + 1 / c) * special.gammaincc(1 + 1 / c, np.exp(c * x)),
@@ -64,7 +79,7 @@ FAMILIES: dict[Name, Family] = {
     "exponential": _weibull(has_shape=False),
     "weibull": _weibull(has_shape=True),
     "lognormal": Family(
-        lambda x, s: -0.5 * (x / s) ** 2 - np.log(s * np.sqrt(2 * np.pi)),
+        lambda t, m, s: -0.5 * ((t.mean - m) ** 2 + t.variance) / s**2 - np.log(s * (2 * np.pi) ** 0.5),
         lambda x, s: special.log_ndtr(-x / s),
         lambda p, s: -s * special.ndtri(p),
         lambda x, s: np.exp(s**2 / 2) * special.ndtr(s - x / s),
@@ -72,7 +87,7 @@ FAMILIES: dict[Name, Family] = {
         lambda spread: spread,
     ),
     "gamma": Family(
-        lambda x, a: a * x - np.exp(x) - special.gammaln(a),
+        lambda t, m, a: a * (t.mean - m) - t.mean_of_values * np.exp(-m) - special.gammaln(a),
         _gamma_log_survival,
         lambda p, a: np.log(special.gammainccinv(a, p)),
         lambda x, a: a * special.gammaincc(a + 1, np.exp(x)),
@@ -80,7 +95,7 @@ FAMILIES: dict[Name, Family] = {
         lambda spread: 1 / spread**2 + 0.3,
     ),
     "loglogistic": Family(
-        _loglogistic_log_density,
+        _loglogistic_mean_log_density,
         lambda x, c: special.log_expit(-c * x),
         lambda p, c: -special.logit(p) / c,
         _loglogistic_tail_moment,

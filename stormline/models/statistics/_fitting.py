@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import ndtri
 
-from stormline.models.statistics._distributions import FAMILIES, Distribution, Name
+from stormline.models.statistics._distributions import FAMILIES, Distribution, LogSample, Name
 from stormline.models.statistics._resampling import TAIL, Floats
 from stormline.models.statistics._survival import Durations, KaplanMeier
 
@@ -96,11 +96,10 @@ class _Likelihood:
     def __init__(self, sample: Durations) -> None:
         has_ended, is_open, is_cut = sample.ended > 0, sample.censored > 0, sample.minimums > 0
         self._sample, self._total = sample, float(sample.ended.sum())
-        self._logs, self._weights = np.log(sample.values[has_ended]), sample.ended[has_ended] / self._total
+        self._ended = LogSample(sample.values[has_ended], sample.ended[has_ended] / self._total)
         self._tail_logs = np.log(np.concatenate([sample.values[is_open], sample.minimums[is_cut]]))
         self._tail_weights = np.concatenate([sample.censored[is_open], -sample.entered[is_cut]]) / self._total
-        self._centre = float(self._weights @ self._logs)
-        self._spread = math.sqrt(self._weights @ (self._logs - self._centre) ** 2)
+        self._centre, self._spread = self._ended.mean, math.sqrt(self._ended.variance)
 
     def maximum(self, name: Name) -> Fit | None:
         if self._spread < 1e-4:
@@ -109,9 +108,9 @@ class _Likelihood:
         unit = min(self._spread, 1.0)  # of ln(scale): makes a step in either parameter count about alike
 
         def mean_log_likelihood(points: Floats) -> Floats:
-            shape, log_scale = np.exp(points[:, :1]), points[:, 1:] * unit
-            ended = family.log_density(self._logs - log_scale, shape) @ self._weights
-            return ended + family.log_survival(self._tail_logs - log_scale, shape) @ self._tail_weights
+            shape, log_scale = np.exp(points[:, 0]), points[:, 1] * unit
+            tails = family.log_survival(self._tail_logs - log_scale[:, None], shape[:, None]) @ self._tail_weights
+            return family.mean_log_density(self._ended, log_scale, shape) + tails
 
         shape = family.first_shape(self._spread)
         log_scale = self._centre - family.log_moments(shape)[0]

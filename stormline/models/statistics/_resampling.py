@@ -25,6 +25,16 @@ def block_weights(blocks: int, resamples: int, seed: int) -> Floats:
     return weights
 
 
+def block_products(x: Floats, y: Floats, starts: Integers) -> Floats:
+    """xᵀ y over each block of rows. A block runs from one of the rising ``starts`` to the next."""
+    lengths = np.diff(starts, append=len(x))
+    found = np.empty((len(starts), x.shape[1], y.shape[1]))
+    for length in np.unique(lengths):  # blocks of one length take one call
+        rows = starts[lengths == length, None] + np.arange(length)
+        found[lengths == length] = x[rows].transpose(0, 2, 1) @ y[rows]
+    return found
+
+
 def effective_blocks(totals_by_block: Floats) -> float:
     """How many equal blocks would carry as much information as these unequal ones (Kish, 1965)."""
     squares = float(totals_by_block @ totals_by_block)

@@ -32,7 +32,7 @@ _EMPIRICAL_VALUES = 100
 _POWERS_OF_TEN = 10.0 ** np.arange(301)
 
 
-def rounded(values: Floats | Sequence[float], digits: int) -> tuple[float, ...]:
+def rounded(values: Floats | Sequence[float], digits: int | Integers) -> tuple[float, ...]:
     """To significant digits, which keeps a stored set small and its identifier free of rounding noise."""
     each = np.asarray(values, dtype=np.float64)
     places = digits - 1 - np.floor(np.log10(np.where((each > 0) & (each < np.inf), each, 1.0)))
@@ -41,7 +41,8 @@ def rounded(values: Floats | Sequence[float], digits: int) -> tuple[float, ...]:
 
 
 def estimate(found: Resampled, unit: str, sample_size: float) -> Estimate:
-    value, low, high = rounded([found.value, found.low or 0.0, found.high or 0.0], 11)
+    figures = np.concatenate([[found.value, found.low or 0.0, found.high or 0.0], found.draws])
+    value, low, high, *draws = rounded(figures, np.repeat([11, 5], [3, len(found.draws)]))
     has_interval = found.low is not None
     return Estimate(
         value=value,
@@ -49,7 +50,7 @@ def estimate(found: Resampled, unit: str, sample_size: float) -> Estimate:
         sample_size=round(sample_size),
         ci_low=low if has_interval else None,
         ci_high=high if has_interval else None,
-        draws=rounded(found.draws, 5),
+        draws=draws,
     )
 
 

@@ -8,7 +8,7 @@ import polars as pl
 from scipy.special import stdtr, stdtrit
 
 from stormline.models.statistics._counts import fit_log_linear, fit_negative_binomial
-from stormline.models.statistics._resampling import TAIL, Floats, Integers
+from stormline.models.statistics._resampling import TAIL, Floats, Integers, block_products
 from stormline.transforms.analysis._outage_model import MIN_MODEL_DAYS
 from stormline.transforms.analysis._region_days import (
     RegionDays,
@@ -72,12 +72,8 @@ def infer(design: Floats, counts: Floats, blocks: Integers, start: Floats, dispe
         result = GLM(counts, design, family=family).fit(start_params=start)
         scores, curvatures = result.model.score_obs(result.params), result.model.hessian_factor(result.params)
     # Leaving out each block in turn, by one Newton step, allows for the leverage of storms. A plain sandwich does not.
-    own = np.array(
-        [(design[rows].T * curvatures[rows]) @ design[rows] for rows in np.split(np.arange(len(counts)), starts[1:])]
-    )
-    shifts = (np.linalg.pinv(own.sum(axis=0) - own, hermitian=True) @ np.add.reduceat(scores, starts)[..., None])[
-        ..., 0
-    ]
+    own = block_products(design * curvatures[:, None], design, starts)
+    shifts = np.matvec(np.linalg.pinv(own.sum(axis=0) - own, hermitian=True), np.add.reduceat(scores, starts))
     robust = shifts.T @ shifts
     # Even that can be too small for a term that few storms carry, so no variance may fall below the model's own.
     shortfall = np.sqrt(np.maximum(np.diag(result.normalized_cov_params) / np.maximum(np.diag(robust), 1e-300), 1))
