@@ -60,7 +60,7 @@ def write_annual_report(
             sections.append(section)
             for chart in (block for block in section.blocks if isinstance(block, Chart)):
                 for digest, draw in drawings(chart).items():
-                    if digest not in shared.drawn:
+                    if digest not in shared.drawn and digest not in undrawn:
                         undrawn.append(digest)
                         yield draw
         yield partial(write_workbook, workbook, list(_sheets(title, byline, sections)), title)

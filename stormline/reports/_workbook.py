@@ -1,7 +1,9 @@
 """Writes tables as an xlsx workbook: numbers as numbers, dates as dates, and text always as text."""
 
+import io
 import json
 import math
+import traceback
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
@@ -10,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 import xlsxwriter
+from xlsxwriter.exceptions import FileCreateError
 
 from stormline._errors import StormlineError
 
@@ -28,7 +31,17 @@ class Sheet:
 
 def write_workbook(path: Path, sheets: Iterable[Sheet], title: str = "") -> None:
     """Instants are written in UTC, as a cell has no zone; their number format says so."""
-    with path.open("wb") as file, xlsxwriter.Workbook(file, {"constant_memory": True}) as workbook:
+    packed = io.BytesIO()  # a zip file that is left open writes again when it is collected, so not to a full disk
+    try:
+        _pack(packed, sheets, title)
+    except FileCreateError as error:  # it wraps the fault of a temporary file
+        traceback.clear_frames(error.args[0].__traceback__)  # collects the zip file before its buffer
+        raise error.args[0] from None
+    path.write_bytes(packed.getbuffer())
+
+
+def _pack(file: io.BytesIO, sheets: Iterable[Sheet], title: str) -> None:
+    with xlsxwriter.Workbook(file, {"constant_memory": True}) as workbook:
         workbook.set_properties({"title": title})
         formats = {
             "heading": workbook.add_format({"bold": True, "bottom": 1}),

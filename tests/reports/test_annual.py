@@ -1,4 +1,6 @@
 import csv
+import errno
+import gc
 import io
 import re
 from datetime import date, datetime
@@ -7,6 +9,8 @@ import openpyxl
 import pytest
 
 from stormline._parallel import Mappers
+from stormline.reports._workbook import Sheet, write_workbook
+from stormline.warehouse._database import is_storage_fault
 from tests.projects import (
     CORE_STEPS,
     command,
@@ -38,6 +42,20 @@ def test_a_report_drawn_with_a_helper_is_the_same(utility, tmp_path):
     assert re.findall("<svg.*?</svg>", here) == re.findall("<svg.*?</svg>", there) != []
     here, there = (openpyxl.load_workbook(each / "reports/2023.xlsx").worksheets[0] for each in (utility, tmp_path))
     assert list(here.values) == list(there.values)
+
+
+@pytest.mark.filterwarnings("error::pytest.PytestUnraisableExceptionWarning")
+@pytest.mark.parametrize("full", ["pathlib.Path.write_bytes", "xlsxwriter.packager.Packager._create_package"])
+def test_a_disk_that_fills_as_the_workbook_is_closed_is_told_as_a_full_disk(tmp_path, monkeypatch, full):
+    def refuse(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(full, refuse)
+    with pytest.raises(OSError, match="No space left") as raised:
+        write_workbook(tmp_path / "a.xlsx", [Sheet("one", ["n"], [(1,)])])
+    assert is_storage_fault(raised.value)
+    del raised
+    gc.collect()
 
 
 def test_a_report_that_cannot_be_drawn_publishes_no_workbook(tmp_path, monkeypatch):
