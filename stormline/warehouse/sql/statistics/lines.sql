@@ -32,7 +32,7 @@ SELECT feeder, count(*) AS outages_outside
 FROM store.sustained_events
 JOIN (FROM listed_lines WHERE isfinite(first_day) OR isfinite(end_day)) USING (feeder)
 SEMI JOIN line_days USING (local_date)
-WHERE NOT is_planned AND NOT is_loss_of_supply AND (local_date < first_day OR local_date >= end_day)
+WHERE is_own_failure AND (local_date < first_day OR local_date >= end_day)
 GROUP BY ALL;
 
 WITH logged AS (

@@ -22,7 +22,7 @@ GROUP BY ALL;
 CREATE OR REPLACE TEMP VIEW failures AS
 SELECT
     e.local_date, e.region, state, condition, is_open, minimum_minutes, milliseconds,
-    CASE WHEN NOT is_loss_of_supply THEN asset_class END AS asset_class,
+    CASE WHEN is_own_failure THEN asset_class END AS asset_class,
     asset_region IS NOT DISTINCT FROM e.region AS is_own_asset
 FROM (
     SELECT * EXCLUDE (weather_state, weather_condition), weather_state AS state, weather_condition AS condition

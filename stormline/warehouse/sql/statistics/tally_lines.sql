@@ -5,6 +5,6 @@ INSERT INTO store.line_years
 SELECT year(local_date) AS year, feeder, count(*), max(voltage_kv), max(length_km)
 FROM store.sustained_events
 SEMI JOIN (FROM daily_reliability WHERE is_covered) USING (local_date)
-WHERE local_date >= $since AND local_date < $end_day AND feeder IS NOT NULL AND NOT is_planned AND NOT is_loss_of_supply
+WHERE local_date >= $since AND local_date < $end_day AND feeder IS NOT NULL AND is_own_failure
 GROUP BY ALL
 ORDER BY year
