@@ -179,6 +179,20 @@ def test_a_terminated_run_cleans_up_and_publishes_nothing(server, project):
     assert not (project / "warehouse.duckdb").exists()
 
 
+STUCK = """
+import atexit, signal, threading
+from stormline.flows import _launch
+_launch._STOP_SECONDS = 0.1
+atexit.register(threading.Event().wait)  # as Prefect reports to a server that has gone
+with _launch._exit_on_sigterm():
+    signal.raise_signal(signal.SIGTERM)
+"""
+
+
+def test_a_terminated_run_ends_though_its_cleanup_never_does():
+    assert subprocess.run([sys.executable, "-c", STUCK], timeout=120, check=False).returncode == 128 + signal.SIGTERM
+
+
 def test_serve_needs_no_server_and_stops_its_own(project, tmp_path):
     (project / "outages/b.csv").write_text("not,a,log\n1,2,3\n")
     log = tmp_path / "serve.log"
