@@ -21,7 +21,7 @@ from stormline.flows._pipeline import run_pipeline
 from stormline.warehouse._database import read_warehouse
 from stormline.warehouse._dictionary import relations
 
-CORE_STEPS = ("settings", "files", "outages", "weather", "assets", "indices")
+CORE_STEPS = ("settings", "files", "outages", "assets", "indices", "weather_files", "weather")
 
 
 def write_settings(folder, extra="", *, utility="customers_served = 1000", timezone="UTC", outages=""):

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from stormline._parallel import Mappers
 from stormline.config._project import Project
-from stormline.flows._new_files import SeenFile
+from stormline.flows._read_ahead import ReadAhead
 from stormline.warehouse._database import Warehouse
 
 
@@ -16,7 +16,7 @@ class StepContext:
     mappers: Mappers = field(default_factory=Mappers)
     basis: str = ""  # a digest of the release and the settings that bear on results
     outputs: Path | None = None  # files written below it are published to the project folder with the warehouse
-    read_ahead: list[SeenFile] = field(default_factory=list)  # while the warehouse was being copied
+    read_ahead: ReadAhead = field(default_factory=ReadAhead)
     warnings: list[str] = field(default_factory=list)
     failures: list[str] = field(default_factory=list)
 

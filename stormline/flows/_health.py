@@ -10,6 +10,7 @@ from stormline._errors import StormlineError
 from stormline.config._project import Project
 from stormline.flows._attempts import unpublished_attempt
 from stormline.warehouse._database import Warehouse, read_warehouse
+from stormline.warehouse._files import FILE_STEPS
 
 _UNSET_OUTAGES_STALE_DAYS = 14
 _CHANGES_LISTED = 10
@@ -42,7 +43,9 @@ def _stored_health(warehouse: Warehouse) -> dict[str, Any]:
         "unmapped_causes": causes.sort("outages", "cause", descending=[True, False])
         .select("cause", "outages")
         .to_dicts(),
-        "stale_steps": warehouse.table("step_status").filter("is_stale", pl.col("step") != "files")["step"].to_list(),
+        "stale_steps": warehouse.table("step_status")
+        .filter("is_stale", ~pl.col("step").is_in(FILE_STEPS))["step"]
+        .to_list(),
         "warnings": warehouse.table("warnings")["message"].to_list(),
         "filings": _filings(warehouse),
         "last_new_file_at": warehouse.query("runs/last_new_file").item(),

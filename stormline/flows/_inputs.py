@@ -12,6 +12,12 @@ from stormline.transforms._intake import READERS, FileRequest
 from stormline.transforms._reference import read_customers_served
 from stormline.transforms._rules import Limits
 
+Kinds = tuple[str, ...]
+# Station files are loaded by a later step of their own, so that they can be read while the outages are worked on.
+WEATHER_KINDS: Kinds = ("weather",)
+OTHER_KINDS: Kinds = tuple(kind for kind in READERS if kind not in WEATHER_KINDS)
+KIND_GROUPS = (OTHER_KINDS, WEATHER_KINDS)
+
 
 @dataclass(frozen=True)
 class Inputs:
@@ -19,11 +25,13 @@ class Inputs:
     unmatched: list[tuple[str, Source]] = field(default_factory=list)  # kind and block
 
 
-def find_inputs(project: Project) -> Inputs:
+def find_inputs(project: Project, kinds: Kinds = tuple(READERS)) -> Inputs:
     """A file that two blocks of one kind match is read once, by the first."""
     settings, inputs, seen = project.settings, Inputs(), set()
-    outage_limits = Limits(settings.validation.max_duration_days, _most_customers_served(project))
-    for kind in READERS:
+    for kind in kinds:
+        limits = Limits()
+        if kind == "outages":
+            limits = Limits(settings.validation.max_duration_days, _most_customers_served(project))
         for source in sources_of(project, kind):
             paths = find_files(project.folder, source.files)
             if not paths:
@@ -36,7 +44,7 @@ def find_inputs(project: Project) -> Inputs:
                     kind,
                     source,
                     settings.utility.timezone,
-                    outage_limits if kind == "outages" else Limits(),
+                    limits,
                     # A denominator with a row missing would be silently wrong.
                     0 if kind == "customers_served" else settings.validation.max_rejected_share,
                 )

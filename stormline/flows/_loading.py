@@ -1,11 +1,12 @@
-"""The step that finds new and changed files, reads them and stores them."""
+"""The steps that find new and changed files, read them and store them."""
 
 import json
+from collections.abc import Sequence
 
 from stormline._faults import is_passing_fault
 from stormline._text import counted
 from stormline.flows._context import StepContext
-from stormline.flows._inputs import Inputs, find_inputs, no_match_message, sources_of
+from stormline.flows._inputs import Inputs, Kinds, find_inputs, no_match_message, sources_of
 from stormline.flows._new_files import (
     GROUP_BYTES,
     KnownVersions,
@@ -21,25 +22,26 @@ from stormline.transforms._intake import FileRequest, Intake
 from stormline.warehouse._files import FileVersion, add_versions, file_versions, forget_versions, update_version
 
 
-def load_files(context: StepContext) -> None:
+def load_files(kinds: Kinds, context: StepContext) -> None:
     warehouse = context.warehouse
-    inputs = find_inputs(context.project)
+    inputs = find_inputs(context.project, kinds)
     # A held file is tried afresh every run, since the fault may have been outside it.
-    forget_versions(warehouse, [version for version in file_versions(warehouse) if version.status == "held"])
+    forget_versions(warehouse, [version for version in file_versions(warehouse, kinds) if version.status == "held"])
     known = known_versions(warehouse)
     listed = {(request.kind, request.name) for request in inputs.requests}
-    for group in groups(_pending(context, inputs.requests, known), GROUP_BYTES):
+    for group in groups(_pending(context, inputs.requests, known, context.read_ahead.take(kinds)), GROUP_BYTES):
         _load_group(context, group, known, listed)
-    for version in file_versions(warehouse):
+    for version in file_versions(warehouse, kinds):
         if (version.kind, version.path) not in listed:
             update_version(warehouse, version, is_archived=True)
-    _report(context, inputs)
+    _report(context, inputs, kinds)
 
 
-def _pending(context: StepContext, requests: list[FileRequest], known: KnownVersions) -> list[SeenFile]:
+def _pending(
+    context: StepContext, requests: list[FileRequest], known: KnownVersions, read_ahead: Sequence[SeenFile]
+) -> list[SeenFile]:
     """The files whose content or settings differ from every version on record, less those still being written."""
-    earlier = {(each.request.kind, each.request.name): each for each in context.read_ahead}
-    context.read_ahead.clear()  # or their rows would stay in memory for the whole run
+    earlier = {(each.request.kind, each.request.name): each for each in read_ahead}
     candidates = []
     for request in requests:
         try:
@@ -129,8 +131,8 @@ def _warn_unfinished(context: StepContext, pending: SeenFile) -> None:
     context.warn(f"{pending.request.name} is still being written, and waits for the next run.")
 
 
-def _report(context: StepContext, inputs: Inputs) -> None:
-    project, versions = context.project, file_versions(context.warehouse)
+def _report(context: StepContext, inputs: Inputs, kinds: Kinds) -> None:
+    project, versions = context.project, file_versions(context.warehouse, kinds)
     current = [version for version in versions if version.status == "current"]
     for held in (version for version in versions if version.status == "held"):
         has_earlier = any((each.kind, each.path) == (held.kind, held.path) for each in current)

@@ -1,7 +1,7 @@
 """Tells which input files are new or changed, and reads them. Stores nothing."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import dataclass
 
 from stormline import __version__
 from stormline._fingerprint import file_sha256, fingerprint
@@ -62,17 +62,6 @@ def look_at(
     else:
         seen = SeenFile(request, now, file_sha256(request.path))
     return seen, next((each for each in settled if each.sha256 == seen.sha256), None)
-
-
-def read_ahead(requests: Sequence[FileRequest], published: Warehouse, mapper: Mapper) -> list[SeenFile]:
-    """Every file, with the new ones read if they make one group. `look_at` drops any that has changed since."""
-    known = known_versions(published)
-    looks = [look_at(request, known) for request in requests]
-    new = [seen for seen, same in looks if not same]
-    if sum(each.size_bytes for each in new) <= GROUP_BYTES:
-        intakes = read_group(new, mapper)
-        new = [replace(each, intake=intake) for each, intake in zip(new, intakes, strict=True)]
-    return new + [seen for seen, same in looks if same]
 
 
 def read_group(group: list[SeenFile], mapper: Mapper) -> list[Intake]:

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import closing
 from dataclasses import asdict
 from datetime import UTC, datetime
 from itertools import groupby
@@ -18,8 +18,9 @@ from stormline.flows import _steps
 from stormline.flows._attempts import attempt
 from stormline.flows._context import StepContext
 from stormline.flows._garbage import rare_garbage_collection
-from stormline.flows._inputs import find_inputs, require_inputs
-from stormline.flows._new_files import SeenFile, read_ahead
+from stormline.flows._inputs import require_inputs
+from stormline.flows._new_files import known_versions
+from stormline.flows._read_ahead import ReadAhead
 from stormline.flows._step_runner import StepRunner, TaskRunner, progress
 from stormline.flows._steps import OPERATING_SETTINGS
 from stormline.flows._summary import RunSummary
@@ -39,20 +40,20 @@ def run_pipeline(
     """One whole run. ``amend`` changes the copy first, as withdrawing a file does."""
     started_at, summary = datetime.now(UTC), RunSummary()
     mappers = mappers or Mappers()
-    seen: list[SeenFile] = []
+    read_ahead = ReadAhead()
 
-    def read_new_files(published: Warehouse) -> None:
-        with suppress(Exception):  # the step that loads them meets the same fault, and knows what to do with it
-            seen.extend(read_ahead(find_inputs(project).requests, published, mappers.compiled))
+    def start_reading(published: Warehouse) -> None:
+        if not project.settings.dask.address:  # a cluster is used from one thread
+            read_ahead.start(project, known_versions(published), mappers.compiled)
 
     with sole_writer(project.warehouse_path), attempt(project.warehouse_path), rare_garbage_collection():
         require_inputs(project)
-        with building(project.warehouse_path, while_copying=read_new_files) as build:
+        with closing(read_ahead), building(project.warehouse_path, before_copying=start_reading) as build:
             warehouse = build.warehouse
             if amend:
                 amend(warehouse)
             basis = fingerprint(__version__, project.settings.model_dump(mode="json", exclude=OPERATING_SETTINGS))
-            context = StepContext(project, warehouse, mappers, basis, build.outputs, seen)
+            context = StepContext(project, warehouse, mappers, basis, build.outputs, read_ahead)
             runner = StepRunner(context, run_task, summary)
             for are_independent, steps in groupby(_steps.STEPS, attrgetter("is_independent")):
                 if are_independent:

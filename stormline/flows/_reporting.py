@@ -13,6 +13,7 @@ from stormline.flows._settings import settings_table
 from stormline.reports._year import ReportYear, reportable_years
 from stormline.transforms._peers import read_peers
 from stormline.warehouse._database import Warehouse, read_warehouse
+from stormline.warehouse._files import FILE_STEPS
 from stormline.warehouse._lock import work_folder
 from stormline.warehouse._publishing import publish_file
 
@@ -80,7 +81,7 @@ def _keys(context: StepContext, peers: pl.DataFrame | None) -> dict[int, str]:
     warehouse = context.warehouse
     steps = (
         warehouse.table("step_status")
-        .filter(~pl.col("step").is_in(["files", "reports", "filings", "forecast"]))
+        .filter(~pl.col("step").is_in([*FILE_STEPS, "reports", "filings", "forecast"]))
         .sort("step")
     )
     files = warehouse.table("source_files").filter(pl.col("status").is_in(["held", "current"])).sort("source_file_id")

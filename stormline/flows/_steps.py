@@ -2,12 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 from stormline.flows._context import StepContext
 from stormline.flows._durations import refresh_durations
 from stormline.flows._filing import refresh_filings
 from stormline.flows._forecast_step import refresh_forecasts
 from stormline.flows._indices import refresh_indices
+from stormline.flows._inputs import OTHER_KINDS, WEATHER_KINDS
 from stormline.flows._loading import load_files
 from stormline.flows._major_events import refresh_major_events
 from stormline.flows._parameters import refresh_parameters
@@ -46,19 +48,21 @@ STEPS = (
     Step(
         "settings", refresh_settings, inputs=lambda context: settings_table(context.project).rows(), is_essential=True
     ),
-    Step("files", load_files, is_essential=True, is_always_run=True),
+    Step("files", partial(load_files, OTHER_KINDS), is_essential=True, is_always_run=True),
     Step("outages", refresh_outages, inputs=files_of("outages", "assets", "customers_served"), is_essential=True),
-    Step("weather", refresh_weather, inputs=files_of("weather"), is_essential=True),
     Step("assets", refresh_assets, inputs=files_of("assets"), is_essential=True),
     Step("units", refresh_units, inputs=files_of("units", "unit_events"), is_essential=True),
     Step("indices", refresh_indices, ("outages", "assets"), files_of("customers_served"), is_essential=True),
+    Step("weather_files", partial(load_files, WEATHER_KINDS), is_essential=True, is_always_run=True),
+    Step("weather", refresh_weather, inputs=files_of("weather"), is_essential=True),
     Step("weather_states", refresh_weather_states, ("weather", "indices")),
     Step("tallies", refresh_tallies, ("weather_states",)),
-    Step("durations", refresh_durations, ("tallies",), is_independent=True),
-    Step("parameters", refresh_parameters, ("tallies",), is_independent=True),
-    Step("major_events", refresh_major_events, ("tallies",), is_independent=True),
-    Step("correlations", refresh_correlations, ("tallies",), is_independent=True),
+    # The longest first, so that no core waits for the last one.
     Step("regression", refresh_regression, ("tallies",), is_independent=True),
+    Step("parameters", refresh_parameters, ("tallies",), is_independent=True),
+    Step("correlations", refresh_correlations, ("tallies",), is_independent=True),
+    Step("durations", refresh_durations, ("tallies",), is_independent=True),
+    Step("major_events", refresh_major_events, ("tallies",), is_independent=True),
     Step("unit_statistics", refresh_unit_statistics, ("units",)),
     Step("unit_weather", refresh_unit_weather, ("unit_statistics",), unit_weather_inputs),  # after weather_states
     Step("studies", refresh_studies, inputs=studies_inputs),  # after the parameter sets, which it reads

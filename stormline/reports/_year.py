@@ -9,6 +9,7 @@ import polars as pl
 
 from stormline._errors import StormlineError
 from stormline.warehouse._database import Warehouse
+from stormline.warehouse._files import FILE_STEPS
 
 
 def reportable_years(warehouse: Warehouse) -> list[int]:
@@ -69,4 +70,4 @@ class ReportYear:
     @cached_property
     def stale_steps(self) -> list[str]:
         steps = self.warehouse.table("step_status").filter("is_stale")["step"]
-        return sorted(set(steps) - {"files", "reports"})
+        return sorted(set(steps) - {*FILE_STEPS, "reports"})

@@ -13,6 +13,7 @@ from stormline.warehouse._database import Warehouse
 from stormline.warehouse._dictionary import relations, sql_text
 
 Status = Literal["current", "superseded", "withdrawn", "held", "reread"]
+FILE_STEPS = ("files", "weather_files")  # they count as failed while a file is held back, which is told by itself
 _NOT_CONTENT = ("file_id", "row_index", "source_part", "source_row", "flags")
 
 
@@ -41,10 +42,10 @@ class FileVersion:
     loaded_at: datetime = field(default_factory=lambda: datetime.now(UTC))
 
 
-def file_versions(warehouse: Warehouse) -> list[FileVersion]:
+def file_versions(warehouse: Warehouse, kinds: Sequence[str] | None = None) -> list[FileVersion]:
     """All but the superseded ones, which pile up night after night and never count again."""
     versions = warehouse.table("store.files").filter(pl.col("status") != "superseded").sort("file_id")
-    return [FileVersion(**row) for row in versions.iter_rows(named=True)]
+    return [FileVersion(**row) for row in versions.iter_rows(named=True) if kinds is None or row["kind"] in kinds]
 
 
 def add_versions(warehouse: Warehouse, files: Sequence[tuple[FileVersion, Mapping[str, pl.DataFrame]]]) -> None:

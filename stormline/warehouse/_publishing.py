@@ -36,7 +36,7 @@ def previous_path(published: Path) -> Path:
 
 
 @contextmanager
-def building(published: Path, while_copying: Callable[[Warehouse], None] = lambda _published: None) -> Iterator[Build]:
+def building(published: Path, before_copying: Callable[[Warehouse], None] = lambda _old: None) -> Iterator[Build]:
     """Give a writable copy, and publish it unless the block raises. The caller must be the `sole_writer`."""
     folder = work_folder(published) / "build"
     shutil.rmtree(folder, ignore_errors=True)  # whatever a killed run left
@@ -46,10 +46,9 @@ def building(published: Path, while_copying: Callable[[Warehouse], None] = lambd
         _refuse_pending_changes(published)
         if not is_new:
             # Opening it refuses a newer format, and a file that a client is writing.
-            with read_warehouse(published) as old, ThreadPoolExecutor(1) as background:
-                copying = background.submit(shutil.copyfile, published, copy)
-                while_copying(old)
-                copying.result()
+            with read_warehouse(published) as old:
+                before_copying(old)
+                shutil.copyfile(published, copy)
         with write_warehouse(copy) as warehouse, ThreadPoolExecutor(1) as background:
             flushes: list[Future[None]] = []
             is_changed = prepare_schema(warehouse, published, is_new=is_new)

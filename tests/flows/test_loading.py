@@ -1,5 +1,6 @@
 import os
 import random
+import threading
 from datetime import date, timedelta
 
 import pytest
@@ -7,6 +8,7 @@ import pytest
 from stormline import StormlineError
 from stormline._parallel import Mappers
 from stormline.config._project import load_project
+from stormline.flows._health import project_health
 from stormline.flows._steps import STEPS
 from stormline.flows._withdrawal import withdraw_file
 from tests.projects import CORE_STEPS, frame, outage, record, rows, run_core, value, write_log, write_settings
@@ -214,14 +216,16 @@ def test_a_file_read_while_the_warehouse_is_copied_is_read_again_if_it_changes(p
     write_log(project, "a.csv", GOOD[:5])
     run_core(project)
     write_log(project, "b.csv", [outage("b", "2024-01-09T10:00", 60, 10)])
-    batches_read = []
+    batches_read, has_read = [], threading.Event()
 
     def watched(take_in, batches):
         batches_read.extend(batches)
-        return [take_in(batch) for batch in batches]
+        intakes = [take_in(batch) for batch in batches]
+        has_read.set()
+        return intakes
 
     def after_the_copy(_):
-        assert len(batches_read) == 1
+        assert has_read.wait(60)
         if is_rewritten:
             write_log(project, "b.csv", [outage("b", "2024-01-09T10:00", 60, 99)])
 
@@ -230,6 +234,70 @@ def test_a_file_read_while_the_warehouse_is_copied_is_read_again_if_it_changes(p
         reads,
         customers,
     )
+
+
+def test_station_files_are_read_while_the_outages_are_worked_on(project):
+    write_settings(project, '[[weather]]\nfiles = "airport.csv"')
+    write_log(project, "a.csv", GOOD)
+    run_core(project)
+    (project / "airport.csv").write_text("time,wind_speed_ms\n2024-01-01T00:00Z,3\n")
+    side_by_side = threading.Barrier(2, timeout=60)
+
+    def slow(take_in, batches):
+        if batches:
+            side_by_side.wait()
+        return [take_in(batch) for batch in batches]
+
+    def run_task(name, work):
+        if name == "indices":
+            side_by_side.wait()
+        return work()
+
+    write_settings(project, '[[weather]]\nfiles = "airport.csv"\n[indices]\nsustained_minutes = 1')
+    assert run_core(project, mappers=Mappers(compiled=slow), run_task=run_task).files_read == ["airport.csv"]
+    assert value(project, "SELECT wind_speed_ms FROM weather_hourly") == 3
+
+
+def test_a_fault_in_reading_ahead_is_raised_in_its_step_and_a_retry_reads_again(project):
+    write_log(project, "a.csv", GOOD[:5])
+    run_core(project)
+    write_log(project, "b.csv", GOOD[5:])
+    faults, retried = [TimeoutError("the share is away")], []
+
+    def flaky(take_in, batches):
+        if faults:
+            raise faults.pop()
+        return [take_in(batch) for batch in batches]
+
+    def run_task(name, work):
+        try:
+            return work()
+        except TimeoutError:
+            retried.append(name)
+            return work()
+
+    assert run_core(project, mappers=Mappers(compiled=flaky), run_task=run_task).failures == []
+    assert (retried, value(project, "SELECT count(*) FROM outages")) == (["files"], 20)
+
+
+def test_held_and_archived_files_of_each_kind_are_told_once_and_leave_no_step_stale(project):
+    write_settings(project, '[[weather]]\nfiles = "weather/*"')
+    (project / "weather").mkdir()
+    archived = [write_log(project, "a.csv", GOOD), project / "weather/a.csv"]
+    archived[1].write_text("time,wind_speed_ms\n2024-01-01T00:00Z,3\n")
+    for kind in ("outages", "weather"):
+        (project / kind / "bad.csv").write_text("what,ever\n1,2\n")
+    for gone in (None, *archived):
+        if gone:
+            gone.unlink()
+        assert [each.split()[0] for each in run_core(project).failures] == ["outages/bad.csv", "weather/bad.csv"]
+        assert rows(project, "SELECT source_file, status, is_archived FROM source_files ORDER BY 1") == [
+            ("outages/a.csv", "current", not archived[0].exists()),
+            ("outages/bad.csv", "held", False),
+            ("weather/a.csv", "current", not archived[1].exists()),
+            ("weather/bad.csv", "held", False),
+        ]
+    assert project_health(load_project(project))["stale_steps"] == []
 
 
 def test_no_files_says_what_to_do(project):

@@ -110,7 +110,7 @@ def test_unsaved_changes_of_a_client_are_never_swapped_past(project):
 
 def test_restore_brings_back_the_last_different_warehouse_and_undoes_itself(project):
     run_core(project)
-    assert run_core(project).step_seconds.keys() == {"files"}
+    assert run_core(project).step_seconds.keys() == {"files", "weather_files"}
     restore_previous(project / "warehouse.duckdb")
     assert rows(project, TOTALS) == OLD
     restore_previous(project / "warehouse.duckdb")

@@ -46,7 +46,7 @@ def test_a_failed_fit_keeps_its_earlier_results_as_stale_and_blocks_no_data(proj
     health = project_health(load_project(project))
     assert (health["is_healthy"], health["stale_steps"]) == (False, ["fit", "model"])
     fit.error = None
-    assert list(run(project).step_seconds) == ["files", "fit", "model"]
+    assert list(run(project).step_seconds) == ["files", "weather_files", "fit", "model"]
     assert rows(project, "FROM step_status WHERE is_stale") == []
 
 
@@ -98,9 +98,9 @@ def test_no_independent_step_needs_another_or_has_inputs_of_its_own():
 
 def test_only_what_depends_on_a_change_is_computed_again(project, fit):
     run(project)
-    assert list(run(project).step_seconds) == ["files"]
+    assert list(run(project).step_seconds) == ["files", "weather_files"]
     write_settings(project, "nightly = '0 3 * * *'")
-    assert list(run(project).step_seconds) == ["files"]
+    assert list(run(project).step_seconds) == ["files", "weather_files"]
     write_settings(project, "[indices]\nsustained_minutes = 90")
     assert run(project).files_read == []
     assert value(project, "SELECT saidi_minutes FROM annual_reliability") == 0

@@ -188,6 +188,7 @@ def test_new_outages_and_later_weather_refit_no_unit(demo, tmp_path):
     steps = (
         "files",
         "outages",
+        "weather_files",
         "weather",
         "assets",
         "indices",
@@ -196,4 +197,11 @@ def test_new_outages_and_later_weather_refit_no_unit(demo, tmp_path):
         "unit_statistics",
         "unit_weather",
     )
-    assert set(run(folder, steps).step_seconds) == {"files", "outages", "weather", "indices", "weather_states"}
+    assert set(run(folder, steps).step_seconds) == {
+        "files",
+        "outages",
+        "indices",
+        "weather_files",
+        "weather",
+        "weather_states",
+    }
