@@ -18,6 +18,7 @@ from stormline.cli import main
 from stormline.config._project import load_project
 from stormline.flows import _steps
 from stormline.flows._pipeline import run_pipeline
+from stormline.warehouse import _schema
 from stormline.warehouse._database import read_warehouse
 from stormline.warehouse._dictionary import relations
 
@@ -52,16 +53,12 @@ def write_log(folder, name, rows, *, without=()):
     return path
 
 
-def run(folder, steps=None, without=(), **options):
-    """Run the pipeline. ``steps`` names the only steps to run, which saves time."""
-    all_steps = _steps.STEPS
-    _steps.STEPS = tuple(
-        step for step in all_steps if (steps is None or step.name in steps) and step.name not in without
-    )
-    try:
+def run(folder, steps=None, without=(), *, with_comments=False, **options):
+    """Run the pipeline. To save time, ``steps`` names the only steps to run, and columns get no comments."""
+    wanted = tuple(step for step in _steps.STEPS if (steps is None or step.name in steps) and step.name not in without)
+    comment = _schema._comment if with_comments else lambda *_: None
+    with patch.object(_steps, "STEPS", wanted), patch.object(_schema, "_comment", comment):
         return run_pipeline(load_project(folder), **options)
-    finally:
-        _steps.STEPS = all_steps
 
 
 def run_core(folder, **options):
