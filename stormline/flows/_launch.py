@@ -2,13 +2,8 @@
 
 import atexit
 import gc
-import os
 import re
 import signal
-import sys
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -19,9 +14,8 @@ from stormline.flows._garbage import rare_garbage_collection
 from stormline.flows._mappers import project_mappers
 from stormline.flows._startup import require_server, start_quietly
 from stormline.flows._summary import PartlyFailedError, RunSummary
+from stormline.flows._termination import exit_on_sigterm
 from stormline.warehouse._lock import sole_writer
-
-_STOP_SECONDS = 30.0
 
 
 def run_nightly(folder: Path) -> RunSummary:
@@ -36,28 +30,10 @@ def run_nightly(folder: Path) -> RunSummary:
                 require_inputs(project)
     atexit.register(gc.freeze)  # or Python spends seconds, as it exits, walking the libraries' objects
     # Helpers, too, load their libraries while Prefect starts.
-    with _exit_on_sigterm(), rare_garbage_collection(), project_mappers(project):
+    with exit_on_sigterm(), rare_garbage_collection(), project_mappers(project):
         with recorded_failure(published):
             start_quietly()
         return _run_flow(project)
-
-
-@contextmanager
-def _exit_on_sigterm() -> Iterator[None]:
-    """By default the signal ends Python on the spot, and Prefect's temporary server would live on."""
-    before = signal.signal(signal.SIGTERM, _stop)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGTERM, before)
-
-
-def _stop(number: int, _frame: object) -> None:
-    # If the signal has ended that server too, Prefect would try for minutes to report to it.
-    deadline = threading.Timer(_STOP_SECONDS, os._exit, [128 + number])
-    deadline.daemon = True
-    deadline.start()
-    sys.exit(128 + number)
 
 
 def _run_flow(project: Project) -> RunSummary:

@@ -180,11 +180,11 @@ def test_a_terminated_run_cleans_up_and_publishes_nothing(server, project):
 
 
 STUCK = """
-import atexit, signal, threading
-from stormline.flows import _launch
-_launch._STOP_SECONDS = 0.1
-atexit.register(threading.Event().wait)  # as Prefect reports to a server that has gone
-with _launch._exit_on_sigterm():
+import signal, time
+from stormline.flows import _termination
+_termination._CLEANUP_SECONDS = 0.1
+with _termination.exit_on_sigterm():
+    signal.signal(signal.SIGTERM, lambda *_: time.sleep(600))  # as Prefect's handler reports to a server that has gone
     signal.raise_signal(signal.SIGTERM)
 """
 
