@@ -27,13 +27,14 @@ def recorded_failure(published: Path) -> Iterator[None]:
     except BusyError:  # the other run's outcome is the one that matters
         raise
     except Exception as error:
-        from stormline.warehouse._database import is_storage_fault  # a run loads DuckDB while Prefect starts
+        # Only now, as a run loads DuckDB while Prefect starts.
+        from stormline.warehouse._database import is_interruption, is_storage_fault
 
         if is_storage_fault(error):
             message = f"The warehouse could not be written, and is as it was. Check the free disk space. ({error})"
             _write(published, message)
             raise StormlineError(message) from error
-        _write(published, describe(error))
+        _write(published, None if is_interruption(error) else describe(error))
         raise
 
 

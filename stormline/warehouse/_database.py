@@ -162,9 +162,13 @@ def is_storage_fault(error: BaseException) -> bool:
     return is_full or isinstance(error, duckdb.IOException | duckdb.FatalException | duckdb.TransactionException)
 
 
+def is_interruption(error: BaseException) -> bool:
+    """Ctrl-C or a SIGTERM during a query, which DuckDB turns into an ordinary error."""
+    return isinstance(error, RuntimeError) and str(error) == "Query interrupted"
+
+
 def must_end_run(error: BaseException) -> bool:
-    """A storage fault, or Ctrl-C or a SIGTERM during a query, which DuckDB turns into an ordinary error."""
-    return is_storage_fault(error) or (isinstance(error, RuntimeError) and str(error) == "Query interrupted")
+    return is_storage_fault(error) or is_interruption(error)
 
 
 def sql_literal(text: str) -> str:

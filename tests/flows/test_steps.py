@@ -88,6 +88,8 @@ def test_ctrl_c_during_a_query_ends_the_run_and_is_not_a_failed_step(project, mo
     finally:
         signal.signal(signal.SIGINT, before)
     assert not (project / "warehouse.duckdb").exists()
+    with pytest.raises(StormlineError, match="published nothing: it was stopped"):
+        project_health(load_project(project))
 
 
 def test_no_independent_step_needs_another_or_has_inputs_of_its_own():
