@@ -17,13 +17,12 @@ _Function = Callable[[Floats, Floats], Floats]
 
 
 class LogSample:
-    """Logarithms, with weights that sum to 1. For three of the families, their moments stand for them all."""
+    """Logarithms, with weights that sum to 1, and their moments."""
 
     def __init__(self, values: Floats, weights: Floats) -> None:
         self.logs, self.weights = np.log(values), weights
         self.mean = float(weights @ self.logs)
         self.variance = float(weights @ (self.logs - self.mean) ** 2)
-        self.mean_of_values = float(weights @ values)
 
 
 @dataclass(frozen=True)
@@ -47,6 +46,12 @@ def _gamma_log_survival(x: Floats, shape: Floats) -> Floats:
     return np.asarray(np.where(survival > 1e-290, np.log(np.maximum(survival, 1e-290)), far))
 
 
+def _gamma_mean_log_density(sample: LogSample, log_scale: Floats, shape: Floats) -> Floats:
+    """Not from the moments: with a large shape the terms nearly cancel, and here their rounding averages out."""
+    x, a = sample.logs - log_scale[:, None], shape[:, None]
+    return np.asarray((a * x - np.exp(x) - special.gammaln(a)) @ sample.weights)
+
+
 def _loglogistic_mean_log_density(sample: LogSample, log_scale: Floats, shape: Floats) -> Floats:
     below = np.abs(sample.logs - log_scale[:, None]) * -shape[:, None]
     return np.asarray(np.log(shape) + below @ sample.weights - 2 * (np.log1p(np.exp(below)) @ sample.weights))
@@ -65,7 +70,7 @@ def _loglogistic_tail_moment(x: Floats, shape: Floats) -> Floats:
 
 def _weibull(has_shape: bool) -> Family:
     return Family(
-        _weibull_mean_log_density if has_shape else lambda t, m, _: t.mean - m - t.mean_of_values * np.exp(-m),
+        _weibull_mean_log_density,
         lambda x, c: -np.exp(c * x),
         lambda p, c: np.log(-np.log(p)) / c,
         lambda x, c: special.gamma(1 + 1 / c) * special.gammaincc(1 + 1 / c, np.exp(c * x)),
@@ -87,7 +92,7 @@ FAMILIES: dict[Name, Family] = {
         lambda spread: spread,
     ),
     "gamma": Family(
-        lambda t, m, a: a * (t.mean - m) - t.mean_of_values * np.exp(-m) - special.gammaln(a),
+        _gamma_mean_log_density,
         _gamma_log_survival,
         lambda p, a: np.log(special.gammainccinv(a, p)),
         lambda x, a: a * special.gammaincc(a + 1, np.exp(x)),

@@ -79,9 +79,10 @@ def _sampling_errors(size: int, seed: int, resamples: int) -> Floats:
 
 
 def fit_distribution(sample: Durations, name: Name) -> Fit | None:
-    """Maximise Σ ln f(ended) + Σ ln S(open) − Σ ln S(minimum). None if the likelihood has no maximum.
+    """Maximise Σ ln f(ended) + Σ ln S(open) − Σ ln S(minimum). None if no maximum is found.
 
     That happens when the values are all alike, or when what is left after truncation is a pure power law.
+    The search also often misses the gamma's where the values lie within a few per cent of one another.
     """
     return fit_all(sample, [name])[name]
 
@@ -105,6 +106,8 @@ class _Likelihood:
         if self._spread < 1e-4:
             return None
         family, sample = FAMILIES[name], self._sample
+        if not family.has_shape:
+            return self._exponential_maximum()
         unit = min(self._spread, 1.0)  # of ln(scale): makes a step in either parameter count about alike
 
         def mean_log_likelihood(points: Floats) -> Floats:
@@ -114,10 +117,7 @@ class _Likelihood:
 
         shape = family.first_shape(self._spread)
         log_scale = self._centre - family.log_moments(shape)[0]
-        if not family.has_shape:  # the exact answer
-            exposure = (sample.ended + sample.censored) @ sample.values - sample.entered @ sample.minimums
-            log_scale = float(np.log(exposure / self._total))
-        found = _newton(mean_log_likelihood, (math.log(shape), log_scale / unit), family.has_shape)
+        found = _newton(mean_log_likelihood, (math.log(shape), log_scale / unit))
         if found is None:
             return None
         point, height, (first, cross, second) = found
@@ -125,25 +125,31 @@ class _Likelihood:
         covariance = np.array([[first, cross * unit], [cross * unit, second * unit**2]]) / self._total
         return Fit(distribution, self._total * (height - self._centre), covariance)
 
+    def _exponential_maximum(self) -> Fit | None:
+        """In closed form: where durations are nearly alike, differences would lose its slight curvature in rounding."""
+        sample = self._sample
+        exposure = float((sample.ended + sample.censored) @ sample.values - sample.entered @ sample.minimums)
+        if exposure <= 0:
+            return None
+        scale = exposure / self._total
+        distribution = Distribution("exponential", 1.0, scale, sample.minimum)
+        return Fit(distribution, -self._total * (math.log(scale) + 1), np.diag([0.0, 1 / self._total]))
+
 
 def best_fit(fits: dict[Name, Fit | None]) -> Fit | None:
     return min((fit for fit in fits.values() if fit), key=lambda fit: fit.aic, default=None)
 
 
-def _newton(
-    function: Callable[[Floats], Floats], start: _Point, has_shape: bool
-) -> tuple[_Point, float, _Symmetric] | None:
+def _newton(function: Callable[[Floats], Floats], start: _Point) -> tuple[_Point, float, _Symmetric] | None:
     """The maximum, its height and the inverse of the curvature there. In plain floats, which for two beat arrays."""
     (x, y), heights = start, function(_OFFSETS + start).tolist()
     for _ in range(100):
-        if not math.isfinite(sum(heights)) or abs(x - start[0]) > 7 or abs(y) > 600:
+        if not math.isfinite(sum(heights)) or abs(x - start[0]) > 7 or abs(y - start[1]) > 600:
             return None
         here, east, west, north, south, both_up, both_down = heights
         slope_x, slope_y = (east - west) / (2 * _STEP), (north - south) / (2 * _STEP)
         first, second = 2 * here - east - west, 2 * here - north - south
         cross = (2 * here - both_up - both_down - first - second) / 2
-        if not has_shape:
-            return (x, y), here, (0.0, 0.0, _STEP**2 / second)
         least, inverse = _uphill_inverse(first / _STEP**2, cross / _STEP**2, second / _STEP**2)
         step_x, step_y = inverse[0] * slope_x + inverse[1] * slope_y, inverse[1] * slope_x + inverse[2] * slope_y
         if slope_x * step_x + slope_y * step_y < 1e-11:

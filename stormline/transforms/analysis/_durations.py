@@ -108,7 +108,7 @@ def fit_stratum(job: StratumDurations) -> Tables:
     for name, fit in fits.items():
         row = {"distribution": name, "sample_size": size, "is_best": fit is not None and fit is best}
         found = _describe(fit, sample, curve, effect, settings.seed) if fit else None
-        rows.append(row | (found or {"note": "The likelihood has no maximum for these durations."}))
+        rows.append(row | (found or {"note": "No maximum of the likelihood was found for these durations."}))
     fitted = [fit.distribution for fit in fits.values() if fit]
     curves = _curves(curve, fitted, effect).with_columns(sample_size=size)
     return {"duration_summaries": [summary], "duration_fits": rows, "duration_curves": curves}

@@ -122,3 +122,23 @@ def test_durations_that_are_all_alike_have_no_fit():
 def test_impossible_durations_are_refused(hours):
     with pytest.raises(StormlineError, match="finite"):
         Durations.from_values(hours)
+
+
+@pytest.mark.parametrize("spread", [1.1e-4, 3e-4, 1e-3, 0.5])
+def test_the_exponential_has_its_textbook_interval_however_alike_the_durations(spread):
+    """The information in ln(scale) is the number of durations that ended."""
+    hours = 2 * np.exp(spread * np.tile([-1, 1], 50))
+    fit = fit_distribution(Durations.from_values(hours), "exponential")
+    expected = hours.mean() * np.exp(np.array([-1, 1]) * 1.6448536 / 10)
+    assert fit.interval(lambda each: each.scale) == pytest.approx(expected, rel=1e-6)
+
+
+@pytest.mark.parametrize("median_hours", [0.1, 1, 8, 500])
+@pytest.mark.parametrize("spread", [2e-4, 3e-3])
+def test_nearly_equal_durations_are_fitted_whatever_their_length(median_hours, spread):
+    """The lognormal's answers are the moments of the logarithms, and the error of their mean is spread / √n."""
+    fits = fit_all(Durations.from_values(median_hours * np.exp(spread * np.tile([-1, 1], 50))))
+    lognormal = fits["lognormal"]
+    assert (lognormal.distribution.shape, lognormal.distribution.scale) == pytest.approx((spread, median_hours), 1e-5)
+    assert lognormal.covariance[1, 1] ** 0.5 == pytest.approx(spread / 10, rel=1e-3)
+    assert best_fit(fits).distribution.name != "exponential"
