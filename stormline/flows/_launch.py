@@ -14,7 +14,7 @@ from stormline.flows._garbage import rare_garbage_collection
 from stormline.flows._mappers import project_mappers
 from stormline.flows._startup import require_server, start_quietly
 from stormline.flows._summary import PartlyFailedError, RunSummary
-from stormline.flows._termination import exit_on_sigterm
+from stormline.flows._termination import exit_on_signal
 from stormline.warehouse._lock import sole_writer
 
 
@@ -30,7 +30,7 @@ def run_nightly(folder: Path) -> RunSummary:
                 require_inputs(project)
     atexit.register(gc.freeze)  # or Python spends seconds, as it exits, walking the libraries' objects
     # Helpers, too, load their libraries while Prefect starts.
-    with exit_on_sigterm(), rare_garbage_collection(), project_mappers(project):
+    with exit_on_signal(), rare_garbage_collection(), project_mappers(project):
         with recorded_failure(published):
             start_quietly()
         return _run_flow(project)

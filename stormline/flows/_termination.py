@@ -1,4 +1,4 @@
-"""Ends a run on SIGTERM: cleanly if it can, and soon in any case."""
+"""Ends a run on SIGTERM or Ctrl-C: cleanly if it can, and soon in any case."""
 
 import os
 import signal
@@ -9,19 +9,18 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-_EXIT_STATUS = 128 + signal.SIGTERM
 _CLEANUP_SECONDS = 30.0
 
 
 @contextmanager
-def exit_on_sigterm() -> Iterator[None]:
-    """By default the signal ends Python on the spot, and Prefect's temporary server would live on."""
+def exit_on_signal() -> Iterator[None]:
+    """By default SIGTERM ends Python on the spot, and Prefect's temporary server would live on."""
     # During a flow Prefect has its own handler in place, but Python still writes each signal's number here.
     arrivals, announcer = socket.socketpair()
     announcer.setblocking(False)
     threading.Thread(target=_limit_cleanup, args=(arrivals,), daemon=True).start()
     earlier_descriptor = signal.set_wakeup_fd(announcer.fileno())
-    earlier_handler = signal.signal(signal.SIGTERM, lambda _number, _frame: sys.exit(_EXIT_STATUS))
+    earlier_handler = signal.signal(signal.SIGTERM, lambda number, _frame: sys.exit(128 + number))
     try:
         yield
     finally:
@@ -33,7 +32,7 @@ def exit_on_sigterm() -> Iterator[None]:
 def _limit_cleanup(arrivals: socket.socket) -> None:
     """If the signal has ended that server too, Prefect would try for minutes to report to it."""
     with arrivals:
-        while numbers := arrivals.recv(64):
-            if signal.SIGTERM in numbers:
+        while arrived := arrivals.recv(1):
+            if arrived[0] in (signal.SIGINT, signal.SIGTERM):
                 time.sleep(_CLEANUP_SECONDS)
-                os._exit(_EXIT_STATUS)
+                os._exit(128 + arrived[0])

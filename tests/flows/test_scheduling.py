@@ -180,17 +180,19 @@ def test_a_terminated_run_cleans_up_and_publishes_nothing(server, project):
 
 
 STUCK = """
-import signal, time
+import signal, sys, time
 from stormline.flows import _termination
 _termination._CLEANUP_SECONDS = 0.1
-with _termination.exit_on_sigterm():
-    signal.signal(signal.SIGTERM, lambda *_: time.sleep(600))  # as Prefect's handler reports to a server that has gone
-    signal.raise_signal(signal.SIGTERM)
+with _termination.exit_on_signal():
+    signal.signal(int(sys.argv[1]), lambda *_: time.sleep(600))  # as Prefect reports to a server that has gone
+    signal.raise_signal(int(sys.argv[1]))
 """
 
 
-def test_a_terminated_run_ends_though_its_cleanup_never_does():
-    assert subprocess.run([sys.executable, "-c", STUCK], timeout=120, check=False).returncode == 128 + signal.SIGTERM
+@pytest.mark.parametrize("number", [signal.SIGTERM.value, signal.SIGINT.value])
+def test_a_terminated_run_ends_though_its_cleanup_never_does(number):
+    command = [sys.executable, "-c", STUCK, str(number)]
+    assert subprocess.run(command, timeout=120, check=False).returncode == 128 + number
 
 
 def test_serve_needs_no_server_and_stops_its_own(project, tmp_path):
