@@ -4,7 +4,7 @@ Each function is of x = ln(t / scale) and broadcasts, so that many trial paramet
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -68,21 +68,19 @@ def _loglogistic_tail_moment(x: Floats, shape: Floats) -> Floats:
     return np.where(shape > 1, moment, np.inf)
 
 
-def _weibull(has_shape: bool) -> Family:
-    return Family(
-        _weibull_mean_log_density,
-        lambda x, c: -np.exp(c * x),
-        lambda p, c: np.log(-np.log(p)) / c,
-        lambda x, c: special.gamma(1 + 1 / c) * special.gammaincc(1 + 1 / c, np.exp(c * x)),
-        lambda c: (-np.euler_gamma / c, np.pi / 6**0.5 / c),
-        lambda spread: np.pi / 6**0.5 / spread if has_shape else 1.0,
-        has_shape,
-    )
+_WEIBULL = Family(
+    _weibull_mean_log_density,
+    lambda x, c: -np.exp(c * x),
+    lambda p, c: np.log(-np.log(p)) / c,
+    lambda x, c: special.gamma(1 + 1 / c) * special.gammaincc(1 + 1 / c, np.exp(c * x)),
+    lambda c: (-np.euler_gamma / c, np.pi / 6**0.5 / c),
+    lambda spread: np.pi / 6**0.5 / spread,
+)
 
 
 FAMILIES: dict[Name, Family] = {
-    "exponential": _weibull(has_shape=False),
-    "weibull": _weibull(has_shape=True),
+    "exponential": replace(_WEIBULL, has_shape=False),
+    "weibull": _WEIBULL,
     "lognormal": Family(
         lambda t, m, s: -0.5 * ((t.mean - m) ** 2 + t.variance) / s**2 - np.log(s * (2 * np.pi) ** 0.5),
         lambda x, s: special.log_ndtr(-x / s),

@@ -100,7 +100,7 @@ class _Likelihood:
         self._ended = LogSample(sample.values[has_ended], sample.ended[has_ended] / self._total)
         self._tail_logs = np.log(np.concatenate([sample.values[is_open], sample.minimums[is_cut]]))
         self._tail_weights = np.concatenate([sample.censored[is_open], -sample.entered[is_cut]]) / self._total
-        self._centre, self._spread = self._ended.mean, math.sqrt(self._ended.variance)
+        self._spread = math.sqrt(self._ended.variance)
 
     def maximum(self, name: Name) -> Fit | None:
         if self._spread < 1e-4:
@@ -116,14 +116,14 @@ class _Likelihood:
             return family.mean_log_density(self._ended, log_scale, shape) + tails
 
         shape = family.first_shape(self._spread)
-        log_scale = self._centre - family.log_moments(shape)[0]
+        log_scale = self._ended.mean - family.log_moments(shape)[0]
         found = _newton(mean_log_likelihood, (math.log(shape), log_scale / unit))
         if found is None:
             return None
         point, height, (first, cross, second) = found
         distribution = Distribution(name, math.exp(point[0]), math.exp(point[1] * unit), sample.minimum)
         covariance = np.array([[first, cross * unit], [cross * unit, second * unit**2]]) / self._total
-        return Fit(distribution, self._total * (height - self._centre), covariance)
+        return Fit(distribution, self._total * (height - self._ended.mean), covariance)
 
     def _exponential_maximum(self) -> Fit | None:
         """In closed form: where durations are nearly alike, differences would lose its slight curvature in rounding."""
