@@ -226,6 +226,7 @@ def test_a_file_read_while_the_warehouse_is_copied_is_read_again_if_it_changes(p
 
     def after_the_copy(_):
         assert has_read.wait(60)
+        assert len(batches_read) == 1
         if is_rewritten:
             write_log(project, "b.csv", [outage("b", "2024-01-09T10:00", 60, 99)])
 
