@@ -16,12 +16,12 @@ import numpy as np
 from radial import run_command, write_study
 
 from stormline.models import DamageFunction
-from stormline.models._dmarm import RepairProblem
-from stormline.models._repair_choices import RepairRules
-from stormline.models._repair_genetic import genetic_plan
-from stormline.models._repair_milp import optimal_plan
-from stormline.transforms.studies._file import read_study
-from stormline.transforms.studies._study import StudyInputs
+from stormline.models.fopra._dmarm import RepairProblem
+from stormline.models.fopra._repair_choices import RepairRules
+from stormline.models.fopra._repair_genetic import genetic_plan
+from stormline.models.fopra._repair_milp import optimal_plan
+from stormline.studies._file import read_study
+from stormline.studies._study import StudyInputs
 
 
 def rugged(damage):

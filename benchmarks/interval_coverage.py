@@ -15,14 +15,14 @@ import polars as pl
 from scipy.signal import lfilter
 
 from stormline.config._analysis import StatisticsSettings
-from stormline.transforms.analysis._areas import AreaRecords
-from stormline.transforms.analysis._correlations import CorrelationRecords, correlation_tables
-from stormline.transforms.analysis._parameter_fit import fit_parameter_set
-from stormline.transforms.analysis._region_days import RegionDays
-from stormline.transforms.analysis._regression import regression_rows
-from stormline.transforms.demo import _truth as truth
-from stormline.transforms.demo._outages import simulate_feeders, simulate_outages
-from stormline.transforms.demo._weather import simulate_weather
+from stormline.demo import _truth as truth
+from stormline.demo._outages import simulate_feeders, simulate_outages
+from stormline.demo._weather import simulate_weather
+from stormline.transforms.fits._areas import AreaRecords
+from stormline.transforms.fits._correlations import CorrelationRecords, correlation_tables
+from stormline.transforms.fits._parameter_fit import fit_parameter_set
+from stormline.transforms.fits._region_days import RegionDays
+from stormline.transforms.fits._regression import regression_rows
 
 SETTINGS = StatisticsSettings()
 NORMAL_PER_HOUR = 0.08

@@ -28,7 +28,7 @@ def make_project(folder, outages):
     """A simulated utility with its log in one file, and the last two days of the log and each station held back."""
     import polars as pl
 
-    from stormline.transforms.demo._generator import write_demo
+    from stormline.demo._generator import write_demo
 
     write_demo(folder, outages=outages, years=10, stations=20)
     yearly = sorted((folder / "outages").glob("*.csv"))
@@ -79,9 +79,9 @@ def one_run(folder, is_deployed, is_log_only):
         empty_flow()
         started = time.perf_counter()
         if is_log_only:
-            from stormline.flows import _steps
+            from stormline.flows.steps import _order
 
-            _steps.STEPS = tuple(step for step in _steps.STEPS if step.name in LOG_STEPS)
+            _order.STEPS = tuple(step for step in _order.STEPS if step.name in LOG_STEPS)
         steps = stormline.flows.nightly(folder)["step_seconds"]
         return {"seconds": time.perf_counter() - started, "steps": steps}
 

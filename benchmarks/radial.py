@@ -22,8 +22,8 @@ _ANALYSE = """
 import sys, time
 from pathlib import Path
 from stormline.models import analyse_radial
-from stormline.transforms.studies._file import read_study
-from stormline.transforms.studies._study import StudyInputs
+from stormline.studies._file import read_study
+from stormline.studies._study import StudyInputs
 file = read_study(Path(sys.argv[1]))
 built = file.study.build(StudyInputs(file.folder))
 started = time.perf_counter()

@@ -18,7 +18,7 @@ REPEATS = 3
 
 def write_log(folder, outages):
     """The demo's yearly files as one."""
-    from stormline.transforms.demo._generator import write_demo
+    from stormline.demo._generator import write_demo
 
     write_demo(folder / "demo", outages=outages)
     with (folder / "log.csv").open("wb") as log:
@@ -29,7 +29,7 @@ def write_log(folder, outages):
 
 def read_with_stormline(path):
     from stormline.config._sources import OutageSource
-    from stormline.transforms.outages._reader import read_outages
+    from stormline.readers.outages._reader import read_outages
 
     began = time.perf_counter()
     return read_outages(path, OutageSource(files=""), "America/Chicago").rows_read, time.perf_counter() - began

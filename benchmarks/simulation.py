@@ -16,9 +16,9 @@ from pathlib import Path
 
 from stormline._parallel import map_here, map_on_all_cores
 from stormline.models import SimulationOptions, StoppingRule, analyse_radial, simulate_radial
-from stormline.models._zones import find_zones
-from stormline.transforms.studies._file import read_study
-from stormline.transforms.studies._study import StudyInputs
+from stormline.models.networks._zones import find_zones
+from stormline.studies._file import read_study
+from stormline.studies._study import StudyInputs
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 SWITCHING_HOURS = 1.0

@@ -1,6 +1,6 @@
 """Stormline: reliability records and weather-aware models for electric utilities.
 
-A name is public only if a package lists it in ``__all__``. Modules that begin with an underscore are private.
+A name is public only if a package lists it in ``__all__``. Whatever else a package offers is for the others.
 """
 
 from pathlib import Path
@@ -11,7 +11,7 @@ from stormline._errors import StormlineError
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = ["StormlineError", "__version__", "connect"]
 
 
@@ -21,7 +21,7 @@ def connect(project: str | Path = ".") -> "DuckDBPyConnection":
     ``connect().sql("FROM annual_reliability")`` has ``.df()`` for pandas and ``.pl()`` for polars. The connection
     keeps its snapshot while runs publish; call again for the newest.
     """
-    from stormline.warehouse._database import connect_read_only
+    from stormline.warehouse import connect_read_only
 
     path = Path(project).expanduser()
     return connect_read_only(path if path.is_file() else path / "warehouse.duckdb")

@@ -41,4 +41,3 @@ class Mappers:
     compiled: Mapper = map_on_all_cores  # reading files and simulating, which let other threads run
     interpreted: Mapper = map_here  # fits, which do not
     local: Mapper = map_here  # drawing reports, which does not either, and is too brief to send away
-    steps_at_once: int = 1  # with more, helpers go on with one step's fits while another step reads and stores

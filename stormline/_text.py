@@ -1,7 +1,9 @@
 """Small helpers for text that people read."""
 
 import re
+import tomllib
 from pathlib import Path
+from typing import Any
 
 from stormline._errors import StormlineError
 
@@ -25,3 +27,20 @@ def read_typed_text(path: Path) -> str:
         return content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
     except UnicodeDecodeError:
         raise StormlineError(f"{path} is not UTF-8 text. Save it as UTF-8.") from None
+
+
+def slug(name: str, otherwise: str) -> str:
+    """The name as part of a file's name."""
+    return re.sub(r"\W+", "-", name.casefold()).strip("-") or otherwise
+
+
+def parse_toml(text: str) -> dict[str, Any]:
+    """Raises `tomllib.TOMLDecodeError`, also where the parser itself gives up."""
+    try:
+        return tomllib.loads(text)
+    except RecursionError:
+        raise tomllib.TOMLDecodeError("its brackets are nested too deeply") from None
+    except tomllib.TOMLDecodeError:
+        raise
+    except ValueError:
+        raise tomllib.TOMLDecodeError("a number in it has too many digits") from None

@@ -11,13 +11,14 @@ from datetime import UTC, datetime, timedelta
 from unittest.mock import patch
 
 import polars as pl
+import psutil
 from polars.testing import assert_frame_equal
 
-from stormline._helpers import Helpers
+from stormline._parallel import Mappers
+from stormline._processes import ProcessMapper
 from stormline.cli import main
 from stormline.config._project import load_project
-from stormline.flows import _steps
-from stormline.flows._pipeline import run_pipeline
+from stormline.flows.steps import _order
 from stormline.warehouse import _schema
 from stormline.warehouse._database import read_warehouse
 from stormline.warehouse._dictionary import relations
@@ -55,10 +56,10 @@ def write_log(folder, name, rows, *, without=()):
 
 def run(folder, steps=None, without=(), *, with_comments=False, **options):
     """Run the pipeline. To save time, ``steps`` names the only steps to run, and columns get no comments."""
-    wanted = tuple(step for step in _steps.STEPS if (steps is None or step.name in steps) and step.name not in without)
+    wanted = tuple(step for step in _order.STEPS if (steps is None or step.name in steps) and step.name not in without)
     comment = _schema._comment if with_comments else lambda *_: None
-    with patch.object(_steps, "STEPS", wanted), patch.object(_schema, "_comment", comment):
-        return run_pipeline(load_project(folder), **options)
+    with patch.object(_order, "STEPS", wanted), patch.object(_schema, "_comment", comment):
+        return _order.run_pipeline(load_project(folder), **{"mappers": Mappers()} | options)
 
 
 def run_core(folder, **options):
@@ -66,14 +67,11 @@ def run_core(folder, **options):
 
 
 @contextmanager
-def ready_helpers(*modules):
-    """One helper process that has finished starting."""
-    with Helpers(1, modules) as helpers:
-        deadline = time.monotonic() + 300
-        while not helpers._helpers[0].is_ready:
-            assert time.monotonic() < deadline, "the helper never started"
-            time.sleep(0.02)
-        yield helpers
+def ready_process(*modules):
+    """A mapper with one other process, which has finished starting."""
+    with ProcessMapper(1, modules) as mapper:
+        mapper.started[0].result(timeout=300)
+        yield mapper
 
 
 def frame(folder, sql):
@@ -134,3 +132,16 @@ def stormline(*arguments, **options):
     """Run the command as a user would."""
     command = [sys.executable, "-m", "stormline", *map(str, arguments)]
     return subprocess.run(command, capture_output=True, encoding="utf-8", timeout=600, check=False, **options)
+
+
+def have_ended(processes, seconds=120):
+    def is_alive(process):
+        try:
+            return process.status() != psutil.STATUS_ZOMBIE
+        except psutil.NoSuchProcess:
+            return False
+
+    deadline = time.monotonic() + seconds
+    while any(map(is_alive, processes)) and time.monotonic() < deadline:
+        time.sleep(0.05)
+    return not any(map(is_alive, processes))

@@ -20,8 +20,7 @@ def demo(
     seed: Annotated[int | None, typer.Option(min=0, help="Another seed gives another history.")] = None,
 ) -> None:
     """Make a simulated utility and run everything on it."""
-    from stormline.transforms.demo._generator import write_demo
-    from stormline.transforms.demo._outlook import write_outlook
+    from stormline.demo import write_demo, write_outlook
 
     asked = {"outages": size, "years": years, "stations": stations, "seed": seed}
     options = {name: value for name, value in asked.items() if value is not None}

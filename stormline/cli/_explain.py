@@ -44,8 +44,8 @@ def explain(
     first_day, last_day = _span(period)
     import polars as pl
 
-    from stormline.config._project import warehouse_path
-    from stormline.warehouse._database import read_warehouse
+    from stormline.config import warehouse_path
+    from stormline.warehouse import read_warehouse
 
     is_table = output_format is Format.TABLE
     asked = {"first_day": first_day, "last_day": last_day, "without_major_events": without_med}

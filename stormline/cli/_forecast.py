@@ -8,7 +8,7 @@ import typer
 from stormline.cli._output import Format, FormatOption, ProjectOption, note, print_json, print_rows, say
 
 if TYPE_CHECKING:
-    from stormline.flows._forecast import Prediction
+    from stormline.flows.actions import Prediction
 
 _TABLE = [
     "local_date",
@@ -34,10 +34,10 @@ def forecast(
     html: Annotated[Path | None, typer.Option(metavar="FILE", help="Also write a one-page briefing.")] = None,
 ) -> None:
     """Give the outages to expect from a weather forecast, and the cheapest repair plan."""
-    from stormline.config._project import ForecastSettings, load_project
-    from stormline.flows._forecast import find_place, find_study, predict, staleness
-    from stormline.transforms.forecast._reader import read_forecast
-    from stormline.warehouse._database import read_warehouse
+    from stormline.config import ForecastSettings, load_project
+    from stormline.flows.actions import find_place, find_study, predict, staleness
+    from stormline.readers.forecasts import read_forecast
+    from stormline.warehouse import read_warehouse
 
     loaded = load_project(project)
     # The block of that region; else the one whose folder holds the file; else the first.

@@ -18,9 +18,8 @@ def init(
     ] = None,
 ) -> None:
     """Look at the files in a folder and write a commented stormline.toml."""
-    from stormline.config._project import SETTINGS_FILE
-    from stormline.transforms.survey._configuration import GUESS, render_configuration
-    from stormline.transforms.survey._folder import survey_folder
+    from stormline.config import SETTINGS_FILE
+    from stormline.intake.survey import GUESS, render_configuration, survey_folder
 
     path = folder / SETTINGS_FILE
     if not folder.is_dir():

@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from stormline._errors import StormlineError
+from stormline._text import parse_toml
 from stormline.cli._output import Format, FormatOption, note, print_rows, say
 
 if TYPE_CHECKING:
-    from stormline.transforms.survey._inspection import Inspection
+    from stormline.intake.survey import Inspection
 
 _ROWS_SHOWN = 5
 _RAW_WIDTH = 200
@@ -27,7 +28,7 @@ class Kind(StrEnum):
 
 
 def check_zone(name: str | None) -> str | None:
-    from stormline.config._base import check_timezone
+    from stormline.config import check_timezone
 
     try:
         return None if name is None else check_timezone(name)
@@ -51,7 +52,7 @@ def inspect(
     ] = None,
 ) -> None:
     """Show how one file is understood. With --format csv or json, print its accepted rows."""
-    from stormline.transforms.survey._inspection import inspect_file
+    from stormline.intake.survey import inspect_file
 
     inspection = inspect_file(file, kind and kind.value, dict(map(_parse_setting, settings or [])), timezone)
     rejected = inspection.reading.rejected
@@ -80,7 +81,7 @@ def _parse_setting(text: str) -> tuple[str, object]:
     if not value.startswith(("[", "{", '"')):
         return name, value
     try:
-        return name, tomllib.loads(f"value = {value}")["value"]
+        return name, parse_toml(f"value = {value}")["value"]
     except tomllib.TOMLDecodeError:
         return name, value
 

@@ -27,10 +27,10 @@ def parameters(
     ] = None,
 ) -> None:
     """Print a fitted parameter set: the weather, failure and repair values that the models use."""
-    from stormline.config._project import warehouse_path
-    from stormline.flows._parameter_sets import list_parameter_sets, load_parameter_set
-    from stormline.transforms.analysis._parameter_rows import parameter_rows
-    from stormline.warehouse._database import read_warehouse
+    from stormline.config import warehouse_path
+    from stormline.flows.actions import list_parameter_sets, load_parameter_set
+    from stormline.transforms.fits import parameter_rows
+    from stormline.warehouse import read_warehouse
 
     with read_warehouse(warehouse_path(project)) as warehouse:
         if is_listing:

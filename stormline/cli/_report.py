@@ -22,12 +22,11 @@ def report(
     """Write a year's report and workbook from the warehouse."""
     if amend and not freeze:
         raise typer.BadParameter("it goes with --freeze", param_hint="--amend")
-    from stormline.config._project import load_project
-    from stormline.flows._filing import freeze_report
-    from stormline.flows._reporting import changed_settings, write_report
-    from stormline.reports._year import ReportYear
-    from stormline.reports.sections._summary import cautions
-    from stormline.warehouse._database import read_warehouse
+    from stormline.config import load_project
+    from stormline.flows.actions import changed_settings, freeze_report, write_report
+    from stormline.reports import ReportYear
+    from stormline.reports.sections import cautions
+    from stormline.warehouse import read_warehouse
 
     loaded = load_project(project)
     paths = freeze_report(loaded, year, peers, amend=amend) if freeze else write_report(loaded, year, peers)

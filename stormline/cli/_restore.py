@@ -7,8 +7,8 @@ from stormline.cli._output import ProjectOption, say
 
 def restore(project: ProjectOption = Path()) -> None:
     """Bring back the warehouse as it was before the last change. Run it again to undo."""
-    from stormline.config._project import warehouse_path
-    from stormline.warehouse._publishing import restore_previous
+    from stormline.config import warehouse_path
+    from stormline.warehouse import restore_previous
 
     restore_previous(warehouse_path(project))
     say(

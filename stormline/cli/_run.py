@@ -3,24 +3,27 @@
 import logging
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from stormline.cli._output import ProjectOption, note, say
 
 if TYPE_CHECKING:
-    from stormline.flows._summary import RunSummary
+    from stormline.flows.runner import RunSummary
 
 _WARNINGS_SHOWN = 10
 
 
-def run(project: ProjectOption = Path()) -> None:
+def run(
+    project: ProjectOption = Path(),
+    direct: Annotated[bool, typer.Option("--direct", help="Without Prefect: quicker, but with no retries.")] = False,
+) -> None:
     """Load new files, update every result and publish the warehouse."""
-    from stormline.flows._launch import run_nightly
+    from stormline.flows import run_nightly
 
     show_progress()
-    show_summary(run_nightly(project))
+    show_summary(run_nightly(project, is_direct=direct))
 
 
 def show_progress() -> None:

@@ -7,7 +7,7 @@ from stormline.cli._output import ProjectOption
 
 def serve(project: ProjectOption = Path()) -> None:
     """Run the nightly and annual flows on their schedules until stopped."""
-    from stormline.config._project import load_project
-    from stormline.flows._launch import serve_project
+    from stormline.config import load_project
+    from stormline.flows import serve_project
 
     serve_project(load_project(project))

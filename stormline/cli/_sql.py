@@ -10,7 +10,7 @@ from stormline._text import read_typed_text
 from stormline.cli._output import Format, FormatOption, ProjectOption, note, print_rows, write_csv, write_json
 
 if TYPE_CHECKING:
-    from stormline.warehouse._queries import QueryResult
+    from stormline.warehouse import QueryResult
 
 _SUFFIXES = (".csv", ".json", ".parquet", ".xlsx")
 
@@ -24,8 +24,8 @@ def sql(
     ] = None,
 ) -> None:
     """Run a read-only query on the warehouse."""
-    from stormline.config._project import warehouse_path
-    from stormline.warehouse._queries import user_query
+    from stormline.config import warehouse_path
+    from stormline.warehouse import user_query
 
     if output and output.suffix.lower() not in _SUFFIXES:
         raise typer.BadParameter(f"the name must end in one of {', '.join(_SUFFIXES)}", param_hint="--output")
@@ -59,7 +59,7 @@ def _save(result: "QueryResult", output: Path) -> None:
         if suffix == ".parquet":
             result.write_parquet(unfinished)
         elif suffix == ".xlsx":
-            from stormline.reports._workbook import Sheet, write_workbook
+            from stormline.reports import Sheet, write_workbook
 
             write_workbook(unfinished, [Sheet("query", result.columns, result.rows())])
         else:

@@ -14,8 +14,8 @@ _SHOWN = 15
 
 def status(project: ProjectOption = Path(), output_format: FormatOption = Format.TABLE) -> None:
     """Show the last run, freshness, rejected rows and warnings. Exits 1 on trouble."""
-    from stormline.config._project import load_project
-    from stormline.flows._health import project_health
+    from stormline.config import load_project
+    from stormline.flows.actions import project_health
 
     health = project_health(load_project(project))
     if output_format is Format.JSON:

@@ -11,7 +11,7 @@ from stormline._errors import StormlineError
 from stormline.cli._output import Format, FormatOption, ProjectOption, note, print_records, print_rows, say
 
 if TYPE_CHECKING:
-    from stormline.transforms.studies._results import Row, StudyResult
+    from stormline.studies import Row, StudyResult
 
 _CHART_SUFFIXES = (".svg", ".png", ".pdf")
 _MOST_ROWS, _MOST_COLUMNS = 25, 8
@@ -33,9 +33,9 @@ def study(
         raise typer.BadParameter(f"the name must end in one of {', '.join(_CHART_SUFFIXES)}", param_hint="--chart")
     if chart and not chart.parent.is_dir():
         raise StormlineError(f"There is no folder {chart.parent} to write {chart.name} in.")
-    from stormline.flows._studies import run_study_file
-    from stormline.models._units import unknown_name
-    from stormline.transforms.studies._results import Figure
+    from stormline.flows.actions import run_study_file
+    from stormline.models.core import unknown_name
+    from stormline.studies import Figure
 
     read, result = run_study_file(file, project)
     if section is not None:
@@ -57,7 +57,7 @@ def study(
     if chart:
         if read.study.sweep is None:
             raise StormlineError(f"--chart draws a sweep, and {file.name} has no [sweep].")
-        from stormline.reports._sweep_chart import write_sweep_chart
+        from stormline.reports import write_sweep_chart
 
         write_sweep_chart(chart, file.stem, read.study.sweep.parameter, result.tables["sweep"])
         note(f"Wrote {chart}.")

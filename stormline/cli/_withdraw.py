@@ -16,8 +16,10 @@ def withdraw(
     undo: Annotated[bool, typer.Option("--undo", help="Count a withdrawn file again.")] = False,
 ) -> None:
     """Take a loaded file out of every result. Its rows stay on record."""
-    from stormline.config._project import load_project
-    from stormline.flows._withdrawal import withdraw_file
+    from stormline.config import load_project
+    from stormline.flows.actions import withdrawal
+    from stormline.flows.steps import run_pipeline
 
     show_progress()
-    show_summary(withdraw_file(load_project(project), file, reason, undo=undo))
+    loaded = load_project(project)
+    show_summary(run_pipeline(loaded, amend=withdrawal(loaded, file, reason, undo=undo)))

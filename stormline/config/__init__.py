@@ -1,3 +1,31 @@
-"""Private: the settings in stormline.toml."""
+"""A project's settings, from stormline.toml."""
 
-__all__: list[str] = []
+from typing import TYPE_CHECKING
+
+from stormline._door import load_on_use
+
+if TYPE_CHECKING:
+    from stormline.config._analysis import CONDITIONS, StatisticsSettings, WeatherLevel, WeatherStateSettings
+    from stormline.config._base import Settings, check_timezone, settings_at
+    from stormline.config._project import (
+        CUSTOMERS_FROM_LOG,
+        SETTINGS_FILE,
+        ForecastSettings,
+        IndexSettings,
+        Project,
+        ScheduleSettings,
+        ValidationSettings,
+        load_project,
+        warehouse_path,
+    )
+    from stormline.config._sources import (
+        WEATHER_COLUMNS,
+        AssetSource,
+        CauseSettings,
+        OutageSource,
+        Source,
+        WeatherSource,
+    )
+    from stormline.config._units import EVENT_CATEGORIES, UNIT_COLUMNS, GenerationSettings, UnitEventSource, UnitSource
+else:
+    __getattr__ = load_on_use(__name__)

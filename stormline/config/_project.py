@@ -11,7 +11,7 @@ from pydantic import BeforeValidator, Field, ValidationError, model_validator
 from pydantic_core import ErrorDetails
 
 from stormline._errors import StormlineError
-from stormline._text import read_typed_text
+from stormline._text import parse_toml, read_typed_text
 from stormline.config._analysis import StatisticsSettings, WeatherStateSettings
 from stormline.config._base import Settings, TimeZoneName, settings_at
 from stormline.config._sources import AssetSource, CauseSettings, OutageSource, WeatherSource
@@ -177,7 +177,7 @@ def load_project(folder: Path | str) -> Project:
 
 def _read_toml(path: Path) -> dict[str, Any]:
     try:
-        return tomllib.loads(read_typed_text(path))
+        return parse_toml(read_typed_text(path))
     except tomllib.TOMLDecodeError as error:
         raise StormlineError(
             f'{path} is not valid TOML: {error}. Text needs "quotes", and paths need forward slashes.'

@@ -10,7 +10,7 @@ def deployment_values() -> dict[str, str]:
 
     Without that variable the project is the current folder.
     """
-    from stormline.config._project import SETTINGS_FILE, ScheduleSettings, load_project
+    from stormline.config import SETTINGS_FILE, ScheduleSettings, load_project
 
     named = os.environ.get("STORMLINE_PROJECT")
     folder = Path(named or ".").expanduser().resolve()

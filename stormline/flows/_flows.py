@@ -14,11 +14,8 @@ from prefect.cache_policies import NO_CACHE
 from prefect.client.schemas.objects import State
 
 from stormline._faults import is_passing_fault
-from stormline.config._project import load_project, warehouse_path
-from stormline.flows._attempts import describe, recorded_failure
-from stormline.flows._garbage import rare_garbage_collection
-from stormline.flows._mappers import project_mappers
-from stormline.flows._summary import PartlyFailedError
+from stormline.config import load_project, warehouse_path
+from stormline.flows.runner import PartlyFailedError, describe, project_mappers, recorded_failure
 
 Result = TypeVar("Result")
 RETRY_DELAYS_SECONDS = [5.0, 30.0, 120.0]
@@ -33,8 +30,10 @@ def nightly(project: str | Path = ".") -> dict[str, Any]:
     try:
         with recorded_failure(warehouse_path(Path(project))):
             loaded = load_project(project)
-        with rare_garbage_collection(), project_mappers(loaded) as mappers:
-            from stormline.flows._pipeline import run_pipeline  # only now, so that helpers load their libraries too
+        with project_mappers(loaded) as mappers:
+            from stormline.flows.steps import (
+                run_pipeline,  # only now, so that other processes load their libraries too
+            )
 
             summary = run_pipeline(loaded, run_task=_as_task, mappers=mappers)
     except Exception as error:
@@ -52,7 +51,7 @@ def nightly(project: str | Path = ".") -> dict[str, Any]:
 @flow(name="annual-report", persist_result=False)
 def annual_report(project: str | Path = ".", year: int | None = None) -> list[str]:
     """Write the report and workbook of ``year``, by default the year that last ended. Returns their paths."""
-    from stormline.flows._reporting import write_report
+    from stormline.flows.actions import write_report
 
     try:
         loaded = load_project(project)

@@ -1,39 +1,60 @@
 """Starts the flows from a terminal: one run now, or both on their schedules."""
 
-import atexit
-import gc
 import re
 import signal
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
 from stormline._errors import StormlineError
-from stormline.config._project import Project, load_project, warehouse_path
-from stormline.flows._attempts import describe, recorded_failure
-from stormline.flows._garbage import rare_garbage_collection
-from stormline.flows._mappers import project_mappers
-from stormline.flows._startup import require_server, start_quietly
-from stormline.flows._summary import PartlyFailedError, RunSummary
+from stormline.config import Project, load_project, warehouse_path
 from stormline.flows._termination import exit_on_signal
-from stormline.warehouse._lock import sole_writer
+from stormline.flows.runner import PartlyFailedError, RunSummary, describe, project_mappers, recorded_failure
+from stormline.warehouse import sole_writer, work_folder
 
 
-def run_nightly(folder: Path) -> RunSummary:
-    """Run the nightly flow with Prefect's own log kept off the terminal."""
+def run_nightly(folder: Path, *, is_direct: bool = False) -> RunSummary:
+    """Run the nightly flow with Prefect's own log kept off the terminal, or its steps without Prefect."""
     published = warehouse_path(folder)
     with recorded_failure(published):  # the plain mistakes are told before Prefect takes its time to start
         project = load_project(folder)
         with sole_writer(published):
             if not published.exists():  # only a first run is checked, and the check loads every reader
-                from stormline.flows._inputs import require_inputs
+                from stormline.intake import require_inputs
 
                 require_inputs(project)
-    atexit.register(gc.freeze)  # or Python spends seconds, as it exits, walking the libraries' objects
-    # Helpers, too, load their libraries while Prefect starts.
-    with exit_on_signal(), rare_garbage_collection(), project_mappers(project):
+    with exit_on_signal(), project_mappers(project), ExitStack() as stack:
+        if is_direct:
+            return _run_direct(project)
+        from stormline.flows._server import prefect_server
+        from stormline.flows._startup import load_libraries, quieten_prefect
+
         with recorded_failure(published):
-            start_quietly()
+            quieten_prefect()
+            stack.enter_context(prefect_server(_server_folder(project), must_schedule=False, meanwhile=load_libraries))
         return _run_flow(project)
+
+
+def _server_folder(project: Project) -> Path:
+    return work_folder(project.warehouse_path) / "prefect"
+
+
+@contextmanager
+def _told_plainly() -> Iterator[None]:
+    try:
+        yield
+    except (StormlineError, OSError):
+        raise
+    except Exception as error:
+        raise StormlineError(f"The run failed. {describe(error)}") from error
+
+
+def _run_direct(project: Project) -> RunSummary:
+    from stormline.flows.steps import run_pipeline
+
+    with _told_plainly():
+        return run_pipeline(project)
 
 
 def _run_flow(project: Project) -> RunSummary:
@@ -43,13 +64,10 @@ def _run_flow(project: Project) -> RunSummary:
     from stormline.flows._flows import nightly
 
     try:
-        return RunSummary(**nightly(str(project.folder)))
+        with _told_plainly():
+            return RunSummary(**nightly(str(project.folder)))
     except PartlyFailedError as error:
         return error.summary
-    except (StormlineError, OSError):
-        raise
-    except Exception as error:
-        raise StormlineError(f"The run failed. {describe(error)}") from error
     finally:  # before a temporary server stops, or their last messages would print tracebacks
         EventsWorker.drain_all(timeout=30)
         APILogWorker.drain_all(timeout=30)
@@ -64,15 +82,14 @@ def serve_project(project: Project) -> None:
     from prefect.types.entrypoint import EntrypointType
 
     from stormline.flows._flows import annual_report, nightly
-    from stormline.flows._server import scheduling_server
+    from stormline.flows._server import prefect_server
 
     schedule, timezone = project.settings.schedule, project.settings.utility.timezone
     try:
         schedules = [Cron(schedule.nightly, timezone=timezone), Cron(schedule.annual, timezone=timezone)]
     except ValueError as error:
         raise StormlineError(f"Under [schedule], nightly and annual must be cron expressions. {error}") from None
-    with scheduling_server(project):
-        require_server()
+    with prefect_server(_server_folder(project), must_schedule=True):
         flows: tuple[Flow[..., Any], ...] = (nightly, annual_report)
         deployments: list[Any] = [
             each.to_deployment(

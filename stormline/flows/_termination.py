@@ -9,12 +9,12 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-_CLEANUP_SECONDS = 30.0
+_CLEANUP_SECONDS = 5.0
 
 
 @contextmanager
 def exit_on_signal() -> Iterator[None]:
-    """By default SIGTERM ends Python on the spot, and Prefect's temporary server would live on."""
+    """By default SIGTERM ends Python on the spot, and Prefect would not hear that the run has ended."""
     # During a flow Prefect has its own handler in place, but Python still writes each signal's number here.
     arrivals, announcer = socket.socketpair()
     announcer.setblocking(False)
@@ -30,7 +30,7 @@ def exit_on_signal() -> Iterator[None]:
 
 
 def _limit_cleanup(arrivals: socket.socket) -> None:
-    """If the signal has ended that server too, Prefect would try for minutes to report to it."""
+    """If its server has gone too, Prefect would try for minutes to report to it."""
     with arrivals:
         while arrived := arrivals.recv(1):
             if arrived[0] in (signal.SIGINT, signal.SIGTERM):

@@ -1,3 +1,14 @@
-"""Private: pages, charts and workbooks."""
+"""Pages, charts and workbooks."""
 
-__all__: list[str] = []
+from typing import TYPE_CHECKING
+
+from stormline._door import load_on_use
+
+if TYPE_CHECKING:
+    from stormline.reports._annual import Shared, write_annual_report
+    from stormline.reports._briefing import Briefing, render_briefing
+    from stormline.reports._sweep_chart import write_sweep_chart
+    from stormline.reports._workbook import Sheet, write_workbook
+    from stormline.reports._year import ReportYear, reportable_years
+else:
+    __getattr__ = load_on_use(__name__)

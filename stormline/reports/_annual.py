@@ -16,19 +16,7 @@ from stormline.reports._blocks import Chart, Data, Headline, Section, Table, Tex
 from stormline.reports._page import Drawn, drawings, render_page
 from stormline.reports._workbook import MAX_ROWS, Sheet, write_workbook
 from stormline.reports._year import ReportYear
-from stormline.reports.sections import (
-    _eia,
-    _filing,
-    _generation,
-    _indices,
-    _major_events,
-    _models,
-    _quality,
-    _rules,
-    _statistics,
-    _summary,
-    _transmission,
-)
+from stormline.reports.sections import annual_sections
 
 
 @dataclass
@@ -37,9 +25,6 @@ class Shared:
 
     drawn: Drawn = field(default_factory=dict)
     sections: dict[object, Section | None] = field(default_factory=dict)
-
-
-_OF_THE_WHOLE_RECORD = (_statistics.durations, _statistics.weather, _models.models)
 
 
 def write_annual_report(
@@ -56,7 +41,7 @@ def write_annual_report(
     undrawn: list[str] = []
 
     def pieces() -> Iterator[Callable[[], Any]]:  # one by one, so that a chart is drawn while the next section is made
-        for section in _sections(report, shared):
+        for section in annual_sections(report, shared.sections):
             sections.append(section)
             for chart in (block for block in section.blocks if isinstance(block, Chart)):
                 for digest, draw in drawings(chart).items():
@@ -76,36 +61,6 @@ def write_annual_report(
         raise
     page.write_text(html, encoding="utf-8")
     return [page, workbook]
-
-
-def _sections(report: ReportYear, shared: Shared) -> Iterator[Section]:
-    customer = [
-        _indices.trend,
-        _major_events.major_events,
-        _major_events.lognormal_check,
-        _eia.eia_861,
-        _indices.causes,
-        _indices.places,
-    ]
-    builders = [
-        _summary.summary,
-        _filing.filing,
-        *([] if report.is_transmission else customer),
-        _transmission.transmission,
-        _statistics.durations,
-        _statistics.weather,
-        _indices.by_weather_state,
-        _generation.generation,
-        _models.models,
-        _quality.data_quality,
-        _rules.rules,
-    ]
-    for build in builders:
-        scope = (build, report.is_transmission, None if build in _OF_THE_WHOLE_RECORD else report.year)
-        if scope not in shared.sections:
-            shared.sections[scope] = build(report)
-        if section := shared.sections[scope]:
-            yield section
 
 
 def _sheets(title: str, byline: str, sections: Sequence[Section]) -> Iterator[Sheet]:

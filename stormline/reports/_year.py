@@ -8,8 +8,7 @@ from typing import Any
 import polars as pl
 
 from stormline._errors import StormlineError
-from stormline.warehouse._database import Warehouse
-from stormline.warehouse._files import FILE_STEPS
+from stormline.warehouse import FILE_STEPS, Warehouse
 
 
 def reportable_years(warehouse: Warehouse) -> list[int]:

@@ -1,3 +1,13 @@
-"""Private: files to clean frames, and frames to facts."""
+"""Frames in, facts out."""
 
-__all__: list[str] = []
+from typing import TYPE_CHECKING
+
+from stormline._door import load_on_use
+
+if TYPE_CHECKING:
+    from stormline.transforms._causes import categorise_causes
+    from stormline.transforms._coverage import covered_days, gaps
+    from stormline.transforms._major_events import HISTORY_YEARS, yearly_thresholds
+    from stormline.transforms._momentary import momentary_events
+else:
+    __getattr__ = load_on_use(__name__)

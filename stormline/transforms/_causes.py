@@ -9,8 +9,8 @@ from typing import Any
 
 import polars as pl
 
-from stormline.config._sources import CauseSettings
-from stormline.transforms.tables._names import words
+from stormline.config import CauseSettings
+from stormline.readers.tables import words
 
 CAUSES = pl.Schema(
     {

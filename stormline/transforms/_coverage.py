@@ -4,7 +4,7 @@ from datetime import date
 
 import polars as pl
 
-from stormline.config._project import IndexSettings
+from stormline.config import IndexSettings
 
 _CARRIED_OVER_DAYS = 30
 _SHORTEST_GAP_DAYS = 14

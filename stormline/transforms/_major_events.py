@@ -7,9 +7,9 @@ import polars as pl
 from numpy.typing import ArrayLike
 
 from stormline._errors import StormlineError
+from stormline.models.statistics import Z_90
 
 HISTORY_YEARS = 5
-_Z_90 = 1.6448536269514722
 
 
 def major_event_threshold(daily_saidi_minutes: ArrayLike, multiplier: float = 2.5) -> float:
@@ -48,7 +48,7 @@ def _threshold_for(year: int, known: pl.DataFrame, multiplier: float) -> dict[st
     alpha, beta = _log_moments(saidi_minutes)
     threshold_minutes = major_event_threshold(saidi_minutes, multiplier)
     # For normal logs the mean has variance β²/n and, independently, the deviation about β²/(2(n − 1)).
-    margin = _Z_90 * beta * math.sqrt(1 / sample_size + multiplier**2 / (2 * (sample_size - 1)))
+    margin = Z_90 * beta * math.sqrt(1 / sample_size + multiplier**2 / (2 * (sample_size - 1)))
     return row | {
         "med_threshold_minutes": threshold_minutes,
         "ci_low": threshold_minutes * math.exp(-margin),

@@ -1,3 +1,31 @@
-"""Private: the only code that touches DuckDB."""
+"""The only code that touches DuckDB: schema, SQL and publishing."""
 
-__all__: list[str] = []
+from typing import TYPE_CHECKING
+
+from stormline._door import load_on_use
+
+if TYPE_CHECKING:
+    from stormline.warehouse._database import (
+        Warehouse,
+        connect_read_only,
+        is_interruption,
+        is_storage_fault,
+        must_end_run,
+        read_warehouse,
+    )
+    from stormline.warehouse._digests import Rows, day_digests
+    from stormline.warehouse._files import (
+        FILE_STEPS,
+        FileVersion,
+        add_versions,
+        current_files,
+        file_versions,
+        forget_versions,
+        thin_superseded,
+        update_version,
+    )
+    from stormline.warehouse._lock import BusyError, is_being_written, sole_writer, work_folder
+    from stormline.warehouse._publishing import building, publish_file, restore_previous
+    from stormline.warehouse._queries import QueryResult, user_query
+else:
+    __getattr__ = load_on_use(__name__)

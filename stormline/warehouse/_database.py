@@ -74,13 +74,6 @@ class Warehouse:
             raise
         self.connection.commit()
 
-    @contextmanager
-    def for_another_thread(self) -> Iterator["Warehouse"]:
-        """The copy that a run builds, with transactions and temporary tables of its own."""
-        with self.connection.cursor() as connection:
-            connection.execute(_SESSION)
-            yield Warehouse(connection)
-
     def _statements(self, name: str, parameters: dict[str, object]) -> list[tuple[duckdb.Statement, dict[str, object]]]:
         statements = self.connection.extract_statements(sql_text(name))
         return [(each, {key: parameters[key] for key in each.named_parameters}) for each in statements]

@@ -1,11 +1,10 @@
 """The register of input files: every version read, and what became of it."""
 
-import json
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from datetime import UTC, datetime
-from typing import Literal
+from typing import Any, Literal
 
 import polars as pl
 
@@ -68,11 +67,12 @@ def add_versions(warehouse: Warehouse, files: Sequence[tuple[FileVersion, Mappin
             warehouse.append(f"store.{name}", incoming)
 
 
-def update_version(warehouse: Warehouse, version: FileVersion, **changes: object) -> None:
+def update_version(warehouse: Warehouse, version: FileVersion, **changes: Any) -> FileVersion:
     for column, value in changes.items():
         if getattr(version, column) != value:
             statement = f'UPDATE store.files SET "{column}" = ? WHERE file_id = ?'
             warehouse.connection.execute(statement, [value, version.file_id])
+    return replace(version, **changes)
 
 
 def forget_versions(warehouse: Warehouse, versions: Iterable[FileVersion]) -> None:
@@ -103,15 +103,3 @@ def current_files(warehouse: Warehouse, kind: str) -> list[tuple[int, str, str]]
     """The identifier, path and digest of each file that counts. Changes whenever its rows may have."""
     statement = "SELECT file_id, path, sha256 FROM store.files WHERE status = 'current' AND kind = ? ORDER BY file_id"
     return warehouse.connection.execute(statement, [kind]).fetchall()
-
-
-def take_changes(warehouse: Warehouse, kind: str, basis: str = "") -> tuple[pl.DataFrame, bool]:
-    """The files that came or went since the last call, and whether everything must be made anew.
-
-    Everything must, the first time and whenever ``basis``, a digest of whatever else the result rests on, differs.
-    """
-    now = [file_id for file_id, _, _ in current_files(warehouse, kind)]
-    earlier_basis, earlier = json.loads(warehouse.recall(f"applied {kind}") or "[null, []]")
-    warehouse.remember(f"applied {kind}", json.dumps([basis, now]))
-    changed = pl.DataFrame({"file_id": sorted(set(now) ^ set(earlier))}, schema={"file_id": pl.Int32})
-    return changed, earlier_basis != basis

@@ -2,10 +2,8 @@
 
 import os
 import shutil
-import threading
 import time
-from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -24,7 +22,6 @@ class Build:
     folder: Path  # files written below folder / "outputs" are published with the warehouse
     # A night that changes nothing must not push the last useful version out of the one backup.
     is_changed: bool
-    start_flush: Callable[[], None]  # writes the copy to disk while the run works, or publishing waits for all of it
 
     @property
     def outputs(self) -> Path:
@@ -36,7 +33,7 @@ def previous_path(published: Path) -> Path:
 
 
 @contextmanager
-def building(published: Path, before_copying: Callable[[Warehouse], None] = lambda _old: None) -> Iterator[Build]:
+def building(published: Path) -> Iterator[Build]:
     """Give a writable copy, and publish it unless the block raises. The caller must be the `sole_writer`."""
     folder = work_folder(published) / "build"
     shutil.rmtree(folder, ignore_errors=True)  # whatever a killed run left
@@ -46,16 +43,11 @@ def building(published: Path, before_copying: Callable[[Warehouse], None] = lamb
         _refuse_pending_changes(published)
         if not is_new:
             # Opening it refuses a newer format, and a file that a client is writing.
-            with read_warehouse(published) as old:
-                before_copying(old)
+            with read_warehouse(published):
                 shutil.copyfile(published, copy)
-        with write_warehouse(copy) as warehouse, ThreadPoolExecutor(1) as background:
-            flushes: list[Future[None]] = []
-            is_changed = prepare_schema(warehouse, published, is_new=is_new)
-            build = Build(warehouse, folder, is_changed, lambda: flushes.append(background.submit(_flush, copy)))
+        with write_warehouse(copy) as warehouse:
+            build = Build(warehouse, folder, is_changed=prepare_schema(warehouse, published, is_new=is_new))
             yield build
-            for flush in flushes:
-                flush.result()  # a second flush would not report its fault again
             warehouse.connection.execute("CHECKPOINT")  # close() would hide a full disk
         _swap_in(copy, published, keep_previous=build.is_changed and not is_new)
         for output in sorted(path for path in build.outputs.rglob("*") if path.is_file()):
@@ -93,24 +85,10 @@ def _swap_in(copy: Path, published: Path, *, keep_previous: bool) -> None:
     outgoing = previous_path(published).with_name("outgoing.duckdb")
     if keep_previous:
         _duplicate(published, outgoing)
-    with _freed_in_background(previous_path(published) if keep_previous else published):
-        _rename(copy, published)
-        if keep_previous:
-            _rename(outgoing, previous_path(published))
-        _flush(published.parent)
-
-
-@contextmanager
-def _freed_in_background(replaced: Path) -> Iterator[None]:
-    """A large file's blocks take a while to free, which happens when its last handle closes."""
-    handle = None
-    with suppress(OSError):
-        handle = replaced.open("rb") if os.name == "posix" else None  # Windows cannot replace an open file
-    try:
-        yield
-    finally:
-        if handle:
-            threading.Thread(target=handle.close).start()
+    _rename(copy, published)
+    if keep_previous:
+        _rename(outgoing, previous_path(published))
+    _flush(published.parent)
 
 
 def _refuse_pending_changes(database: Path) -> None:

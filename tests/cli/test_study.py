@@ -11,7 +11,7 @@ from stormline.cli._app import app
 from stormline.reports._sweep_chart import write_sweep_chart
 from tests.models.systems import EXAMPLES
 from tests.projects import stormline
-from tests.transforms.studies.helpers import example, published_set
+from tests.studies.helpers import example, published_set
 
 
 def study(*arguments):

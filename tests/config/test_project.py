@@ -4,6 +4,7 @@ import pytest
 
 from stormline import StormlineError
 from stormline.config._project import load_project
+from stormline.studies import read_study
 
 UTILITY = '[utility]\nname = "Énergie"\ntimezone = "America/Toronto"\n'
 
@@ -34,3 +35,12 @@ def test_a_wrong_setting_is_named(tmp_path, text, message):
 def test_settings_load_as_editors_save_them(tmp_path, encoding):
     (tmp_path / "stormline.toml").write_text(UTILITY, encoding=encoding, newline="\r\n")
     assert load_project(tmp_path).settings.utility.name == "Énergie"
+
+
+@pytest.mark.parametrize(("value", "problem"), [("[" * 5000 + "]" * 5000, "nested too deeply"), ("9" * 5000, "digits")])
+def test_toml_that_defeats_the_parser_gets_a_message(tmp_path, value, problem):
+    (tmp_path / "stormline.toml").write_text(f"a = {value}")
+    with pytest.raises(StormlineError, match=problem):
+        load_project(tmp_path)
+    with pytest.raises(StormlineError, match=problem):
+        read_study(tmp_path / "stormline.toml")

@@ -10,9 +10,10 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import httpx
+import psutil
 import pytest
 
-from tests.projects import outage, value, write_log, write_settings
+from tests.projects import have_ended, outage, value, write_log, write_settings
 
 ROOT = Path(__file__).parents[2]
 PREFECT = [sys.executable, "-m", "prefect"]
@@ -139,7 +140,9 @@ def test_prefect_yaml_deploys_both_flows_and_a_worker_runs_them(server, project,
 
 RETRIED = """
 import errno, sys
-from stormline.flows import _flows, _steps
+from stormline.flows import _flows
+from stormline.flows.runner import Step
+from stormline.flows.steps import _order
 tries = []
 def flaky(context):
     tries.append("flaky")
@@ -149,7 +152,7 @@ def wrong(context):
     tries.append("wrong")
     raise ValueError("bad data")
 _flows.RETRY_DELAYS_SECONDS[:] = [0, 0, 0]
-_steps.STEPS = (_steps.Step("flaky", flaky), _steps.Step("wrong", wrong))
+_order.STEPS = (Step("flaky", flaky), Step("wrong", wrong))
 print(_flows.nightly(sys.argv[1], return_state=True).type.value, *tries)
 """
 
@@ -164,9 +167,10 @@ def test_only_passing_faults_are_retried(server, project):
 TERMINATED = """
 import atexit, signal, sys
 from stormline.cli import main
-from stormline.flows import _steps
-atexit.register(print, "cleaned up")  # as Prefect stops its temporary server
-_steps.STEPS = (_steps.Step("terminated", lambda context: signal.raise_signal(signal.SIGTERM)),)
+from stormline.flows.runner import Step
+from stormline.flows.steps import _order
+atexit.register(print, "cleaned up")
+_order.STEPS = (Step("terminated", lambda context: signal.raise_signal(signal.SIGTERM)),)
 main()
 """
 
@@ -193,6 +197,45 @@ with _termination.exit_on_signal():
 def test_a_terminated_run_ends_though_its_cleanup_never_does(number):
     command = [sys.executable, "-c", STUCK, str(number)]
     assert subprocess.run(command, timeout=120, check=False).returncode == 128 + number
+
+
+WAITING = """
+import time
+from stormline.cli import main
+from stormline.flows.runner import Step
+from stormline.flows.steps import _order
+_order.STEPS = (Step("waiting", lambda context: time.sleep(600)),)
+main()
+"""
+
+
+@pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGINT])
+def test_the_temporary_server_ends_with_the_run_however_that_ends(project, tmp_path, number):
+    log = tmp_path / "run.log"
+    with background([sys.executable, "-c", WAITING, "run", "--project", project], log, os.environ) as process:
+        wait_for("the step", lambda: "... waiting" in log.read_text())
+        (server,) = psutil.Process(process.pid).children()
+        assert os.getpgid(server.pid) != process.pid  # or Ctrl-C would end it before the run could report to it
+        os.killpg(process.pid, number)
+        process.wait(120)
+    assert have_ended([server])
+    assert "Traceback" not in log.read_text()
+
+
+def test_a_direct_run_never_loads_prefect(project):
+    code = "import atexit, sys; atexit.register(lambda: print('prefect' in sys.modules))"
+    command = [
+        sys.executable,
+        "-c",
+        f"{code}; from stormline.cli import main; main()",
+        "run",
+        "--direct",
+        "--project",
+        project,
+    ]
+    result = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert result.stdout.splitlines()[-2:] == ["Wrote reports/2024.html.", "False"]
+    assert value(project, "SELECT saidi_minutes FROM annual_reliability") == 6
 
 
 def test_serve_needs_no_server_and_stops_its_own(project, tmp_path):

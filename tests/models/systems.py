@@ -4,7 +4,7 @@ import csv
 from pathlib import Path
 
 from stormline.models import Branch, Component, DamageFunction, Load, Network, Tie, WeatherChain
-from stormline.models._pram import ComponentHistory, Forecast, ForecastHour, WeatherHistory
+from stormline.models.fopra._pram import ComponentHistory, Forecast, ForecastHour, WeatherHistory
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 PUBLISHED = Path(__file__).parent / "published"

@@ -15,7 +15,7 @@ from tests.projects import (
     CORE_STEPS,
     command,
     outage,
-    ready_helpers,
+    ready_process,
     record,
     rows,
     run,
@@ -36,7 +36,7 @@ def utility(tmp_path_factory):
 
 
 def test_a_report_drawn_with_a_helper_is_the_same(utility, tmp_path):
-    with ready_helpers("stormline.reports._annual") as helpers:
+    with ready_process("stormline.reports._annual") as helpers:
         assert not run(two_years(tmp_path), WITH_REPORTS, mappers=Mappers(local=helpers)).failures
     here, there = ((each / "reports/2023.html").read_text(encoding="utf-8") for each in (utility, tmp_path))
     assert re.findall("<svg.*?</svg>", here) == re.findall("<svg.*?</svg>", there) != []

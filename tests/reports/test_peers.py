@@ -3,7 +3,7 @@ import polars as pl
 import pytest
 
 from stormline import StormlineError
-from stormline.transforms._peers import read_peers
+from stormline.readers._peers import read_peers
 from tests.projects import command, run_core
 from tests.reports.pages import sheet, two_years
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stormline._errors import StormlineError
-from stormline.models._units import HOURS_PER_YEAR, FloatArray, IntArray, check_amount
+from stormline.models.core import HOURS_PER_YEAR, FloatArray, IntArray, check_amount
 from stormline.models.generation._adequacy import AdequacyIndices
 from stormline.models.generation._load import CERTAIN, LoadModel, LoadUncertainty, day_starts, split_at
 from stormline.models.generation._supply import Supply

@@ -8,9 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stormline.models._units import FloatArray, IntArray
-from stormline.models.simulation._compile import kernel
-from stormline.models.simulation._weather_kernels import WeatherPath, advance
+from stormline.models.core import FloatArray, IntArray
+from stormline.models.simulation import WeatherPath, advance, kernel
 
 HOURS, ENERGY, EVENTS, DAYS, DEEPEST = range(5)
 

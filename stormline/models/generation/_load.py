@@ -9,7 +9,7 @@ import scipy
 from numpy.typing import ArrayLike
 
 from stormline._errors import StormlineError
-from stormline.models._units import FloatArray, IntArray, check_amount
+from stormline.models.core import FloatArray, IntArray, check_amount
 from stormline.models.generation._unit import MOST_MW, check_probabilities, watts
 
 HOURS_PER_DAY = 24.0

@@ -10,8 +10,7 @@ import numpy as np
 import scipy
 
 from stormline._errors import StormlineError
-from stormline.models._chains import generator
-from stormline.models._units import FloatArray, check_amount, check_unique
+from stormline.models.core import FloatArray, check_amount, check_unique, generator
 from stormline.models.generation._load import CERTAIN, LoadUncertainty
 from stormline.models.generation._supply import Supply, chance_of_entering_loss
 from stormline.models.generation._table import CapacityTable, supply_of

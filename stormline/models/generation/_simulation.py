@@ -9,14 +9,11 @@ import numpy as np
 
 from stormline._errors import StormlineError
 from stormline._parallel import Mapper, map_here
-from stormline.models._chains import generator
-from stormline.models._units import HOURS_PER_YEAR, FloatArray, check_amount
-from stormline.models._weather import WeatherChain
+from stormline.models.core import HOURS_PER_YEAR, FloatArray, WeatherChain, check_amount, generator
 from stormline.models.generation._adequacy import Maintenance, check_maintenance
 from stormline.models.generation._load import CERTAIN, LoadModel, LoadUncertainty, day_starts, load_watts
 from stormline.models.generation._unit import WATTS_PER_MW, GeneratingUnit, watts
-from stormline.models.simulation._batches import StoppingRule, Summary, run_batches
-from stormline.models.simulation._weather_paths import WeatherSampler
+from stormline.models.simulation import StoppingRule, Summary, WeatherSampler, run_batches
 
 if TYPE_CHECKING:
     from stormline.models.generation._kernels import Demand, Fleet

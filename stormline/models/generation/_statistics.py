@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from stormline.models._units import FloatArray
+from stormline.models.core import FloatArray
 from stormline.models.generation._unit import demand_risk
 
 Totals = Mapping[str, float]  # by the names in TOTALS

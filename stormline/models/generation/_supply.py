@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from stormline.models._units import FloatArray, IntArray
+from stormline.models.core import FloatArray, IntArray
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stormline.models._units import HOURS_PER_YEAR, FloatArray, unknown_name
+from stormline.models.core import HOURS_PER_YEAR, FloatArray, unknown_name
 from stormline.models.generation._supply import Supply
 from stormline.models.generation._unit import WATTS_PER_MW, GeneratingUnit, watts
 

@@ -10,8 +10,7 @@ import scipy
 from numpy.typing import ArrayLike
 
 from stormline._errors import StormlineError
-from stormline.models._chains import steady_state
-from stormline.models._units import FloatArray, check_amount
+from stormline.models.core import FloatArray, check_amount, steady_state
 
 WATTS_PER_MW = 1e6
 MOST_MW = 1e8  # sums of whole watts stay exact in a float well beyond this

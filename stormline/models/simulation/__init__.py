@@ -1,3 +1,21 @@
-"""Private: Monte Carlo. The kernels, and with them numba, are imported only when a simulation runs."""
+"""Monte Carlo simulation of networks."""
 
-__all__: list[str] = []
+from typing import TYPE_CHECKING
+
+from stormline._door import load_on_use
+
+if TYPE_CHECKING:
+    from stormline.models.simulation._batches import StoppingRule, Summary, run_batches
+    from stormline.models.simulation._compile import kernel
+    from stormline.models.simulation._durations import EXPONENTIAL, Distribution
+    from stormline.models.simulation._networks import (
+        SimulationOptions,
+        SimulationResult,
+        simulate_meshed,
+        simulate_radial,
+    )
+    from stormline.models.simulation._outages import FailureMode, SamplingMethod
+    from stormline.models.simulation._weather_kernels import WeatherPath, advance
+    from stormline.models.simulation._weather_paths import WeatherSampler
+else:
+    __getattr__ = load_on_use(__name__)

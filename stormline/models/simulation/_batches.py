@@ -10,12 +10,12 @@ import numpy as np
 
 from stormline._errors import StormlineError
 from stormline._parallel import Mapper, Result, map_here
-from stormline.models._units import FloatArray, ratio
+from stormline.models.core import FloatArray, ratio
+from stormline.models.statistics import Z_90
 
 MAX_YEARS = 10_000_000
 PERCENTILES = (5, 25, 50, 75, 95, 99)
 _FEWEST_EVENTFUL_YEARS = 100  # with fewer, a small variance is more likely luck than convergence
-_Z_90 = 1.6448536269514722
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ class Summary:
     @property
     def interval_90(self) -> tuple[float, float]:
         """For the mean, from sampling error alone."""
-        return max(self.mean - _Z_90 * self.standard_error, 0.0), self.mean + _Z_90 * self.standard_error
+        return max(self.mean - Z_90 * self.standard_error, 0.0), self.mean + Z_90 * self.standard_error
 
 
 def run_batches(

@@ -10,7 +10,7 @@ import numpy as np
 import scipy
 
 from stormline._errors import StormlineError
-from stormline.models._units import FloatArray, IntArray, check_amount, unknown_name
+from stormline.models.core import FloatArray, IntArray, check_amount, unknown_name
 
 Family = Literal["exponential", "weibull", "lognormal", "gamma", "loglogistic", "empirical", "fixed"]
 FAMILIES: tuple[Family, ...] = get_args(Family)

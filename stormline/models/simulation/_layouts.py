@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stormline.models._network import Network
-from stormline.models._units import IntArray
-from stormline.models._zones import Zones
+from stormline.models.core import IntArray
+from stormline.models.networks import Network, Zones
 
 
 class RadialLayout(NamedTuple):

@@ -6,9 +6,8 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from stormline._errors import StormlineError
-from stormline.models._damage import DamageFunction
-from stormline.models._units import HOURS_PER_YEAR, FloatArray
-from stormline.models._weather import WeatherChain, mean_repair_hours
+from stormline.models.core import HOURS_PER_YEAR, FloatArray, WeatherChain, mean_repair_hours
+from stormline.models.networks import DamageFunction
 from stormline.models.simulation._layouts import MeshedLayout, RadialLayout
 from stormline.models.simulation._outages import OutageSampler
 from stormline.models.simulation._weather_paths import WeatherSampler

@@ -7,14 +7,20 @@ import numpy as np
 
 from stormline._errors import StormlineError
 from stormline._parallel import Mapper, map_on_all_cores
-from stormline.models._cut_sets import minimal_only
-from stormline.models._damage import DamageFunction, load_by_sector
-from stormline.models._indices import Indices, LoadPoints
-from stormline.models._network import Branch, Load, Network
-from stormline.models._radial import feeder_loads, switching_by_state
-from stormline.models._units import FloatArray, IntArray, listed, unknown_name
-from stormline.models._weather import Component, WeatherChain
-from stormline.models._zones import find_zones
+from stormline.models.core import Component, FloatArray, IntArray, WeatherChain, listed, unknown_name
+from stormline.models.networks import (
+    Branch,
+    DamageFunction,
+    Indices,
+    Load,
+    LoadPoints,
+    Network,
+    feeder_loads,
+    find_zones,
+    load_by_sector,
+    minimal_only,
+    switching_by_state,
+)
 from stormline.models.simulation._batches import StoppingRule, Summary, run_batches
 from stormline.models.simulation._layouts import (
     MeshedLayout,

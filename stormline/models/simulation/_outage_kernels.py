@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stormline.models._units import FloatArray, IntArray
+from stormline.models.core import FloatArray, IntArray
 from stormline.models.simulation._compile import kernel
 from stormline.models.simulation._durations import DistributionTable
 from stormline.models.simulation._weather_kernels import WeatherPath, advance

@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING, Literal, get_args
 import numpy as np
 
 from stormline._errors import StormlineError
-from stormline.models._units import HOURS_PER_YEAR, unknown_name
-from stormline.models._weather import Component, WeatherChain, rate_tables, repairs_per_hour
+from stormline.models.core import HOURS_PER_YEAR, Component, WeatherChain, rate_tables, repairs_per_hour, unknown_name
 from stormline.models.simulation._durations import EXPONENTIAL, Distribution, distribution_table
 
 if TYPE_CHECKING:

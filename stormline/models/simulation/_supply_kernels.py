@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stormline.models._units import HOURS_PER_YEAR, FloatArray, IntArray
+from stormline.models.core import HOURS_PER_YEAR, FloatArray, IntArray
 from stormline.models.simulation._compile import kernel
 from stormline.models.simulation._layouts import MeshedLayout, RadialLayout
 from stormline.models.simulation._outage_kernels import Outages, as_columns

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stormline.models._units import FloatArray, IntArray
+from stormline.models.core import FloatArray, IntArray
 from stormline.models.simulation._compile import kernel
 
 

@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 
 from stormline._errors import StormlineError
-from stormline.models._units import HOURS_PER_YEAR, FloatArray, IntArray, unknown_name
-from stormline.models._weather import WeatherChain
+from stormline.models.core import HOURS_PER_YEAR, FloatArray, IntArray, WeatherChain, unknown_name
 
 if TYPE_CHECKING:
     from stormline.models.simulation._weather_kernels import WeatherPath

@@ -1,3 +1,35 @@
-"""Private: estimators on plain arrays."""
+"""Distributions, counts, correlation and resampling."""
 
-__all__: list[str] = []
+from typing import TYPE_CHECKING
+
+from stormline._door import load_on_use
+
+if TYPE_CHECKING:
+    from stormline.models.statistics._correlation import MIN_FREEDOM, basis_of, correlate, false_discovery_rates, ranks
+    from stormline.models.statistics._counts import (
+        count_range,
+        empirical_range,
+        error_quantiles,
+        fit_log_linear,
+        fit_negative_binomial,
+        poisson_deviances,
+        predicted,
+    )
+    from stormline.models.statistics._distributions import FAMILIES, Distribution
+    from stormline.models.statistics._fitting import Fit, best_fit, fit_all
+    from stormline.models.statistics._resampling import (
+        TAIL,
+        Z_90,
+        Floats,
+        Integers,
+        Resampled,
+        block_products,
+        block_weights,
+        design_effect,
+        effective_blocks,
+        ratio,
+        summarise,
+    )
+    from stormline.models.statistics._survival import Durations, KaplanMeier, kaplan_meier
+else:
+    __getattr__ = load_on_use(__name__)

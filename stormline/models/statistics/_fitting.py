@@ -6,10 +6,9 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy.special import ndtri
 
 from stormline.models.statistics._distributions import FAMILIES, Distribution, LogSample, Name
-from stormline.models.statistics._resampling import TAIL, Floats
+from stormline.models.statistics._resampling import Z_90, Floats
 from stormline.models.statistics._survival import Durations, KaplanMeier
 
 _CELLS = 100  # of the goodness-of-fit test
@@ -37,7 +36,7 @@ class Fit:
         with np.errstate(all="ignore"):
             logs = np.log([quantity(self._moved(*offset)) for offset in _OFFSETS[:5]])
             slope = np.array([logs[1] - logs[2], logs[3] - logs[4]]) / (2 * _STEP)
-            margin = ndtri(1 - TAIL) * np.sqrt(design_effect * slope @ self.covariance @ slope)
+            margin = Z_90 * np.sqrt(design_effect * slope @ self.covariance @ slope)
             low, high = np.exp(logs[0] - margin), np.exp(logs[0] + margin)
         return (float(low), float(high)) if np.isfinite(high) else (None, None)
 

@@ -11,6 +11,7 @@ Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 
 TAIL = 0.05  # on each side of a 90 % interval
+Z_90 = 1.6448536269514722  # the standard normal quantile at 1 - TAIL
 
 
 @lru_cache(maxsize=4)  # regions and strata mostly have the same blocks

@@ -5,10 +5,9 @@ from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import ndtri
 
 from stormline._errors import StormlineError
-from stormline.models.statistics._resampling import TAIL, Floats
+from stormline.models.statistics._resampling import Z_90, Floats
 
 # Durations within this much of one another, in natural logarithms, are pooled at their mean. The error in a fitted
 # parameter is of the order of the width squared over 12: the seventh digit.
@@ -74,7 +73,7 @@ class KaplanMeier:
         """Pointwise 90 % limits: Wilson's, for the number of independent outages that Greenwood's variance implies."""
         index = np.searchsorted(self.values, values, side="right")
         survival, worth = np.append(1.0, self.survival)[index], np.append(self.worth[0], self.worth)[index]
-        pull = ndtri(1 - TAIL) ** 2 * design_effect / worth
+        pull = Z_90**2 * design_effect / worth
         centre, margin = survival + pull / 2, np.sqrt(pull * (survival * (1 - survival) + pull / 4))
         return np.maximum((centre - margin) / (1 + pull), 0), np.minimum((centre + margin) / (1 + pull), 1)
 

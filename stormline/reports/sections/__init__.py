@@ -1,3 +1,11 @@
-"""Private: the report's sections. Each takes a ReportYear and returns a Section."""
+"""The sections of the annual report."""
 
-__all__: list[str] = []
+from typing import TYPE_CHECKING
+
+from stormline._door import load_on_use
+
+if TYPE_CHECKING:
+    from stormline.reports.sections._order import annual_sections
+    from stormline.reports.sections._summary import cautions
+else:
+    __getattr__ = load_on_use(__name__)

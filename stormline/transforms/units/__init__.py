@@ -1,3 +1,11 @@
-"""Private: generating units, from their lists and event logs to their statistics."""
+"""Statistics of generating units."""
 
-__all__: list[str] = []
+from typing import TYPE_CHECKING
+
+from stormline._door import load_on_use
+
+if TYPE_CHECKING:
+    from stormline.transforms.units._fit import fit_units
+    from stormline.transforms.units._weather import rates_by_weather
+else:
+    __getattr__ = load_on_use(__name__)

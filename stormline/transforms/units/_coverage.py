@@ -5,7 +5,7 @@ from zoneinfo import ZoneInfo
 
 import polars as pl
 
-from stormline.config._units import GenerationSettings
+from stormline.config import GenerationSettings
 
 Span = tuple[datetime, datetime]
 

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
-from stormline.config._units import GenerationSettings
-from stormline.models._units import listed, ratio
-from stormline.models.generation._statistics import TOTALS, Totals, estimate, pooled, relative_variance
-from stormline.transforms.analysis._tables import Tables
+from stormline.config import GenerationSettings
+from stormline.models.core import listed, ratio
+from stormline.models.generation import TOTALS, Totals, estimate, pooled, relative_variance
+from stormline.transforms.fits import Tables
 from stormline.transforms.units._coverage import Span, covered_spans, midnight, silent_units
 from stormline.transforms.units._timeline import tallies, unit_periods
 

@@ -8,8 +8,8 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import polars as pl
 
-from stormline.models._units import BoolArray, IntArray
-from stormline.transforms._frames import INSTANT
+from stormline.models.core import BoolArray, IntArray
+from stormline.readers import INSTANT
 from stormline.transforms.units._coverage import Span, midnight
 
 STATES = ("in_service", "reserve_shutdown", "forced_outage", "scheduled_outage", "inactive")

@@ -6,11 +6,12 @@ import numpy as np
 import polars as pl
 from scipy.stats import beta, gamma
 
-from stormline.models._units import HOURS_PER_YEAR, ratio
+from stormline.models.core import HOURS_PER_YEAR, ratio
+from stormline.models.statistics import TAIL
 from stormline.transforms.units._fit import FLEET
 
 _MICROSECONDS_PER_HOUR = 3.6e9
-_ENDS = (0.05, 0.95)
+_ENDS = (TAIL, 1 - TAIL)
 
 
 def rates_by_weather(periods: pl.DataFrame, weather: pl.DataFrame) -> list[dict[str, Any]]:

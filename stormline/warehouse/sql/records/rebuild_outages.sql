@@ -1,9 +1,4 @@
--- Follows spellings and select_outage_rows. Returns the first day whose outages changed.
-CREATE OR REPLACE TEMP TABLE changed_days AS
-SELECT min(local_date) AS first_day
-FROM outages o
-SEMI JOIN outdated d ON d.file_id = o.source_file_id AND d.source_row = o.source_row;
-
+-- Follows spellings and select_outage_rows.
 DELETE FROM outages WHERE $everything;
 DELETE FROM excluded_outages WHERE $everything;
 DELETE FROM store.overlapped_rows WHERE $everything;
@@ -85,9 +80,4 @@ FROM rebuilt o
 ANTI JOIN exclusions e ON e.id = o.outage_id AND coalesce(e.local_date, o.local_date) = o.local_date;
 
 DROP VIEW rebuilt;
-DROP TABLE hour_dates;
-
-SELECT least(
-    (SELECT first_day FROM changed_days),
-    (SELECT min(local_date) FROM outages o SEMI JOIN outdated d ON d.file_id = o.source_file_id AND d.source_row = o.source_row)
-) AS first_day
+DROP TABLE hour_dates

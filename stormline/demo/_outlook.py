@@ -1,0 +1,103 @@
+"""The demo's small network, its studies, and a simulated forecast of a storm tomorrow."""
+
+from datetime import datetime, time, timedelta
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import polars as pl
+
+from stormline.demo._truth import TIMEZONE
+
+_SETTINGS = """
+[[studies]]
+file = "studies/feeders.toml"
+
+[forecast]
+folder = "forecasts"
+region = "Lakeside"
+study = "studies/repairs.toml"
+"""
+_NETWORK = """\
+# Two invented feeders, under the weather and repair times fitted from the simulated records.
+kind = "{kind}"
+parameters = "latest"
+network = "network"
+sources = ["SUB"]
+switching_hours = 1
+
+[classes.overhead]  # a class of the asset list, so its failure rate is fitted too
+
+[classes.transformer]
+failures_per_year = 0.02
+"""
+_COSTS = """
+[costs]
+damage_functions = "damage_functions.csv"
+labour_per_hour = 600
+per_repair = 1200
+tariff_per_kwh = 0.12
+"""
+# Cost per kW of an interruption of 1 minute, 1 hour, 4 hours and 8 hours.
+_DAMAGE = {"residential": (0.02, 0.7, 6, 17), "commercial": (0.5, 10, 36, 80), "industrial": (2, 12, 30, 60)}
+_LOADS = {"residential": (40, 90), "commercial": (6, 120), "industrial": (1, 400)}  # customers and kW
+_FEEDERS = {
+    "A": ("residential",) * 3 + ("commercial",),
+    "B": ("industrial", "commercial", "residential", "residential"),
+}
+_FORECAST_DAYS = 4
+
+
+def write_outlook(folder: Path) -> None:
+    """Add them to a project that `write_demo` has made."""
+    with (folder / "stormline.toml").open("a", encoding="utf-8") as settings:
+        settings.write(_SETTINGS)
+    studies = folder / "studies"
+    _write_network(studies / "network")
+    (studies / "feeders.toml").write_text(_NETWORK.format(kind="feeder"), encoding="utf-8")
+    (studies / "repairs.toml").write_text(_NETWORK.format(kind="fopra") + _COSTS, encoding="utf-8")
+    costs = [
+        (sector, *point)
+        for sector, each in _DAMAGE.items()
+        for point in zip((1, 60, 240, 480), map(float, each), strict=True)
+    ]
+    pl.DataFrame(costs, ["sector", "minutes", "cost_per_kw"], orient="row").write_csv(studies / "damage_functions.csv")
+    _write_forecast(folder / "forecasts")
+
+
+def _write_network(folder: Path) -> None:
+    components, loads = (
+        ["name,feeder,from_node,to_node,class,length_km,protection,disconnect"],
+        ["name,node,customers,average_load_kw,sector"],
+    )
+    for feeder, sectors in _FEEDERS.items():
+        for number, sector in enumerate(sectors, 1):
+            node, before = f"{feeder}{number}", f"{feeder}{number - 1}"
+            start = (
+                f"SUB,{node},overhead,2,breaker,none" if number == 1 else f"{before},{node},overhead,1.5,none,upstream"
+            )
+            components += [
+                f"main-{node},{feeder},{start}",
+                f"tap-{node},{feeder},{node},{node}-high,overhead,0.8,fuse,none",
+                f"transformer-{node},{feeder},{node}-high,{node}-low,transformer,,none,none",
+            ]
+            loads.append(f"load-{node},{node}-low,{_LOADS[sector][0]},{_LOADS[sector][1]},{sector}")
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, lines in (("components", components), ("loads", loads), ("ties", ["name,node_a,node_b", "tie,A4,B4"])):
+        (folder / f"{name}.csv").write_text("\n".join(lines) + "\n", encoding="utf-8")
+
+
+def _write_forecast(folder: Path) -> None:
+    """From today, so that it is not stale."""
+    midnight = datetime.combine(datetime.now(ZoneInfo(TIMEZONE)).date(), time())
+    hour = np.arange(24 * _FORECAST_DAYS)
+    front, showers = (np.exp(-(((hour - peak) / width) ** 2)) for peak, width in ((39, 5), (64, 4)))
+    folder.mkdir(exist_ok=True)
+    pl.DataFrame(
+        {
+            "time": [f"{midnight + timedelta(hours=each):%Y-%m-%d %H:%M}" for each in hour.tolist()],
+            "wind_speed_ms": (4.5 + np.sin(hour / 4) + 11 * front).round(1),
+            "weather": np.where(showers > 0.5, "Freezing rain", "Cloudy"),
+            "precipitation_probability": (0.7 * showers).round(1),
+        }
+    ).write_csv(folder / "simulated.csv")

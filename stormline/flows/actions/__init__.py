@@ -1,0 +1,17 @@
+"""What commands do with a warehouse. Steps share it."""
+
+from typing import TYPE_CHECKING
+
+from stormline._door import load_on_use
+
+if TYPE_CHECKING:
+    from stormline.flows.actions._filing import freeze_report, recover_filings, write_missing_filings
+    from stormline.flows.actions._forecast import Prediction, find_place, find_study, predict, staleness
+    from stormline.flows.actions._health import project_health
+    from stormline.flows.actions._parameter_sets import list_parameter_sets, load_parameter_set
+    from stormline.flows.actions._reporting import changed_settings, project_peers, write_report
+    from stormline.flows.actions._settings import settings_table
+    from stormline.flows.actions._studies import run_study_file, study_inputs
+    from stormline.flows.actions._withdrawal import withdrawal
+else:
+    __getattr__ = load_on_use(__name__)

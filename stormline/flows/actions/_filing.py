@@ -1,0 +1,110 @@
+"""Freezes a year's report as filed.
+
+A filing cannot be computed again, so it is kept twice: in the warehouse, and as files in reports/filed. Each run
+brings back whichever is missing.
+"""
+
+import json
+from datetime import UTC, datetime
+from pathlib import Path
+
+import polars as pl
+
+from stormline import __version__
+from stormline._errors import StormlineError
+from stormline.config import Project
+from stormline.flows.actions._reporting import changed_settings, project_peers
+from stormline.reports import ReportYear
+from stormline.warehouse import Warehouse, building, read_warehouse, sole_writer
+
+_FOLDER = Path("reports", "filed")
+_FILES = {".html": "page", ".xlsx": "workbook"}
+_RECORD = "stormline_filing"  # the key of the filing's own row in its Parquet file
+
+
+def freeze_report(project: Project, year: int, peers_path: Path | None = None, *, amend: bool = False) -> list[Path]:
+    """File the year as the published warehouse has it. Reads no new input, so what was reviewed is what is filed."""
+    from stormline.reports import write_annual_report
+
+    peers = project_peers(project, peers_path)
+    with read_warehouse(project.warehouse_path) as published:
+        if changed := changed_settings(project, published):
+            raise StormlineError(
+                f"The setting {changed[0]} has changed since the last run. Run `stormline run` and check the report "
+                "before you freeze it."
+            )
+    with sole_writer(project.warehouse_path), building(project.warehouse_path) as build:
+        warehouse = build.warehouse
+        recover_filings(project, warehouse)
+        report = ReportYear(warehouse, year, peers)
+        earlier = report.rows_of("filings").sort("version")
+        if earlier.height and not amend:
+            raise StormlineError(
+                f"{year} was filed on {earlier['filed_at'][-1]:%Y-%m-%d}, and that filing stays as it is. "
+                "To file it again as an amendment beside it, add --amend."
+            )
+        version = max(earlier["version"], default=0) + 1
+        while any((project.folder / _FOLDER).glob(f"{_stem(year, version)}.*")):  # never overwrite a filed report
+            version += 1
+        row = {
+            "year": year,
+            "version": version,
+            "filed_at": datetime.now(UTC),
+            "stormline_version": __version__,
+            "figures": json.dumps(dict(report.query("filings/figures").rows())),
+        }
+        warehouse.append("store.filings", pl.DataFrame([row]))
+        warehouse.execute("filings/store_outages", year=year, version=version)
+        page, workbook = write_annual_report(report, build.outputs / "reports")
+        warehouse.execute("filings/store_files", **row, page=page.read_bytes(), workbook=workbook.read_bytes())
+        write_missing_filings(project, warehouse, build.outputs)
+    return [project.folder / _FOLDER / f"{_stem(year, version)}{suffix}" for suffix in _FILES]
+
+
+def _stem(year: int, version: int) -> str:
+    return str(year) if version == 1 else f"{year}-v{version}"
+
+
+def write_missing_filings(project: Project, warehouse: Warehouse, outputs: Path) -> None:
+    for year, version in warehouse.table("filings").select("year", "version").rows():
+        stem = _FOLDER / _stem(year, version)
+        missing = [each for each in (*_FILES, ".parquet") if not (project.folder / stem.with_suffix(each)).exists()]
+        if not missing:
+            continue
+        (outputs / _FOLDER).mkdir(parents=True, exist_ok=True)
+        row = warehouse.query("filings/one", year=year, version=version).row(0, named=True)
+        for suffix, column in _FILES.items():
+            content = row.pop(column)
+            if suffix in missing and content:
+                (outputs / stem.with_suffix(suffix)).write_bytes(content)
+        if ".parquet" in missing:
+            outages = warehouse.query("filings/outages", year=year, version=version)
+            outages.write_parquet(
+                outputs / stem.with_suffix(".parquet"), metadata={_RECORD: json.dumps(row, default=str)}
+            )
+
+
+def recover_filings(project: Project, warehouse: Warehouse) -> list[str]:
+    """Take in the filings that only reports/filed has, as after a restore or a rebuild. Returns what could not be."""
+    known = {_stem(*each) for each in warehouse.table("filings").select("year", "version").rows()}
+    problems = []
+    for path in sorted((project.folder / _FOLDER).glob("*.parquet")):
+        if path.stem in known:
+            continue
+        try:
+            row = json.loads(pl.read_parquet_metadata(path)[_RECORD])
+            outages = pl.read_parquet(path, glob=False)
+        except (KeyError, ValueError, OSError, pl.exceptions.PolarsError):
+            problems.append(
+                f"{(_FOLDER / path.name).as_posix()} is not a whole filing. Restore it from a backup, or move it away."
+            )
+            continue
+        if (stem := _stem(row["year"], row["version"])) not in known:  # not a copy under another name
+            known.add(stem)
+            for suffix, column in _FILES.items():
+                row[column] = path.with_suffix(suffix).read_bytes() if path.with_suffix(suffix).is_file() else b""
+            warehouse.append(
+                "store.filings", pl.DataFrame([row | {"filed_at": datetime.fromisoformat(row["filed_at"])}])
+            )
+            warehouse.append("store.filed_outages", outages)
+    return problems

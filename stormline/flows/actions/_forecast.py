@@ -1,0 +1,173 @@
+"""Turns one forecast file into an outlook, with what the warehouse knows of its region."""
+
+from dataclasses import dataclass, replace
+from datetime import UTC, date, datetime, timedelta
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from stormline._errors import StormlineError
+from stormline._text import counted
+from stormline.config import ForecastSettings, Project
+from stormline.flows.actions._parameter_sets import load_parameter_set
+from stormline.readers.forecasts import ForecastFile
+from stormline.studies import FopraStudy, StudyFile, StudyInputs, plan_repairs, prefixed, read_study
+from stormline.studies.outlook import Outlook, RegionHistory, outlook_for
+from stormline.transforms.fits import OutageModel
+from stormline.transforms.weather_states import distance_km
+from stormline.warehouse import Warehouse
+
+_NEAR_KM = 100
+
+
+@dataclass(frozen=True)
+class Place:
+    region: str
+    parameter_set_id: str
+    last_day: date
+    station_id: str
+    distance_km: float | None
+
+
+@dataclass(frozen=True)
+class Prediction:
+    name: str
+    file: ForecastFile
+    place: Place
+    outlook: Outlook
+    usual_outages: float  # on the region's mean day
+
+    @property
+    def source(self) -> str:
+        issued = f", issued {self.file.issued_at:%Y-%m-%d %H:%M} UTC" if self.file.issued_at else ""
+        return f"From {self.name}: {self.file.format}{issued}. Parameter set {self.place.parameter_set_id}."
+
+    def document(self) -> dict[str, Any]:
+        hours = self.outlook.hours.select(
+            "observed_at",
+            "local_date",
+            "wind_speed_ms",
+            "weather_state",
+            "weather_condition",
+            "probability",
+            "probability_source",
+        )
+        return {
+            "source_file": self.name,
+            "format": self.file.format,
+            "issued_at": self.file.issued_at,
+            "region": self.place.region,
+            "parameter_set_id": self.place.parameter_set_id,
+            "notes": self.outlook.notes,
+            "warnings": self.outlook.warnings,
+            "days": self.outlook.days.to_dicts(),
+            "hours": hours.rename({"observed_at": "starts_at"}).to_dicts(),
+        }
+
+    def briefing(self, project: Project) -> str:
+        from stormline.reports import Briefing, render_briefing
+
+        region = "" if self.place.region == "all" else f" for {self.place.region}"
+        title, outlook = f"{project.settings.utility.name}: outage outlook{region}", self.outlook
+        return render_briefing(
+            Briefing(title, self.source, outlook.days, self.usual_outages, outlook.notes, outlook.warnings)
+        )
+
+
+def find_place(warehouse: Warehouse, file: ForecastFile, region: str | None) -> Place:
+    """The region named; else the one whose station is near the forecast's position; else the largest."""
+    latitude, longitude = file.position or (None, None)
+    position = {"latitude": latitude, "longitude": longitude}
+    places = [
+        Place(row["region"], row["parameter_set_id"], row["last_day"], row["station_id"], distance_km(position, row))
+        for row in warehouse.query("forecast/stations").to_dicts()
+    ]
+    if chosen := [place for place in places if region in (None, place.region)]:
+        near = [place for place in chosen if place.distance_km is not None and place.distance_km <= _NEAR_KM]
+        return min(near, key=lambda place: place.distance_km or 0) if near else chosen[0]
+    load_parameter_set(warehouse, region=region)  # says why, if there is none
+    choices = f"Choose one of: {', '.join(place.region for place in places)}." if places else "Run `stormline run`."
+    raise StormlineError(f'A forecast is for one place, and no one station serves "{region or "all"}". {choices}')
+
+
+def find_study(project: Project, settings: ForecastSettings, given: Path | None = None) -> StudyFile | None:
+    """The FOPRA study that has the network, costs and rules: the one named, or else the first under [[studies]]."""
+    paths = StudyInputs(project.folder)
+    if named := given or (settings.study and paths.path(settings.study)):
+        file = read_study(named)
+        if not isinstance(file.study, FopraStudy):
+            raise StormlineError(f'{named.name} has kind = "{file.study.kind}". A repair plan needs kind = "fopra".')
+        return file
+    listed = (read_study(paths.path(entry.file)) for entry in project.settings.studies)
+    return next((file for file in listed if isinstance(file.study, FopraStudy)), None)
+
+
+def predict(
+    warehouse: Warehouse,
+    project: Project,
+    name: str,
+    file: ForecastFile,
+    place: Place,
+    study: StudyFile | None,
+    stale: list[str],
+) -> Prediction:
+    """``stale`` is from `staleness`, and heads the warnings."""
+    documents = warehouse.table("outage_models").filter(region=place.region)["document"].drop_nulls()
+    history = RegionHistory(
+        load_parameter_set(warehouse, place.parameter_set_id),
+        OutageModel.model_validate_json(documents[0]) if documents.len() else None,
+        warehouse.table("weather_rules").filter(station_id=place.station_id),
+        warehouse.table("region_days").filter(region=place.region),
+        warehouse.query("forecast/condition_hours", region=place.region),
+        project.settings.utility.timezone,
+    )
+    planner = None
+    if study and isinstance(study.study, FopraStudy):
+        planner = partial(plan_repairs, study.study, StudyInputs(study.folder), history.parameter_set)
+    with prefixed(name):
+        outlook = outlook_for(file, history, planner)
+    notes = [*outlook.notes, *_reading_notes(warehouse, place, outlook, study is not None)]
+    warnings = list(stale)
+    if place.distance_km is not None and place.distance_km > _NEAR_KM:
+        served = "the whole system" if place.region == "all" else place.region
+        warnings.append(f"{name} is for a place {place.distance_km:,.0f} km from the station of {served}.")
+    warnings += outlook.warnings
+    usual_outages = history.days.select(pl.col("forced_outages").mean()).item()
+    return Prediction(name, file, place, replace(outlook, notes=notes, warnings=warnings), usual_outages)
+
+
+def staleness(name: str, file: ForecastFile, settings: ForecastSettings) -> list[str]:
+    now, ends_at = datetime.now(UTC), file.hours["observed_at"][-1] + timedelta(hours=1)
+    if ends_at <= now:
+        return [f"The forecast {name} is stale: it ended on {ends_at:%Y-%m-%d at %H:%M} UTC. Fetch a new one."]
+    if now - file.made_at > timedelta(hours=settings.stale_after_hours):
+        return [f"The forecast {name} is stale: it dates from {file.made_at:%Y-%m-%d %H:%M} UTC. Fetch a new one."]
+    return []
+
+
+def _reading_notes(warehouse: Warehouse, place: Place, outlook: Outlook, has_study: bool) -> list[str]:
+    days, hours = outlook.days, outlook.hours
+    notes = ["A range holds 90 % of days if the weather comes as forecast. It leaves out the forecast's own error."]
+    if hours["probability_source"].eq("given").any():
+        notes.append("Where the file gives a chance, the range may be wider, to span that weather coming and not.")
+    if days["method"].str.ends_with("wind only").any():
+        notes.append("Some days rest on wind and season alone, as the file or the station lacks other weather.")
+    if days["range_low"].null_count() > days["expected_outages"].null_count():
+        notes.append("The record has too few days for a range.")
+    if not has_study:
+        notes.append("There is no repair plan: it needs a FOPRA study with a network, as study under [forecast].")
+    elif days["total_cost"].count():
+        notes.append("A plan's cost and savings are for a year in which every day of the month is like that day.")
+    else:
+        notes.append("A day without bad weather needs no plan: repairs go on as usual.")
+    record = warehouse.query("forecast/track_record", region=place.region).row(0, named=True)
+    if record["days"]:
+        notes.append(
+            f"Over {counted(record['days'], 'day')} scored so far, forecasts were out by "
+            f"{record['mean_absolute_error']:.1f} outages on average, and {record['in_range']:,} of "
+            f"{record['ranged']:,} counts lay in the range."
+        )
+    stale = warehouse.table("step_status").filter("is_stale", pl.col("step").is_in(["parameters", "regression"]))
+    return notes + ["The last fit failed, so earlier parameters are used."] * bool(stale.height)

@@ -1,0 +1,85 @@
+"""The state of a project, for people and for monitors."""
+
+import json
+from datetime import UTC, datetime, timedelta
+from typing import Any
+
+import polars as pl
+
+from stormline._errors import StormlineError
+from stormline.config import Project
+from stormline.flows.runner import unpublished_attempt
+from stormline.warehouse import FILE_STEPS, Warehouse, read_warehouse
+
+_UNSET_OUTAGES_STALE_DAYS = 14
+_CHANGES_LISTED = 10
+
+
+def project_health(project: Project) -> dict[str, Any]:
+    """What `stormline status` shows. Anything in ``problems`` makes it exit 1."""
+    attempt = unpublished_attempt(project.warehouse_path)
+    problems = []
+    if attempt and attempt["state"] != "running":
+        problems.append(f"The last run, at {attempt['started_at']}, published nothing: {attempt['error']}")
+    if attempt and not project.warehouse_path.exists():
+        raise StormlineError(problems[0] if problems else "The first run is under way, and has not yet published.")
+    with read_warehouse(project.warehouse_path) as warehouse:
+        health = _stored_health(warehouse)
+    health["is_running"] = attempt is not None and attempt["state"] == "running"
+    problems += health["last_run"].pop("failures") + _staleness(project, health)
+    return {"is_healthy": not problems, "problems": problems, **health}
+
+
+def _stored_health(warehouse: Warehouse) -> dict[str, Any]:
+    run = warehouse.table("store.runs").sort("finished_at").row(-1, named=True)
+    failures = json.loads(run.pop("summary"))["failures"]
+    causes = warehouse.table("causes").filter(~pl.col("is_mapped"), pl.col("outages") > 0)
+    return {
+        "last_run": {**run, "failures": failures},
+        **warehouse.query("runs/totals").row(0, named=True),
+        "rejections": warehouse.query("runs/rejections").to_dicts(),
+        "flags": warehouse.query("runs/flags").to_dicts(),
+        "unmapped_causes": causes.sort("outages", "cause", descending=[True, False])
+        .select("cause", "outages")
+        .to_dicts(),
+        "stale_steps": warehouse.table("step_status")
+        .filter("is_stale", ~pl.col("step").is_in(FILE_STEPS))["step"]
+        .to_list(),
+        "warnings": warehouse.table("warnings")["message"].to_list(),
+        "filings": _filings(warehouse),
+        "last_new_file_at": warehouse.query("runs/last_new_file").item(),
+    }
+
+
+def _filings(warehouse: Warehouse) -> list[dict[str, Any]]:
+    differences = warehouse.table("filing_differences")
+    filings = (
+        warehouse.table("filings").filter("is_latest").select("year", "version", "filed_at").sort("year").to_dicts()
+    )
+    for filing in filings:
+        figures = filing["differences"] = differences.filter(year=filing["year"]).drop("year").to_dicts()
+        changes = warehouse.query("filings/changes", year=filing["year"]).drop("year") if figures else pl.DataFrame()
+        filing |= {"changed_outages": changes.height, "largest_changes": changes.head(_CHANGES_LISTED).to_dicts()}
+    return filings
+
+
+def _staleness(project: Project, health: dict[str, Any]) -> list[str]:
+    schedule, now, problems = project.settings.schedule, datetime.now(UTC), []
+    since_run = now - health["last_run"]["finished_at"]
+    if since_run > timedelta(hours=schedule.run_stale_after_hours):
+        problems.append(f"The last run was {since_run / timedelta(hours=1):.0f} hours ago. Check the schedule.")
+    for what, latest, limit_days in (
+        ("outage", health["latest_outage_at"], schedule.outages_stale_after_days),
+        ("weather observation", health["latest_weather_at"], schedule.weather_stale_after_days),
+    ):
+        if limit_days is not None and (latest is None or now - latest > timedelta(days=limit_days)):
+            age = "There is no" if latest is None else f"{(now - latest).days} days have passed since the latest"
+            problems.append(f"The inputs are stale. {age} {what}, and the limit is {limit_days:g} days.")
+    # With no limit set, old records are fine in a study of the past, but a feed that has stopped is not.
+    arrived = health["last_new_file_at"]
+    if schedule.outages_stale_after_days is None and arrived and (now - arrived).days >= _UNSET_OUTAGES_STALE_DAYS:
+        problems.append(
+            f"The inputs are stale. No outage file has been new or changed for {(now - arrived).days} days. "
+            "Check the export, or set outages_stale_after_days under [schedule]."
+        )
+    return problems

@@ -1,0 +1,41 @@
+"""Writes an annual report on request."""
+
+import tempfile
+from pathlib import Path
+
+import polars as pl
+
+from stormline.config import Project
+from stormline.flows.actions._settings import settings_table
+from stormline.readers import read_peers
+from stormline.reports import ReportYear
+from stormline.warehouse import Warehouse, publish_file, read_warehouse, work_folder
+
+
+def write_report(project: Project, year: int, peers_path: Path | None = None) -> list[Path]:
+    """Write one year's report from the published warehouse, which stays as it is."""
+    from stormline.reports import write_annual_report
+
+    peers = project_peers(project, peers_path)
+    with read_warehouse(project.warehouse_path) as warehouse:
+        report = ReportYear(warehouse, year, peers)
+        work_folder(project.warehouse_path).mkdir(exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=work_folder(project.warehouse_path)) as folder:
+            written = write_annual_report(report, Path(folder))
+            for path in written:
+                publish_file(path, project.reports_folder / path.name)
+    return [project.reports_folder / path.name for path in written]
+
+
+def project_peers(project: Project, given: Path | None = None) -> pl.DataFrame | None:
+    listed = project.settings.report.peers
+    path = given or (project.folder / Path(listed).expanduser() if listed else None)
+    return read_peers(path) if path else None
+
+
+def changed_settings(project: Project, warehouse: Warehouse) -> list[str]:
+    """The settings that differ from those of the last run."""
+    stored, present = (
+        dict(each.select("setting", "value").rows()) for each in (warehouse.table("settings"), settings_table(project))
+    )
+    return [name for name in present | stored if stored.get(name) != present.get(name)]

@@ -1,0 +1,65 @@
+"""Runs the steps on a copy of the warehouse and publishes it. Knows nothing of Prefect."""
+
+import json
+from collections.abc import Callable, Sequence
+from dataclasses import asdict
+from datetime import UTC, datetime
+
+import polars as pl
+
+from stormline import __version__
+from stormline._fingerprint import fingerprint
+from stormline._parallel import Mappers
+from stormline._release import code_digest
+from stormline.config import Project
+from stormline.flows.runner._attempts import attempt
+from stormline.flows.runner._step import Step, StepContext
+from stormline.flows.runner._step_runner import StepRunner, TaskRunner, progress
+from stormline.flows.runner._summary import RunSummary
+from stormline.intake import require_inputs
+from stormline.warehouse import Warehouse, building, file_versions, forget_versions, sole_writer, thin_superseded
+
+# These do not bear on stored results in general. A step that uses one names it among what it reads.
+_OPERATING_SETTINGS = {"schedule", "dask", "studies", "report", "forecast"}
+
+
+def run_steps(
+    project: Project,
+    steps: Sequence[Step],
+    run_task: TaskRunner,
+    mappers: Mappers,
+    amend: Callable[[Warehouse], None] | None,
+) -> RunSummary:
+    started_at, summary = datetime.now(UTC), RunSummary()
+    basis = fingerprint(code_digest(), project.settings.model_dump(mode="json", exclude=_OPERATING_SETTINGS))
+    with sole_writer(project.warehouse_path), attempt(project.warehouse_path):
+        require_inputs(project)
+        with building(project.warehouse_path) as build:
+            warehouse = build.warehouse
+            if amend:
+                amend(warehouse)
+            runner = StepRunner(StepContext(project, warehouse, mappers, basis, build.outputs), run_task, summary)
+            runner.run(steps)
+            build.is_changed |= runner.has_changed_results or amend is not None
+            summary.outputs = sorted(path.relative_to(build.outputs).as_posix() for path in build.outputs.rglob("*.*"))
+            _finish(warehouse, summary, started_at)
+            progress.info("publish")
+    return summary
+
+
+def _finish(warehouse: Warehouse, summary: RunSummary, started_at: datetime) -> None:
+    versions = file_versions(warehouse)
+    forget_versions(warehouse, [version for version in versions if version.status == "reread"])
+    thin_superseded(warehouse, started_at)
+    summary.files_read = [each.path for each in versions if each.loaded_at >= started_at and each.status == "current"]
+    totals = warehouse.query("runs/totals").row(0, named=True)
+    summary.totals = {name: value for name, value in totals.items() if isinstance(value, int)}
+    summary.warnings = warehouse.table("warnings")["message"].to_list()
+    run = {
+        "started_at": started_at,
+        "finished_at": datetime.now(UTC),
+        "stormline_version": __version__,
+        "is_success": not summary.failures,
+        "summary": json.dumps(asdict(summary), ensure_ascii=False),
+    }
+    warehouse.append("store.runs", pl.DataFrame([run]))

@@ -1,0 +1,83 @@
+"""Runs the steps that are due, each in a transaction, and records how each went."""
+
+import logging
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from datetime import date
+
+from stormline.flows.runner._attempts import describe
+from stormline.flows.runner._ledger import Ledger, columns_of, tables_read
+from stormline.flows.runner._step import BEGINNING, Step, StepContext
+from stormline.flows.runner._summary import RunSummary
+from stormline.warehouse import must_end_run
+
+# Runs one named piece of work. The flow passes one that makes it a Prefect task.
+TaskRunner = Callable[[str, Callable[[], StepContext]], StepContext]
+
+progress = logging.getLogger("stormline.progress")
+
+
+class StepRunner:
+    def __init__(self, template: StepContext, run_task: TaskRunner, summary: RunSummary) -> None:
+        self._template, self._run_task, self._summary = template, run_task, summary
+        self._warehouse, self._ledger = template.warehouse, Ledger(template.warehouse)
+        self._broken: list[Step] = []
+        self.has_changed_results = False
+
+    def run(self, steps: Sequence[Step]) -> None:
+        for step in steps:
+            needed = columns_of(tuple(tables_read(step)))
+            if broken := [each.name for each in self._broken if needed & columns_of(each.writes)]:
+                self._give_up(step, f"it needs the step {broken[-1]}, which failed")
+                continue
+            try:
+                self._run_if_due(step)
+            except Exception as error:
+                if step.is_essential or must_end_run(error):
+                    raise
+                progress.debug("step %s failed", step.name, exc_info=True)
+                self._give_up(step, why := describe(error))
+                self._summary.failures.append(f"The step {step.name} failed, so its results are stale: {why}")
+        self._ledger.save()
+
+    def _run_if_due(self, step: Step) -> None:
+        started = time.perf_counter()
+        entry = self._ledger.look(step, self._template)
+        changed_from = date.fromisoformat(entry.due_from)
+        has_new_input = changed_from < date.max and (not step.through or changed_from <= step.through(self._template))
+        if not (has_new_input or entry.has_failed or step.is_always_run):
+            return
+        since = BEGINNING if step.reach is None or entry.has_failed else max(changed_from - step.reach, BEGINNING)
+
+        def attempt() -> StepContext:
+            context = replace(
+                self._template, since=since, earlier_parts=entry.parts, parts={}, warnings=[], failures=[]
+            )
+            with self._warehouse.transaction():
+                step.run(context)
+            return context
+
+        progress.info(step.name)
+        context = self._run_task(step.name, attempt)
+        self._ledger.note_run(step, context)
+        # A step that fails night after night changes nothing new, and must not wear out the backup.
+        self.has_changed_results |= has_new_input and not step.is_always_run
+        self._summary.step_seconds[step.name] = round(time.perf_counter() - started, 3)
+        self._summary.failures += context.failures
+        self._record(step, "\n".join(context.failures) or None, context.warnings, has_run=True)
+
+    def _give_up(self, step: Step, error: str) -> None:
+        self._broken.append(step)
+        self._ledger.note_failure(step)
+        self._record(step, error, [], has_run=False)
+
+    def _record(self, step: Step, error: str | None, warnings: list[str], *, has_run: bool) -> None:
+        self._warehouse.execute(
+            "runs/record_step",
+            step=step.name,
+            error=error,
+            warnings=list(dict.fromkeys(warnings)),
+            has_run=has_run,
+            is_refreshed=has_run and not step.is_always_run,
+        )

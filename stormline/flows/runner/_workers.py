@@ -1,0 +1,51 @@
+"""Chooses where a project's independent work runs: on its cluster, or on this machine's cores."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from contextvars import ContextVar
+
+from stormline._errors import StormlineError
+from stormline._parallel import Mappers, core_count
+from stormline.config import Project
+from stormline.flows.runner._cluster import ClusterMapper
+from stormline.readers import find_files
+
+_LARGE_BYTES = 32 * 2**20  # a smaller project is fitted before a process has paid for its start
+_MOST_PROCESSES = 3
+RUN_MODULES = (
+    "stormline.flows.steps._order",
+    "stormline.reports._annual",
+    "scipy.stats",
+    "statsmodels.genmod.generalized_linear_model",
+)
+_open: ContextVar[tuple[Project, Mappers] | None] = ContextVar("mappers", default=None)
+
+
+@contextmanager
+def project_mappers(project: Project, *, will_fit: bool = True) -> Iterator[Mappers]:
+    """Within another such block, gives that one's, so that a caller can start the processes early."""
+    if (outer := _open.get()) and outer[0] == project:
+        yield outer[1]
+        return
+    with ExitStack() as stack:
+        mappers = Mappers()
+        if address := project.settings.dask.address:
+            cluster = ClusterMapper(address, stack)
+            mappers = Mappers(cluster, cluster)
+        elif will_fit and core_count() > 1 and _is_large(project):
+            from stormline._processes import ProcessMapper
+
+            processes = stack.enter_context(ProcessMapper(min(core_count() - 1, _MOST_PROCESSES), RUN_MODULES))
+            mappers = Mappers(interpreted=processes, local=processes)
+        stack.callback(_open.reset, _open.set((project, mappers)))
+        yield mappers
+
+
+def _is_large(project: Project) -> bool:
+    with suppress(OSError, StormlineError):  # the run reports it
+        if project.warehouse_path.exists():
+            return project.warehouse_path.stat().st_size > _LARGE_BYTES
+        sources = (*project.settings.outages, *project.settings.weather)
+        paths = [path for source in sources for path in find_files(project.folder, source.files)]
+        return sum(path.stat().st_size for path in paths) > _LARGE_BYTES
+    return False

@@ -1,0 +1,15 @@
+"""The step that keeps both copies of each filing, and warns where today's figures differ from it."""
+
+from stormline.flows.actions import recover_filings, write_missing_filings
+from stormline.flows.runner import Step, StepContext
+
+
+def _refresh(context: StepContext) -> None:
+    for problem in recover_filings(context.project, context.warehouse):
+        context.fail(problem)
+    write_missing_filings(context.project, context.warehouse, context.outputs)
+    for year in context.warehouse.table("filing_differences")["year"].unique().sort():
+        context.warn(f"The figures for {year} differ from those filed. `stormline status` shows how, and why.")
+
+
+STEP = Step("filings", _refresh, writes=("store.filings", "store.filed_outages"), is_always_run=True)

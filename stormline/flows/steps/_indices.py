@@ -1,0 +1,97 @@
+"""The step that computes the reliability indices and Major Event Days."""
+
+from datetime import date, timedelta
+
+import polars as pl
+
+from stormline.config import CUSTOMERS_FROM_LOG
+from stormline.flows.runner import Step, StepContext
+from stormline.flows.steps.support import (
+    OUTAGES,
+    files_of,
+)
+from stormline.intake import customers_table
+from stormline.transforms import covered_days, gaps, momentary_events, yearly_thresholds
+
+
+def _refresh(context: StepContext) -> None:
+    warehouse, settings = context.warehouse, context.project.settings
+    warehouse.execute("indices/macros")
+    before = _figures_by_day(context)
+    warehouse.execute("indices/tally_days", since=context.since)
+    _refresh_days(context)
+    # A new outage can also change earlier days: their coverage, their customers or their threshold.
+    changed_from = min(context.since, *map(_first_difference, before, _figures_by_day(context)))
+    first_day = changed_from.replace(month=1, day=1)
+    parameters = {"first_day": first_day, "connected_kva": settings.utility.connected_kva}
+    warehouse.execute("indices/member_customers", first_day=first_day)
+    warehouse.execute("indices/periods", **parameters)
+    events = momentary_events(warehouse.query("indices/momentary_operations", first_day=first_day))
+    for dimension in ("system", "region", "feeder", "cause"):
+        warehouse.execute(
+            "indices/by_member",
+            dimension=dimension,
+            momentary_events=events,
+            **parameters,
+            **settings.indices.model_dump(include={"cemi_interruptions", "celid_single_hours", "celid_total_hours"}),
+        )
+    warehouse.execute("indices/annual")
+    warehouse.execute("indices/eia_861", first_day=first_day, include_planned=settings.indices.include_planned)
+    warehouse.execute("indices/transmission")
+    _warn_of_missing_customers(context)
+
+
+def _refresh_days(context: StepContext) -> None:
+    warehouse, settings = context.warehouse, context.project.settings
+    outage_days = warehouse.query("indices/outage_days", timezone=settings.utility.timezone)
+    first_restored = min(outage_days["first_restored"].drop_nulls(), default=None)
+    days = covered_days(outage_days["local_date"], first_restored, settings.indices)
+    for first, last in gaps(days):
+        context.warn(
+            f"The log has no outage from {first} to {last}. This is taken as a gap, not as days without outages. "
+            "Add the missing export or, if there truly were none, raise max_gap_days under [indices]."
+        )
+    served = settings.utility.customers_served
+    warehouse.execute(
+        "indices/customers_served",
+        days=days,
+        constant=served if isinstance(served, int) else None,
+        table_path=customers_table(context.project),
+        from_log=served == CUSTOMERS_FROM_LOG,
+    )
+    daily = warehouse.query("indices/daily", days=days)
+    warehouse.replace("med_thresholds", yearly_thresholds(daily, settings.indices.med_multiplier))
+    warehouse.execute("indices/store_daily", daily=daily)
+
+
+def _first_difference(before: pl.DataFrame, after: pl.DataFrame) -> date:
+    first_day: date = min(pl.concat([before, after]).unique(keep="none")["local_date"], default=date.max)
+    return first_day
+
+
+def _figures_by_day(context: StepContext) -> list[pl.DataFrame]:
+    served = context.warehouse.table("customers_served").with_columns(local_date=pl.date("year", 1, 1))
+    return [context.warehouse.table("daily_reliability"), served]
+
+
+def _warn_of_missing_customers(context: StepContext) -> None:
+    days = context.warehouse.table("daily_reliability")
+    lacking = days.filter(pl.col("customers_served").is_null(), pl.col("customer_minutes").is_not_null())
+    if years := lacking["local_date"].dt.year().unique().sort().to_list():
+        context.warn(
+            f"There are no customer indices for {', '.join(map(str, years))}: "
+            "customers_served under [utility] gives no number for then."
+        )
+
+
+STEP = Step(
+    "indices",
+    _refresh,
+    reads=(OUTAGES, "assets", files_of("customers_served")),
+    writes=(
+        *("annual_reliability", "customers_served", "daily_reliability", "eia_861_reliability", "med_thresholds"),
+        *("reliability_indices", "transmission_statistics", "store.member_customers", "store.outage_days"),
+    ),
+    reach=timedelta(days=1),  # a sustained outage just after midnight ends a momentary event of the day before
+    is_essential=True,
+)

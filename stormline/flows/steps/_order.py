@@ -1,0 +1,48 @@
+"""The steps of the nightly run. Each comes after those that write what it reads."""
+
+from collections.abc import Callable
+from contextlib import nullcontext
+from importlib import import_module
+
+from stormline._parallel import Mappers
+from stormline.config import Project
+from stormline.flows.runner import RunSummary, Step, TaskRunner, project_mappers, run_steps
+from stormline.warehouse import Warehouse
+
+# The step NAME is STEP in steps/_NAME.py.
+_ORDER = (
+    "settings",
+    "files",
+    "outages",
+    "assets",
+    "units",
+    "indices",
+    "weather_files",
+    "weather",
+    "weather_states",
+    "tallies",
+    "regression",
+    "parameters",
+    "correlations",
+    "durations",
+    "major_events",
+    "unit_statistics",
+    "unit_weather",
+    "studies",
+    "forecast",
+    "filings",
+    "reports",
+)
+STEPS: tuple[Step, ...] = tuple(import_module(f"{__package__}._{name}").STEP for name in _ORDER)
+
+
+def run_pipeline(
+    project: Project,
+    *,
+    run_task: TaskRunner = lambda _name, work: work(),
+    mappers: Mappers | None = None,
+    amend: Callable[[Warehouse], None] | None = None,
+) -> RunSummary:
+    """One whole run. ``amend`` changes the copy first, as withdrawing a file does."""
+    with nullcontext(mappers) if mappers else project_mappers(project) as chosen:
+        return run_steps(project, STEPS, run_task, chosen, amend)

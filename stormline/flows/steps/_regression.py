@@ -1,0 +1,55 @@
+"""The step that regresses the number of outages on the weather, by day and by hour."""
+
+from stormline.flows.runner import Step, StepContext
+from stormline.flows.steps.support import (
+    STATION_RANKS,
+    WEATHER_RULES,
+    days_by_region,
+    first_unsettled_day,
+    last_settled_day,
+    refit,
+)
+from stormline.transforms.fits import (
+    DAILY_TABLES,
+    WIND_STEP_MS,
+    RegionDays,
+    WindHours,
+    daily_tables,
+    hourly_wind_tables,
+    split,
+)
+
+_WIND_TABLES = ("outage_rate_by_wind", "suggested_weather_thresholds")
+
+
+def _refresh(context: StepContext) -> None:
+    end_day = first_unsettled_day(context)
+    warehouse, settings = context.warehouse, context.project.settings.statistics
+    days = days_by_region(warehouse, end_day)
+    refit(
+        context,
+        daily_tables,
+        {region: RegionDays(own, settings) for region, own in days.items()},
+        "region",
+        DAILY_TABLES,
+    )
+
+    hourly = warehouse.query(
+        "statistics/wind_hours", end_day=end_day, block_days=settings.block_days, step_ms=WIND_STEP_MS
+    )
+    hours = split(hourly, "region", list(days))
+    rules = split(warehouse.query("statistics/region_rules").drop_nulls("wind_speed_ms"), "region", list(days))
+    jobs = {
+        region: WindHours(hours[region], tuple(rules[region]["weather_state", "wind_speed_ms"].rows()), settings)
+        for region in days
+    }
+    refit(context, hourly_wind_tables, jobs, "region", _WIND_TABLES)
+
+
+STEP = Step(
+    "regression",
+    _refresh,
+    reads=(STATION_RANKS, WEATHER_RULES, "region_days", "weather_states"),
+    writes=(*DAILY_TABLES, *_WIND_TABLES),
+    through=last_settled_day,
+)

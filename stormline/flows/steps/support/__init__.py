@@ -1,0 +1,22 @@
+"""What several steps share."""
+
+from typing import TYPE_CHECKING
+
+from stormline._door import load_on_use
+
+if TYPE_CHECKING:
+    from stormline.flows.steps.support._loading import load_files
+    from stormline.flows.steps.support._reads import (
+        OUTAGE_WEATHER,
+        OUTAGES,
+        SOURCE_COLUMNS,
+        STATION_RANKS,
+        WEATHER_COLUMNS,
+        WEATHER_RULES,
+        changed_files_of,
+        files_of,
+    )
+    from stormline.flows.steps.support._refits import refit
+    from stormline.flows.steps.support._settled import days_by_region, first_unsettled_day, last_settled_day
+else:
+    __getattr__ = load_on_use(__name__)

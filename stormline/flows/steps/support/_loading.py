@@ -1,0 +1,173 @@
+"""Finds new and changed files, reads them and stores them. Steps read the result through `files_of`."""
+
+import json
+
+from stormline._faults import is_passing_fault
+from stormline._text import counted
+from stormline.flows.runner import StepContext
+from stormline.flows.steps.support._new_files import (
+    GROUP_BYTES,
+    KnownVersions,
+    SeenFile,
+    groups,
+    known_versions,
+    look_at,
+    read_group,
+    settings_fingerprint,
+)
+from stormline.intake import FileRequest, Inputs, Intake, Kinds, find_inputs, no_match_message, sources_of
+from stormline.readers import signature, unfinished
+from stormline.warehouse import FileVersion, add_versions, file_versions, forget_versions, update_version
+
+
+def load_files(kinds: Kinds, context: StepContext) -> None:
+    warehouse = context.warehouse
+    inputs, earlier = find_inputs(context.project, kinds), file_versions(warehouse, kinds)
+    # A held file is tried afresh every run, since the fault may have been outside it.
+    forget_versions(warehouse, [version for version in earlier if version.status == "held"])
+    listed = {(request.kind, request.name) for request in inputs.requests}
+    known = known_versions(
+        [
+            each if (each.kind, each.path) in listed else update_version(warehouse, each, is_archived=True)
+            for each in earlier
+        ]
+    )
+    for group in groups(_pending(context, inputs.requests, known), GROUP_BYTES):
+        _load_group(context, group, known, listed)
+    _report(context, inputs, kinds)
+
+
+def _pending(context: StepContext, requests: list[FileRequest], known: KnownVersions) -> list[SeenFile]:
+    """The files whose content or settings differ from every version on record, less those still being written."""
+    candidates = []
+    for request in requests:
+        try:
+            seen, same = look_at(request, known)
+        except OSError as error:
+            if is_passing_fault(error):
+                raise
+            held = Intake(held_because=f"it cannot be opened: {error.strerror}.")
+            add_versions(context.warehouse, [(_version(SeenFile(request, "", ""), held), {})])
+            continue
+        if same:
+            update_version(
+                context.warehouse, same, signature=seen.signature, is_archived=False, source=_source_json(request)
+            )
+        else:
+            candidates.append(seen)
+    settle_seconds = context.project.settings.schedule.settle_seconds
+    waiting = unfinished({each.request.path: each.signature for each in candidates}, settle_seconds)
+    for each in candidates:
+        if each.request.path in waiting:
+            _warn_unfinished(context, each)
+    return [each for each in candidates if each.request.path not in waiting]
+
+
+def _load_group(
+    context: StepContext, group: list[SeenFile], known: KnownVersions, listed: set[tuple[str, str]]
+) -> None:
+    unlisted = [version for key, versions in known.items() if key not in listed for version in versions]
+    taken = []
+    for each, intake in zip(group, read_group(group, context.mappers.compiled), strict=True):
+        request = each.request
+        if not request.path.exists() or signature(request.path) != each.signature:
+            _warn_unfinished(context, each)
+            continue
+        renamed = [old for old in unlisted if (old.kind, old.sha256) == (request.kind, each.sha256)]
+        if withdrawn := [old for old in renamed if old.status == "withdrawn"]:  # a new name does not bring it back
+            update_version(context.warehouse, withdrawn[0], path=request.name, is_archived=False)
+            continue
+        taken.append((_version(each, intake), intake.tables))
+        if intake.held_because is None:
+            for old in [*known.get((request.kind, request.name), []), *renamed]:
+                _retire(context, old, each)
+    add_versions(context.warehouse, taken)
+
+
+def _retire(context: StepContext, old: FileVersion, new: SeenFile) -> None:
+    if old.status != "current":
+        return
+    if old.sha256 == new.sha256:
+        update_version(context.warehouse, old, status="reread")
+    elif old.is_archived and old.kind in ("outages", "unit_events"):
+        context.warn(
+            f"{old.path} has the name of a file that was archived. Both count, and an outage in both counts once. "
+            f"If the new one replaces the old, run `stormline withdraw {old.file_id}`."
+        )
+    else:
+        update_version(context.warehouse, old, status="superseded")
+
+
+def _source_json(request: FileRequest) -> str:
+    return request.source.model_dump_json(exclude_none=True)
+
+
+def _version(pending: SeenFile, intake: Intake) -> FileVersion:
+    request = pending.request
+    return FileVersion(
+        path=request.name,
+        kind=request.kind,
+        status="current" if intake.held_because is None else "held",
+        sha256=pending.sha256,
+        signature=pending.signature,
+        settings_fingerprint=settings_fingerprint(request),
+        source=_source_json(request),
+        latest_instant=intake.latest_instant,
+        has_customers=intake.has_customers,
+        details=json.dumps(intake.details, ensure_ascii=False),
+        warnings=list(intake.warnings),
+        reason=intake.held_because,
+        rows_read=intake.counts.get("rows_read", 0),
+        rows_accepted=intake.counts.get("rows_accepted", 0),
+        rows_rejected=intake.counts.get("rows_rejected", 0),
+        rows_duplicate=intake.counts.get("rows_duplicate", 0),
+    )
+
+
+def _warn_unfinished(context: StepContext, pending: SeenFile) -> None:
+    context.warn(f"{pending.request.name} is still being written, and waits for the next run.")
+
+
+def _report(context: StepContext, inputs: Inputs, kinds: Kinds) -> None:
+    project, versions = context.project, file_versions(context.warehouse, kinds)
+    current = [version for version in versions if version.status == "current"]
+    for held in (version for version in versions if version.status == "held"):
+        has_earlier = any((each.kind, each.path) == (held.kind, held.path) for each in current)
+        context.fail(f"{held.path} is held back{', and its earlier version still counts' * has_earlier}: {held.reason}")
+    for kind, source in inputs.unmatched:
+        files = source.model_dump(mode="json")["files"]
+        if not any(json.loads(version.source)["files"] == files for version in versions):  # not merely archived
+            is_awaited = kind == "weather" and "*" in str(files)
+            (context.warn if is_awaited else context.fail)(no_match_message(project, kind, source))
+    by_message: dict[str, list[str]] = {}
+    for version in sorted(current, key=lambda version: version.path):
+        for message in version.warnings:
+            by_message.setdefault(message, []).append(version.path)
+    for message, paths in by_message.items():
+        context.warn(f"{_some(paths)}: {message}")
+    _report_archived(context, [version for version in current if version.is_archived])
+
+
+def _report_archived(context: StepContext, archived: list[FileVersion]) -> None:
+    project = context.project
+    archived = [version for version in archived if version.kind != "customers_served"]
+    if unlisted := [version.path for version in archived if (project.folder / version.path).exists()]:
+        context.warn(
+            f"{_some(unlisted)}: no longer listed in the settings, but still counted. "
+            "To take a file out, use `stormline withdraw`."
+        )
+    outdated = [
+        version.path
+        for version in archived
+        if json.loads(version.source)
+        not in [json.loads(source.model_dump_json(exclude_none=True)) for source in sources_of(project, version.kind)]
+    ]
+    if outdated := [path for path in outdated if path not in unlisted]:
+        context.warn(
+            f"{_some(outdated)}: archived, and read with settings that have since changed. "
+            "To read a file again, put it back for one run."
+        )
+
+
+def _some(paths: list[str]) -> str:
+    return paths[0] + (f" and {counted(len(paths) - 1, 'other file')}" if len(paths) > 1 else "")

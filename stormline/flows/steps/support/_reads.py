@@ -1,0 +1,33 @@
+"""What several steps read."""
+
+from collections.abc import Callable
+
+import polars as pl
+
+from stormline.flows.runner import StepContext
+from stormline.warehouse import Rows, current_files
+
+# A file that is written anew each night changes these in every row, and no figure.
+SOURCE_COLUMNS = ("source_file", "source_part", "source_row", "source_file_id")
+# A later step fills these in.
+WEATHER_COLUMNS = ("weather_state", "weather_condition", "weather_station_id")
+
+OUTAGES = Rows("outages", without=(*SOURCE_COLUMNS, *WEATHER_COLUMNS, "extra"))
+OUTAGE_WEATHER = Rows("outages", only=("started_at", "region", *WEATHER_COLUMNS))
+# What is left out of these moves every night, and decides nothing.
+STATION_RANKS = Rows("region_stations", without=("distance_km",))
+WEATHER_RULES = Rows("weather_rules", without=("sample_size",))
+
+
+def files_of(*kinds: str) -> Callable[[StepContext], object]:
+    """Stands for the stored rows of these kinds of file."""
+    return lambda context: [current_files(context.warehouse, kind) for kind in kinds]
+
+
+def changed_files_of(context: StepContext, kind: str) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The file_id of each file that came, and of each that went, since the step last ran."""
+    added = [each[0] for each in current_files(context.warehouse, kind) if context.is_due(str(each[0]), each)]
+    gone = [int(part) for part in context.earlier_parts if part.isdigit() and part not in context.parts]
+    return pl.DataFrame({"file_id": added}, {"file_id": pl.Int32}), pl.DataFrame(
+        {"file_id": gone}, {"file_id": pl.Int32}
+    )

@@ -1,0 +1,142 @@
+"""Find a folder's inputs, and settings under which each can be read."""
+
+import glob
+import re
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import polars as pl
+
+from stormline._errors import StormlineError
+from stormline.intake.survey._inspection import why_held
+from stormline.intake.survey._kinds import read_as, recognise
+from stormline.readers import Reading, find_files, project_relative
+from stormline.readers.tables import AmbiguousFile, proven_order
+
+_NOT_DATA = {".pdf", ".doc", ".docx", ".md", ".png", ".jpg", ".html", ".toml", ".yaml", ".py", ".sql", ".duckdb"}
+
+
+@dataclass
+class Setting:
+    value: str
+    why: str
+    is_guess: bool = True
+
+
+@dataclass
+class Found:
+    """What is kept of a file after a trial reading."""
+
+    path: Path
+    kind: str
+    format: str
+    columns: str
+    settings: dict[str, Setting]
+    position: tuple[float, float] | None
+    has_customers: bool
+    has_customers_served: bool
+
+
+@dataclass
+class Survey:
+    folder: Path
+    found: list[Found] = field(default_factory=list)
+    left_out: dict[str, str] = field(default_factory=dict)  # by relative path: why
+
+
+def survey_folder(folder: Path, timezone: str | None, progress: Callable[[str], None]) -> Survey:
+    survey = Survey(folder)
+    for path in find_files(folder, "."):
+        name = project_relative(path, folder)
+        if path.suffix.lower() in _NOT_DATA:
+            continue
+        progress(name)
+        try:
+            if "forecast" in name.lower():
+                raise StormlineError("by its name it is a forecast, which must not be taken for history.")
+            if (kind := recognise(path)) is None:
+                raise StormlineError("its columns are not recognised. `stormline inspect` says which are missing.")
+            survey.found.append(_try_reading(path, kind, timezone or "UTC"))
+        except StormlineError as error:
+            survey.left_out[name] = str(error).removeprefix(f"{path.name}: ")
+    _share_settings(survey.found)
+    return survey
+
+
+def _try_reading(path: Path, kind: str, timezone: str) -> Found:
+    settings: dict[str, Setting] = {}
+    while True:
+        try:
+            reading = read_as(kind, path, {name: each.value for name, each in settings.items()}, timezone)
+            break
+        except AmbiguousFile as error:
+            name, value = error.guess
+            if name in settings or kind == "customers_served":
+                raise
+            settings[name] = Setting(value, str(error))
+    if held := why_held(kind, reading):
+        raise StormlineError(held)
+    # Next month's export may hold only days up to the 12th, so a proven order is worth writing down.
+    proof = reading.details.get("date order", "")
+    if (order := proven_order(proof)) and "; " not in proof:
+        settings["date_order"] = Setting(order, f"Dates in {path.name} are {proof}.", is_guess=False)
+    outages = reading.tables.get("outages")
+    return Found(
+        path,
+        kind,
+        re.sub(r" \([^()]*\)$", "", reading.details["format"].partition("; ")[0]),
+        reading.details.get("columns", ""),
+        settings,
+        _position(reading),
+        has_customers=outages is not None and outages["customers"].count() + outages["customer_id"].count() > 0,
+        has_customers_served=outages is not None and outages["customers_served"].count() > 0,
+    )
+
+
+def _position(reading: Reading) -> tuple[float, float] | None:
+    for frame in reading.tables.values():
+        if "latitude" in frame:
+            latitude, longitude = frame.select(pl.col("latitude", "longitude").median()).row(0)
+            if latitude is not None and longitude is not None:
+                return latitude, longitude
+    return None
+
+
+def _share_settings(found: list[Found]) -> None:
+    """Files with the same columns in one folder come from one system, so what one proves holds for the others."""
+    families = defaultdict(list)
+    for file in found:
+        families[file.path.parent, file.kind, file.format, file.columns].append(file)
+    for family in families.values():
+        for name in {name for file in family for name in file.settings}:
+            stated = [file.settings[name] for file in family if name in file.settings]
+            proven = [setting for setting in stated if not setting.is_guess]
+            # A guess is never pressed on a file that was read without it.
+            if proven and len({setting.value for setting in proven}) == 1:
+                for file in family:
+                    file.settings[name] = proven[0]
+
+
+def patterns_for(paths: list[Path], folder: Path) -> list[str]:
+    """The widest patterns that match these files and no others, so that later exports are picked up too."""
+    wanted = set(paths)
+    matches: dict[str, set[Path]] = {}
+    patterns: dict[str, None] = {}
+    for path in paths:
+        name = project_relative(path, folder)
+        parent = "" if path.parent == folder else f"{glob.escape(name.rpartition('/')[0])}/"
+        stem, suffix = glob.escape(re.split(r"[\d.]", path.name)[0]), glob.escape(path.suffix)
+        # A bare * beside stormline.toml would catch whatever is saved there later.
+        wide = [f"{parent}*", f"{parent}*{suffix}"] if parent else []
+        numbered = [f"{parent}{stem or '[0-9]'}*{suffix}"] if re.search(r"\d", path.name) or parent else []
+        for pattern in (*wide, *numbered):
+            if pattern not in matches:
+                matches[pattern] = set(find_files(folder, pattern))
+            if path in matches[pattern] and matches[pattern] <= wanted:
+                patterns[pattern] = None
+                break
+        else:
+            patterns[name] = None
+    return list(patterns)

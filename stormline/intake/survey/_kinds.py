@@ -1,0 +1,128 @@
+"""Tell from a file's content which kind of input it is."""
+
+import io
+import re
+from collections.abc import Mapping
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from stormline._errors import StormlineError
+from stormline.config import AssetSource, OutageSource, Source, UnitEventSource, UnitSource, WeatherSource
+from stormline.readers import Reading, read_assets, read_customers_served
+from stormline.readers.outages import read_outages
+from stormline.readers.tables import (
+    Member,
+    Table,
+    TableOptions,
+    Text,
+    data_members,
+    is_json,
+    naming_file,
+    naming_part,
+    read_member,
+    roles_among,
+    score_header,
+)
+from stormline.readers.units import is_event_log, is_unit_list, read_unit_events, read_units
+from stormline.readers.weather import is_open_meteo_json, line_format, read_weather, score_weather_header
+from stormline.transforms.validation import validate
+
+SOURCES: dict[str, type[Source]] = {
+    "outages": OutageSource,
+    "weather": WeatherSource,
+    "assets": AssetSource,
+    "customers_served": Source,
+    "unit_events": UnitEventSource,
+    "units": UnitSource,
+}
+_MEASURES = {"wind_speed", "wind_gust", "temperature", "temperature_max", "temperature_min", "precipitation"}
+_MEMBERS_TO_TRY = 5
+
+
+def _scores(headers: list[str]) -> dict[str, int]:
+    return {
+        "outages": score_header("outages", {}, headers),
+        "weather": score_weather_header({}, headers),
+        "customers_served": score_header("customers", {}, headers),
+        "assets": score_header("assets", {}, headers),
+        "unit_events": score_header("unit_events", {}, headers),
+        "units": score_header("units", {}, headers),
+    }
+
+
+def _kind_of_table(table: Table) -> str | None:
+    """Of the kinds whose essential columns are there, the one that explains the most columns."""
+    if is_event_log(table):
+        return "unit_events"
+    headers, scores = table.headers, _scores(table.headers)
+    log, weather, served, assets = (
+        roles_among(kind, headers) for kind in ("outages", "weather", "customers", "assets")
+    )
+    years = sum(re.fullmatch(r"(19|20)\d\d", header) is not None for header in headers)
+    scores["customers_served"] += years
+    has_impact = bool(log & {"customers", "customer_minutes", "cause"})
+    is_possible = {
+        "outages": "start" in log and (has_impact or (bool(log & {"end", "duration"}) and not weather & _MEASURES)),
+        "weather": scores["weather"] > len(headers) or bool(weather & _MEASURES),
+        "customers_served": ({"year", "customers_served"} <= served or bool(years)) and "start" not in log,
+        "assets": "id" in assets and bool(assets & {"length", "voltage", "in_service"}) and "cause" not in log,
+        "units": is_unit_list(table),
+    }
+    return max((kind for kind in scores if is_possible.get(kind)), key=scores.__getitem__, default=None)
+
+
+def _kind_of_member(member: Member, encoding: str | None) -> str | None:
+    if member.kind == "text":
+        text = Text(member, encoding)
+        if is_open_meteo_json(text) or (not is_json(text) and line_format(text)):
+            return "weather"
+        if not is_json(text):  # the header is in the first lines, and a log can be huge
+            head = text.head.encode()
+            member, encoding = Member(member.part, lambda: io.BytesIO(head), len(head)), None
+    tables = read_member(member, TableOptions(lambda cells: max(_scores(cells).values()), encoding))
+    kinds = set(map(_kind_of_table, tables))
+    return next((kind for kind in SOURCES if kind in kinds), None)
+
+
+def recognise(path: Path, encoding: str | None = None) -> str | None:
+    """A key of SOURCES, or None."""
+    with naming_file(path):
+        for member in data_members(path)[:_MEMBERS_TO_TRY]:
+            with naming_part(member.part):
+                if kind := _kind_of_member(member, encoding):
+                    return kind
+    return None
+
+
+def source_for(kind: str, settings: Mapping[str, object]) -> Source:
+    """A block of settings from dotted names, such as columns.start."""
+    nested: dict[str, object] = {"files": ""}
+    for name, value in settings.items():
+        table, _, entry = name.partition(".")
+        earlier = nested.get(table)
+        nested[table] = {**(earlier if isinstance(earlier, dict) else {}), entry: value} if entry else value
+    try:
+        return SOURCES[kind].model_validate(nested)
+    except ValidationError as error:
+        problem = error.errors()[0]
+        if problem["type"] == "extra_forbidden":
+            known = ", ".join(name for name in SOURCES[kind].model_fields if name != "files")
+            raise StormlineError(f"{problem['loc'][0]} is not a setting for {kind}. Use: {known}.") from None
+        raise StormlineError(f"{problem['loc'][0]}: {problem['msg'].removeprefix('Value error, ')}.") from None
+
+
+def read_as(kind: str, path: Path, settings: Mapping[str, object], timezone: str | None) -> Reading:
+    """The rows that a run would accept, with the default limits."""
+    source = source_for(kind, settings)
+    if isinstance(source, OutageSource):
+        reading = read_outages(path, source, timezone)
+    elif isinstance(source, WeatherSource):
+        reading = read_weather(path, source, timezone)
+    elif isinstance(source, UnitEventSource):
+        reading = read_unit_events(path, source, timezone)
+    elif isinstance(source, UnitSource):
+        reading = read_units(path, source)
+    else:
+        reading = read_assets(path, source) if isinstance(source, AssetSource) else read_customers_served(path)
+    return validate(reading).reading

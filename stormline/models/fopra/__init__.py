@@ -1,0 +1,22 @@
+"""Forecast failure rates, and the cheapest repair plan."""
+
+from typing import TYPE_CHECKING
+
+from stormline._door import load_on_use
+
+if TYPE_CHECKING:
+    from stormline.models.fopra._dmarm import RepairCosts, RepairPlan, RepairProblem
+    from stormline.models.fopra._pram import (
+        ComponentHistory,
+        Forecast,
+        ForecastHour,
+        Prediction,
+        Slowdown,
+        WeatherHistory,
+        predict,
+    )
+    from stormline.models.fopra._repair_choices import RepairChoices, RepairRules
+    from stormline.models.fopra._repair_genetic import genetic_plan
+    from stormline.models.fopra._repair_milp import optimal_plan
+else:
+    __getattr__ = load_on_use(__name__)

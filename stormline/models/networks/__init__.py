@@ -1,0 +1,30 @@
+"""Markov, cut set and radial models of networks."""
+
+from typing import TYPE_CHECKING
+
+from stormline._door import load_on_use
+
+if TYPE_CHECKING:
+    from stormline.models.networks._cut_sets import minimal_cut_sets, minimal_only
+    from stormline.models.networks._damage import DamageFunction, load_by_sector
+    from stormline.models.networks._indices import Indices, LoadPoints
+    from stormline.models.networks._markov import (
+        DependentOutage,
+        MarkovResult,
+        check_size,
+        solve_markov,
+        without_weather,
+    )
+    from stormline.models.networks._meshed import CutSetResult, MeshedResult, analyse_meshed, solve_cut_sets
+    from stormline.models.networks._network import Branch, Load, Network, Tie
+    from stormline.models.networks._radial import (
+        RadialResult,
+        analyse_radial,
+        bunched_failures,
+        feeder_loads,
+        radial_load_points,
+        switching_by_state,
+    )
+    from stormline.models.networks._zones import Zones, find_zones
+else:
+    __getattr__ = load_on_use(__name__)

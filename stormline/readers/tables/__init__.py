@@ -1,0 +1,42 @@
+"""Any table as text, and its numbers, times and column names."""
+
+from typing import TYPE_CHECKING
+
+from stormline._door import load_on_use
+
+if TYPE_CHECKING:
+    from stormline.readers.tables._clock import from_standard_time, localise, localise_series, zone_in_header
+    from stormline.readers.tables._columns import Columns, roles_among, score_header, stated_unit
+    from stormline.readers.tables._files import (
+        conform,
+        data_members,
+        merge_details,
+        naming_part,
+        raw_text_of,
+        read_member,
+        read_tables,
+    )
+    from stormline.readers.tables._limits import Unreadable
+    from stormline.readers.tables._members import AmbiguousFile, Member, naming_file
+    from stormline.readers.tables._names import key, listed, quoted, snake_case, words
+    from stormline.readers.tables._notes import RowNotes
+    from stormline.readers.tables._numbers import MISSING, blank_missing, noting_thousands, parse_numbers
+    from stormline.readers.tables._simple import number_column, read_small_table
+    from stormline.readers.tables._table import Table, TableOptions, drop_notes
+    from stormline.readers.tables._text import Text
+    from stormline.readers.tables._time_parts import join_date_and_clock
+    from stormline.readers.tables._times import TimeRules, parse_stamps, proven_order
+    from stormline.readers.tables._typed import fetch_from_cells, is_json, load_json
+    from stormline.readers.tables._values import (
+        YES_OR_NO,
+        length_unit,
+        parse_choice,
+        parse_counts,
+        parse_label,
+        parse_length_km,
+        parse_name,
+        parse_voltage_kv,
+        without_unit,
+    )
+else:
+    __getattr__ = load_on_use(__name__)

@@ -1,0 +1,174 @@
+"""A table of text, whatever file it came from, and how its header is found."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+import polars as pl
+
+from stormline.readers._frames import REJECTED
+from stormline.readers.tables._names import key, tidy
+
+# How many of a row's cells are column names that the caller knows.
+HeaderScore = Callable[[list[str]], int]
+_CERTAIN_SCORE = 4
+_SAMPLE_ROWS = 2000
+_UNIT = re.compile(
+    r"units?|s|secs?|seconds|mins?|minutes|h|hrs?|hours|kv|k?va|mw|km|miles|mm|cm|in|m/s|km/h|mph|kts?|knots|hpa|%|"
+    r"°[cf]?|deg ?[cf]?|count|number|text|date|time|utc|local( time)?|.*(yy|hh?:mm).*",
+    re.IGNORECASE,
+)
+_TOTAL = re.compile(r"\W*((grand|sub)[ -]?)?(totals?|totaux|totale|sum|summe|gesamt|soma|average|count)\b", re.I)
+
+
+@dataclass(frozen=True)
+class TableOptions:
+    score: HeaderScore = lambda cells: 0
+    encoding: str | None = None
+    sheets: tuple[str, ...] | None = None
+    # Given the headers, those worth keeping: some station files have hundreds.
+    select: Callable[[list[str]], list[str]] | None = None
+
+
+@dataclass(frozen=True)
+class Table:
+    """Cells are trimmed text, and null where blank. `rows` holds the source row of each."""
+
+    part: str | None
+    cells: pl.DataFrame
+    rows: pl.Series
+    fetch: Callable[[pl.Series], pl.Series]
+    format: str
+    separator: str | None = None
+    preamble: list[list[str]] = field(default_factory=list)
+    units: dict[str, str] = field(default_factory=dict)
+    broken: dict[int, str] = field(default_factory=dict)  # rows that could not be split into cells, and why
+    short_rows: list[int] = field(default_factory=list)
+    skipped: dict[int, str] = field(default_factory=dict)  # lines under the header that are not data
+    warnings: list[str] = field(default_factory=list)
+    # Workbooks, Parquet and JSON hold true numbers, which are written out with a decimal point.
+    has_typed_numbers: bool = False
+    decimal_by_counts: Literal[".", ","] | None = None  # as the thousands in a column of whole numbers show
+    freed_samples: tuple[pl.Series, ...] = ()
+
+    @property
+    def headers(self) -> list[str]:
+        return self.cells.columns
+
+    def samples(self) -> list[pl.Series]:
+        """The first values of each column, also of those that were freed."""
+        return [*self.freed_samples, *(column.drop_nulls().head(_SAMPLE_ROWS) for column in self.cells)]
+
+    def freeing(self, headers: list[str]) -> "Table":
+        """Less columns that have been read, whose text would only take up memory."""
+        samples = [self.cells[header].drop_nulls().head(_SAMPLE_ROWS) for header in headers]
+        return replace(self, cells=self.cells.drop(headers), freed_samples=(*self.freed_samples, *samples))
+
+    def without(self, positions: Iterable[int], why: str) -> "Table":
+        dropped = list(positions)
+        if not dropped:
+            return self
+        keep = pl.repeat(True, self.cells.height, eager=True).scatter(dropped, False)
+        skipped = self.skipped | dict.fromkeys(self.rows.gather(dropped), why)
+        return replace(self, cells=self.cells.filter(keep), rows=self.rows.filter(keep), skipped=skipped)
+
+    def rejected(self, reasons: pl.Series | None = None) -> pl.DataFrame:
+        """The broken rows, and those for which `reasons` (one per row of cells) is not null."""
+        found = dict(self.broken)
+        if reasons is not None and reasons.null_count() < len(reasons):
+            found.update(zip(self.rows.filter(reasons.is_not_null()), reasons.drop_nulls(), strict=True))
+        if not found:
+            return REJECTED.to_frame()
+        rows = pl.Series(sorted(found), dtype=pl.Int64)
+        columns = [[self.part] * len(rows), rows, [found[row] for row in rows], self.fetch(rows)]
+        return pl.DataFrame(dict(zip(REJECTED, columns, strict=True)), schema=REJECTED)
+
+    def describe_skipped(self) -> str:
+        shown = [f"row {row} ({why})" for row, why in sorted(self.skipped.items())]
+        return ", ".join(shown[:8]) + (f" and {len(shown) - 8} more" if len(shown) > 8 else "")
+
+
+def find_header(rows: Iterable[list[str]], score: HeaderScore) -> tuple[int, tuple[int, int]]:
+    """The index of the header among a table's first rows, and how convincing it is."""
+    seen: list[list[str]] = []
+    best, best_score = 0, 0
+    for index, cells in enumerate(rows):
+        seen.append(cells)
+        if (points := score(cells)) > best_score:
+            best, best_score = index, points
+        if best_score >= _CERTAIN_SCORE and index >= best + 2:
+            break
+    filled = [sum(bool(cell.strip()) for cell in cells) for cells in seen]
+    if not any(filled):
+        return 0, (0, 0)
+    if best_score < 2:
+        # With no names to go by, it is the first row as full as the rows usually are.
+        usual = max(Counter(count for count in filled if count).items(), key=lambda pair: pair[0] * pair[1])[0]
+        best = next(index for index, count in enumerate(filled) if count >= min(usual, max(2, 0.75 * usual)))
+    agreeing = sum(len(cells) == len(seen[best]) for cells in seen[best : best + 3])
+    return best, (best_score, agreeing * (filled[best] - 1))
+
+
+def trimmed(cells: pl.DataFrame) -> pl.DataFrame:
+    text = pl.all().str.strip_chars()
+    return cells.select(pl.when(text.str.len_bytes() > 0).then(text).name.keep())
+
+
+def drop_furniture(table: Table, header: list[str]) -> Table:
+    """Remove blank rows, repeats of the title and header, and a units row. `header` is aligned with the columns."""
+    cells = table.cells
+    if not cells.width or not cells.height:
+        return table
+    if all(cells.null_count().row(0)):
+        filled = cells.select(pl.any_horizontal(pl.all().is_not_null())).to_series()
+        table = replace(table, cells=cells.filter(filled), rows=table.rows.filter(filled))
+    named = [(position, key(name)) for position, name in enumerate(header) if key(name)]
+    if len(named) > 1:
+        position = named[0][0]
+        suspects = table.cells.to_series(position).str.contains_any(
+            [tidy(header[position])], ascii_case_insensitive=True
+        )
+        repeats = []
+        if suspects.any():
+            second = table.cells.to_series(named[1][0])
+            suspects &= second.str.contains_any([tidy(header[named[1][0]])], ascii_case_insensitive=True)
+            for index in suspects.arg_true():
+                row = table.cells.row(index)
+                if all(key(row[column] or "") == name for column, name in named):
+                    repeats.append(index)
+        table = table.without(repeats, "repeated header")
+    if table.cells.height:
+        first = {name: cell for name, cell in table.cells.row(0, named=True).items() if cell}
+        texts = [cell.strip("()[] ") for cell in first.values()]
+        if not any(re.match(r"[-+]?\d", text) for text in texts) and any(map(_UNIT.fullmatch, texts)):
+            table = replace(table.without([0], "units"), units=first)
+    return table
+
+
+def drop_notes(table: Table, is_unreadable: pl.Series) -> tuple[Table, pl.Series]:
+    """Among the rows that hold no record, set aside totals, comments, repeated titles and a footer.
+
+    Returns the table and which of its former rows remain. Anything else stays, to be rejected.
+    """
+    keep = pl.repeat(True, table.cells.height, eager=True)
+    suspects = is_unreadable.arg_true()
+    if suspects.is_empty() or len(suspects) == len(keep) > 5:
+        return table, keep
+    last_record = (~is_unreadable).arg_true().last()
+    titles = {tidy(" ".join(cells)) for cells in table.preamble}
+    notes = []
+    for index, row in zip(suspects, table.cells[suspects].iter_rows(), strict=True):
+        texts = [cell for cell in row if cell]
+        line = " ".join(texts)
+        is_prose = re.search(r"[^\W\d]{2,}[ :]|[ :][^\W\d]{3,}|^end$", texts[0] if texts else "", re.I) is not None
+        is_footer = isinstance(last_record, int) and index > last_record and len(texts) <= 2 and is_prose
+        is_rule = not re.search(r"\w", line)
+        is_total = any(_TOTAL.match(text) for text in texts[:2]) and not re.search(
+            r"\d:\d\d.*\d{4}|\d{4}.*\d:\d\d", line
+        )
+        is_comment = re.match(r"#(?!\w*\d|N/A|[A-Z/0]+[!?])|//|page \d", line, re.IGNORECASE) is not None
+        if is_total or is_footer or is_rule or is_comment or tidy(line) in titles:
+            notes.append(index)
+    return table.without(notes, "total or note"), keep.scatter(notes, False) if notes else keep

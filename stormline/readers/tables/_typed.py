@@ -1,0 +1,209 @@
+"""Parquet, JSON and JSON Lines as tables of text, so that one set of rules reads every format."""
+
+import json
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any
+
+import polars as pl
+
+from stormline.readers.tables import _limits
+from stormline.readers.tables._limits import Unreadable
+from stormline.readers.tables._members import Member, join_in_memory
+from stormline.readers.tables._names import quoted, unique_headers
+from stormline.readers.tables._table import Table, drop_furniture, trimmed
+from stormline.readers.tables._text import Text
+
+_RECORDS_PER_BATCH = 50_000
+# GeoJSON and ArcGIS wrap each record's fields in one of these.
+_WRAPPERS = ("properties", "attributes", "fields")
+
+
+def fetch_from_cells(cells: pl.DataFrame, rows: pl.Series) -> Callable[[pl.Series], pl.Series]:
+    """Raw text for formats that have no lines: the row's cells, written as CSV."""
+
+    def fetch(wanted: pl.Series) -> pl.Series:
+        if wanted.is_empty() or not cells.width:
+            return pl.Series("raw", [""] * len(wanted), dtype=pl.String)
+        cell = pl.all().fill_null("")
+        escaped = '"' + cell.str.replace_all('"', '""', literal=True) + '"'
+        texts = cells[rows.search_sorted(wanted)].select(
+            pl.when(cell.str.contains('[",\n]')).then(escaped).otherwise(cell).name.keep()
+        )
+        return texts.select(raw=pl.concat_str(pl.all(), separator=",")).to_series()
+
+    return fetch
+
+
+def read_parquet(member: Member) -> Table:
+    # On a damaged file pyarrow raises an error, where polars would print a panic.
+    import pyarrow
+    import pyarrow.parquet
+
+    content = member.whole()
+    try:
+        file = pyarrow.parquet.ParquetFile(pyarrow.BufferReader(content))
+        _limits.check_columns(len(file.schema_arrow))
+        _limits.check_cells(len(file.schema_arrow) * file.metadata.num_rows)
+        stored = file.read()
+        stored.validate(full=True)
+        frame = pl.DataFrame(stored)
+        columns = [_as_text(column) for column in frame]
+    except (pyarrow.ArrowException, pl.exceptions.PolarsError, OSError, ValueError) as error:
+        raise Unreadable(f"is a damaged Parquet file ({quoted(error, 120)}). Export it again.") from None
+    cells = pl.DataFrame(dict(zip(unique_headers(frame.columns), columns, strict=True)))
+    return _numbered_table(member.part, cells, None, "Parquet")
+
+
+def _as_text(column: pl.Series) -> pl.Series:
+    kind = column.dtype
+    if isinstance(kind, pl.Datetime):
+        if kind.time_zone is None:
+            return column.dt.strftime("%Y-%m-%d %H:%M:%S%.f")
+        return column.dt.convert_time_zone("UTC").dt.strftime("%Y-%m-%dT%H:%M:%S%.fZ")
+    if isinstance(kind, pl.Duration):
+        return (column.dt.total_microseconds() / 1e6).cast(pl.String) + " s"
+    if kind.is_float():
+        # pandas stores whole numbers as floats once a column has a gap.
+        return column.fill_nan(None).cast(pl.String).str.strip_suffix(".0")
+    if kind.is_nested() or kind == pl.Binary:
+        values = [None if value is None else json.dumps(value, default=str) for value in column.to_list()]
+        return pl.Series(values, dtype=pl.String)
+    return column.cast(pl.String)
+
+
+def is_json(text: Text) -> bool:
+    return (
+        re.match(r'\s*(\{\s*["}]|\[\s*[\[{\]])', text.member.head[:2000].decode("latin-1").translate(_NOT_TEXT))
+        is not None
+    )
+
+
+_NOT_TEXT = dict.fromkeys(b"\x00\xef\xbb\xbf\xff\xfe")
+
+
+def _loads(content: str | bytes) -> Any:
+    # Numbers stay as written, so that a long id loses no digits.
+    return json.loads(content, parse_int=str, parse_float=_written_float, parse_constant=lambda _: None, strict=False)
+
+
+def _written_float(number: str) -> str:
+    return number.removesuffix(".0")
+
+
+def load_json(text: Text) -> Any:
+    """The document, or None if the file is JSON Lines."""
+    content = text.as_utf8(join_in_memory(text.unbroken()))
+    try:
+        return _loads(content)
+    except json.JSONDecodeError as error:
+        if re.match(rb"\s*\{[^\n]*\n\s*\{", content[: 2 * _limits.LINE_BYTES]):
+            return None
+        raise Unreadable(f"is not valid JSON: {error.msg} at line {error.lineno}. Export it again.") from None
+    except RecursionError:
+        raise Unreadable("is JSON nested too deeply to be a table. Export it as CSV.") from None
+
+
+def read_json(text: Text) -> Table:
+    is_lines = re.match(rb"\s*\{[^\n]*\}\s*\n\s*\{", text.member.head.removeprefix(b"\xef\xbb\xbf"))
+    document = None if is_lines else load_json(text)
+    broken: dict[int, str] = {}
+    if document is None:
+        cells, rows = _flatten_all(_json_lines(text, broken), broken)
+        table = _numbered_table(text.member.part, cells, rows, "JSON Lines")
+        return replace(table, fetch=text.fetch, broken=broken, warnings=text.warnings())
+    records = _find_records(document)
+    cells, rows = _flatten_all(enumerate(records, 1), broken)
+
+    def fetch(wanted: pl.Series) -> pl.Series:
+        return pl.Series("raw", [json.dumps(records[row - 1], ensure_ascii=True) for row in wanted], dtype=pl.String)
+
+    table = _numbered_table(text.member.part, cells, rows, "JSON")
+    return replace(table, fetch=fetch, broken=broken, warnings=text.warnings())
+
+
+def _json_lines(text: Text, broken: dict[int, str]) -> Iterator[tuple[int, Any]]:
+    for frame in text.lines():
+        for line, row in frame.iter_rows():
+            if line.strip():
+                try:
+                    yield row, _loads(line)
+                except (json.JSONDecodeError, RecursionError):
+                    broken[row] = "is not valid JSON"
+
+
+def _find_records(document: Any, depth: int = 0) -> list[Any]:
+    """A list of objects, however it is wrapped, or a table stored by column or as header and rows."""
+    if isinstance(document, list):
+        if document and all(isinstance(row, list) for row in document):
+            return [dict(zip(map(str, document[0]), row, strict=False)) for row in document[1:]]
+        return document
+    if isinstance(document.get("columns"), list) and isinstance(document.get("data"), list):
+        return _find_records([document["columns"], *document["data"]])
+    values = list(document.values())
+    lists = [value for value in values if isinstance(value, list) and value and isinstance(value[0], dict)]
+    if lists:
+        return list(document["features"]) if document.get("features") in lists else max(lists, key=len)
+    if len(values) > 1 and all(isinstance(value, list) and len(value) == len(values[0]) for value in values):
+        return [dict(zip(document, row, strict=True)) for row in zip(*values, strict=True)]
+    objects = [value for value in values if isinstance(value, dict)]
+    if len(objects) == len(values) > 1 and all(value.keys() == values[0].keys() for value in values):
+        if all(name.isdigit() for name in values[0]):
+            return [{name: column[row] for name, column in document.items()} for row in values[0]]
+        return values
+    for value in objects if depth < 3 else []:
+        if (inner := _find_records(value, depth + 1)) != [value]:
+            return inner
+    return [] if [] in values else [document]
+
+
+def _flatten(record: dict[str, Any], prefix: str, depth: int, flat: dict[str, str | None]) -> dict[str, str | None]:
+    for name, value in record.items():
+        if isinstance(value, dict) and depth < 3:
+            _flatten(value, prefix if name in _WRAPPERS else f"{prefix}{name}.", depth + 1, flat)
+        else:
+            text = value if value is None or isinstance(value, str) else json.dumps(value)
+            flat[_encodable(prefix + name)] = text and _encodable(text)
+    return flat
+
+
+def _encodable(text: str) -> str:
+    """JSON escapes can spell half of a surrogate pair, which is no character."""
+    return text if text.isascii() else text.encode(errors="replace").decode()
+
+
+def _flatten_all(records: Iterator[tuple[int, Any]], broken: dict[int, str]) -> tuple[pl.DataFrame, pl.Series]:
+    frames: list[pl.DataFrame] = []
+    rows: list[int] = []
+    batch: list[dict[str, str | None]] = []
+    names: dict[str, None] = {}
+
+    def flush() -> None:
+        _limits.check_cells(len(names) * len(rows))
+        columns = {f"c{at}": [record.get(name) for record in batch] for at, name in enumerate(names)}
+        frames.append(pl.DataFrame(columns, schema=dict.fromkeys(columns, pl.String)))
+        batch.clear()
+
+    for row, record in records:
+        if not isinstance(record, dict):
+            broken[row] = "is not a JSON object"
+        elif flat := _flatten(record, "", 0, {}):
+            batch.append(flat)
+            rows.append(row)
+            names.update(dict.fromkeys(flat))
+            _limits.check_columns(len(names))
+            if len(batch) == _RECORDS_PER_BATCH:
+                flush()
+    flush()
+    cells = pl.concat(frames, how="diagonal")
+    cells.columns = unique_headers(list(names))
+    return cells, pl.Series(rows, dtype=pl.Int64)
+
+
+def _numbered_table(part: str | None, cells: pl.DataFrame, rows: pl.Series | None, name: str) -> Table:
+    if rows is None:
+        rows = pl.int_range(1, cells.height + 1, dtype=pl.Int64, eager=True)
+    cells = trimmed(cells)
+    table = Table(part, cells, rows, fetch_from_cells(cells, rows), name, has_typed_numbers=True)
+    return drop_furniture(table, cells.columns)

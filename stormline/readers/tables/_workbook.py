@@ -1,0 +1,120 @@
+"""The sheets of an xlsx, xls, xlsb or ods workbook as tables."""
+
+import io
+import re
+import subprocess
+import sys
+import zipfile
+from collections.abc import Iterator
+
+import polars as pl
+
+from stormline.readers.tables import _limits
+from stormline.readers.tables._limits import Unreadable
+from stormline.readers.tables._members import Member, check_in_memory
+from stormline.readers.tables._names import key, listed, quoted, unique_headers
+from stormline.readers.tables._table import Table, TableOptions, drop_furniture, find_header, trimmed
+from stormline.readers.tables._typed import fetch_from_cells
+
+_XLS_BASE_BYTES = 512 * _limits.MEBIBYTE
+_XLS_SECONDS = 120
+# Opening an xls workbook parses all its sheets. Only Linux enforces the limit on memory.
+_XLS_TRIAL = """
+import sys, fastexcel
+if sys.platform == "linux":
+    import resource
+    in_use = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+    hard = resource.getrlimit(resource.RLIMIT_AS)[1]
+    wanted = in_use + int(sys.argv[1])
+    resource.setrlimit(resource.RLIMIT_AS, (wanted if hard < 0 else min(wanted, hard), hard))
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+fastexcel.read_excel(sys.stdin.buffer.read())
+"""
+
+
+def read_workbook(member: Member, options: TableOptions) -> Iterator[Table]:
+    for name, grid in _grids(member.whole(), options.sheets):
+        grid = trimmed(grid)
+        top = [[cell or "" for cell in row] for row in grid.head(_limits.LINES_ABOVE_HEADER + 1).iter_rows()]
+        if not any(any(row) for row in top):
+            continue
+        index, _ = find_header(top, options.score)
+        body = grid.slice(index + 1)
+        # Margins of empty columns are layout, not data.
+        used = [at for at, name in enumerate(top[index]) if name or body.to_series(at).null_count() < body.height]
+        header = [top[index][at] for at in used]
+        cells = body[:, used]
+        cells.columns = unique_headers(header)
+        rows = pl.int_range(index + 2, index + 2 + cells.height, dtype=pl.Int64, eager=True)
+        table = Table(
+            part=f"{member.part}/{name}" if member.part else name,
+            cells=cells,
+            rows=rows,
+            fetch=fetch_from_cells(cells, rows),
+            format="workbook",
+            preamble=top[:index],
+            has_typed_numbers=True,
+        )
+        yield drop_furniture(table, header)
+
+
+def _grids(content: bytes, sheets: tuple[str, ...] | None) -> list[tuple[str, pl.DataFrame]]:
+    import fastexcel
+
+    if content.startswith(b"PK"):
+        _check_sheet_sizes(content)
+    else:
+        _try_in_another_process(content)
+    try:
+        workbook = fastexcel.read_excel(content)
+        names = workbook.sheet_names
+        if sheets is not None:
+            wanted = {key(sheet) for sheet in sheets}
+            if not wanted & {key(name) for name in names}:
+                raise Unreadable(f"has no sheet {listed(list(sheets))}; it has {listed(names)}. Correct sheets.")
+            names = [name for name in names if key(name) in wanted]
+        grids = []
+        for name in names:
+            sheet = workbook.load_sheet(name, header_row=None, skip_rows=0, dtypes="string")
+            _limits.check_columns(sheet.width)
+            if sheet.width and sheet.height:
+                grids.append((name, sheet.to_polars()))
+        return grids
+    except (Unreadable, KeyboardInterrupt, SystemExit, MemoryError):
+        raise
+    except BaseException as error:  # a damaged workbook can make the Rust reader panic, which is no Exception
+        cause = quoted(str(error).split("\n")[0], 120)
+        raise Unreadable(f"is a damaged or password-protected workbook ({cause}). Save it again as xlsx.") from None
+
+
+def _try_in_another_process(content: bytes) -> None:
+    """An xls file has no checksum, and a damaged one can make the reader take all memory or abort the process."""
+    memory_bytes = _XLS_BASE_BYTES + 50 * len(content)
+    command = [sys.executable, "-P", "-c", _XLS_TRIAL, str(memory_bytes)]
+    try:
+        is_sound = not subprocess.run(command, input=content, capture_output=True, timeout=_XLS_SECONDS).returncode
+    except subprocess.TimeoutExpired:
+        is_sound = False
+    if not is_sound:
+        raise Unreadable("is a damaged or password-protected workbook. Save it again as xlsx.")
+
+
+def _check_sheet_sizes(content: bytes) -> None:
+    """The reader allocates a sheet's whole rectangle, so one stray far-off cell could exhaust the memory."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        check_in_memory(sum(entry.file_size for entry in archive.infolist()))
+        for name in archive.namelist():
+            if not re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
+                continue
+            try:
+                sheet = archive.read(name)
+            except (RuntimeError, ValueError) as error:
+                raise zipfile.BadZipFile(error) from None
+            # Only cells that hold something count; columns A to Z cannot reach the limit.
+            letters = set(re.findall(rb'<c r="([A-Z]{2,3})\d+"[^>/]*>', sheet))
+            last_row = re.match(rb'<c r="[A-Z]+(\d+)', sheet[max(sheet.rfind(b'<c r="', 0, sheet.rfind(b"</c>")), 0) :])
+            if letters and last_row:
+                widest = max(letters, key=lambda letter: (len(letter), letter))
+                width = sum((sign - 64) * 26**power for power, sign in enumerate(reversed(widest)))
+                _limits.check_columns(width)
+                _limits.check_cells(width * int(last_row[1]), _limits.SHEET_CELLS)

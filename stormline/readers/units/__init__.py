@@ -1,0 +1,10 @@
+"""Lists and event logs of generating units."""
+
+from typing import TYPE_CHECKING
+
+from stormline._door import load_on_use
+
+if TYPE_CHECKING:
+    from stormline.readers.units._reader import is_event_log, is_unit_list, read_unit_events, read_units
+else:
+    __getattr__ = load_on_use(__name__)

@@ -1,0 +1,82 @@
+"""NOAA's hourly Global Historical Climatology Network, in its older and newer layouts."""
+
+import re
+
+import polars as pl
+
+from stormline.readers.tables import Table
+from stormline.readers.weather._isd import one_kind_of_precipitation, standing, with_calms
+from stormline.readers.weather._present_weather import (
+    AUTOMATIC,
+    MANUAL,
+    combine,
+    finish_airport,
+    from_codes,
+    from_metar,
+)
+from stormline.readers.weather._reports import Cells, Reports, Request, TableFormat, strip_marks, within
+from stormline.readers.weather._station_time import from_parts, read_stamps, shifted_to_utc
+
+_USED = re.compile(
+    r"station(id|name)?|date|year|month|day|hour|minute|latitude|longitude|rem|remarks|"
+    r"(temperature|sealevelpressure|wind(direction|speed|gust)|precipitation|preswx(mw|au|aw)\d)"
+    r"(measurementcode|qualitycode|reporttype|sourcecode)?"
+)
+# These sources number their quality codes differently: 5 is a removed value, where elsewhere it is a passed one.
+_OTHER_CODE_SOURCES = ["220", "221", "222", "223", "347", "348"]
+
+
+def _read(table: Table, request: Request) -> Reports:
+    cells = Cells(table, request)
+
+    def is_sound(name: str, refused: str = "2367") -> pl.Expr:
+        quality = cells.text(name + "qualitycode").fill_null("")
+        is_removed = (quality == "5") & cells.text(name + "sourcecode").is_in(_OTHER_CODE_SOURCES).fill_null(False)
+        return ~quality.str.contains(f"[a-z]|^[{refused}]$") & ~is_removed
+
+    def number(name: str, refused: str = "2367") -> pl.Expr:
+        return pl.when(is_sound(name, refused)).then(cells.number(name, tidy=strip_marks).replace(-9999, None))
+
+    def weather(kind: str) -> list[pl.Expr]:
+        return [pl.when(is_sound(f"preswx{kind}{n}", "37")).then(cells.text(f"preswx{kind}{n}")) for n in (1, 2, 3)]
+
+    if cells.find("year") and cells.find("hour"):
+        clock = pl.concat_str(cells.text("hour"), cells.text("minute").fill_null("0"), separator=":")
+        wall = from_parts(cells.text("year"), cells.text("month"), cells.text("day"), clock)
+        cells.reject_because(wall.is_null(), "its year, month, day, hour and minute are not a time")
+        instant = wall.dt.replace_time_zone("UTC")
+    else:
+        stamps = read_stamps(cells, cells.find("date") or "", request)
+        instant = pl.lit(shifted_to_utc(stamps["wall"], stamps["offset_minutes"].fill_null(0)))
+    kinds = [cells.text(name + "reporttype") for name in ("precipitation", "windspeed", "temperature")]
+    is_calm = cells.text("windspeedmeasurementcode").str.contains("^C")
+    frame = cells.select(
+        station_id=cells.text("station", "stationid"),
+        station_name=cells.text("stationname"),
+        latitude=cells.number("latitude"),
+        longitude=cells.number("longitude"),
+        reported_at=instant,
+        standing=standing(pl.coalesce(kinds)),
+        metar=cells.text("rem", "remarks"),
+        wind_speed_ms=number("windspeed"),
+        is_calm=is_calm & is_sound("windspeed"),
+        wind_gust_ms=number("windgust"),
+        wind_direction_deg=within(number("winddirection"), 1, 360),
+        temperature_c=number("temperature"),
+        pressure_hpa=number("sealevelpressure"),
+        precipitation_mm=number("precipitation", "37"),
+        **combine(
+            *map(from_metar, weather("au")),
+            from_codes((text.str.extract(r"(\d\d?)$") for text in weather("mw")), MANUAL),
+            from_codes((text.str.extract(r"(\d\d?)$") for text in weather("aw")), AUTOMATIC),
+        ),
+    )
+    frame = frame.with_columns(with_calms(pl.col("wind_speed_ms"), pl.col("is_calm"), pl.col("station_id")))
+    return Reports("NOAA GHCNh", finish_airport(one_kind_of_precipitation(frame)), {"zone": "UTC"})
+
+
+def _recognises(names: set[str]) -> bool:
+    return bool(names & {"temperaturequalitycode", "windspeedqualitycode"}) and bool(names & {"date", "hour"})
+
+
+GHCNH = TableFormat(_recognises, _read, lambda name: _USED.fullmatch(name) is not None)

@@ -1,0 +1,115 @@
+"""What each format's reader hands back, and the tools that they share."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import polars as pl
+
+from stormline.config import WeatherSource
+from stormline.readers.tables import MISSING, Table, key, parse_numbers, quoted
+
+MS_PER = {"m/s": 1.0, "km/h": 1 / 3.6, "mph": 0.44704, "knots": 1852 / 3600}
+MM_PER = {"mm": 1.0, "cm": 10.0, "in": 25.4}
+HPA_PER = {"hpa": 1.0, "kpa": 10.0, "pa": 0.01, "inhg": 33.8639}
+
+# How well a report stands for its hour.
+ROUTINE, OTHER, SPECIAL = 2, 1, 0
+
+
+def celsius(degrees: pl.Expr, unit: str) -> pl.Expr:
+    return {"c": degrees, "f": (degrees - 32) / 1.8, "k": degrees - 273.15}[unit.lower()]
+
+
+@dataclass(frozen=True)
+class Request:
+    path: Path
+    source: WeatherSource
+    timezone: str | None  # the utility's
+
+
+@dataclass(frozen=True)
+class Reports:
+    """One row per input row (or per day of one), in SI units.
+
+    `frame` has source_row, station_id and `problem` (why the row is rejected, else null). A row with `reported_at`
+    (an instant) feeds the hourly table, and one with `local_date` the daily table. It may have any column of those
+    tables and of `stations`, and also `standing` (ROUTINE, OTHER or SPECIAL) and `peak_wind_ms` with `peak_wind_at`.
+    """
+
+    format: str
+    frame: pl.DataFrame
+    details: dict[str, str] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    # Airport reports give a running total for the hour; a logger's rows give an amount each.
+    sums_precipitation: bool = False
+
+
+@dataclass(frozen=True)
+class TableFormat:
+    """A format that is a table with a header. Headers are given as keys: lower case, without punctuation."""
+
+    recognises: Callable[[set[str]], bool]
+    read: Callable[[Table, Request], Reports]
+    uses: Callable[[str], bool] = lambda name: True
+
+
+@dataclass(frozen=True)
+class LineFormat:
+    """A fixed-width format, whose table has the one column `line`."""
+
+    pattern: str
+    read: Callable[[Table, Request], Reports]
+
+
+class Cells:
+    """Expressions over a table's columns, by key. A value that should be a number and is not rejects its row."""
+
+    def __init__(self, table: Table, request: Request, missing: tuple[str, ...] = ("M",)) -> None:
+        self.table = table
+        self._decimal = request.source.decimal
+        self.headers = {key(header): header for header in reversed(table.headers)}
+        self._missing = [*MISSING, *missing]
+        self._problems: list[pl.Expr] = []
+
+    def find(self, *names: str) -> str | None:
+        return next((self.headers[name] for name in names if name in self.headers), None)
+
+    def text(self, *names: str) -> pl.Expr:
+        header = self.find(*names)
+        return pl.lit(None, pl.String) if header is None else pl.col(header)
+
+    def number(self, *names: str, tidy: Callable[[pl.Expr], pl.Expr] | None = None) -> pl.Expr:
+        header = self.find(*names)
+        if header is None or self.table.cells[header].null_count() == self.table.cells.height:
+            return pl.lit(None, pl.Float64)
+        column = self.table.cells[header]
+        plain = column.cast(pl.Float64, strict=False)
+        if self._decimal != "," and plain.null_count() == column.null_count() and plain.is_finite().all():
+            return pl.lit(plain)
+        text: pl.Expr = pl.when(~pl.col(header).is_in(self._missing)).then(pl.col(header))
+        written = self.table.cells.select((tidy(text) if tidy else text).replace("", None).alias(header)).to_series()
+        numbers, is_bad = parse_numbers(written, self.table, self._decimal)
+        self.reject(pl.lit(is_bad), header, "a number")
+        return pl.lit(numbers)
+
+    def reject(self, where: pl.Expr, header: str, expected: str) -> None:
+        shown = pl.col(header).fill_null("").str.slice(0, 60).str.replace_all(r"\p{Cc}", " ")
+        text = pl.concat_str(pl.lit('"'), shown, pl.lit(f'" in column {quoted(header)} is not {expected}'))
+        self._problems.append(pl.when(where).then(text))
+
+    def reject_because(self, where: pl.Expr, reason: str) -> None:
+        self._problems.append(pl.when(where).then(pl.lit(reason)))
+
+    def select(self, **columns: pl.Expr | pl.Series) -> pl.DataFrame:
+        problem = pl.coalesce(*self._problems, pl.lit(None, pl.String))
+        return self.table.cells.select(source_row=self.table.rows, problem=problem, **columns)
+
+
+def strip_marks(text: pl.Expr) -> pl.Expr:
+    """A trace is zero. NOAA's trailing s (suspect) and V (variable) leave the number standing; * is no value."""
+    return text.str.replace(r"^[Tt]s?$", "0").str.replace(r"[sV]$", "").str.replace(r"^(\*+|VRB|M)$", "")
+
+
+def within(value: pl.Expr, low: float, high: float) -> pl.Expr:
+    return pl.when(value.is_between(low, high)).then(value)

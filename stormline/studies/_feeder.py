@@ -1,0 +1,88 @@
+"""The study of radial feeders."""
+
+import numpy as np
+
+from stormline.models.networks import RadialResult, analyse_radial, bunched_failures
+from stormline.studies._chain_study import (
+    ADDITIVE_INDICES,
+    ChainStudy,
+    DamageSettings,
+    feeder_rows,
+    index_row,
+    load_point_rows,
+    radial_notes,
+    switching_times,
+)
+from stormline.studies._markov import markov_row
+from stormline.studies._results import Row, StudyResult, rows_of
+from stormline.studies._study import Amount, StudyInputs
+from stormline.studies._system import required_network
+
+_MOST_HOURS_A_YEAR = 438  # 5 % of the time
+
+
+class FeederStudy(ChainStudy):
+    switching_hours: Amount | dict[str, Amount]
+    neighbours: tuple[tuple[str, ...], ...] | None = None
+    costs: DamageSettings | None = None
+
+    def evaluate(self, inputs: StudyInputs) -> StudyResult:
+        built = self.build(inputs)
+        network, weather = required_network(built.system, self.kind), built.weather
+        result = analyse_radial(
+            network,
+            built.components,
+            weather,
+            switching_hours=switching_times(self.switching_hours, weather),
+            damage=self.costs.damage(inputs) if self.costs else None,
+        )
+        bunched = bunched_failures(network, built.components, weather, groups=self.neighbours)
+        parts = result.by_weather if len(weather.states) > 1 else {}
+        tables = {
+            "by_weather": [
+                {"weather": state, "time_share": float(share), **_additive(index_row(part))}
+                for (state, part), share in zip(parts.items(), weather.time_shares, strict=False)
+            ],
+            "feeders": feeder_rows(result.load_points, result.feeder_loads),
+            "load_points": load_point_rows(result.load_points),
+            "components": _component_rows(result),
+            "bunched_failures": [{"name": " + ".join(group), **markov_row(each)} for group, each in bunched.items()],
+            "feeders_by_weather": [
+                {"name": row["name"], "weather": state, **_additive(row)}
+                for state, part in parts.items()
+                for row in feeder_rows(part, result.feeder_loads)
+            ],
+            "load_points_by_weather": [
+                {"name": row["name"], "weather": state, **row}
+                for state, part in parts.items()
+                for row in load_point_rows(part)
+            ],
+        }
+        notes = built.notes + radial_notes(network)
+        if bunched:
+            notes.append("Bunched failures suppose no repair in bad weather, and are not part of the other indices.")
+        warnings = []
+        if (worst := result.load_points.unavailability_hours_per_year.max()) > _MOST_HOURS_A_YEAR:
+            warnings.append(
+                f"A load is out {worst:,.0f} hours a year, so faults overlap, and taking them one at a time overstates "
+                'the indices. Check the units of the rates, or use kind = "simulation".'
+            )
+        description = f"Radial analysis of {built.summary}."
+        return StudyResult(description, index_row(result.load_points), tables, notes, warnings)
+
+
+def _additive(row: Row) -> Row:
+    return {name: row[name] for name in ADDITIVE_INDICES if name in row}
+
+
+def _component_rows(result: RadialResult) -> list[Row]:
+    """Each component's part in SAIDI, the largest first."""
+    hours, names = result.component_customer_hours, result.load_points.network.branch_names
+    if not hours.any():
+        return []
+    order = np.argsort(-hours, kind="stable")
+    return rows_of(
+        name=[names[at] for at in order],
+        saidi_hours=hours[order] / result.system.customers,
+        saidi_share=hours[order] / hours.sum(),
+    )

@@ -1,0 +1,163 @@
+"""The FOPRA study: PRAM, and then the cheapest repair plan beside the two blanket policies."""
+
+from dataclasses import replace
+from typing import ClassVar
+
+from pydantic import Field
+
+from stormline._errors import StormlineError
+from stormline.models.core import ParameterSet, unknown_name
+from stormline.models.fopra import (
+    Forecast,
+    RepairChoices,
+    RepairCosts,
+    RepairPlan,
+    RepairProblem,
+    RepairRules,
+    genetic_plan,
+    optimal_plan,
+)
+from stormline.studies._chain_study import DamageSettings
+from stormline.studies._pram import PramStudy, RepairSettings
+from stormline.studies._results import Row, StudyResult, attributes
+from stormline.studies._study import Amount, Names, Positive, StudyInputs, StudySettings
+from stormline.studies._system import System, required_network
+from stormline.studies._weather import HistorySettings
+
+_COSTS = ("total_cost", "interruption_cost", "repair_cost", "lost_revenue")
+
+
+class OwnCosts(StudySettings):
+    labour_per_hour: Amount | None = None
+    per_repair: Amount | None = None
+
+
+class CostSettings(DamageSettings):
+    labour_per_hour: Amount
+    per_repair: Amount
+    tariff_per_kwh: Amount
+    classes: dict[str, OwnCosts] = Field(default_factory=dict)
+    components: dict[str, OwnCosts] = Field(default_factory=dict)
+
+    def repair_costs(self, system: System, inputs: StudyInputs) -> RepairCosts:
+        known = {member.figures.name for member in system.members}
+        for name in sorted(set(self.classes) - known):
+            raise unknown_name(name, "the class of any component, yet it is under [costs.classes]", sorted(known))
+        own = []
+        for cost in ("labour_per_hour", "per_repair"):  # the more particular figure wins
+            by_class = {m.name: getattr(self.classes.get(m.figures.name), cost, None) for m in system.members}
+            by_name = {name: getattr(each, cost) for name, each in self.components.items()}
+            layers = (by_class, system.own_figures[cost], by_name)
+            own.append({name: value for layer in layers for name, value in layer.items() if value is not None})
+        return RepairCosts(self.damage(inputs), self.labour_per_hour, self.per_repair, self.tariff_per_kwh, *own)
+
+
+class RuleSettings(RepairSettings):
+    must_repair: Names = ()
+    must_defer: Names = ()
+    max_crew_hours: Amount | None = None
+
+
+class GeneticSettings(StudySettings):
+    seed: int = Field(default=0, ge=0)
+    population: int = Field(default=100, ge=2, le=10_000)
+    generations: int = Field(default=200, ge=0)
+    crossover: Amount = 0.5
+    mutation: Amount = 0.1
+
+
+class FopraStudy(PramStudy):
+    headline: ClassVar = ("total_cost", "saving_over_during", "saving_over_deferred", "repairs_during")
+
+    switching_hours: Amount
+    costs: CostSettings
+    repair: RuleSettings = RuleSettings()
+    genetic: GeneticSettings | None = None
+    time_limit_seconds: Positive = 60.0
+
+    def evaluate(self, inputs: StudyInputs) -> StudyResult:
+        return self.plan(inputs, self.written_forecast())
+
+    def plan(self, inputs: StudyInputs, forecast: Forecast) -> StudyResult:
+        outlook = self.outlook(inputs, forecast)
+        network = required_network(outlook.system, self.kind)
+        if not network.load_kw.any():
+            raise StormlineError("The loads have no average_load_kw, so interruptions would cost nothing. Add it.")
+        costs = self.costs.repair_costs(outlook.system, inputs)
+        problem = RepairProblem(network, outlook.prediction, costs, self.switching_hours)
+        rules = RepairRules(self.repair.must_repair, self.repair.must_defer, self.repair.max_crew_hours)
+        result = self.describe(outlook)
+        plans = {
+            "during": problem.evaluate(problem.blanket(True)),
+            "deferred": problem.evaluate(problem.blanket(False)),
+        }
+        facts: dict[str, Row] = {name: {} for name in ("during", "deferred", "optimal", "genetic")}
+        if inputs.central:  # the plan is made once, so a draw prices that plan rather than finding its own
+            for row in inputs.central.tables["plans"][2:]:
+                plans[row["name"]] = problem.evaluate(problem.flags(row["repair_during"]))
+        else:
+            search = optimal_plan(problem, rules, time_limit_seconds=self.time_limit_seconds)
+            plans["optimal"] = search.plan
+            facts["optimal"] = attributes(search, "is_proven_optimal", "optimality_gap")
+            if not search.is_proven_optimal:
+                result.warnings.append(
+                    f"The plan is the best found, not proven the cheapest: one may be up to "
+                    f"{100 * (search.optimality_gap or 0):.2g} % cheaper. Raise time_limit_seconds."
+                )
+            if self.genetic:
+                plans["genetic"] = genetic_plan(problem, rules, **dict(self.genetic)).plan
+            choices = RepairChoices(problem, rules)
+            for name, plan in plans.items():
+                facts[name]["meets_rules"] = choices.is_allowed(problem.flags(plan.repair_during))
+        best, chosen = plans["optimal"], set(plans["optimal"].repair_during)
+        summary = {"total_cost": best.total_cost, "repairs_during": len(chosen)}
+        summary |= {f"saving_over_{name}": plans[name].total_cost - best.total_cost for name in ("during", "deferred")}
+        for row in result.tables["components"]:
+            row["is_repaired_during"] = row["name"] in chosen
+        for row, hours in zip(
+            result.tables["load_points"], best.load_points.unavailability_hours_per_year.tolist(), strict=True
+        ):
+            row["effective_hours_per_year_optimal"] = hours
+        result.notes.append("Costs and savings are effective ones: for that year, not for the forecast period.")
+        return replace(
+            result,
+            description=f"Repair plan for {result.description}",
+            system=summary | result.system,
+            tables={"plans": [_plan_row(name, plan) | facts[name] for name, plan in plans.items()]} | result.tables,
+        )
+
+
+def plan_repairs(
+    study: FopraStudy, inputs: StudyInputs, parameter_set: ParameterSet, forecast: Forecast
+) -> StudyResult:
+    """The study's network, costs and rules under this parameter set and this forecast, in place of its own.
+
+    Pass the same ``inputs`` (which hold the study's folder) for each day, so that the network is read once.
+    """
+    if study.parameters is None:  # what it says by condition is about conditions of its own
+        classes = {
+            name: each.model_copy(
+                update={
+                    "failure_shares": None,
+                    "bad_share": None,
+                    "weather_dependent": each.failure_shares is not None or each.bad_share is not None,
+                    "repair_hours": None if isinstance(each.repair_hours, dict) else each.repair_hours,
+                }
+            )
+            for name, each in study.classes.items()
+        }
+        months = () if parameter_set.monthly_failure_shares else study.weather.monthly_failure_shares
+        study = study.model_copy(update={"classes": classes, "weather": HistorySettings(monthly_failure_shares=months)})
+    result = study.plan(replace(inputs, parameter_set=parameter_set), forecast)
+    result.credit(parameter_set)
+    return result
+
+
+def _plan_row(name: str, plan: RepairPlan) -> Row:
+    return {
+        "name": name,
+        **attributes(plan, *_COSTS),
+        **attributes(plan.indices, "saifi", "saidi_hours", "ens_kwh"),
+        "crew_hours_in_bad_weather": plan.crew_hours_in_bad_weather,
+        "repair_during": list(plan.repair_during),
+    }

@@ -1,0 +1,165 @@
+"""The exact Markov study, and the cut set method for meshed networks."""
+
+from dataclasses import asdict
+
+from pydantic import Field
+
+from stormline._errors import StormlineError
+from stormline.models.core import HOURS_PER_YEAR, by_state, listed, unknown_name
+from stormline.models.networks import (
+    CutSetResult,
+    DependentOutage,
+    MarkovResult,
+    analyse_meshed,
+    check_size,
+    minimal_cut_sets,
+    solve_cut_sets,
+    solve_markov,
+)
+from stormline.studies._chain_study import (
+    ChainStudy,
+    ChainSystem,
+    DamageSettings,
+    check_cut_sets,
+    index_row,
+    load_point_rows,
+    meshed_notes,
+    repair_note,
+)
+from stormline.studies._results import Row, StudyResult, attributes, rows_of
+from stormline.studies._study import Amount, Names, Positive, StudyInputs, StudySettings
+from stormline.studies._weather import over_substates
+
+_RESULTS = ("failures_per_year", "outage_hours", "unavailability_hours_per_year", "frequency_per_year", "probability")
+
+
+class DependentSettings(StudySettings):
+    """[[dependent_outages]]"""
+
+    components: Names
+    failures_per_year: Amount
+    failure_shares: dict[str, Amount] | None = None
+    repair_hours: Positive | dict[str, Positive] | None = None
+
+    def outage(self, built: ChainSystem) -> DependentOutage:
+        chain, shares, given = built.recorded_weather, self.failure_shares, self.repair_hours
+        if shares is not None:
+            shares = over_substates(shares, chain.states, is_split=True)
+        hours = None
+        if given is not None:
+            spread = over_substates(given, chain.states) if isinstance(given, dict) else given
+            pairs = zip(by_state(spread, chain.states, "repair_hours"), built.repair_factors, strict=True)
+            hours = tuple(each * factor for each, factor in pairs)
+        return DependentOutage(self.components, chain.failure_rates(self.failures_per_year, shares), hours)
+
+
+class MarkovStudy(ChainStudy):
+    cut_sets: tuple[tuple[str, ...], ...] = ()
+    load: str | None = None
+    repair_in_bad_weather: bool = False
+    dependent_outages: tuple[DependentSettings, ...] = ()
+    at_hours: tuple[Amount, ...] = ()
+    starting_weather: str | None = None
+
+    def evaluate(self, inputs: StudyInputs) -> StudyResult:
+        built = self.build(inputs)
+        cut_sets, notes = self._cut_sets(built)
+        result = solve_markov(
+            built.components,
+            built.weather,
+            cut_sets=cut_sets,
+            repair_in_bad_weather=self.repair_in_bad_weather,
+            dependent_outages=[each.outage(built) for each in self.dependent_outages],
+            at_hours=self.at_hours,
+            starting_weather=self.starting_weather,
+        )
+        system = markov_row(result) | attributes(result, "mean_time_to_failure_years", "state_count")
+        system |= {f"approximate_{name}": getattr(result.approximate, name) for name in _RESULTS[:3]}
+        tables = {
+            "weather": rows_of(weather=built.weather.states, time_share=built.weather.time_shares),
+            "time_specific": [{"name": f"{each.hours:g} h", **asdict(each)} for each in result.time_specific],
+        }
+        notes = built.notes + notes + repair_note(built, self.repair_in_bad_weather)
+        return StudyResult(f"Exact Markov model of {built.summary}.", system, tables, notes)
+
+    def _cut_sets(self, built: ChainSystem) -> tuple[list[tuple[str, ...]], list[str]]:
+        network = built.system.network
+        if network is None or self.cut_sets:
+            if self.load is not None:
+                raise StormlineError("load chooses among the loads of a network. Remove it, or give a network.")
+            return list(self.cut_sets), check_cut_sets(self.cut_sets, built)
+        if self.load is None:  # before a long search for cut sets
+            check_size(sum(any(each.failures_per_year) for each in built.components), len(built.weather.states))
+        by_load = minimal_cut_sets(network, len(network.branches))
+        if self.load is not None:
+            if self.load not in by_load:
+                raise unknown_name(self.load, "a load of the network", by_load)
+            by_load = {self.load: by_load[self.load]}
+        note = f"The system is down while {'any of ' * (len(by_load) > 1)}{listed(by_load)} has no supply."
+        return [cut for cuts in by_load.values() for cut in cuts], [note, *meshed_notes(network)]
+
+
+class MeshedStudy(ChainStudy):
+    cut_sets: tuple[tuple[str, ...], ...] = ()
+    max_order: int = Field(default=3, ge=1)
+    repair_in_bad_weather: bool = False
+    costs: DamageSettings | None = None
+
+    def evaluate(self, inputs: StudyInputs) -> StudyResult:
+        built = self.build(inputs)
+        network = built.system.network
+        description = f"Markov cut set method for {built.summary}."
+        notes = built.notes + repair_note(built, self.repair_in_bad_weather)
+        if network is None or self.cut_sets:
+            notes += check_cut_sets(self.cut_sets, built)
+            if self.costs:
+                raise StormlineError("[costs] needs the loads of a network. Remove it, or give a network.")
+            bounds = solve_cut_sets(
+                self.cut_sets, built.components, built.weather, repair_in_bad_weather=self.repair_in_bad_weather
+            )
+            system = attributes(bounds, *_RESULTS) | _bounds(bounds)
+            return StudyResult(description, system, {"cut_sets": _cut_set_rows("", bounds)}, notes)
+        result = analyse_meshed(
+            network,
+            built.components,
+            built.weather,
+            max_order=self.max_order,
+            repair_in_bad_weather=self.repair_in_bad_weather,
+            damage=self.costs.damage(inputs) if self.costs else None,
+        )
+        loads = zip(load_point_rows(result.load_points), result.by_load.values(), strict=True)
+        tables = {
+            "load_points": [row | _bounds(bounds) for row, bounds in loads],
+            "cut_sets": [row for load, each in result.by_load.items() for row in _cut_set_rows(f"{load}: ", each)],
+        }
+        notes += [*meshed_notes(network), f"Cut sets of more than {self.max_order} components are left out."]
+        warnings = []
+        if uncut := [
+            load.name
+            for load in network.loads
+            if not result.by_load[load.name].cut_sets and load.node not in network.sources
+        ]:
+            warnings.append(
+                f"No cut set within max_order = {self.max_order} reaches {listed(uncut)}, "
+                "whose indices are therefore 0. Raise it."
+            )
+        return StudyResult(description, index_row(result.load_points), tables, notes, warnings)
+
+
+def markov_row(result: MarkovResult) -> Row:
+    return attributes(result, *_RESULTS[:3], "error_factor", *_RESULTS[3:])
+
+
+def _bounds(result: CutSetResult) -> Row:
+    lower = result.probability_lower
+    return {
+        "unavailability_hours_per_year_lower": None if lower is None else lower * HOURS_PER_YEAR,
+        **attributes(result, "frequency_per_year", "frequency_per_year_lower"),
+    }
+
+
+def _cut_set_rows(prefix: str, result: CutSetResult) -> list[Row]:
+    return [
+        {"name": prefix + " + ".join(cut), "order": len(cut), **markov_row(each)}
+        for cut, each in result.cut_sets.items()
+    ]

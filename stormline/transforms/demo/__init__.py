@@ -1,3 +1,0 @@
-"""Private: a simulated utility with known true parameters."""
-
-__all__: list[str] = []

@@ -1,0 +1,24 @@
+"""Durations, correlations, outage models and parameter sets, fitted to the record."""
+
+from typing import TYPE_CHECKING
+
+from stormline._door import load_on_use
+
+if TYPE_CHECKING:
+    from stormline.transforms.fits._areas import MIN_SHARE_SERVED, AreaRecords, pooled, with_own_assets
+    from stormline.transforms.fits._correlations import (
+        CORRELATION_TABLES,
+        CorrelationRecords,
+        correlation_tables,
+        line_length_rows,
+    )
+    from stormline.transforms.fits._daily_fits import DAILY_TABLES, daily_tables
+    from stormline.transforms.fits._durations import DURATION_TABLES, StratumDurations, fit_stratum
+    from stormline.transforms.fits._outage_model import OutageModel
+    from stormline.transforms.fits._parameter_rows import PARAMETER_TABLES, parameter_rows, parameter_tables
+    from stormline.transforms.fits._region_days import RegionDays
+    from stormline.transforms.fits._tables import Tables, finite, frame_of, in_schema, split
+    from stormline.transforms.fits._threshold_checks import THRESHOLD_TABLES, ThresholdRecords, threshold_tables
+    from stormline.transforms.fits._wind_response import WIND_STEP_MS, WindHours, hourly_wind_tables
+else:
+    __getattr__ = load_on_use(__name__)

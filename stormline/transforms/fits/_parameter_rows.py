@@ -1,0 +1,88 @@
+"""A parameter set as rows of parameter_values."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from stormline.models.core import AssetClassParameters, Estimate, ParameterSet, RepairTime
+from stormline.transforms.fits._areas import AreaRecords
+from stormline.transforms.fits._parameter_fit import fit_parameter_set
+from stormline.transforms.fits._tables import Row, Tables
+
+PARAMETER_TABLES = ("parameter_values", "store.fitted_sets")
+_SHARES = ("time_share", "failure_share")
+_RATES = ("mean_spell_hours", "outages_per_year", "rate_ratio")
+
+
+def parameter_tables(job: AreaRecords | str) -> Tables:
+    """For an area's records, or the reason why it has none."""
+    fitted = job if isinstance(job, str) else fit_parameter_set(job)
+    if isinstance(fitted, str):
+        return {"parameter_values": [{"note": fitted}]}
+    stored = {
+        "parameter_set_id": fitted.parameter_set_id,
+        "sample_size": fitted.outages_per_year.sample_size,
+        **{name: date.fromisoformat(str(fitted.inputs[name])) for name in ("first_day", "last_day")},
+        "document": fitted.model_dump_json(),
+    }
+    return {"parameter_values": parameter_rows(fitted), "store.fitted_sets": [stored]}
+
+
+def parameter_rows(fitted: ParameterSet) -> list[Row]:
+    rows = [
+        _row("all", "all", "outages_per_year", fitted.outages_per_year, " ".join(fitted.notes) or None),
+        _repair_row("all", "all", fitted.repair),
+    ]
+    for dimension, effects in (("state", fitted.states), ("condition", fitted.conditions)):
+        for effect in effects:
+            rows += [_row(dimension, effect.name, name, getattr(effect, name)) for name in _SHARES]
+            reason = "Nothing failed in normal weather." if effect.has_enough_spells else "Too few spells."
+            for name in _RATES:
+                rate = getattr(effect, name) if effect.has_enough_spells else None
+                rows.append(_row(dimension, effect.name, name, rate, if_missing=reason))
+            rows.append(_repair_row(dimension, effect.name, effect.repair))
+    states = [each.name for each in fitted.states]
+    rows += [
+        _row("transition", origin, "transitions_per_hour", rate) | {"to_state": target}
+        for origin, rates in zip(states, fitted.transitions_per_hour, strict=True)
+        for target, rate in zip(states, rates, strict=True)
+        if origin != target
+    ]
+    rows += [
+        _row("month", str(month), "failure_share", share)
+        for month, share in enumerate(fitted.monthly_failure_shares, start=1)
+    ]
+    for name, parameters in fitted.asset_classes.items():
+        rows += [row | {"asset_class": name} for row in _class_rows(parameters, fitted)]
+    return [row | {"parameter_set_id": fitted.parameter_set_id} for row in rows]
+
+
+def _class_rows(parameters: AssetClassParameters, fitted: ParameterSet) -> Iterator[Row]:
+    no_length = "The asset list does not give every length."
+    yield _row("all", "all", "failures_per_km_year", parameters.failures_per_km_year, if_missing=no_length)
+    yield _row("all", "all", "failures_per_year", parameters.failures_per_year)
+    yield _repair_row("all", "all", parameters.repair)
+    for dimension, effects in (("state", fitted.states), ("condition", fitted.conditions)):
+        for name in (each.name for each in effects):
+            yield _row(dimension, name, "failure_share", parameters.failure_shares.get(name))
+            yield _repair_row(dimension, name, parameters.repair_by_weather.get(name))
+
+
+def _repair_row(dimension: str, member: str, repair: RepairTime | None) -> Row:
+    mean, note = (repair.mean_hours, repair.note) if repair else (None, None)
+    return _row(dimension, member, "repair_mean_hours", mean, note)
+
+
+def _row(
+    dimension: str,
+    member: str,
+    parameter: str,
+    found: Estimate | None,
+    note: str | None = None,
+    if_missing: str = "Too few outages.",
+) -> Row:
+    row = {"dimension": dimension, "member": member, "parameter": parameter}
+    if found is None:
+        return row | {"note": if_missing}
+    if found.ci_low is None:
+        note = f"{note or ''} Seen in too few weeks for an interval.".lstrip()
+    return row | {"note": note, **found.model_dump(exclude={"draws"})}

@@ -1,3 +1,0 @@
-"""Private: from a weather forecast to expected outages and repair plans."""
-
-__all__: list[str] = []

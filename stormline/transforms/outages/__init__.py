@@ -1,3 +1,0 @@
-"""Private: outage log reading."""
-
-__all__: list[str] = []

@@ -1,3 +1,0 @@
-"""Private: study files and network folders in, tables of results out."""
-
-__all__: list[str] = []

@@ -1,3 +1,0 @@
-"""Private: station file reading."""
-
-__all__: list[str] = []

@@ -1,0 +1,42 @@
+"""Digests of a table's content, day by day."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from stormline.warehouse._database import Warehouse
+from stormline.warehouse._dictionary import relations
+
+# The first of these that a table has gives each row its day. An instant's is in UTC.
+_DAYS = {
+    "local_date": "local_date",
+    "observed_at": "make_timestamp(epoch_us(observed_at))::DATE",
+    "year": "make_date(year, 1, 1)",
+}
+
+
+@dataclass(frozen=True)
+class Rows:
+    """A table, or some of its columns."""
+
+    table: str
+    only: tuple[str, ...] = ()
+    without: tuple[str, ...] = ()
+
+    @property
+    def columns(self) -> list[str]:
+        names = self.only or [column.name for column in relations()[self.table].columns]
+        return [name for name in names if name not in self.without]
+
+
+def day_digests(warehouse: Warehouse, rows: Rows, undated: date) -> dict[str, str]:
+    """By ISO date, and blind to the order of rows. Rows without a day, or before ``undated``, count for that day."""
+    relation = relations()[rows.table]
+    names = {column.name for column in relation.columns}
+    day = next((sql for name, sql in _DAYS.items() if name in names), "NULL::DATE")
+    content = ", ".join(f'"{name}"' for name in rows.columns)
+    statement = f"""
+        SELECT least(greatest(day, ?::DATE), DATE '9999-12-30')::VARCHAR, hex(hash(sum(digest)))
+        FROM (SELECT {day} AS day, sum(hash(hash({content}))) AS digest FROM {relation.quoted} GROUP BY ALL)
+        GROUP BY ALL
+    """
+    return dict(warehouse.connection.execute(statement, [undated]).fetchall())

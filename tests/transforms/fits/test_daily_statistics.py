@@ -1,0 +1,116 @@
+from datetime import date
+
+import numpy as np
+import polars as pl
+import pytest
+from scipy import stats
+
+from benchmarks.interval_coverage import SETTINGS, seasonal_days
+from stormline.models.statistics._distributions import Distribution
+from stormline.transforms.fits._correlations import CorrelationRecords, correlation_tables
+from stormline.transforms.fits._daily_fits import daily_tables
+from stormline.transforms.fits._outage_model import fit_outage_model
+from stormline.transforms.fits._region_days import RegionDays
+from stormline.transforms.fits._skill import first_test_day, skill_tables
+from stormline.transforms.fits._threshold_checks import equivalent_multiplier
+from stormline.transforms.fits._wind_response import WindHours, hourly_wind_tables
+
+DAY = pl.col("local_date")
+NO_STRATA = pl.DataFrame(schema={"stratum": pl.String, "local_date": pl.Date, "forced": pl.Int64})
+
+
+@pytest.fixture(scope="module")
+def days():
+    return seasonal_days(0, 6, 1.15).with_columns(
+        bad_weather_hours=None, pressure_range_hpa=None, wind_cubic_mean_ms=None
+    )
+
+
+def test_the_test_period_does_not_reach_the_predictions(days):
+    changed = days.with_columns(pl.col("forced_outages") * pl.when(DAY.dt.year() == 2025).then(7).otherwise(1))
+    first, second = (skill_tables(RegionDays(each, SETTINGS))["forecast_test_days"] for each in (days, changed))
+    assert first["local_date"][0] == date(2025, 1, 1)
+    assert first.drop("forced_outages").equals(second.drop("forced_outages"))
+
+
+@pytest.mark.parametrize(
+    ("last", "year"), [(date(2024, 5, 11), 2023), (date(2024, 12, 10), 2023), (date(2024, 12, 31), 2024)]
+)
+def test_the_test_starts_with_the_last_complete_year(last, year):
+    assert first_test_day(pl.date_range(date(2020, 10, 22), last, eager=True)) == date(year, 1, 1)
+
+
+def test_weather_that_does_nothing_has_no_skill(days):
+    unrelated = days.with_columns(seasonal_days(1, 6)["forced_outages"])
+    storm = skill_tables(RegionDays(unrelated, SETTINGS))["forecast_skill"][-1]
+    assert storm["ci_low"] < 0.02
+    assert abs(storm["skill_vs_climatology"]) < 0.1
+
+
+def test_a_day_takes_the_richest_variant_that_it_can_and_a_record_wind_is_marked(days):
+    model = fit_outage_model(days)
+    asked = days.head(4).with_columns(
+        wind_max_ms=pl.Series([6.0, 6.0, None, 90.0]), rain_hours=pl.Series([0.0, None, 0.0, 0.0])
+    )
+    found = model.predict(asked)
+    assert found["variant"].to_list() == ["without pressure", "wind only", None, "without pressure"]
+    assert found["is_beyond_record"].to_list() == [False, False, None, True]
+    assert found["expected_outages"][2:].to_list() == [None, days["forced_outages"].max()]
+
+
+def test_a_station_with_daily_values_only_is_modelled_on_its_gusts(days):
+    tables = daily_tables(RegionDays(days.with_columns(wind_max_ms=None), SETTINGS))
+    assert tables["outage_regression"][1]["term"] == "gust_max_ms"
+    assert tables["forecast_skill"][-1]["skill_vs_climatology"] > 0.2
+
+
+def test_counts_that_never_vary_do_not_break_the_fits(days):
+    tables = daily_tables(RegionDays(days.with_columns(forced_outages=1), SETTINGS))
+    assert tables["outage_regression"][1]["rate_ratio"] == pytest.approx(1)
+    assert "nothing to improve" in tables["forecast_skill"][-1]["note"]
+
+
+@pytest.mark.parametrize(("is_southern", "months"), [(False, [5, 6, 7, 8]), (True, [11, 12, 1, 2])])
+def test_the_thunder_season_follows_the_hemisphere(days, is_southern, months):
+    seasons = (
+        days.filter(DAY.dt.month().is_in(months))
+        .group_by(DAY.dt.offset_by("-3mo").dt.year())
+        .agg(pl.col("is_thunder", "forced_outages").mean(), pl.len())
+        .filter(pl.col("len") > 110)
+    )
+    rows = correlation_tables(CorrelationRecords(days, NO_STRATA, is_southern, SETTINGS))["weather_correlations"]
+    row = pl.DataFrame(rows, infer_schema_length=None).filter(
+        variable="thunder_days", period="season_year", method="pearson"
+    )
+    assert row["sample_size"].item() == seasons.height
+    assert row["coefficient"].item() == pytest.approx(
+        stats.pearsonr(seasons["is_thunder"], seasons["forced_outages"])[0]
+    )
+
+
+def test_the_monthly_variables_count_days_above_their_limits(days):
+    january = days.head(31).with_columns(
+        wind_max_ms=pl.Series([30 / 3.6, 31 / 3.6] + [1.0] * 29),
+        snowfall_cm=pl.Series([10.0, 10.5, 22] + [0.0] * 28),
+        precipitation_mm=pl.Series([10.0, 11, 12, 30] + [0.0] * 27),
+        is_thunder=pl.int_range(31) < 4,
+        is_freezing_rain=None,
+    )
+    (month,) = correlation_tables(CorrelationRecords(january, NO_STRATA, False, SETTINGS))["monthly_weather"].to_dicts()
+    assert [month[name] for name in month if name.endswith("_days")] == [4, 1, None, 2, 3]
+    assert (month["snowfall_max_cm"], month["precipitation_max_mm"]) == (22, 30)
+
+
+@pytest.mark.parametrize(("rise", "expected"), [(5, 12.0), (1, None)])
+def test_a_limit_is_suggested_only_where_the_rate_rises(rise, expected):
+    hours = pl.DataFrame({"block": np.repeat(np.arange(100), 30), "step": np.tile(np.arange(30), 100), "hours": 5})
+    hours = hours.with_columns(outages=np.random.default_rng(0).poisson(np.where(hours["step"] >= 24, rise, 1)))
+    (row,) = hourly_wind_tables(WindHours(hours, (("adverse", 8.0),), SETTINGS))["suggested_weather_thresholds"]
+    assert row.get("wind_speed_ms") == expected
+
+
+@pytest.mark.parametrize(
+    ("name", "shape", "expected"), [("weibull", 0.5, 1.72), ("weibull", 3, 1.72), ("lognormal", 1.3, 2.5)]
+)
+def test_the_equivalent_multiplier(name, shape, expected):
+    assert equivalent_multiplier(Distribution(name, shape, 7.0), 2.5) == pytest.approx(expected, abs=0.005)
