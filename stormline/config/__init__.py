@@ -7,10 +7,10 @@ from stormline._door import load_on_use
 if TYPE_CHECKING:
     from stormline.config._analysis import CONDITIONS, StatisticsSettings, WeatherLevel, WeatherStateSettings
     from stormline.config._base import Settings, check_timezone, settings_at
+    from stormline.config._forecast import ForecastSettings
     from stormline.config._project import (
         CUSTOMERS_FROM_LOG,
         SETTINGS_FILE,
-        ForecastSettings,
         IndexSettings,
         Project,
         ScheduleSettings,
@@ -19,13 +19,12 @@ if TYPE_CHECKING:
         warehouse_path,
     )
     from stormline.config._sources import (
-        WEATHER_COLUMNS,
         AssetSource,
         CauseSettings,
         OutageSource,
         Source,
-        WeatherSource,
     )
     from stormline.config._units import EVENT_CATEGORIES, UNIT_COLUMNS, GenerationSettings, UnitEventSource, UnitSource
+    from stormline.config._weather import WEATHER_COLUMNS, WeatherSource
 else:
     __getattr__ = load_on_use(__name__)

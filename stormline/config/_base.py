@@ -1,10 +1,12 @@
 """What every table of settings has in common."""
 
+import difflib
 from collections.abc import Iterable, Iterator
 from typing import Annotated, Any, get_args
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pydantic import AfterValidator, BaseModel, ConfigDict
+from pydantic_core import ErrorDetails
 
 
 class Settings(BaseModel):
@@ -37,3 +39,18 @@ def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
         yield annotation
     for inner in get_args(annotation):
         yield from _models_in(inner)
+
+
+def describe_problem(problem: ErrorDetails, model: type[BaseModel]) -> str:
+    location = problem["loc"]
+    name = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in location).lstrip(".")
+    if problem["type"] == "missing":
+        return f"{name} is missing. Add it."
+    if problem["type"] == "extra_forbidden":
+        known = settings_at(model, map(str, location[:-1]))
+        close = difflib.get_close_matches(str(location[-1]), known, n=1)
+        return f"{name} is not a setting. " + (f"Did you mean {close[0]}?" if close else f"Use: {', '.join(known)}.")
+    if problem["type"] == "tuple_type" and len(location) == 1:
+        return f"{name} must be written with double brackets: [[{name}]]."
+    message = problem["msg"].removeprefix("Value error, ").rstrip(".")
+    return f"{name}: {message}." if isinstance(problem["input"], dict) else f"{name} = {problem['input']!r}: {message}."

@@ -1,21 +1,21 @@
 """A project folder and its stormline.toml."""
 
-import difflib
 import tomllib
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, ValidationError, model_validator
-from pydantic_core import ErrorDetails
 
 from stormline._errors import StormlineError
 from stormline._text import parse_toml, read_typed_text
 from stormline.config._analysis import StatisticsSettings, WeatherStateSettings
-from stormline.config._base import Settings, TimeZoneName, settings_at
-from stormline.config._sources import AssetSource, CauseSettings, OutageSource, WeatherSource
+from stormline.config._base import Settings, TimeZoneName, describe_problem
+from stormline.config._forecast import ForecastSettings
+from stormline.config._sources import AssetSource, CauseSettings, OutageSource
 from stormline.config._units import GenerationSettings, UnitEventSource, UnitSource
+from stormline.config._weather import WeatherSource
 
 SETTINGS_FILE = "stormline.toml"
 CUSTOMERS_FROM_LOG = "log"
@@ -79,32 +79,6 @@ class ScheduleSettings(Settings):
     run_stale_after_hours: float = Field(default=48, gt=0)
     outages_stale_after_days: float | None = Field(default=None, gt=0)
     weather_stale_after_days: float | None = Field(default=None, gt=0)
-
-
-class ForecastSettings(Settings):
-    folder: str | None = None
-    region: str | None = None
-    study: str | None = None
-    stale_after_hours: float = Field(default=36, gt=0)
-    # For a plain table that does not settle these itself, as under [[weather]].
-    timezone: TimeZoneName | None = None
-    date_order: Literal["dmy", "mdy", "ymd"] | None = None
-    time_format: str | None = None
-    decimal: Literal[".", ","] | None = None
-    encoding: str | None = None
-    columns: dict[str, str] = Field(default_factory=dict)
-    units: dict[str, str] = Field(default_factory=dict)
-
-    def table_source(self, name: str) -> WeatherSource:
-        return WeatherSource(files=name, **self.model_dump(include=set(WeatherSource.model_fields)))
-
-    @model_validator(mode="after")
-    def _table_settings_are_valid(self) -> Self:
-        try:
-            self.table_source("")
-        except ValidationError as error:
-            raise ValueError(_describe(error.errors()[0])) from None
-        return self
 
 
 def _one_or_several(value: object) -> object:
@@ -171,7 +145,7 @@ def load_project(folder: Path | str) -> Project:
     try:
         return Project(folder, ProjectSettings.model_validate(_read_toml(path)))
     except ValidationError as error:
-        problems = "\n".join(f"  {_describe(problem)}" for problem in error.errors())
+        problems = "\n".join(f"  {describe_problem(problem, ProjectSettings)}" for problem in error.errors())
         raise StormlineError(f"{path} needs correcting:\n{problems}") from None
 
 
@@ -182,18 +156,3 @@ def _read_toml(path: Path) -> dict[str, Any]:
         raise StormlineError(
             f'{path} is not valid TOML: {error}. Text needs "quotes", and paths need forward slashes.'
         ) from None
-
-
-def _describe(problem: ErrorDetails) -> str:
-    location = problem["loc"]
-    name = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in location).lstrip(".")
-    if problem["type"] == "missing":
-        return f"{name} is missing. Add it."
-    if problem["type"] == "extra_forbidden":
-        known = settings_at(ProjectSettings, map(str, location[:-1]))
-        close = difflib.get_close_matches(str(location[-1]), known, n=1)
-        return f"{name} is not a setting. " + (f"Did you mean {close[0]}?" if close else f"Use: {', '.join(known)}.")
-    if problem["type"] == "tuple_type" and len(location) == 1:
-        return f"{name} must be written with double brackets: [[{name}]]."
-    message = problem["msg"].removeprefix("Value error, ").rstrip(".")
-    return f"{name}: {message}." if isinstance(problem["input"], dict) else f"{name} = {problem['input']!r}: {message}."

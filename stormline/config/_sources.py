@@ -12,20 +12,6 @@ OUTAGE_COLUMNS = (
     *("voltage", "length", "kva", "mw", "planned", "loss_of_supply", "terminal", "latitude", "longitude"),
 )
 ASSET_COLUMNS = ("id", "class", "region", "voltage", "length", "customers_served", "in_service", "retired")
-_MEASURES = {
-    "wind_speed": ("m/s", "km/h", "mph", "knots"),
-    "wind_gust": ("m/s", "km/h", "mph", "knots"),
-    "temperature": ("C", "F", "K"),
-    "temperature_max": ("C", "F", "K"),
-    "temperature_min": ("C", "F", "K"),
-    "pressure": ("hPa", "kPa", "Pa", "inHg"),
-    "precipitation": ("mm", "cm", "in"),
-    "snowfall": ("mm", "cm", "in"),
-}
-WEATHER_COLUMNS = (
-    *("time", "date", "station", "latitude", "longitude", "wind_direction", *_MEASURES),
-    *("weather", "thunder", "freezing_rain", "snow", "rain"),
-)
 _TIME_FORMS = (
     *("serial", "epoch_seconds", "epoch_milliseconds", "epoch_microseconds", "epoch_nanoseconds"),
     *("yyyymmdd", "yymmdd"),
@@ -55,7 +41,7 @@ TransmissionCategory = Literal[
 WeatherKind = Literal["lightning", "wind", "precipitation"]
 
 
-def _keys_among(allowed: tuple[str, ...]) -> AfterValidator:
+def keys_among(allowed: tuple[str, ...]) -> AfterValidator:
     def check(columns: dict[str, str]) -> dict[str, str]:
         for name in columns:
             if name not in allowed:
@@ -79,13 +65,6 @@ def _check_time_format(text: str) -> str:
     return text
 
 
-def _check_units(units: dict[str, str]) -> dict[str, str]:
-    for name, unit in units.items():
-        if unit.lower() not in map(str.lower, _MEASURES[name]):
-            raise ValueError(f'"{unit}" is not a unit of {name}. Use one of: {", ".join(_MEASURES[name])}')
-    return units
-
-
 class Source(Settings):
     files: str | tuple[str, ...]
     timezone: TimeZoneName | None = None
@@ -102,31 +81,15 @@ class _NetworkSource(Source):
 
 
 class OutageSource(_NetworkSource):
-    columns: Annotated[dict[str, str], _keys_among(OUTAGE_COLUMNS)] = Field(default_factory=dict)
+    columns: Annotated[dict[str, str], keys_among(OUTAGE_COLUMNS)] = Field(default_factory=dict)
     duration_unit: Literal["seconds", "minutes", "hours", "days"] | None = None
     # Outages are matched across files only within one log; a higher priority wins the match.
     log: str = ""
     priority: int = 0
 
 
-class WeatherSource(Source):
-    regions: tuple[str, ...] | None = None
-    station_id: Annotated[str, Field(min_length=1)] | None = None
-    latitude: Annotated[float, Field(ge=-90, le=90)] | None = None
-    longitude: Annotated[float, Field(ge=-180, le=180)] | None = None
-    # For GHCN-Daily CSV files, which do not state theirs.
-    unit_system: Literal["metric", "imperial", "tenths"] | None = None
-    # The rest describe a table in no known format.
-    columns: Annotated[dict[str, str], _keys_among(WEATHER_COLUMNS)] = Field(default_factory=dict)
-    units: Annotated[dict[str, str], _keys_among(tuple(_MEASURES)), AfterValidator(_check_units)] = Field(
-        default_factory=dict
-    )
-    missing_values: tuple[float, ...] = ()
-    standard_time: bool = False
-
-
 class AssetSource(_NetworkSource):
-    columns: Annotated[dict[str, str], _keys_among(ASSET_COLUMNS)] = Field(default_factory=dict)
+    columns: Annotated[dict[str, str], keys_among(ASSET_COLUMNS)] = Field(default_factory=dict)
 
 
 class CauseRule(Settings):

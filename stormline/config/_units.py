@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from stormline.config._base import Settings
-from stormline.config._sources import Source, _keys_among
+from stormline.config._sources import Source, keys_among
 
 UNIT_COLUMNS = ("id", "capacity", "class", "region", "in_service", "retired")
 EVENT_COLUMNS = (
@@ -34,11 +34,11 @@ def _check_event_types(codes: dict[str, str]) -> dict[str, str]:
 
 
 class UnitSource(Source):
-    columns: Annotated[dict[str, str], _keys_among(UNIT_COLUMNS)] = Field(default_factory=dict)
+    columns: Annotated[dict[str, str], keys_among(UNIT_COLUMNS)] = Field(default_factory=dict)
 
 
 class UnitEventSource(Source):
-    columns: Annotated[dict[str, str], _keys_among(EVENT_COLUMNS)] = Field(default_factory=dict)
+    columns: Annotated[dict[str, str], keys_among(EVENT_COLUMNS)] = Field(default_factory=dict)
     duration_unit: Literal["seconds", "minutes", "hours", "days"] | None = None
     event_types: Annotated[dict[str, str], AfterValidator(_check_event_types)] = Field(default_factory=dict)
     priority: int = 0

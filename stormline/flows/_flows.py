@@ -15,6 +15,7 @@ from prefect.client.schemas.objects import State
 
 from stormline._faults import is_passing_fault
 from stormline.config import load_project, warehouse_path
+from stormline.flows._garbage import rare_garbage_collection
 from stormline.flows.runner import PartlyFailedError, describe, project_mappers, recorded_failure
 
 Result = TypeVar("Result")
@@ -30,7 +31,7 @@ def nightly(project: str | Path = ".") -> dict[str, Any]:
     try:
         with recorded_failure(warehouse_path(Path(project))):
             loaded = load_project(project)
-        with project_mappers(loaded) as mappers:
+        with rare_garbage_collection(), project_mappers(loaded) as mappers:
             from stormline.flows.steps import (
                 run_pipeline,  # only now, so that other processes load their libraries too
             )

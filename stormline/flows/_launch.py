@@ -1,5 +1,7 @@
 """Starts the flows from a terminal: one run now, or both on their schedules."""
 
+import atexit
+import gc
 import re
 import signal
 from collections.abc import Iterator
@@ -9,6 +11,7 @@ from typing import Any
 
 from stormline._errors import StormlineError
 from stormline.config import Project, load_project, warehouse_path
+from stormline.flows._garbage import rare_garbage_collection
 from stormline.flows._termination import exit_on_signal
 from stormline.flows.runner import PartlyFailedError, RunSummary, describe, project_mappers, recorded_failure
 from stormline.warehouse import sole_writer, work_folder
@@ -24,7 +27,8 @@ def run_nightly(folder: Path, *, is_direct: bool = False) -> RunSummary:
                 from stormline.intake import require_inputs
 
                 require_inputs(project)
-    with exit_on_signal(), project_mappers(project), ExitStack() as stack:
+    atexit.register(gc.freeze)  # or Python spends a second, as it exits, walking the libraries' objects
+    with exit_on_signal(), rare_garbage_collection(), project_mappers(project), ExitStack() as stack:
         if is_direct:
             return _run_direct(project)
         from stormline.flows._server import prefect_server

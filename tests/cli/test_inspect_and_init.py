@@ -8,8 +8,8 @@ import pytest
 from stormline.cli import main
 from stormline.config._project import load_project
 from tests.projects import frame, rows, run_core
+from tests.readers import station_samples as samples
 from tests.readers.files import saved, utc
-from tests.transforms import station_samples as samples
 
 LOG = """\
 Ticket,Time off,Time on,Customers,Cause

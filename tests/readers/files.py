@@ -2,7 +2,7 @@
 
 from datetime import UTC, datetime
 
-from stormline.config._sources import OutageSource, WeatherSource
+from stormline.config import OutageSource, WeatherSource
 from stormline.readers.outages._reader import read_outages
 from stormline.readers.weather._reader import read_weather
 

@@ -1,9 +1,10 @@
 """The step that regresses the number of outages on the weather, by day and by hour."""
 
+import polars as pl
+
 from stormline.flows.runner import Step, StepContext
 from stormline.flows.steps.support import (
     STATION_RANKS,
-    WEATHER_RULES,
     days_by_region,
     first_unsettled_day,
     last_settled_day,
@@ -38,7 +39,7 @@ def _refresh(context: StepContext) -> None:
         "statistics/wind_hours", end_day=end_day, block_days=settings.block_days, step_ms=WIND_STEP_MS
     )
     hours = split(hourly, "region", list(days))
-    rules = split(warehouse.query("statistics/region_rules").drop_nulls("wind_speed_ms"), "region", list(days))
+    rules = split(_wind_limits(context), "region", list(days))
     jobs = {
         region: WindHours(hours[region], tuple(rules[region]["weather_state", "wind_speed_ms"].rows()), settings)
         for region in days
@@ -46,10 +47,15 @@ def _refresh(context: StepContext) -> None:
     refit(context, hourly_wind_tables, jobs, "region", _WIND_TABLES)
 
 
+def _wind_limits(context: StepContext) -> pl.DataFrame:
+    rules = context.warehouse.query("statistics/region_rules")
+    return rules.select("region", "weather_state", "wind_speed_ms").drop_nulls("wind_speed_ms")
+
+
 STEP = Step(
     "regression",
     _refresh,
-    reads=(STATION_RANKS, WEATHER_RULES, "region_days", "weather_states"),
+    reads=(STATION_RANKS, _wind_limits, "region_days", "weather_states"),
     writes=(*DAILY_TABLES, *_WIND_TABLES),
     through=last_settled_day,
 )

@@ -5,8 +5,8 @@ from datetime import date
 import pytest
 
 from stormline._errors import StormlineError
+from tests.readers import station_samples as samples
 from tests.readers.files import read_station, saved, utc
-from tests.transforms import station_samples as samples
 
 NOON = utc("2024-07-01 12:00")
 

@@ -1,0 +1,34 @@
+"""Settings of the nightly outlook."""
+
+from typing import Literal, Self
+
+from pydantic import Field, ValidationError, model_validator
+
+from stormline.config._base import Settings, TimeZoneName, describe_problem
+from stormline.config._weather import WeatherSource
+
+
+class ForecastSettings(Settings):
+    folder: str | None = None
+    region: str | None = None
+    study: str | None = None
+    stale_after_hours: float = Field(default=36, gt=0)
+    # For a plain table that does not settle these itself, as under [[weather]].
+    timezone: TimeZoneName | None = None
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    time_format: str | None = None
+    decimal: Literal[".", ","] | None = None
+    encoding: str | None = None
+    columns: dict[str, str] = Field(default_factory=dict)
+    units: dict[str, str] = Field(default_factory=dict)
+
+    def table_source(self, name: str) -> WeatherSource:
+        return WeatherSource(files=name, **self.model_dump(include=set(WeatherSource.model_fields)))
+
+    @model_validator(mode="after")
+    def _table_settings_are_valid(self) -> Self:
+        try:
+            self.table_source("")
+        except ValidationError as error:
+            raise ValueError(describe_problem(error.errors()[0], WeatherSource)) from None
+        return self
