@@ -16,7 +16,7 @@ from prefect.client.schemas.objects import State
 from stormline._faults import is_passing_fault
 from stormline.config import load_project, warehouse_path
 from stormline.flows._garbage import rare_garbage_collection
-from stormline.flows.runner import PartlyFailedError, describe, project_mappers, recorded_failure
+from stormline.flows.runner import PartlyFailedError, describe, recorded_failure
 
 Result = TypeVar("Result")
 RETRY_DELAYS_SECONDS = [5.0, 30.0, 120.0]
@@ -28,15 +28,13 @@ def nightly(project: str | Path = ".") -> dict[str, Any]:
 
     Returns the run's summary. If a file was held back or a step failed, the rest is published and the flow then fails.
     """
+    from stormline.flows.steps import run_pipeline
+
     try:
         with recorded_failure(warehouse_path(Path(project))):
             loaded = load_project(project)
-        with rare_garbage_collection(), project_mappers(loaded) as mappers:
-            from stormline.flows.steps import (
-                run_pipeline,  # only now, so that other processes load their libraries too
-            )
-
-            summary = run_pipeline(loaded, run_task=_as_task, mappers=mappers)
+        with rare_garbage_collection():
+            summary = run_pipeline(loaded, run_task=_as_task)
     except Exception as error:
         _leave_artifact("nightly", ["Nothing was published.", describe(error)])
         raise

@@ -13,7 +13,7 @@ from stormline._errors import StormlineError
 from stormline.config import Project, load_project, warehouse_path
 from stormline.flows._garbage import rare_garbage_collection
 from stormline.flows._termination import exit_on_signal
-from stormline.flows.runner import PartlyFailedError, RunSummary, describe, project_mappers, recorded_failure
+from stormline.flows.runner import PartlyFailedError, RunSummary, describe, recorded_failure
 from stormline.warehouse import sole_writer, work_folder
 
 
@@ -28,7 +28,7 @@ def run_nightly(folder: Path, *, is_direct: bool = False) -> RunSummary:
 
                 require_inputs(project)
     atexit.register(gc.freeze)  # or Python spends a second, as it exits, walking the libraries' objects
-    with exit_on_signal(), rare_garbage_collection(), project_mappers(project), ExitStack() as stack:
+    with exit_on_signal(), rare_garbage_collection(), ExitStack() as stack:
         if is_direct:
             return _run_direct(project)
         from stormline.flows._server import prefect_server
@@ -51,6 +51,10 @@ def _told_plainly() -> Iterator[None]:
     except (StormlineError, OSError):
         raise
     except Exception as error:
+        from stormline.warehouse import is_interruption
+
+        if is_interruption(error):
+            raise KeyboardInterrupt from None
         raise StormlineError(f"The run failed. {describe(error)}") from error
 
 

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
         must_end_run,
         read_warehouse,
     )
-    from stormline.warehouse._digests import Rows, day_digests
+    from stormline.warehouse._digests import Rows, dated_tables, day_digests
     from stormline.warehouse._files import (
         FILE_STEPS,
         FileVersion,

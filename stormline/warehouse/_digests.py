@@ -10,6 +10,7 @@ from stormline.warehouse._dictionary import relations
 _DAYS = {
     "local_date": "local_date",
     "observed_at": "make_timestamp(epoch_us(observed_at))::DATE",
+    "period_start": "period_start",
     "year": "make_date(year, 1, 1)",
 }
 
@@ -26,6 +27,17 @@ class Rows:
     def columns(self) -> list[str]:
         names = self.only or [column.name for column in relations()[self.table].columns]
         return [name for name in names if name not in self.without]
+
+    @property
+    def is_derived(self) -> bool:
+        """Only the step that declares it can change it. That is not so of a view, or of stored rows."""
+        return not (relations()[self.table].is_view or relations()[self.table].is_durable)
+
+
+def dated_tables() -> list[str]:
+    """The derived tables in main whose rows each have a day."""
+    tables = (name for name, each in relations().items() if each.schema == "main" and Rows(name).is_derived)
+    return [name for name in tables if not set(_DAYS).isdisjoint(Rows(name).columns)]
 
 
 def day_digests(warehouse: Warehouse, rows: Rows, undated: date) -> dict[str, str]:

@@ -25,9 +25,9 @@ class Entry:
 
 
 class Ledger:
-    def __init__(self, warehouse: Warehouse) -> None:
+    def __init__(self, warehouse: Warehouse, *, is_trusted: bool) -> None:
         self._warehouse = warehouse
-        stored = json.loads(warehouse.recall("ledger") or '{"steps": {}, "unwritten": {}}')
+        stored = json.loads((is_trusted and warehouse.recall("ledger")) or '{"steps": {}, "unwritten": {}}')
         self._steps = {name: Entry(**entry) for name, entry in stored["steps"].items()}
         self._unwritten: dict[str, list[str]] = stored["unwritten"]  # the columns of each digest that still holds
 
@@ -63,7 +63,7 @@ class Ledger:
 
     def _digest(self, tables: list[Rows]) -> None:
         for rows in tables:
-            if str(rows) not in self._unwritten:
+            if str(rows) not in self._unwritten or not rows.is_derived:
                 self._compare(str(rows), day_digests(self._warehouse, rows, undated=BEGINNING))
                 self._unwritten[str(rows)] = sorted(columns_of((rows,)))
 

@@ -13,11 +13,20 @@ from stormline._parallel import Mappers
 from stormline._release import code_digest
 from stormline.config import Project
 from stormline.flows.runner._attempts import attempt
+from stormline.flows.runner._ledger import Ledger
 from stormline.flows.runner._step import Step, StepContext
 from stormline.flows.runner._step_runner import StepRunner, TaskRunner, progress
 from stormline.flows.runner._summary import RunSummary
 from stormline.intake import require_inputs
-from stormline.warehouse import Warehouse, building, file_versions, forget_versions, sole_writer, thin_superseded
+from stormline.warehouse import (
+    Warehouse,
+    building,
+    file_versions,
+    forget_versions,
+    sole_writer,
+    thin_superseded,
+    work_folder,
+)
 
 # These do not bear on stored results in general. A step that uses one names it among what it reads.
 _OPERATING_SETTINGS = {"schedule", "dask", "studies", "report", "forecast"}
@@ -32,18 +41,24 @@ def run_steps(
 ) -> RunSummary:
     started_at, summary = datetime.now(UTC), RunSummary()
     basis = fingerprint(code_digest(), project.settings.model_dump(mode="json", exclude=_OPERATING_SETTINGS))
+    marker = work_folder(project.warehouse_path) / "published"
     with sole_writer(project.warehouse_path), attempt(project.warehouse_path):
         require_inputs(project)
         with building(project.warehouse_path) as build:
             warehouse = build.warehouse
             if amend:
                 amend(warehouse)
-            runner = StepRunner(StepContext(project, warehouse, mappers, basis, build.outputs), run_task, summary)
+            # After a restore, or a kill while publishing, the pages in the project are not those that the ledger knows.
+            is_in_step = marker.is_file() and marker.read_bytes() == str(warehouse.recall("run")).encode()
+            context = StepContext(project, warehouse, mappers, basis, build.outputs)
+            runner = StepRunner(context, Ledger(warehouse, is_trusted=is_in_step), run_task, summary)
             runner.run(steps)
             build.is_changed |= runner.has_changed_results or amend is not None
             summary.outputs = sorted(path.relative_to(build.outputs).as_posix() for path in build.outputs.rglob("*.*"))
             _finish(warehouse, summary, started_at)
+            warehouse.remember("run", str(started_at))
             progress.info("publish")
+        marker.write_text(str(started_at), encoding="utf-8")
     return summary
 
 

@@ -19,9 +19,9 @@ progress = logging.getLogger("stormline.progress")
 
 
 class StepRunner:
-    def __init__(self, template: StepContext, run_task: TaskRunner, summary: RunSummary) -> None:
+    def __init__(self, template: StepContext, ledger: Ledger, run_task: TaskRunner, summary: RunSummary) -> None:
         self._template, self._run_task, self._summary = template, run_task, summary
-        self._warehouse, self._ledger = template.warehouse, Ledger(template.warehouse)
+        self._warehouse, self._ledger = template.warehouse, ledger
         self._broken: list[Step] = []
         self.has_changed_results = False
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from contextvars import ContextVar
 
 from stormline._errors import StormlineError
 from stormline._parallel import Mappers, core_count
@@ -18,15 +17,10 @@ RUN_MODULES = (
     "scipy.stats",
     "statsmodels.genmod.generalized_linear_model",
 )
-_open: ContextVar[tuple[Project, Mappers] | None] = ContextVar("mappers", default=None)
 
 
 @contextmanager
 def project_mappers(project: Project, *, will_fit: bool = True) -> Iterator[Mappers]:
-    """Within another such block, gives that one's, so that a caller can start the processes early."""
-    if (outer := _open.get()) and outer[0] == project:
-        yield outer[1]
-        return
     with ExitStack() as stack:
         mappers = Mappers()
         if address := project.settings.dask.address:
@@ -37,7 +31,6 @@ def project_mappers(project: Project, *, will_fit: bool = True) -> Iterator[Mapp
 
             processes = stack.enter_context(ProcessMapper(min(core_count() - 1, _MOST_PROCESSES), RUN_MODULES))
             mappers = Mappers(interpreted=processes, local=processes)
-        stack.callback(_open.reset, _open.set((project, mappers)))
         yield mappers
 
 

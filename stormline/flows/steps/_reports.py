@@ -10,11 +10,13 @@ import polars as pl
 from stormline._errors import StormlineError
 from stormline._fingerprint import fingerprint
 from stormline.flows.actions import project_peers
-from stormline.flows.runner import Step, StepContext
+from stormline.flows.runner import BEGINNING, Step, StepContext
 from stormline.reports import ReportYear, reportable_years
-from stormline.warehouse import FILE_STEPS
+from stormline.warehouse import FILE_STEPS, Rows, dated_tables, day_digests
 
 _KEY_WITHIN_BYTES = 300
+# The files stand for the large ones, and the others move with every fit.
+_NOT_COMPARED = ("outages", "weather_hourly", "weather_states", "forecasts", "forecast_test_days")
 
 
 def _refresh(context: StepContext) -> None:
@@ -59,17 +61,25 @@ def _keys(context: StepContext, peers: pl.DataFrame | None) -> dict[int, str]:
         steps.select("step", "error").rows(),
         files.filter(status="held")["source_file"].to_list(),
         files.filter(~pl.col("kind").is_in(["outages", "weather", "unit_events"]), status="current")[
-            "source_file_id"
+            "sha256"
         ].to_list(),
         None if peers is None else peers.write_json(),
     ]
-    dated = [warehouse.query("reports/year_digests"), warehouse.table("annual_reliability"), warehouse.table("filings")]
-    dated.append(warehouse.table("unit_years"))
+    inputs = warehouse.query("reports/year_digests").rows()
+    results = [
+        day_digests(warehouse, Rows(table, without=("source_file_id",)), BEGINNING)
+        for table in dated_tables()
+        if table not in _NOT_COMPARED
+    ]
+    dated = [*inputs, *warehouse.table("filings").select("year", "version", "filed_at").sort(pl.all()).rows()]
+    dated += [
+        (int(day[:4]), digest) for digests in results for day, digest in sorted(digests.items()) if day > str(BEGINNING)
+    ]
     years = reportable_years(warehouse)
     return {
         year: fingerprint(
             shared,
-            [frame.filter(pl.col("year") <= year).sort(pl.all()).rows() for frame in dated],
+            [row for row in dated if row[0] <= year],
             steps["refreshed_at"].to_list() if year == years[-1] else None,
         )
         for year in years

@@ -5,10 +5,11 @@ import random
 from datetime import datetime, timedelta
 
 import pytest
+from openpyxl import load_workbook
 
 from stormline.config import load_project
 from stormline.flows.actions import withdrawal
-from tests.projects import assert_same_results, outage, rows, run, run_core, write_log, write_settings
+from tests.projects import CORE_STEPS, assert_same_results, outage, rows, run, write_log, write_settings
 
 SEEDS = int(os.environ.get("STORMLINE_SEEDS", "2"))
 START, DAYS = datetime(2022, 11, 20), 80
@@ -121,8 +122,10 @@ def test_an_outage_after_midnight_ends_last_years_momentary_event(tmp_path):
     maifi_e += " AND dimension = 'system' AND includes_major_events"
     log = [outage("A", "2022-01-01T10:00", 60, feeder="F2"), outage("M", "2022-12-31T23:58", 0.1, 500, feeder="F1")]
     write_log(write_settings(tmp_path), "2022.csv", [*log, outage("Z", "2023-01-02T10:00", 60, feeder="F2")])
-    run_core(tmp_path)
+    run(tmp_path, (*CORE_STEPS, "reports"))
     assert rows(tmp_path, maifi_e) == [(0.5,)]
     write_log(tmp_path, "2023.csv", [outage("S", "2023-01-01T00:01", 60, 500, feeder="F1")])
-    run_core(tmp_path)
+    run(tmp_path, (*CORE_STEPS, "reports"))
     assert rows(tmp_path, maifi_e) == [(0,)]
+    sheet = load_workbook(tmp_path / "reports/2022.xlsx")["indices"]
+    assert next(row[1] for row in sheet.values if row[0] == "MAIFI_E") == 0

@@ -8,6 +8,7 @@ from stormline.config._project import load_project
 from stormline.flows.actions._health import project_health
 from stormline.flows.runner import Step
 from stormline.flows.steps import _order
+from stormline.warehouse import restore_previous
 from tests.projects import CORE_STEPS, outage, rows, run, value, write_log, write_settings
 
 
@@ -111,3 +112,22 @@ def test_stale_inputs_and_missed_runs_are_problems(project, fit, setting, proble
     write_settings(project, setting)
     (found,) = project_health(load_project(project))["problems"]
     assert problem in found
+
+
+def test_after_a_restore_every_step_is_due_so_that_no_page_keeps_undone_figures(project, fit):
+    every_step = list(run(project).step_seconds)
+    bad = write_log(project, "b.csv", [outage(2, "2024-01-02T10:00", 60)])
+    run(project)
+    restore_previous(project / "warehouse.duckdb")
+    bad.unlink()
+    assert list(run(project).step_seconds) == every_step
+    assert list(run(project).step_seconds) == ["files", "weather_files"]
+
+
+def test_a_step_may_read_a_view(project, monkeypatch):
+    core = [step for step in _order.STEPS if step.name in CORE_STEPS]
+    monkeypatch.setattr(_order, "STEPS", (*core, Step("months", id, ("monthly_reliability",))))
+    run(project)
+    assert "months" not in run(project).step_seconds
+    write_log(project, "b.csv", [outage(2, "2024-01-02T10:00", 60)])
+    assert "months" in run(project).step_seconds
