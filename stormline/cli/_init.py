@@ -42,6 +42,12 @@ def init(
         if is_guess and not line.startswith("#"):
             say(f"  {line}")
         is_guess = line.startswith(f"# {GUESS}:") or (is_guess and line.startswith("#"))
+    remarks: dict[str, list[str]] = {}
+    for file in survey.found:
+        for remark in [*([f"columns not used: {file.unused}"] if file.unused else []), *file.warnings]:
+            remarks.setdefault(remark, []).append(file.path.name)
+    for remark, (name, *others) in remarks.items():
+        say(f"{name}{f' and {len(others)} more' if others else ''}: {remark}")
     if "\ncustomers_served" not in text:
         say("Add customers_served under [utility] to get SAIDI and SAIFI.")
     say(f"Then: stormline run{'' if folder == Path() else f' --project {folder}'}")

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from stormline.intake.survey import Inspection
 
 _ROWS_SHOWN = 5
+_CAUSES_SHOWN = 40
 _RAW_WIDTH = 200
 
 
@@ -95,3 +96,6 @@ def _summarise(inspection: "Inspection") -> None:
     shown = [column.name for column in first if column.count() and column.name not in wordy][:9]
     if shown:
         print_rows(shown, first.select(shown).iter_rows(), Format.TABLE, "\nFirst rows")
+    if count := inspection.causes.height:
+        title = "\nCauses" + (f" (the largest {_CAUSES_SHOWN} of {count:,})" if count > _CAUSES_SHOWN else "")
+        print_rows(inspection.causes.columns, inspection.causes.head(_CAUSES_SHOWN).iter_rows(), Format.TABLE, title)

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from stormline.config._base import Settings, TimeZoneName
 
@@ -10,6 +10,7 @@ OUTAGE_COLUMNS = (
     *("id", "start", "start_date", "start_time", "end", "end_date", "end_time", "timezone", "duration"),
     *("customers", "customer_minutes", "customer_id", "customers_served", "cause", "region", "feeder", "equipment"),
     *("voltage", "length", "kva", "mw", "planned", "loss_of_supply", "terminal", "latitude", "longitude"),
+    *("device", "operations"),
 )
 ASSET_COLUMNS = ("id", "class", "region", "voltage", "length", "customers_served", "in_service", "retired")
 _TIME_FORMS = (
@@ -65,6 +66,15 @@ def _check_time_format(text: str) -> str:
     return text
 
 
+def _as_texts(value: object) -> object:
+    """One value or several, and a code such as 7 as the text that a file holds."""
+    values = value if isinstance(value, list | tuple) else [value]
+    return [str(each) if isinstance(each, int) else each for each in values]
+
+
+_Texts = Annotated[tuple[str, ...], BeforeValidator(_as_texts)]
+
+
 class Source(Settings):
     files: str | tuple[str, ...]
     timezone: TimeZoneName | None = None
@@ -83,6 +93,11 @@ class _NetworkSource(Source):
 class OutageSource(_NetworkSource):
     columns: Annotated[dict[str, str], keys_among(OUTAGE_COLUMNS)] = Field(default_factory=dict)
     duration_unit: Literal["seconds", "minutes", "hours", "days"] | None = None
+    # By header: a row counts if it has one of the values in each column of `where`, and none of those in `skip`.
+    where: dict[str, _Texts] = Field(default_factory=dict)
+    skip: dict[str, _Texts] = Field(default_factory=dict)
+    ignore: _Texts = ()  # headers of columns that are neither to be used nor doubted
+    planned_values: dict[str, bool] = Field(default_factory=dict)
     # Outages are matched across files only within one log; a higher priority wins the match.
     log: str = ""
     priority: int = 0
@@ -99,6 +114,8 @@ class CauseRule(Settings):
     category: CauseCategory
     transmission_category: TransmissionCategory | None = None
     weather_kind: WeatherKind | None = None
+    planned: bool | None = None
+    loss_of_supply: bool | None = None
 
 
 class CauseSettings(Settings):

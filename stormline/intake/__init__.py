@@ -14,6 +14,6 @@ if TYPE_CHECKING:
         require_inputs,
         sources_of,
     )
-    from stormline.intake._take_in import READERS, FileRequest, Intake, take_in
+    from stormline.intake._take_in import READERS, FileRequest, Intake, needs_pieces, take_in, take_in_pieces
 else:
     __getattr__ = load_on_use(__name__)

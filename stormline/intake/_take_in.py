@@ -3,20 +3,22 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import polars as pl
 
 from stormline._errors import StormlineError
 from stormline._faults import is_passing_fault
 from stormline._text import counted
-from stormline.config import Source
-from stormline.readers import Limits, Reading, latest_plausible_instant, read_assets, read_customers_served
-from stormline.readers.outages import read_outages
+from stormline.config import OutageSource, Source
+from stormline.readers import LEFT_OUT, Limits, Reading, latest_plausible_instant, read_assets, read_customers_served
+from stormline.readers.outages import join_pieces, read_outage_pieces, read_outages
+from stormline.readers.tables import is_large
 from stormline.readers.units import read_unit_events, read_units
 from stormline.readers.weather import read_weather
-from stormline.transforms.validation import SuiteError, Suites, validate
+from stormline.transforms.validation import SuiteError, Suites, Validated, validate
 
 # By the setting that lists the files. Each takes the path, its block of settings and the utility's zone.
 READERS: dict[str, Callable[[Path, Any, str], Reading]] = {
@@ -51,22 +53,95 @@ class Intake:
     warnings: tuple[str, ...] = ()
 
 
+_Read = Callable[[FileRequest, Suites], tuple[Validated, Intake]]
+
+
 def take_in(requests: Sequence[FileRequest]) -> list[Intake]:
+    return _take_in_all(requests, _read_whole)
+
+
+def needs_pieces(request: FileRequest) -> bool:
+    return request.kind == "outages" and is_large(request.path)
+
+
+def take_in_pieces(request: FileRequest, store: Callable[[pl.DataFrame, int], None]) -> Intake:
+    """Hands a log's accepted rows to `store` as they come, with how many came before. If it is held, drop them."""
+    return _take_in_all([request], partial(_read_in_pieces, store))[0]
+
+
+class _StoreError(Exception):
+    """Carries a fault of the warehouse, which is no reason to hold the file."""
+
+
+def _take_in_all(requests: Sequence[FileRequest], read: _Read) -> list[Intake]:
     suites = Suites()
     try:
-        intakes = [_take_in_one(request, suites) for request in requests]
+        intakes = [_take_in_one(request, suites, read) for request in requests]
         suites.finish()
     except SuiteError as error:
         return [Intake(held_because=f"it could not be validated. {error}")] * len(requests)
+    except _StoreError as error:
+        raise error.args[0] from None
     return intakes
 
 
-def _take_in_one(request: FileRequest, suites: Suites) -> Intake:
+def _read_whole(request: FileRequest, suites: Suites) -> tuple[Validated, Intake]:
+    reading = READERS[request.kind](request.path, request.source, request.timezone)
+    validated = validate(reading, request.limits, suites)
+    return validated, _facts_of_rows(validated.reading, request.limits)
+
+
+def _read_in_pieces(
+    store: Callable[[pl.DataFrame, int], None], request: FileRequest, suites: Suites
+) -> tuple[Validated, Intake]:
+    pieces, results, facts, stored = [], [], [], 0
+    for piece in read_outage_pieces(request.path, cast(OutageSource, request.source), request.timezone):
+        validated = validate(piece, request.limits, suites)
+        outages = validated.reading.tables["outages"]
+        try:
+            store(outages, stored)
+        except Exception as error:
+            raise _StoreError(error) from None
+        stored += outages.height
+        facts.append(_facts_of_rows(validated.reading, request.limits))
+        results.append(validated.results)
+        pieces.append(_without_rows(validated.reading))
+        del piece, validated, outages
+    counts = pl.col("rows_checked", "rows_failed")
+    summed = pl.concat(results, how="diagonal")
+    if summed.height:
+        summed = summed.group_by(pl.exclude("rows_checked", "rows_failed"), maintain_order=True).agg(counts.sum())
+    latest = max((each.latest_instant for each in facts if each.latest_instant), default=None)
+    known = Intake(latest_instant=latest, has_customers=any(each.has_customers for each in facts))
+    return Validated(join_pieces(pieces), summed), known
+
+
+def _without_rows(reading: Reading) -> Reading:
+    """What is kept is copied, since a few values would hold on to the whole text that they were cut from."""
+
+    def copied(frame: pl.DataFrame) -> pl.DataFrame:
+        return pl.DataFrame(frame.to_dict(as_series=False), schema=frame.schema)
+
+    return replace(
+        reading,
+        tables={"outages": copied(reading.tables["outages"].clear())},
+        rejected=copied(reading.rejected),
+        rejected_sizes=copied(reading.rejected_sizes),
+        raw_text=lambda rows: pl.repeat(None, rows.height, dtype=pl.String, eager=True),
+    )
+
+
+def _facts_of_rows(reading: Reading, limits: Limits) -> Intake:
+    outages = reading.tables.get("outages")
+    has_customers = outages is not None and outages["customers"].count() + outages["customer_id"].count() > 0
+    return Intake(latest_instant=_latest_instant(reading, limits), has_customers=has_customers)
+
+
+def _take_in_one(request: FileRequest, suites: Suites, read: _Read) -> Intake:
     try:
-        read = READERS[request.kind]
-        validated = validate(read(request.path, request.source, request.timezone), request.limits, suites)
+        validated, facts = read(request, suites)
     except Exception as error:
-        if is_passing_fault(error) or isinstance(error, SuiteError):
+        if is_passing_fault(error) or isinstance(error, SuiteError | _StoreError):
             raise
         if isinstance(error, StormlineError):
             return Intake(held_because=_without_name(str(error), request))
@@ -76,25 +151,31 @@ def _take_in_one(request: FileRequest, suites: Suites) -> Intake:
     rejected = reading.rejected.height
     if reading.rows_read != reading.rows_accepted + rejected + reading.rows_duplicate:
         return Intake(held_because=f"not all of its {reading.rows_read:,} rows could be accounted for")
+    if reading.line_count and reading.line_count != reading.rows_read + reading.other_lines.total():
+        return Intake(held_because=f"not all of its {reading.line_count:,} lines could be accounted for")
+    sized = reading.rejected.join(
+        reading.rejected_sizes, ["source_part", "source_row"], "left", nulls_equal=True, maintain_order="left"
+    )
     intake = Intake(
-        tables={"rejected": reading.rejected, "validations": validated.results},
+        tables={"rejected": sized, "validations": validated.results},
         counts={
             "rows_read": reading.rows_read,
             "rows_accepted": reading.rows_accepted,
             "rows_rejected": rejected,
             "rows_duplicate": reading.rows_duplicate,
+            "rows_left_out": reading.other_lines[LEFT_OUT],
         },
         details=reading.details,
         warnings=tuple(_without_name(warning, request) for warning in reading.warnings),
     )
     if rejected > request.max_rejected_share * reading.rows_read:
         return replace(intake, held_because=_too_many_rejected(reading, request.max_rejected_share))
-    outages = reading.tables.get("outages")
+    rows = {f"{name}_rows": frame for name, frame in reading.tables.items()}
     return replace(
         intake,
-        tables=intake.tables | {f"{name}_rows": frame for name, frame in reading.tables.items()},
-        latest_instant=_latest_instant(reading, request.limits),
-        has_customers=outages is not None and outages["customers"].count() + outages["customer_id"].count() > 0,
+        tables=intake.tables | rows | {"doubts": reading.doubts.drop("subject")},
+        latest_instant=facts.latest_instant,
+        has_customers=facts.has_customers,
     )
 
 

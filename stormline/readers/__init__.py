@@ -6,7 +6,7 @@ from stormline._door import load_on_use
 
 if TYPE_CHECKING:
     from stormline.readers._discovery import find_files, project_relative, signature, unfinished
-    from stormline.readers._frames import INSTANT, REJECTED, WEATHER_HOURLY, Reading
+    from stormline.readers._frames import INSTANT, LEFT_OUT, REJECTED, WEATHER_HOURLY, Reading
     from stormline.readers._peers import read_peers
     from stormline.readers._reference import read_assets, read_customers_served
     from stormline.readers._rules import Limits, Rule, latest_plausible_instant, rules_for

@@ -1,5 +1,6 @@
 """What every reader returns."""
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
@@ -7,10 +8,27 @@ import polars as pl
 
 INSTANT = pl.Datetime("us", "UTC")
 
+HEADER, LEFT_OUT = "header", "left out by where or skip"
+
 # source_row counts from 1 as an editor or spreadsheet shows it; source_part is the sheet or archive member, or null.
 _ORIGIN = {"source_part": pl.String(), "source_row": pl.Int64()}
 
 REJECTED = pl.Schema({**_ORIGIN, "reason": pl.String(), "raw": pl.String()})
+
+# What could be read of outage rows that are rejected, or that validation will reject.
+REJECTED_SIZES = pl.Schema(
+    {**_ORIGIN, "started_at": INSTANT, "customers": pl.Int64(), "customer_minutes_at_stake": pl.Float64()}
+)
+
+# One row per doubt and year. Doubts of one kind and subject, which is a column or a sheet, are the same doubt.
+DOUBTS = pl.Schema(
+    {
+        **dict.fromkeys(("kind", "subject", "message", "setting"), pl.String()),
+        "year": pl.Int32(),
+        "customer_minutes_at_stake": pl.Float64(),
+        "row_count": pl.Int64(),
+    }
+)
 
 OUTAGES = pl.Schema(
     {
@@ -37,6 +55,9 @@ OUTAGES = pl.Schema(
         "customers_served": pl.Int64(),
         "flags": pl.String(),  # reasons to doubt the row, joined by "; "
         "extra": pl.String(),  # unrecognised columns as a JSON object
+        "customer_minutes": pl.Float64(),  # null unless the log states them or has restoration steps in columns
+        "device": pl.String(),
+        "operations": pl.Int64(),
     }
 )
 
@@ -139,3 +160,8 @@ class Reading:
     raw_text: Callable[[pl.DataFrame], pl.Series]
     details: dict[str, str] = field(default_factory=dict)  # format, columns, date order, zone: shown to the user
     warnings: tuple[str, ...] = ()
+    # The rest is known of outage logs alone. Always line_count = rows_read + the sum of other_lines.
+    line_count: int = 0
+    other_lines: Counter[str] = field(default_factory=Counter)  # by what they are: HEADER, LEFT_OUT, "blank", ...
+    doubts: pl.DataFrame = field(default_factory=DOUBTS.to_frame)
+    rejected_sizes: pl.DataFrame = field(default_factory=REJECTED_SIZES.to_frame)

@@ -12,6 +12,10 @@ class Limits:
     max_duration_days: float = 30
     customers_served: int | None = None
 
+    @property
+    def long_open_flag(self) -> str:
+        return f"still open after {self.max_duration_days:g} days"
+
 
 @dataclass(frozen=True)
 class Rule:
@@ -71,7 +75,7 @@ def _outage_rules(limits: Limits) -> list[Rule]:
     rules = [
         *_timing_rules(days),
         Rule("customers", 0, None, "negative number of customers"),
-        Rule("open_days", None, days, f"still open after {days:g} days", "flag", open_days),
+        Rule("open_days", None, days, limits.long_open_flag, "flag", open_days),
         Rule("load_kva", 0, None, "negative load"),
         Rule("latitude", -90, 90, "latitude is not in degrees", "flag"),
     ]

@@ -12,7 +12,7 @@ import polars as pl
 from stormline._errors import StormlineError
 from stormline.warehouse._dictionary import relations, sql_text
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 _OFFLINE: dict[str, Any] = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
 # Past the memory limit DuckDB spills to disk. One checkpoint, at the end, is enough for a copy.

@@ -35,6 +35,7 @@ class FileVersion:
     rows_accepted: int = 0
     rows_rejected: int = 0
     rows_duplicate: int = 0
+    rows_left_out: int = 0
     details: str = "{}"
     warnings: list[str] = field(default_factory=list)
     reason: str | None = None
@@ -49,7 +50,7 @@ def file_versions(warehouse: Warehouse, kinds: Sequence[str] | None = None) -> l
 
 def add_versions(warehouse: Warehouse, files: Sequence[tuple[FileVersion, Mapping[str, pl.DataFrame]]]) -> None:
     """Store files. Each of their frames goes to the table of its name in the store schema."""
-    first_id = warehouse.query("records/next_file_id").item()
+    first_id = next_file_id(warehouse)
     rows, parts = [], defaultdict(list)
     for file_id, (version, tables) in enumerate(files, start=first_id):
         rows.append(asdict(version) | {"file_id": file_id})
@@ -65,6 +66,20 @@ def add_versions(warehouse: Warehouse, files: Sequence[tuple[FileVersion, Mappin
             warehouse.execute("records/store_outages", incoming=incoming)
         else:
             warehouse.append(f"store.{name}", incoming)
+
+
+def next_file_id(warehouse: Warehouse) -> int:
+    return int(warehouse.query("records/next_file_id").item())
+
+
+def add_outage_piece(warehouse: Warehouse, file_id: int, outages: pl.DataFrame, rows_before: int) -> None:
+    """Store some rows of the version that will be added next. If it is not, call `drop_outage_pieces`."""
+    incoming = outages.with_row_index("row_index", offset=rows_before).with_columns(file_id=pl.lit(file_id, pl.Int32))
+    warehouse.execute("records/store_outages", incoming=incoming)
+
+
+def drop_outage_pieces(warehouse: Warehouse, file_id: int) -> None:
+    warehouse.connection.execute("DELETE FROM store.outages_rows WHERE file_id = ?", [file_id])
 
 
 def update_version(warehouse: Warehouse, version: FileVersion, **changes: Any) -> FileVersion:

@@ -17,6 +17,7 @@ class RunSummary:
 
     def lines(self) -> list[str]:
         totals = self.totals
+        left_out = totals.get("rows_left_out")
         pages = [name for name in self.outputs if name.endswith(".html")]
         return [
             f"Read {counted(len(self.files_read), 'new or changed file')}." if self.files_read else "No new files.",
@@ -25,6 +26,7 @@ class RunSummary:
             f"Rows: {totals['rows_read']:,} read = {totals['rows_accepted']:,} accepted + "
             f"{totals['rows_rejected']:,} rejected + {totals['rows_duplicate']:,} duplicates. "
             f"{totals['flagged_rows']:,} flagged, {totals['excluded_rows']:,} excluded.",
+            *([f"Left out by where or skip: {counted(left_out, 'row')}."] if left_out else []),
             *([f"Wrote {', '.join(pages)}."] if pages else []),
         ]
 

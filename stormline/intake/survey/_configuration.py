@@ -83,6 +83,10 @@ def _block(kind: str, files: list[Found], survey: Survey) -> list[str]:
     ]
     for columns in dict.fromkeys(file.columns for file in files if file.columns):
         lines += _comment(f"Recognised, unless `columns` says otherwise: {columns}")
+    for unused in dict.fromkeys(file.unused for file in files if file.unused):
+        lines += _comment(f"Not used: {unused}")
+    for warning in dict.fromkeys(warning for file in files for warning in file.warnings):
+        lines += _comment(f"Check: {warning}")
     for name, setting in files[0].settings.items():
         lines += _setting(name, setting)
     if kind == "weather":

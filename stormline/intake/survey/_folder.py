@@ -37,6 +37,8 @@ class Found:
     position: tuple[float, float] | None
     has_customers: bool
     has_customers_served: bool
+    unused: str = ""  # a log's other columns
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass
@@ -69,7 +71,9 @@ def _try_reading(path: Path, kind: str, timezone: str) -> Found:
     settings: dict[str, Setting] = {}
     while True:
         try:
-            reading = read_as(kind, path, {name: each.value for name, each in settings.items()}, timezone)
+            reading = read_as(
+                kind, path, {name: each.value for name, each in settings.items()}, timezone, is_trial=True
+            )
             break
         except AmbiguousFile as error:
             name, value = error.guess
@@ -92,6 +96,8 @@ def _try_reading(path: Path, kind: str, timezone: str) -> Found:
         _position(reading),
         has_customers=outages is not None and outages["customers"].count() + outages["customer_id"].count() > 0,
         has_customers_served=outages is not None and outages["customers_served"].count() > 0,
+        unused=reading.details.get("other columns", "") if kind == "outages" else "",
+        warnings=reading.warnings if kind == "outages" else (),
     )
 
 

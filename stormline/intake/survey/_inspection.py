@@ -28,6 +28,7 @@ class Inspection:
     rows: pl.DataFrame  # in the columns of the warehouse's table
     facts: dict[str, str]
     held_because: str | None
+    causes: pl.DataFrame  # of a log: each as written, its category, and its share of the customer-minutes
 
 
 def inspect_file(path: Path, kind: str | None, settings: Mapping[str, object], timezone: str | None) -> Inspection:
@@ -40,10 +41,12 @@ def inspect_file(path: Path, kind: str | None, settings: Mapping[str, object], t
         name = "weather_daily"
     rows = reading.tables[name].drop("raw", strict=False).with_columns(source_file=pl.lit(path.name))
     facts = {label: text for label, text in reading.details.items() if text} | _describe(reading)
+    causes = pl.DataFrame()
     if kind == "outages":
         rows, unmapped = _as_outages(rows, timezone or str(settings.get("timezone", "UTC")))
-        facts |= _describe_outages(rows, unmapped)
-    return Inspection(reading, rows.select(pl.exclude(_ORIGIN), *_ORIGIN), facts, why_held(kind, reading))
+        facts |= _describe_outages(rows, unmapped) | _describe_doubts(reading.doubts)
+        causes = _cause_shares(rows)
+    return Inspection(reading, rows.select(pl.exclude(_ORIGIN), *_ORIGIN), facts, why_held(kind, reading), causes)
 
 
 def why_held(kind: str, reading: Reading) -> str | None:
@@ -89,17 +92,49 @@ def _as_outages(rows: pl.DataFrame, zone: str) -> tuple[pl.DataFrame, list[str]]
     causes = categorise_causes(by_count["cause"].to_list(), CauseSettings())
     category, minutes = pl.col("cause_category"), pl.col("duration_minutes")
     has_customers = rows["customers"].count() + rows["customer_id"].count() > 0
-    rows = rows.join(causes.select("cause", category), on="cause", how="left", maintain_order="left").with_columns(
+    rows = rows.join(
+        causes.select("cause", category, says_planned="is_planned", says_supply="is_loss_of_supply"),
+        on="cause",
+        how="left",
+        maintain_order="left",
+    ).with_columns(
         category.fill_null(pl.when("is_planned").then(pl.lit("planned")).otherwise(pl.lit("unknown"))),
         local_date=pl.col("started_at").dt.convert_time_zone(zone).dt.date(),
         customers=pl.col("customers").fill_null(pl.when(pl.col("customer_id").is_not_null()).then(1)),
         is_sustained=(minutes > 5 if has_customers else minutes >= 1).fill_null(True),
-        is_planned=pl.coalesce("is_planned", category == "planned", False),
-        is_loss_of_supply=pl.coalesce("is_loss_of_supply", category == "power_supply", False),
+        is_planned=pl.coalesce("is_planned", "says_planned", False),
+        is_loss_of_supply=pl.coalesce("is_loss_of_supply", "says_supply", False),
         weather_state=pl.lit("unknown"),
+    )
+    rows = rows.drop("says_planned", "says_supply").with_columns(
+        pl.col("customer_minutes").fill_null(pl.col("customers") * minutes)
     )
     unmapped = causes.filter(~pl.col("is_mapped"))["cause"].to_list()
     return rows.select(*_FIRST_OUTAGE_COLUMNS, pl.exclude(_FIRST_OUTAGE_COLUMNS)), unmapped
+
+
+def _cause_shares(rows: pl.DataFrame) -> pl.DataFrame:
+    causes = (
+        rows.drop_nulls("cause")
+        .group_by("cause", category="cause_category")
+        .agg(
+            rows=pl.len(),
+            planned=pl.col("is_planned").sum(),
+            loss_of_supply=pl.col("is_loss_of_supply").sum(),
+            saidi_percent=pl.col("customer_minutes").filter("is_sustained").sum(),
+        )
+    )
+    total = rows.filter("is_sustained")["customer_minutes"].sum() or None
+    shares = causes.with_columns((100 * pl.col("saidi_percent") / total).round(1))
+    return shares.sort("saidi_percent", "rows", "cause", descending=[True, True, False])
+
+
+def _describe_doubts(doubts: pl.DataFrame) -> dict[str, str]:
+    sizes = doubts.group_by("kind", maintain_order=True).agg(pl.col("row_count", "customer_minutes_at_stake").sum())
+    return {
+        f"doubt: {kind}": counted(rows, "row") + (f", {minutes:,.0f} customer-minutes" if minutes else "")
+        for kind, rows, minutes in sizes.iter_rows()
+    }
 
 
 def _describe(reading: Reading) -> dict[str, str]:
@@ -131,7 +166,11 @@ def _describe_outages(rows: pl.DataFrame, unmapped: list[str]) -> dict[str, str]
     flags = rows["flags"].drop_nulls().str.split("; ").explode(empty_as_null=False)
     kinds = flags.str.replace(r": .*", "").str.replace(r'^".*?" in column', "a value in column").value_counts()
     commonest = kinds.sort("count", "flags", descending=[True, False]).head(_MOST_KINDS_OF_FLAG)
+    minutes = rows["customer_minutes"]
     facts = {
+        "totals": f"{rows['customers'].sum():,} customers, {minutes.sum():,.0f} customer-minutes"
+        if minutes.count()
+        else "",
         "still open": f"{rows['ended_at'].null_count():,}" if rows["ended_at"].has_nulls() else "",
         "flagged": "; ".join(f"{flag} ({count:,})" for flag, count in commonest.iter_rows()),
         "unmapped causes": listed(unmapped, 10),

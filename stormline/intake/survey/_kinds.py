@@ -10,7 +10,7 @@ from pydantic import ValidationError
 from stormline._errors import StormlineError
 from stormline.config import AssetSource, OutageSource, Source, UnitEventSource, UnitSource, WeatherSource
 from stormline.readers import Reading, read_assets, read_customers_served
-from stormline.readers.outages import read_outages
+from stormline.readers.outages import join_pieces, log_roles, read_outage_pieces, read_outages, score_log_header
 from stormline.readers.tables import (
     Member,
     Table,
@@ -18,6 +18,7 @@ from stormline.readers.tables import (
     Text,
     data_members,
     is_json,
+    is_large,
     naming_file,
     naming_part,
     read_member,
@@ -42,7 +43,7 @@ _MEMBERS_TO_TRY = 5
 
 def _scores(headers: list[str]) -> dict[str, int]:
     return {
-        "outages": score_header("outages", {}, headers),
+        "outages": score_log_header({}, headers),
         "weather": score_weather_header({}, headers),
         "customers_served": score_header("customers", {}, headers),
         "assets": score_header("assets", {}, headers),
@@ -56,9 +57,10 @@ def _kind_of_table(table: Table) -> str | None:
     if is_event_log(table):
         return "unit_events"
     headers, scores = table.headers, _scores(table.headers)
-    log, weather, served, assets = (
-        roles_among(kind, headers) for kind in ("outages", "weather", "customers", "assets")
-    )
+    weather, served, assets = (roles_among(kind, headers) for kind in ("weather", "customers", "assets"))
+    # Words alone may make a log of a table that is nothing else, but not of a list with a "Date in service".
+    is_list = "id" in assets and bool(assets & {"length", "in_service"})
+    log = roles_among("outages", headers) if is_list or weather & _MEASURES else log_roles(headers)
     years = sum(re.fullmatch(r"(19|20)\d\d", header) is not None for header in headers)
     scores["customers_served"] += years
     has_impact = bool(log & {"customers", "customer_minutes", "cause"})
@@ -112,10 +114,14 @@ def source_for(kind: str, settings: Mapping[str, object]) -> Source:
         raise StormlineError(f"{problem['loc'][0]}: {problem['msg'].removeprefix('Value error, ')}.") from None
 
 
-def read_as(kind: str, path: Path, settings: Mapping[str, object], timezone: str | None) -> Reading:
-    """The rows that a run would accept, with the default limits."""
+def read_as(
+    kind: str, path: Path, settings: Mapping[str, object], timezone: str | None, *, is_trial: bool = False
+) -> Reading:
+    """The rows that a run would accept, with the default limits. A trial takes only the first piece of a large log."""
     source = source_for(kind, settings)
-    if isinstance(source, OutageSource):
+    if isinstance(source, OutageSource) and is_trial and is_large(path):
+        reading = join_pieces([next(each for each in read_outage_pieces(path, source, timezone) if each.details)])
+    elif isinstance(source, OutageSource):
         reading = read_outages(path, source, timezone)
     elif isinstance(source, WeatherSource):
         reading = read_weather(path, source, timezone)

@@ -15,7 +15,7 @@ _SPELLINGS = {
 _AMOUNT = r"\d+(?:[.,]\d+)?"
 _WITH_COLONS = (
     r"^(?:(?P<days>\d+)(?: ?d(?:ays?)?,? ?|[. ]))?"
-    r"(?P<hours>\d+):(?P<minutes>[0-5]\d)(?::(?P<seconds>[0-5]\d(?:[.,]\d+)?))?$"
+    r"(?P<hours>\d+):(?P<minutes>[0-5]?\d)(?::(?P<seconds>[0-5]?\d(?:[.,]\d+)?))?$"
 )
 _WITH_UNITS = (
     rf"^p?(?:(?P<days>{_AMOUNT}) ?d(?:ays?)?[, ]*)?t?(?:(?P<hours>{_AMOUNT}) ?h(?:ours?|rs?)?[, ]*)?"
@@ -62,7 +62,7 @@ def parse_durations(
     if unit is None and not (numbers != 0).any():
         unit, how = "minutes", "written in each value"
     if unit is None and elapsed_minutes is not None:
-        unit = _unit_that_agrees(numbers, elapsed_minutes)
+        unit = unit_that_agrees(numbers, elapsed_minutes)
         how = f"{unit} (agrees with the end times)"
         if unit is None and not (numbers.is_not_null() & elapsed_minutes.is_null()).any():
             return numbers.clear(len(numbers)), is_bad, 0.0, "unknown, so only the end times are used"
@@ -83,7 +83,7 @@ def parse_durations(
     return minutes, is_bad | is_absurd, _MINUTES_PER[unit] / 10**digits if len(sample) else 0.0, str(how)
 
 
-def _unit_that_agrees(numbers: pl.Series, elapsed_minutes: pl.Series) -> str | None:
+def unit_that_agrees(numbers: pl.Series, elapsed_minutes: pl.Series) -> str | None:
     ratios = (elapsed_minutes / numbers).filter((numbers > 0) & (elapsed_minutes > 0))
     for unit, minutes in _MINUTES_PER.items():
         if (ratios / minutes).is_between(0.7, 1.4).sum() * 2 > len(ratios):

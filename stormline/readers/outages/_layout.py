@@ -1,37 +1,36 @@
 """Which of a log's columns holds what."""
 
+import re
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+
 import polars as pl
 
 from stormline.config import OutageSource
+from stormline.readers.outages._candidates import LogColumns
+from stormline.readers.outages._durations import unit_that_agrees
+from stormline.readers.outages._planned import planned_answers
+from stormline.readers.outages._time_columns import sample_of, take_time, time_shape
+from stormline.readers.outages._timing import Findings, read_timing, read_written_times
+from stormline.readers.outages._words import LOOSE, wording
 from stormline.readers.tables import (
-    YES_OR_NO,
-    Columns,
+    RowNotes,
     Table,
     Unreadable,
-    blank_missing,
     key,
     length_unit,
     listed,
+    parse_numbers,
     quoted,
 )
 
-PLANNED_WORDS = {
-    **dict.fromkeys(("planned", "plan", "scheduled", "sched", "prearranged", "maintenance", "p"), True),
-    **dict.fromkeys(("plannedoutage", "programada", "planifiee", "planifie", "programmee", "geplant"), True),
-    **dict.fromkeys(("unplanned", "unscheduled", "forced", "auto", "automatic", "fault", "emergency", "u"), False),
-    **dict.fromkeys(("unplannedoutage", "forcedoutage", "notplanned", "naoprogramada", "noprogramada"), False),
-    **dict.fromkeys(("nonplanifiee", "imprevue", "ungeplant"), False),
-}
-_CLOCK_ONLY = (
-    r"(?i)^((1899-12-3[01]|1900-01-01|1970-01-01)[ T])?\d\d?([:h.]\d\d([:.]\d\d([.,]\d+)?)?| ?[ap]\.?m\.?)"
-    r"\s?([ap]\.?m?\.?)?\s?([a-z]{1,4}|[-+]\d\d:?\d\d)?$|^\d{1,4}$|^0?[.,]\d+$"
-)
-_DATED = r"\d[-/. ]+\w+[-/., ]+\d|\p{L}{3}\.? \d|\d\p{L}{3}\d|^\d{5,}"
-_TIMED = r"(?i)\d[:h]\d\d|\d ?[ap]m|\d[ T]\d{4}(\d\d)?Z?$|^\d{9,}|^\d{5}[.,]\d| \d\d?\.\d\d$"
-_MIDNIGHT = r"(?i)[ T](0?0:00(:00(\.0+)?)?|12:00(:00)? AM)$|^\d{5}[.,]0+$|^\d\d? \p{L}+ \d{4}$|^\p{L}+ \d\d? \d{4}$"
+END_ROLES = {"end", "end_date", "end_time"}
 _PLAIN_ROLES = (
     *("timezone", "customers_served", "customer_id", "cause", "region", "feeder", "equipment", "voltage"),
-    *("kva", "mw", "loss_of_supply", "terminal", "latitude", "longitude"),
+    *("kva", "mw", "loss_of_supply", "terminal", "latitude", "longitude", "operations"),
+)
+_KIND_OF_DEVICE = (
+    r"(?i)^[\p{L} ]{0,12}(fuse|recloser|breaker|switch|transformer|sectionali[sz]er|cutout|other|unknown)$"
 )
 
 
@@ -39,71 +38,64 @@ class NotALog(Unreadable):
     """The table lacks the columns of an outage log."""
 
 
-def _sample(table: Table, header: str) -> pl.Series:
-    column = table.cells[header]
-    spread = blank_missing(column.gather_every(max(1, len(column) // 300))).drop_nulls()
-    return spread if len(spread) else blank_missing(column).drop_nulls().head(300)
+@dataclass
+class Layout:
+    """Settled on the first piece under a header, and kept for the rest."""
+
+    chosen: dict[str, str]
+    description: str = ""
+    steps: list[tuple[str, str]] = field(default_factory=list)  # a time of restoration, and the customers restored
+    minutes_per_stated: float = 1.0  # 60 for customer-hours
+    are_customers_sure: bool = True
+    estimates: list[str] = field(default_factory=list)  # of the end
+    partial_ends: list[str] = field(default_factory=list)  # that have no count of customers
+    # Unused columns that may matter: customers, minutes, status, company or planned.
+    suspects: dict[str, str] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+    def unused(self, table: Table) -> list[str]:
+        used = {*self.chosen.values(), *(name for step in self.steps for name in step)}
+        return [name for name in table.headers if name not in used]
 
 
-def time_shape(table: Table, header: str) -> str:
-    """What a column mostly holds: "full" times, a "date", a "clock" time, or "other"; "blank" if no digits."""
-    sample = _sample(table, header)
-    sample = sample.filter(sample.str.contains(r"\d"))
-    if sample.is_empty():
-        return "blank"
-    is_clock = sample.str.contains(_CLOCK_ONLY)
-    says_time = any(word in key(header) for word in ("time", "hour", "heure", "hora", "zeit"))
-    if says_time and "date" not in key(header) and sample.str.contains(r"^\d{1,6}$").all():
-        return "clock"
-    if is_clock.sum() * 2 > len(sample):
-        is_bare = sample.str.contains(r"^[\d.,]+$").all()
-        return "other" if is_bare and not says_time and not sample.str.contains(r"^0\d|^\d{4}$").any() else "clock"
-    if not sample.str.contains(_DATED).any():
-        return "other"
-    return "full" if (sample.str.contains(_TIMED) & ~sample.str.contains(_MIDNIGHT)).any() else "date"
-
-
-def take_time(columns: Columns, role: str) -> None:
-    """Leave either `role` or its date and time among the chosen. Names do not tell which is which; values do."""
-    table, chosen, date, clock = columns.table, columns.chosen, f"{role}_date", f"{role}_time"
-    if columns.mapping.get(role) == "":
-        return
-    shapes = {name: time_shape(table, name) for name in columns.candidates(role)}
-
-    def shaped(*wanted: str) -> list[str]:
-        return [name for name, shape in shapes.items() if shape in wanted and name not in chosen.values()]
-
-    if role in chosen:
-        shape = time_shape(table, chosen[role])
-        if shape == "clock" or (shape == "date" and (clock in chosen or shaped("clock"))):
-            chosen[clock if shape == "clock" else date] = chosen.pop(role)
-        else:
-            return
-    if date not in chosen and clock not in chosen:
-        # A well-named date and time beat a vaguer full column such as "Timestamp".
-        has_pair = shaped("date") and shaped("clock") and shaped("full", "date", "clock")[0] not in shaped("full")
-        if shaped("full") and not has_pair:
-            columns.take(role, shaped("full"), must_be_sure=True)
-            return
-        if not shaped("clock"):
-            columns.take(role, shaped("date") or shaped("blank") or shaped("other"), must_be_sure=True)
-            return
-    columns.take(clock, shaped("clock") or shaped("full"), must_be_sure=True)
-    columns.take(date, shaped("date") or shaped("full") or shaped("blank"), must_be_sure=True)
-
-
-def find_columns(table: Table, source: OutageSource) -> tuple[Columns, list[str]]:
-    """The columns, and warnings about those that could not be used."""
+def find_layout(table: Table, source: OutageSource) -> Layout:
+    mapping = source.columns
+    if table.section:  # a mapping may be meant for the first header alone
+        mapping = {role: name for role, name in mapping.items() if key(name) in {"", *map(key, table.headers)}}
     try:
-        columns = Columns(table, "outages", source.columns)
+        columns = LogColumns(table, source, mapping)
     except Unreadable as error:
         raise NotALog(str(error)) from None
-    chosen, warnings = columns.chosen, []
+    chosen, layout = columns.chosen, Layout(columns.chosen)
     columns.take("id")
     # "Length (km)" is no duration, nor "Outage length (min)" a distance; "Time out (min)" is no start.
     lengths = [name for name in columns.candidates("length") if length_unit(table, name, source.length_unit)]
     columns.take("length", lengths)
-    columns.take("duration", must_be_sure=True)
+    _take_times(columns, layout)
+    _take_customers(columns, layout)
+    has_minutes = {"customers", "customer_minutes"} <= chosen.keys()
+    if not {*END_ROLES, "duration"} & chosen.keys() and not (has_minutes or layout.estimates or layout.steps):
+        raise NotALog(_why_no_end(columns))
+    _take_attributes(columns)
+    if "length" not in chosen and "length" not in source.columns:
+        layout.warnings += [
+            f"column {quoted(name)} is unused until length_unit is set." for name in columns.candidates("length")
+        ]
+    steps = "".join(f", step = {quoted(time)} for {quoted(count)}" for time, count in layout.steps)
+    layout.description = columns.describe() + steps
+    layout.suspects = {name: kind for name in columns.free() if (kind := _may_be(columns, name))}
+    return layout
+
+
+def _take_times(columns: LogColumns, layout: Layout) -> None:
+    table, chosen = columns.table, columns.chosen
+    estimates = [name for role in ("end", "duration") for name in columns.candidates(role) if columns.is_estimate(name)]
+    layout.estimates = [name for name in estimates if "end" in columns.ranks(name)]
+    columns.barred.update(estimates)
+    columns.take("duration", columns.named("duration"), must_be_sure=True)
+    _set_steps_apart(columns, layout)
+    if "duration" in chosen:  # words alone are too weak to overrule a stated duration
+        columns.barred.update(set(columns.candidates("end")) - {*columns.named("end"), *columns.named("start")})
     take_time(columns, "end")
     take_time(columns, "start")
     if not {"start", "start_date"} & chosen.keys():
@@ -111,36 +103,174 @@ def find_columns(table: Table, source: OutageSource) -> tuple[Columns, list[str]
             f"no column is recognised as the start date and time among {listed(table.headers)}. "
             'Name it under [[outages]], as in columns = { start = "...", end = "..." }.'
         )
-    columns.take("customers", must_be_sure=True)
-    if not {"end", "end_date", "end_time", "duration"} & chosen.keys() and not (
-        "customers" in chosen and columns.take("customer_minutes")
-    ):
-        raise NotALog(
-            f"no column is recognised as the end or the duration among {listed(columns.unused())}. "
-            'Name one under [[outages]], as in columns = { end = "..." } or { duration = "..." }.'
-        )
+    durations = columns.candidates("duration")
+    if durations and END_ROLES & chosen.keys():
+        elapsed = _sampled_minutes(columns)
+        durations = [name for name in durations if unit_that_agrees(_sampled_numbers(columns, name), elapsed)]
+    columns.take("duration", durations)
+
+
+def _set_steps_apart(columns: LogColumns, layout: Layout) -> None:
+    """Pair each time of restoration with its count, by the words that tell it from the other steps."""
+
+    def tag(name: str) -> list[str]:
+        return [word for word in wording(name).words if wording(word).meanings & {"partial", "final"}]
+
+    given = [columns.chosen[role] for role in ("end",) if role in columns.chosen]
+    ends = [name for name in columns.table.headers if name in (*given, *columns.candidates("end"))]
+    partial = [name for name in ends if "partial" in wording(name).meanings and name not in given]
+    counts = {
+        tuple(tag(name)): name
+        for name in columns.unused()
+        if (meant := wording(name).meanings) & {"customers", "customer"} and "ended" in meant
+        if not meant & {"aside", "when"} and name not in columns.barred
+    }
+    timed = [name for name in ends if tag(name) and time_shape(columns.table, name) in ("full", "blank")]
+    steps = [(name, counts[tuple(tag(name))]) for name in timed if tuple(tag(name)) in counts]
+    if any(time in partial for time, _ in steps):
+        layout.steps = steps
+        columns.barred.update(count for _, count in steps)
+    if layout.steps or len(partial) < len(ends):
+        columns.barred.update(partial)
+        layout.partial_ends = [name for name in partial if name not in dict(layout.steps)]
+
+
+def _sampled_minutes(columns: LogColumns) -> pl.Series:
+    """The durations of the sampled rows, as far as the columns chosen so far give them."""
+    cells, source = columns.rows_sampled(), columns.source
+    table, height = replace(columns.table, cells=cells), cells.height
+    chosen = {role: name for role, name in columns.chosen.items() if role != "customer_minutes"}
+    for order in (source.date_order, "mdy"):  # an open order is reported when the rows are read
+        with suppress(Unreadable):
+            trial = source.model_copy(update={"date_order": order})
+            written = read_written_times(table, chosen, trial, "UTC")
+            found = Findings(RowNotes(height), RowNotes(height))
+            return read_timing(table, chosen, written, trial, "UTC", found)["duration_minutes"]
+    return pl.repeat(None, height, dtype=pl.Float64, eager=True)
+
+
+def _sampled_numbers(columns: LogColumns, name: str) -> pl.Series:
+    text = columns.rows_sampled()[name]
+    try:
+        return parse_numbers(text, columns.table, columns.source.decimal, is_count=columns.holds("customers", name))[0]
+    except Unreadable:
+        return text.cast(pl.Float64, strict=False)
+
+
+def _take_customers(columns: LogColumns, layout: Layout) -> None:
+    """Names propose, and customers × duration = customer-minutes decides where the log has all three."""
+    chosen, by_name = columns.chosen, columns.candidates("customers")
+    stated = columns.take("customer_minutes")
+    proven: list[str] = []
+    if stated:
+        said = wording(stated).meanings
+        layout.minutes_per_stated = 60.0 if "hours" in said and "minutes" not in said else 1.0
+        mean_minutes, total = _sampled_minutes(columns), _sampled_numbers(columns, stated)
+
+        def ratios(name: str, scale: float) -> pl.Series:
+            product = _sampled_numbers(columns, name) * mean_minutes
+            return (total * scale / product).filter((product > 0) & (total > 0))
+
+        def agreement(name: str, scale: float) -> float:
+            each = ratios(name, scale)
+            return int(each.is_between(0.97, 1.03).sum()) / max(len(each), 1)
+
+        others = [name for name in columns.free() if name not in by_name and columns.holds("customers", name)]
+        tried = [chosen["customers"]] if "customers" in chosen else [*by_name, *others]
+        for scale in dict.fromkeys((layout.minutes_per_stated, 1.0, 60.0, 1 / 60)):
+            # Another unit than the header's is believed only of a column that its name proposes.
+            named = tried if scale == layout.minutes_per_stated else [name for name in tried if name not in others]
+            if proven := [name for name in named if agreement(name, scale) >= 0.5]:
+                proven.sort(key=lambda name: -agreement(name, scale))
+                layout.minutes_per_stated = scale
+                break
+    is_named = bool(by_name) and by_name[0] in columns.named("customers")
+    taken = columns.take("customers", proven[:1] or by_name, must_be_sure=is_named)
+    if taken and not proven and "customers" not in columns.mapping:
+        said, rank = wording(taken).meanings, columns.ranks(taken)["customers"]
+        layout.are_customers_sure = "hit" in said or (rank < LOOSE and not _is_one_per_feeder(columns, taken))
+    if stated and taken and not proven and "customer_minutes" not in columns.mapping:
+        # Steps can only lower the figure, and a column that is mostly 1 / customers of it is a duration.
+        each = ratios(taken, layout.minutes_per_stated)
+        is_duration = unit_that_agrees(total, mean_minutes) and columns.ranks(stated)["customer_minutes"] > 0
+        if (each > 1.5).sum() * 2 > len(each) or is_duration:
+            del chosen["customer_minutes"]
+    if proven:
+        columns.barred.update(by_name)
+
+
+def _is_one_per_feeder(columns: LogColumns, name: str) -> bool:
+    """A "Total Customers" that never varies within a feeder is what the feeder serves."""
+    feeder = columns.chosen.get("feeder") or next(iter(columns.candidates("feeder")), None)
+    if feeder is None or "total" not in wording(name).meanings:
+        return False
+    rows = columns.rows_sampled().select(feeder, name).drop_nulls()
+    return rows.n_unique() == rows[feeder].n_unique() <= rows.height - 2
+
+
+def _take_attributes(columns: LogColumns) -> None:
+    table, chosen = columns.table, columns.chosen
+    devices = [
+        name
+        for name in columns.candidates("device")
+        if key(name) != "device" or not sample_of(table, name).str.contains(_KIND_OF_DEVICE).all()
+    ]
+    device = columns.take("device", devices)
+    if "customers" in chosen and columns.candidates("customer_id"):
+        counts = _sampled_numbers(columns, chosen["customers"])
+        if (counts > 1).sum() * 2 > counts.count():  # the caller's meter, not a row for each customer
+            columns.barred.update(columns.candidates("customer_id"))
     for role in _PLAIN_ROLES:
-        columns.take(role)
-    columns.take("planned", [name for name in columns.candidates("planned") if _tells_planned(table, name)])
-    if "length" not in chosen and "length" not in source.columns:
-        warnings += [
-            f"column {quoted(name)} is unused until length_unit is set." for name in columns.candidates("length")
-        ]
-    likely = [name for name in columns.unused() if "cust" in key(name) or "consum" in key(name)]
-    if likely and not {"customers", "customer_id"} & chosen.keys() and "customers" not in source.columns:
-        warnings.append(f"no customer counts were read. If they are in {listed(likely)}, set columns.customers.")
-    return columns, warnings
+        columns.take(role, columns.named(role) or columns.candidates(role))
+    if device and "equipment" in columns.ranks(device) and "equipment" not in columns.mapping:
+        chosen.setdefault("equipment", device)
+    columns.take("planned", [name for name in columns.candidates("planned") if _tells_planned(columns, name)])
 
 
-def planned_meanings(header: str) -> dict[str, bool]:
-    name = key(header)
-    is_negated = name.removeprefix("is").startswith(("unplanned", "unscheduled", "forced"))
-    return {word: answer != is_negated for word, answer in YES_OR_NO.items()} | PLANNED_WORDS
-
-
-def _tells_planned(table: Table, header: str) -> bool:
+def _tells_planned(columns: LogColumns, header: str) -> bool:
     """A column called "Type" says whether work was planned only if its values do."""
-    if any(word in key(header) for word in ("plan", "sched", "forced", "programada")):
+    if re.search("plan|sched|forced|programada", key(header)):
         return True
-    values = [key(value) for value in _sample(table, header)]
-    return sum(value in PLANNED_WORDS and len(value) > 1 for value in values) * 2 > len(values)
+    values = columns.table.cells[header].drop_nulls()
+    if values.n_unique() > 50:
+        return False
+    answers = planned_answers(values.filter(values.str.len_chars() > 1), header, columns.source)
+    is_told = values.is_in([value for value, answer in answers.items() if answer is not None])
+    is_split = {True, False} <= set(answers.values()) and is_told.sum() * 5 > len(values)
+    # "Sustained" and "Momentary" say nothing of planning, unless they stand beside "Planned".
+    is_explicit = any(re.search("(?i)plan|sched|forced|auto|program|emerg|fault|imprev", value) for value in answers)
+    return is_split or (is_told.sum() * 2 > len(values) and (is_explicit or True in answers.values()))
+
+
+def _may_be(columns: LogColumns, name: str) -> str | None:
+    said, sample = wording(name).meanings, sample_of(columns.table, name)
+    is_of_customers = bool(said & {"customers", "customer"}) or re.search("cust|consum", key(name))
+    if "customer_minutes" in columns.ranks(name):
+        return "minutes"
+    if is_of_customers and not said & {"minutes", "hours", "duration", "when"} and columns.holds("customers", name):
+        return "customers"
+    if "duration" in columns.ranks(name):
+        return "minutes"
+    if "status" in said and ("state" not in wording(name).words or said >= {"filler"}):
+        return "status"
+    if "company" in said and key(name) != "operator" and not said & {"equipment", "cause"}:
+        return "company"
+    if sample.n_unique() <= 20:
+        answers = planned_answers(sample.filter(sample.str.len_chars().is_between(2, 30)), name, columns.source)
+        if True in answers.values() or ("planned" in said and "when" not in said):
+            return "planned"
+    return None
+
+
+def _why_no_end(columns: LogColumns) -> str:
+    why = (
+        f"no column is recognised as the end or the duration among {listed(columns.unused())}. "
+        'Name one under [[outages]], as in columns = { end = "..." } or { duration = "..." }.'
+    )
+    if {"start", "customers"} <= columns.chosen.keys():
+        times = sample_of(columns.table, columns.chosen["start"])
+        if len(times) > 2 and times.str.contains(r"[ T]\d\d?:\d[05](:00)?([^:\d]|$)").all():
+            return (
+                f"looks like snapshots of customers out, which are not supported: a log has a row per outage. Or {why}"
+            )
+    return why

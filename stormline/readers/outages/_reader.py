@@ -1,105 +1,156 @@
 """Read an outage log. docs/inputs.md states the rules."""
 
-from dataclasses import dataclass
-from functools import partial
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from itertools import islice
 from pathlib import Path
 
 import polars as pl
 
 from stormline.config import OutageSource
-from stormline.readers._frames import OUTAGES, Reading
-from stormline.readers.outages._attributes import read_attributes
-from stormline.readers.outages._layout import NotALog, find_columns
-from stormline.readers.outages._timing import Findings, read_timing, read_written_times
+from stormline.readers._frames import DOUBTS, HEADER, LEFT_OUT, OUTAGES, REJECTED, Reading
+from stormline.readers.outages._doubts import doubt_warnings, merge_doubts
+from stormline.readers.outages._layout import Layout, NotALog, find_layout
+from stormline.readers.outages._repeats import EarlierRows
+from stormline.readers.outages._rows import read_rows
+from stormline.readers.outages._time_columns import time_shape
+from stormline.readers.outages._timing import read_written_times
+from stormline.readers.outages._words import is_log_header, log_roles, score_log_header
 from stormline.readers.tables import (
     Columns,
-    RowNotes,
     Table,
     TableOptions,
     Unreadable,
-    conform,
-    drop_notes,
-    listed,
+    check_fits_whole,
+    iter_tables,
     merge_details,
     naming_file,
     naming_part,
-    noting_thousands,
     proven_order,
     quoted,
-    raw_text_of,
-    read_tables,
     score_header,
 )
 
 
-@dataclass(frozen=True)
-class _Part:
-    outages: pl.DataFrame
-    rejected: pl.DataFrame
-    rows_read: int
-    rows_duplicate: int
-    details: dict[str, str]
-    warnings: list[str]
-
-
 def read_outages(path: Path, source: OutageSource, timezone: str | None) -> Reading:
-    """Every sheet or archive member that has a log's columns. `timezone` is the utility's."""
+    """Every sheet or archive member that has a log's columns, all in memory. `timezone` is the utility's."""
     with naming_file(path):
-        options = TableOptions(partial(score_header, "outages", source.columns), source.encoding, source.sheets)
-        tables = read_tables(path, options)
-        fetchers = {table.part: table.fetch for table in tables}
-        is_single = len(tables) == 1
-        logs, refusals = [], []
-        for table in tables:
-            with naming_part(None if is_single else table.part):
+        check_fits_whole(path, "`stormline run` reads it in pieces. To inspect it, copy its first lines to a file.")
+    return join_pieces(list(read_outage_pieces(path, source, timezone)))
+
+
+def read_outage_pieces(path: Path, source: OutageSource, timezone: str | None) -> Iterator[Reading]:
+    """The same, a table at a time. Trust none of them until the last has come, and describe them with `join_pieces`."""
+    with naming_file(path):
+        log = _Log(path, source, timezone)
+        tables = log.tables()
+        ahead = list(islice(tables, 2))
+        is_single, refusals, is_log = len(ahead) == 1, [], False
+        while (table := ahead.pop(0) if ahead else next(tables, None)) is not None:
+            with naming_part(None if is_single else table.part), _naming_header(table):
                 try:
-                    logs.append(find_columns(table, source))
+                    reading, is_log = log.read(table), True
                 except NotALog as error:
-                    if is_single or _is_nearly_a_log(table, source):
+                    is_empty = table.section and not table.cells.height
+                    if not is_empty and (
+                        table.part is None or is_single or table.section or _is_nearly_a_log(table, source)
+                    ):
                         raise
-                    refusals.append((table.part, error))
-        del tables, table
-        if len(logs) > 1 and source.date_order is None:
-            source = source.model_copy(update={"date_order": _shared_date_order(logs, source)})
-        parts = []
-        while logs:  # popped, so that each table's text is freed once it is read
-            with naming_part(None if is_single else logs[0][0].table.part):
-                remarks = logs[0][1]
-                parts.append(_read_part(logs.pop(0)[0], remarks, source, timezone))
-        if not parts:
+                    refusals.append((table.part, str(error)))
+                    reading = _left_out(table)
+            del table
+            yield reading
+        if not is_log:
             with naming_part(refusals[0][0]):
-                raise refusals[0][1]
-    warnings = [warning for part in parts for warning in part.warnings]
-    warnings += [f"{quoted(name)} was left out: it does not have an outage log's columns." for name, _ in refusals]
-    outages = pl.concat(part.outages for part in parts)
-    repeats = 0
-    if len(parts) > 1:
-        # A "Storms" sheet beside an "All" sheet must not count twice.
-        record = pl.struct(pl.exclude("source_part", "source_row", "flags"))
-        distinct = outages.filter(pl.col("outage_id").is_null() | record.is_first_distinct())
-        outages, repeats = distinct, outages.height - distinct.height
-    return Reading(
-        tables={"outages": outages},
-        rejected=pl.concat(part.rejected for part in parts),
-        rows_read=sum(part.rows_read for part in parts),
-        rows_accepted=outages.height,
-        rows_duplicate=sum(part.rows_duplicate for part in parts) + repeats,
-        raw_text=raw_text_of(path, fetchers),
-        details=merge_details([part.details for part in parts]),
-        warnings=tuple(dict.fromkeys(warnings)),
-    )
+                raise NotALog(refusals[0][1])
 
 
-def _shared_date_order(logs: list[tuple[Columns, list[str]]], source: OutageSource) -> str | None:
-    """The order that other sheets prove, if some sheet holds only days up to the 12th."""
-    proven, is_needed = set(), False
-    for columns, _ in logs:
+@contextmanager
+def _naming_header(table: Table) -> Iterator[None]:
+    try:
+        yield
+    except Unreadable as error:
+        if not table.section or not table.cells.height:
+            raise
+        raise Unreadable(f"from row {table.rows[0]}, under a new header: {error}", error.guess) from None
+
+
+@dataclass
+class _Log:
+    """What one table of a file shows, for the others."""
+
+    path: Path
+    source: OutageSource
+    timezone: str | None
+    earlier: EarlierRows = field(default_factory=EarlierRows)
+    layout: Layout | None = None
+    # From the earlier pieces under the present header:
+    settled: dict[str, str] = field(default_factory=dict)
+    order: str | None = None
+    units: dict[str, str] = field(default_factory=dict)
+    samples: tuple[pl.Series, ...] = ()  # which may show the decimal mark
+
+    def tables(self) -> Iterator[Table]:
+        score, is_header = partial(score_log_header, self.source.columns), partial(is_log_header, self.source.columns)
+        return iter_tables(self.path, TableOptions(score, self.source.encoding, self.source.sheets, None, is_header))
+
+    def read(self, table: Table) -> Reading:
+        if table.piece:
+            if self.layout is None:
+                raise NotALog("has no outage log's columns.")
+            table = replace(table, units=self.units, earlier_samples=self.samples)
+        else:
+            self.layout, self.settled, self.order = None, {}, None
+            self.layout = find_layout(table, self.source)
+            self.units, self.samples = (
+                table.units,
+                tuple(pl.Series(each.to_list(), dtype=pl.String) for each in table.samples()),
+            )
+        source = self.source.model_copy(update=self.settled)
         try:
-            proven.add(proven_order(read_written_times(columns.table, columns.chosen, source, None).date_order))
-        except Unreadable:
-            is_needed = True
-    proven.discard(None)
-    return proven.pop() if is_needed and len(proven) == 1 else None
+            reading = read_rows(self.path, table, self.layout, source, self.timezone, self.earlier)
+        except Unreadable as error:
+            if not error.guess or error.guess[0] != "date_order" or not (order := self.order or self.shared_order):
+                raise
+            source = source.model_copy(update={"date_order": order})
+            reading = read_rows(self.path, table, self.layout, source, self.timezone, self.earlier)
+            reading.details["date order"] = reading.details["date order"].replace("as set", "as elsewhere in the file")
+        self._remember(reading.details)
+        if table.section and not table.piece and reading.rows_read:
+            note = "its header changes part-way. Each part is read under its own; `stormline inspect` shows how."
+            return replace(reading, warnings=(*reading.warnings, note))
+        return reading
+
+    def _remember(self, details: dict[str, str]) -> None:
+        if order := proven_order(details["date order"]):
+            if self.order not in (None, order):
+                raise Unreadable(
+                    f"its later dates are {details['date order']}, but earlier ones are not. Correct the file, "
+                    'or set date_order = "dmy" or "mdy" to reject the rows that do not fit.'
+                )
+            if self.order:
+                details["date order"] = ""
+            self.order = order
+        for name in ("duration unit", "voltage unit"):
+            unit = details.get(name, "").partition(" ")[0]
+            if unit in ("seconds", "minutes", "hours", "days", "V", "kV"):
+                self.settled[name.replace(" ", "_")] = unit
+
+    @cached_property
+    def shared_order(self) -> str | None:
+        """The order that the file's other tables prove, for one that holds only days up to the 12th."""
+        proven = set()
+        for table in self.tables():
+            with suppress(Unreadable):
+                written = read_written_times(table, find_layout(table, self.source).chosen, self.source, None)
+                proven.add(order := proven_order(written.date_order))
+                if order and table.piece:  # a piece that contradicts it is found when it is read
+                    break
+        proven.discard(None)
+        return proven.pop() if len(proven) == 1 else None
 
 
 def _is_nearly_a_log(table: Table, source: OutageSource) -> bool:
@@ -109,61 +160,49 @@ def _is_nearly_a_log(table: Table, source: OutageSource) -> bool:
     return has_time and bool(columns.candidates("id")) and score_header("outages", source.columns, table.headers) >= 4
 
 
-def _read_part(columns: Columns, warnings: list[str], source: OutageSource, timezone: str | None) -> _Part:
-    chosen = columns.chosen
-    table = noting_thousands(columns.table, chosen.get("customers"))
-    zone = source.timezone or timezone
-    written = read_written_times(table, chosen, source, zone)
-    table, keep = drop_notes(table, written.stamps["start"]["wall"].is_null())
-    if not keep.all():
-        written = written.filter(keep)
-    height = table.cells.height
-    found = Findings(RowNotes(height), RowNotes(height), warnings=[*table.warnings, *warnings])
-    found.details.update(format=f"outage log ({table.format})", parts=table.part or "", columns=columns.describe())
-    values = read_timing(table, chosen, written, source, zone, found)
-    is_repeat = _identical_to_earlier(table, chosen.get("id"))
-    unused = [name for name in columns.unused() if not columns.is_blank(name)]
-    untimed = {role: header for role, header in chosen.items() if role not in ("start", "end")}
-    table = table.freeing(sorted(set(chosen.values()) - set(untimed.values())))
-    del written, columns
-    values |= read_attributes(table, untimed, source, found)
-    if table.short_rows:
-        found.flags.add(table.rows.is_in(table.short_rows), "has fewer fields than the header")
-    if unused:
-        values["extra"] = table.cells.select(pl.struct(unused).struct.json_encode()).to_series()
-    found.details.update({"other columns": listed(unused), "skipped": table.describe_skipped()})
-
-    reasons = found.reasons.joined() if found.reasons else None
-    has_id = values["outage_id"].is_not_null() if "outage_id" in values else pl.Series([False])
-    found.flags.add(is_repeat & ~has_id, "identical to an earlier row, and has no id")
-    is_duplicate = is_repeat & has_id
-    is_dropped = is_duplicate
-    if reasons is not None:
-        is_duplicate, is_dropped = is_duplicate & reasons.is_null(), is_duplicate | reasons.is_not_null()
-    if found.flags:
-        values["flags"] = found.flags.joined()
-    rejected, rows_read, part = table.rejected(reasons), height + len(table.broken), table.part
-    values["source_row"] = table.rows
-    # The text is freed and the columns are filtered one at a time, so that a large log is never held twice.
-    del table, reasons
-    if is_dropped.any():
-        for name in values:
-            values[name] = values[name].filter(~is_dropped)
-    outages = conform(OUTAGES, pl.DataFrame(values).with_columns(source_part=pl.lit(part, pl.String)))
-    return _Part(outages, rejected, rows_read, int(is_duplicate.sum()), found.details, found.warnings)
+def _left_out(table: Table) -> Reading:
+    """A table that is no log. If it has times of day and a log's words, it may be one after all."""
+    lines = table.cells.height + len(table.broken) + table.other_lines().total()
+    message = f"{quoted(table.part)} was left out: it does not have an outage log's columns."
+    is_timed = any(time_shape(table, name) == "full" for name in table.headers)
+    is_doubtful = is_timed and (table.cells.height > 1 or "customers" in log_roles(table.headers))
+    doubts = [("sheet", table.part, message, None, None, None, table.cells.height)] * is_doubtful
+    return Reading(
+        {"outages": OUTAGES.to_frame()},
+        REJECTED.to_frame(),
+        rows_read=0,
+        rows_accepted=0,
+        rows_duplicate=0,
+        raw_text=lambda rows: pl.repeat(None, rows.height, dtype=pl.String, eager=True),
+        warnings=() if table.section and not table.cells.height else (message,),
+        line_count=lines if table.line_count is None else table.line_count,
+        other_lines=Counter({"in a sheet that is no log": lines}),
+        doubts=pl.DataFrame(doubts, schema=DOUBTS, orient="row"),
+    )
 
 
-def _identical_to_earlier(table: Table, id_header: str | None) -> pl.Series:
-    """Hashes narrow the search, and the cells decide."""
-    cells = table.cells
-    is_repeat = pl.repeat(False, cells.height, eager=True)
-    if id_header and cells[id_header].hash().n_unique() == cells.height:
-        return is_repeat
-    hashes = cells.hash_rows()
-    ordered = hashes.sort()
-    shared = ordered.filter(ordered == ordered.shift(1))
-    if shared.is_empty():
-        return is_repeat
-    suspects = hashes.is_in(shared.implode()).arg_true()
-    is_first = cells[suspects].select(pl.struct(pl.all()).is_first_distinct()).to_series()
-    return is_repeat.scatter(suspects, ~is_first)
+def join_pieces(pieces: Sequence[Reading]) -> Reading:
+    rows_read, lines = sum(each.rows_read for each in pieces), sum(each.line_count for each in pieces)
+    others = sum((each.other_lines for each in pieces), Counter[str]())
+    skipped = ", ".join(f"{count:,} {why}" for why, count in others.most_common() if why != HEADER)
+    headers = others[HEADER]
+    account = f"{lines:,} = {rows_read:,} rows + {headers:,} header + {others.total() - headers:,} skipped"
+    doubts = merge_doubts(each.doubts for each in pieces)
+    warnings = [*(warning for each in pieces for warning in each.warnings), *doubt_warnings(doubts)]
+    if others[LEFT_OUT] and not rows_read:
+        warnings.append("where or skip leaves out all of its rows. Check the values that they name.")
+    fetchers = [each.raw_text for each in pieces]
+    return Reading(
+        tables={"outages": pl.concat(each.tables["outages"] for each in pieces)},
+        rejected=pl.concat(each.rejected for each in pieces),
+        rows_read=rows_read,
+        rows_accepted=sum(each.rows_accepted for each in pieces),
+        rows_duplicate=sum(each.rows_duplicate for each in pieces),
+        raw_text=lambda rows: pl.select(raw=pl.coalesce(fetch(rows) for fetch in fetchers)).to_series(),
+        details=merge_details([*(each.details for each in pieces), {"lines": account + (skipped and f" ({skipped})")}]),
+        warnings=tuple(dict.fromkeys(warnings)),
+        line_count=lines,
+        other_lines=others,
+        doubts=doubts,
+        rejected_sizes=pl.concat(each.rejected_sizes for each in pieces),
+    )

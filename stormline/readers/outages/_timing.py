@@ -11,6 +11,7 @@ from stormline.config import OutageSource
 from stormline.readers._frames import INSTANT
 from stormline.readers.outages._durations import parse_durations
 from stormline.readers.tables import (
+    NO_YEAR,
     RowNotes,
     Table,
     TimeRules,
@@ -19,6 +20,7 @@ from stormline.readers.tables import (
     localise,
     parse_numbers,
     parse_stamps,
+    proven_order,
     quoted,
     zone_in_header,
 )
@@ -26,7 +28,7 @@ from stormline.readers.tables import (
 NO_ZONE = "its times carry no zone and none was given, so they were read as UTC. Give the utility's time zone."
 _STILL_OPEN = (
     r"(?i)^(still\W*(out|open|off)|open|on\W?going|active|pending|in\W?progress|not\W*(yet\W*)?restored|unrestored|"
-    r"continuing|current|tb[dac]|unknown|en cours|em aberto|offen|[-?./: ]+)$"
+    r"continuing|current|tb[dac]|unknown|unk|undetermined|not known|en cours|em aberto|offen|[-?./: ]+)$"
 )
 # What databases and spreadsheets write for "no end yet".
 _NO_DATE = (
@@ -58,6 +60,8 @@ class Findings:
     flags: RowNotes
     details: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    # For an outage that ended on its first day at no stated time, the most that it can have lasted.
+    unclocked_minutes: pl.Series | None = None
 
 
 def read_written_times(table: Table, chosen: dict[str, str], source: OutageSource, zone: str | None) -> WrittenTimes:
@@ -78,7 +82,36 @@ def read_written_times(table: Table, chosen: dict[str, str], source: OutageSourc
             )
     rules = TimeRules(source.date_order, source.time_format, zone)
     stamps, order = parse_stamps(list(texts.values()), rules)
+    if "end" in texts and stamps[1]["wall"].null_count() > texts["end"].null_count():
+        rules = TimeRules(source.date_order or proven_order(order), None, zone)
+        stamps[1] = _with_years(texts["end"], stamps[1], stamps[0]["wall"], rules)
     return WrittenTimes(texts, dict(zip(texts, stamps, strict=True)), order)
+
+
+def _with_years(text: pl.Series, stamps: pl.DataFrame, start: pl.Series, rules: TimeRules) -> pl.DataFrame:
+    """An end with no year is in the start's year, or in the next if that would put it months before the start."""
+    rows = (stamps["wall"].is_null() & start.is_not_null() & text.str.contains(NO_YEAR)).arg_true()
+    if rows.is_empty():
+        return stamps
+    parts, began = text.gather(rows).str.extract_groups(NO_YEAR).struct.unnest(), start.gather(rows)
+    day, clock = parts["day"].fill_null(parts["day2"]), parts["clock"].fill_null(parts["clock2"])
+
+    def in_year(years: pl.Series) -> pl.DataFrame:
+        return parse_stamps([(day + " " + years.cast(pl.String) + " " + clock).alias(text.name)], rules)[0][0]
+
+    is_next_year = (in_year(began.dt.year())["wall"] < began - timedelta(days=180)).fill_null(False)
+    dated = in_year(began.dt.year() + is_next_year.cast(pl.Int32))
+    return pl.DataFrame([column.rechunk().scatter(rows, dated[column.name]) for column in stamps])
+
+
+def minutes_until(
+    table: Table, header: str, chosen: dict[str, str], source: OutageSource, zone: str | None
+) -> pl.Series:
+    """From each row's start to the time in another column, which is on the same clock."""
+    starts = {role: name for role, name in chosen.items() if role.startswith("start")}
+    stamps = read_written_times(table, starts | {"end": header}, source, zone).stamps
+    clock = source.timezone or zone_in_header(chosen.get("start", "")) or zone or "UTC"
+    return _minutes(localise(stamps["end"], clock)["instant"] - localise(stamps["start"], clock)["instant"])
 
 
 def _minutes(span: pl.Series) -> pl.Series:
@@ -141,7 +174,12 @@ def _place_in_named_zone(stamps: pl.DataFrame, name: str, zone: str | None) -> p
 
 
 def _stated_minutes(
-    table: Table, chosen: dict[str, str], source: OutageSource, elapsed: pl.Series | None, found: Findings
+    table: Table,
+    chosen: dict[str, str],
+    source: OutageSource,
+    elapsed: pl.Series | None,
+    found: Findings,
+    scale: float = 1.0,
 ) -> tuple[pl.Series | None, float]:
     if "duration" in chosen:
         text = table.cells[chosen["duration"]]
@@ -151,10 +189,12 @@ def _stated_minutes(
         found.reasons.add_bad_values(is_bad & ~has_end, text, "a duration")
         found.flags.add_bad_values(is_bad & has_end, text, "a duration")
         return minutes, step
-    if "customer_minutes" in chosen and "customers" in chosen:
+    if "customer_minutes" in chosen and "customers" in chosen and elapsed is None:
         text = table.cells[chosen["customer_minutes"]]
         total, is_bad = parse_numbers(text, table, source.decimal)
-        minutes = total / parse_numbers(table.cells[chosen["customers"]], table, source.decimal, is_count=True)[0]
+        minutes = (
+            total * scale / parse_numbers(table.cells[chosen["customers"]], table, source.decimal, is_count=True)[0]
+        )
         is_undefined = total.is_not_null() & ~(minutes.abs() < 1e8).fill_null(False)
         found.reasons.add_bad_values(is_bad, text, "a number")
         found.reasons.add(is_undefined, "has customer-minutes but no customers to divide them by")
@@ -163,8 +203,28 @@ def _stated_minutes(
     return None, 0.0
 
 
-def read_timing(
+def read_each_time(
     table: Table, chosen: dict[str, str], written: WrittenTimes, source: OutageSource, zone: str | None, found: Findings
+) -> pl.DataFrame:
+    """start, end and minutes, each as written and not weighed against the others."""
+    nothing = pl.repeat(None, table.cells.height, dtype=INSTANT, eager=True)
+    times = {
+        role: _place(role, stamps, table, chosen, source, zone, found)["instant"]
+        for role, stamps in written.stamps.items()
+    }
+    frame = pl.DataFrame({"end": nothing} | times)
+    minutes = _stated_minutes(table, chosen, source, _minutes(frame["end"] - frame["start"]), found)[0]
+    return frame.with_columns(minutes=pl.lit(None, pl.Float64) if minutes is None else minutes)
+
+
+def read_timing(
+    table: Table,
+    chosen: dict[str, str],
+    written: WrittenTimes,
+    source: OutageSource,
+    zone: str | None,
+    found: Findings,
+    minutes_per_stated: float = 1.0,
 ) -> dict[str, pl.Series]:
     """started_at, ended_at and duration_minutes. The last two are both null while an outage is open."""
     found.details["date order"] = written.date_order
@@ -183,9 +243,11 @@ def read_timing(
             is_overnight = (wall < stamps["wall"]).fill_null(False)
             end_stamps = end_stamps.with_columns(wall=(wall + timedelta(days=1)).zip_with(is_overnight, wall))
             found.details["end"] = "has no date, so it is the first such time after the start"
+        elif {"end_date", "end_time"} <= chosen.keys() and not _is_all_midnight(end_stamps):
+            end_stamps = _closing_the_day(end_stamps, stamps["wall"], found)
         end = _place("end", end_stamps, table, chosen, source, zone, found)
         elapsed = _minutes(end["instant"] - started_at)
-    stated, step = _stated_minutes(table, chosen, source, elapsed, found)
+    stated, step = _stated_minutes(table, chosen, source, elapsed, found, minutes_per_stated)
     ended_at = pl.repeat(None, len(started_at), dtype=INSTANT, eager=True)
     if end is not None:
         started_at, ended_at = _settle_repeated_hour(start, end, stated)
@@ -195,12 +257,26 @@ def read_timing(
         ended_at = ended_at.fill_null(
             started_at + (stated * _MICROSECONDS_PER_MINUTE).round().cast(pl.Int64).cast(pl.Duration("us"))
         )
+    if end is not None and not written.stamps["end"]["has_clock"].all():
+        left = _minutes(ended_at - started_at) + 1440
+        is_unclocked = (~written.stamps["end"]["has_clock"] & left.is_between(0, 1440, closed="none")).fill_null(False)
+        if is_unclocked.any():
+            found.flags.add(is_unclocked, "ends on the day that it began, at no stated time, so it is left open")
+            ended_at, found.unclocked_minutes = ended_at.set(is_unclocked, None), left.set(~is_unclocked, None)
     for role, placed in (("start", start), ("end", end)):
         if placed is not None:
             found.flags.add(placed["later"].is_not_null(), f"{role} is in the hour repeated when the clocks go back")
             found.flags.add(placed["is_skipped"], f"{role} is in the hour skipped when the clocks go forward")
     _note_missing_clocks(written, stated is not None, found)
     return {"started_at": started_at, "ended_at": ended_at, "duration_minutes": _minutes(ended_at - started_at)}
+
+
+def _closing_the_day(stamps: pl.DataFrame, start: pl.Series, found: Findings) -> pl.DataFrame:
+    """People write "12:00 a.m." under the day that it ends."""
+    wall = stamps["wall"]
+    is_closing = (stamps["has_clock"] & (wall < start) & (wall == start.dt.truncate("1d"))).fill_null(False)
+    found.flags.add(is_closing, "ends at midnight of the day that it began, taken as the end of that day")
+    return stamps.with_columns(wall=(wall + timedelta(days=1)).zip_with(is_closing, wall))
 
 
 def _settle_repeated_hour(
@@ -251,7 +327,7 @@ def _weigh_end_against_duration(
     is_outranked = is_vague & (gap.abs() <= 1500)
     if not {"end", "end_date"} & chosen.keys():
         is_outranked |= (gap > 720) & (((gap + 720) % 1440 - 720).abs() <= allowance + 60)
-    is_outranked = (is_outranked | (pl.Series(["customer_minutes" in chosen]) & gap.is_not_null())).fill_null(False)
+    is_outranked = is_outranked.fill_null(False)
 
     def describe(rows: pl.Series) -> pl.Series:
         given, implied = (
@@ -273,6 +349,8 @@ def _note_missing_clocks(written: WrittenTimes, has_duration: bool, found: Findi
         is_bare = ~stamps["has_clock"] & stamps["wall"].is_not_null()
         if role == "end" and has_duration:
             continue
+        if role == "end" and found.unclocked_minutes is not None:
+            is_bare &= found.unclocked_minutes.is_null()
         if _is_all_midnight(stamps) or (is_bare.any() and is_bare.sum() == stamps["wall"].count()):
             found.warnings.append(f"column {quoted(written.texts[role].name)} has no times of day; midnight is used.")
         else:

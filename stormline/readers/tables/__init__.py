@@ -6,10 +6,13 @@ from stormline._door import load_on_use
 
 if TYPE_CHECKING:
     from stormline.readers.tables._clock import from_standard_time, localise, localise_series, zone_in_header
-    from stormline.readers.tables._columns import Columns, roles_among, score_header, stated_unit
+    from stormline.readers.tables._columns import Columns, find_mapped, roles_among, score_header, stated_unit
     from stormline.readers.tables._files import (
+        check_fits_whole,
         conform,
         data_members,
+        is_large,
+        iter_tables,
         merge_details,
         naming_part,
         raw_text_of,
@@ -24,7 +27,7 @@ if TYPE_CHECKING:
     from stormline.readers.tables._simple import number_column, read_small_table
     from stormline.readers.tables._table import Table, TableOptions, drop_notes
     from stormline.readers.tables._text import Text
-    from stormline.readers.tables._time_parts import join_date_and_clock
+    from stormline.readers.tables._time_parts import NO_YEAR, join_date_and_clock
     from stormline.readers.tables._times import TimeRules, parse_stamps, proven_order
     from stormline.readers.tables._typed import fetch_from_cells, is_json, load_json
     from stormline.readers.tables._values import (

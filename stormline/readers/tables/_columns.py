@@ -55,13 +55,13 @@ def roles_among(kind: str, headers: list[str]) -> set[str]:
     return {role for header in headers for role in _ranks(kind, header)}
 
 
-def find_mapped(table: Table, role: str, wanted: str) -> str:
+def find_mapped(table: Table, setting: str, wanted: str) -> str:
     for header in sorted(table.headers, key=lambda header: header != wanted):
         if header == wanted or (key(header) == key(wanted) and key(wanted)):
             return header
     close = difflib.get_close_matches(wanted, table.headers, n=1)
     hint = f"Did you mean {quoted(close[0])}?" if close else f"Its columns are {listed(table.headers)}."
-    raise Unreadable(f"has no column {quoted(wanted)}, which columns.{role} names. {hint} Correct the mapping.")
+    raise Unreadable(f"has no column {quoted(wanted)}, which {setting} names. {hint} Correct the mapping.")
 
 
 class Columns:
@@ -69,14 +69,20 @@ class Columns:
 
     def __init__(self, table: Table, kind: str, mapping: Mapping[str, str]) -> None:
         self.table, self.kind, self.mapping = table, kind, mapping
-        self.chosen = {role: find_mapped(table, role, header) for role, header in mapping.items() if header}
+        self.chosen = {
+            role: find_mapped(table, f"columns.{role}", header) for role, header in mapping.items() if header
+        }
         self.passed_over: dict[str, list[str]] = {}
+
+    def ranks(self, header: str) -> Mapping[str, float]:
+        """The roles that the column could have. The lower the rank, the better it suits."""
+        return _ranks(self.kind, header)
 
     def candidates(self, role: str) -> list[str]:
         """The free columns whose names suit the role, best first."""
         free = [name for name in self.table.headers if name not in self.chosen.values()]
-        suited = [name for name in free if role in _ranks(self.kind, name)]
-        return sorted(suited, key=lambda name: (self.is_blank(name), _ranks(self.kind, name)[role]))
+        suited = [name for name in free if role in self.ranks(name)]
+        return sorted(suited, key=lambda name: (self.is_blank(name), self.ranks(name)[role]))
 
     def is_blank(self, header: str) -> bool:
         return self.table.cells[header].null_count() == self.table.cells.height
@@ -92,7 +98,7 @@ class Columns:
         others = [name for name in among[1:] if not self.is_blank(name) and not cells[name].equals(cells[best])]
         if must_be_sure:
             for rival in others:
-                if _ranks(self.kind, rival) == _ranks(self.kind, best) and _same_unit(rival, best):
+                if self.ranks(rival) == self.ranks(best) and _same_unit(rival, best):
                     raise Unreadable(
                         f"columns {quoted(best)} and {quoted(rival)} could both be the {role}, and they differ. "
                         f"Set columns = {{ {role} = {quoted(best)} }}, or the other, for these files.",

@@ -1,65 +1,135 @@
-"""Delimited text as a table.
-
-Regular lines go to polars in blocks. The few others (line breaks within quotes, stray quotes, too many or too few
-fields) go through the csv module one by one, so that a bad line never shifts or swallows its neighbours.
-"""
+"""Delimited text as tables."""
 
 import csv
 import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-import numpy as np
 import polars as pl
 
+from stormline.readers._frames import HEADER
 from stormline.readers.tables import _limits
 from stormline.readers.tables._limits import Unreadable
-from stormline.readers.tables._names import key, unique_headers
+from stormline.readers.tables._names import unique_headers
+from stormline.readers.tables._sections import first_header, header_suspects, is_other_header, sort_preamble
+from stormline.readers.tables._splitter import Splitter, may_have_padding, multiline_record, split_line, whole_records
 from stormline.readers.tables._table import Table, TableOptions, drop_furniture, find_header, trimmed
 from stormline.readers.tables._text import Text, split_lines
 
 _SEPARATORS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar"}
 
 
-def read_delimited(text: Text, options: TableOptions) -> Table:
+def read_delimited(text: Text, options: TableOptions) -> Iterator[Table]:
+    """One table, unless the options have `is_header`."""
     csv.field_size_limit(max(csv.field_size_limit(), 8 * _limits.LINE_BYTES))
-    separator, preamble, header, header_lines = _find_layout(text, options)
-    _limits.check_columns(len(header))
-    headers = unique_headers(header)
-    kept = set(options.select(headers) if options.select else headers)
-    positions = [position for position, name in enumerate(headers) if name in kept]
-    splitter = _Splitter(separator, header, positions, next_row=header_lines + 1)
-    frames, rows = [pl.DataFrame(schema=splitter.kept_schema)], [pl.Series(dtype=pl.Int64)]
-    for block in _whole_records(_after_lines(text.blocks(), header_lines)):
-        cells, numbers = splitter.split(block)
-        frames.append(trimmed(cells) if splitter.spans or _may_have_padding(block, separator) else cells)
-        rows.append(numbers)
-        _limits.check_cells(sum(map(len, rows)) * len(positions))
-    cells, numbers = pl.concat(frames), pl.concat(rows, rechunk=True)
-    cells.columns = [headers[position] for position in positions]
-    last_line = splitter.next_row - 1
-    # A short line with no line end is a copy that stopped, unless it is a one- or two-cell footer.
-    ends_short = not text.ends_with_line_end and splitter.short_rows[-1:] == [last_line]
-    if ends_short and sum(cell is not None for cell in cells.row(-1)) > 2:
-        splitter.broken[last_line] = "the file ends in the middle of this row"
-        cells, numbers = cells.head(-1), numbers.head(-1)
-    table = Table(
-        part=text.member.part,
-        cells=cells,
-        rows=numbers,
-        fetch=lambda wanted: text.fetch(wanted, splitter.spans),
-        format=f"{_SEPARATORS[separator]}-separated text, {text.describe()}",
-        separator=separator,
-        preamble=preamble,
-        broken=splitter.broken,
-        short_rows=splitter.short_rows,
-        warnings=text.warnings(),
-    )
-    return drop_furniture(table, [header[position] for position in positions])
+    separator, preamble, header, last_lines = _find_layout(text, options)
+    piece = _Piece(text, options, separator, preamble, header, first_line=1, first_row=last_lines[-1] + 1)
+    piece.unread[HEADER] = last_lines[-1] - [0, *last_lines][-2]
+    if options.is_header:
+        unread, piece.splitter.broken = sort_preamble(preamble, last_lines, header)
+        piece.unread += unread
+    elif not options.select:
+        _limits.check_memory(text.member.size_bytes(_limits.FILE_BYTES) * _limits.MEMORY_PER["text"], "Split it.")
+    for block in whole_records(_after_lines(text.blocks(), last_lines[-1])):
+        if options.is_header and piece.size_bytes >= _limits.PIECE_BYTES:
+            yield piece.table()
+            piece = piece.next(None)
+        for lines, next_header in _cut_at_headers(block, separator, piece.header, options):
+            piece.add(lines)
+            if next_header:
+                yield piece.table()
+                piece = piece.next(next_header)
+    yield piece.table(is_last=True)
 
 
-def _split_line(line: str, separator: str) -> list[str]:
-    return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+def _cut_at_headers(
+    block: bytes, separator: str, header: list[str], options: TableOptions
+) -> Iterator[tuple[bytes, list[str] | None]]:
+    """Runs of lines, each with the header that follows it, if one does."""
+    start = 0
+    if options.is_header:
+        lines = split_lines(block)
+        for index in header_suspects(lines):
+            cells = split_line(lines[index], separator)
+            if lines[index].count('"') % 2 == 0 and is_other_header(cells, header, options.is_header):
+                at = int(lines.head(index).str.len_bytes().sum()) + index
+                yield block[start:at], (header := cells)
+                start = block.index(b"\n", at) + 1
+    yield block[start:], None
+
+
+@dataclass
+class _Piece:
+    """Collects the lines that will be one table."""
+
+    text: Text
+    options: TableOptions
+    separator: str
+    preamble: list[list[str]]
+    header: list[str]
+    first_line: int
+    first_row: int  # the first line under its header, if it has one
+    section: int = 0
+    number: int = 0
+    size_bytes: int = 0
+    unread: Counter[str] = field(default_factory=Counter)
+    blocks: list[bytes] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        _limits.check_columns(len(self.header))
+        self.names = unique_headers(self.header)
+        kept = set(self.options.select(self.names) if self.options.select else self.names)
+        positions = [position for position, name in enumerate(self.names) if name in kept]
+        self.splitter = Splitter(self.separator, self.header, positions, next_row=self.first_row)
+        self.frames, self.rows = [pl.DataFrame(schema=self.splitter.kept_schema)], [pl.Series(dtype=pl.Int64)]
+
+    def next(self, header: list[str] | None) -> "_Piece":
+        line, shared = self.splitter.next_row, (self.text, self.options, self.separator, self.preamble)
+        if header is None:
+            return _Piece(*shared, self.header, line, line, self.section, self.number + 1)
+        return _Piece(*shared, header, line, line + 1, self.section + 1, unread=Counter({HEADER: 1}))
+
+    def add(self, block: bytes) -> None:
+        if not block:
+            return
+        cells, numbers = self.splitter.split(block)
+        self.frames.append(trimmed(cells) if self.splitter.spans or may_have_padding(block, self.separator) else cells)
+        self.rows.append(numbers)
+        self.size_bytes += len(block)
+        if self.first_line > 1:
+            self.blocks.append(block)
+        _limits.check_cells(sum(map(len, self.rows)) * cells.width)
+
+    def table(self, *, is_last: bool = False) -> Table:
+        text, splitter = self.text, self.splitter
+        cells, numbers = pl.concat(self.frames), pl.concat(self.rows, rechunk=True)
+        cells.columns = [self.names[position] for position in splitter.positions]
+        last_line = splitter.next_row - 1
+        # A short line with no line end is a copy that stopped, unless it is a one- or two-cell footer.
+        ends_short = is_last and not text.ends_with_line_end and splitter.short_rows[-1:] == [last_line]
+        if ends_short and sum(cell is not None for cell in cells.row(-1)) > 2:
+            splitter.broken[last_line] = "the file ends in the middle of this row"
+            cells, numbers = cells.head(-1), numbers.head(-1)
+        within = (self.first_row, self.blocks) if self.blocks else None
+        continued = sum(last - first for first, last in splitter.spans.items())
+        table = Table(
+            part=text.member.part,
+            cells=cells,
+            rows=numbers,
+            fetch=lambda wanted: text.fetch(wanted, splitter.spans, within),
+            format=f"{_SEPARATORS[self.separator]}-separated text, {text.describe()}",
+            separator=self.separator,
+            preamble=self.preamble,
+            broken=splitter.broken,
+            short_rows=splitter.short_rows,
+            warnings=text.warnings(),
+            line_count=splitter.next_row - self.first_line,
+            unread=self.unread + Counter({"blank": splitter.empty_lines, "rest of a row": continued}),
+            section=self.section,
+            piece=self.number,
+        )
+        return drop_furniture(table, [self.header[position] for position in splitter.positions])
 
 
 def _leading_records(lines: list[str], separator: str, ends: list[int]) -> Iterator[list[str]]:
@@ -68,14 +138,15 @@ def _leading_records(lines: list[str], separator: str, ends: list[int]) -> Itera
     while index < len(lines):
         used = 1
         if lines[index].count('"') % 2:  # a header cell may hold a line break
-            record = _multiline_record(lines[index : index + 20], separator)
+            record = multiline_record(lines[index : index + 20], separator)
             used = record[1] if record else 1
         index += used
         ends.append(index)
-        yield _split_line(" ".join(lines[index - used : index]), separator)
+        yield split_line(" ".join(lines[index - used : index]), separator)
 
 
-def _find_layout(text: Text, options: TableOptions) -> tuple[str, list[list[str]], list[str], int]:
+def _find_layout(text: Text, options: TableOptions) -> tuple[str, list[list[str]], list[str], list[int]]:
+    """The separator, the records above the header, the header, and the last line of each of those."""
     lines = text.head.split("\n", _limits.LINES_ABOVE_HEADER + 1)[: _limits.LINES_ABOVE_HEADER + 1]
     if text.head.lstrip()[:200].lower().startswith(("<!doctype", "<html", "<?xml", "<table", "%pdf")):
         raise Unreadable("is a web page, XML or PDF, not a table. Export it as CSV or xlsx.")
@@ -87,11 +158,14 @@ def _find_layout(text: Text, options: TableOptions) -> tuple[str, list[list[str]
         if strength[0] >= 4:
             break
     _, separator, index, header_lines = max(layouts, key=lambda layout: layout[0])
-    *preamble, header = _leading_records(lines[:header_lines], separator, [])
+    ends = []
+    records = list(_leading_records(lines[:header_lines], separator, ends))
+    index = first_header(records, len(records) - 1, options.is_header) if options.is_header else len(records) - 1
+    preamble, header = records[:index], records[index]
     if not any(cell.strip() for cell in header):
         raise Unreadable(f"has no header in its first {_limits.LINES_ABOVE_HEADER} lines. Export it again.")
     header[0] = re.sub(r"^#+\s*(?=[^\W\d])", "", header[0])
-    return separator, preamble, header, header_lines
+    return separator, preamble, header, ends[: index + 1]
 
 
 def _after_lines(blocks: Iterator[bytes], count: int) -> Iterator[bytes]:
@@ -101,184 +175,3 @@ def _after_lines(blocks: Iterator[bytes], count: int) -> Iterator[bytes]:
             start, count = block.index(b"\n", start) + 1, count - 1
         if start < len(block):
             yield block[start:]
-
-
-def _count(block: bytes, sign: str) -> int:
-    return int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord(sign)))
-
-
-def _may_have_padding(block: bytes, separator: str) -> bool:
-    """Looking is several times quicker than trimming."""
-    if not block.isascii() or (b"\t" in block and (separator != "\t" or b'"' in block)):
-        return True
-    signs = np.frombuffer(block, np.uint8)
-    spaces = np.flatnonzero(signs == ord(" "))
-    beside = np.concatenate([signs[spaces - 1], signs[spaces + 1]])
-    return bool(((beside == ord(separator)) | (beside == ord("\n")) | (beside == ord('"'))).any())
-
-
-def _whole_records(blocks: Iterator[bytes]) -> Iterator[bytes]:
-    """Move the cut between two blocks so that it does not fall within quotes."""
-    rest = b""
-    for block in blocks:
-        block, rest = rest + block, b""
-        if b'"' in block and _count(block, '"') % 2:
-            cut = len(block)
-            for _ in range(_limits.LINES_IN_ONE_ROW):
-                cut = block.rfind(b"\n", 0, cut - 1) + 1
-                if not cut:
-                    break
-                if block.count(b'"', cut) % 2:
-                    # An earlier stray quote would also get here, so only cut at a quote that opens a field.
-                    if re.match(rb'(?:[^"]|"[^"\n]*")*?(?<![^,;\t| ])"(?:[^"]|"")*\Z', block[cut:]):
-                        block, rest = block[:cut], block[cut:]
-                    break
-        yield block
-    if rest:
-        yield rest
-
-
-def _multiline_record(lines: list[str], separator: str) -> tuple[list[str], int] | None:
-    reader = csv.reader((line + "\n" for line in lines), delimiter=separator, skipinitialspace=True, strict=True)
-    try:
-        return next(reader), reader.line_num
-    except csv.Error:
-        return None
-
-
-@dataclass
-class _Splitter:
-    separator: str
-    header: list[str]
-    positions: list[int]
-    next_row: int
-    broken: dict[int, str] = field(default_factory=dict)
-    short_rows: list[int] = field(default_factory=list)
-    spans: dict[int, int] = field(default_factory=dict)
-
-    def __post_init__(self) -> None:
-        self.width = len(self.header)
-        self.named_width = max(position for position, name in enumerate(self.header, 1) if name.strip())
-        self.kept_schema = {f"c{position}": pl.String() for position in self.positions}
-        sign = re.escape(self.separator) if self.separator == "|" else self.separator
-        cell = f'(?:"(?:[^"]|"")*"|[^"{self.separator}]*)'
-        self.regular_line = f"^{cell}(?:{sign}{cell}){{{self.width - 1}}}$"
-
-    def split(self, block: bytes) -> tuple[pl.DataFrame, pl.Series]:
-        count, first = _count(block, "\n"), self.next_row
-        self.next_row += count
-        rows = pl.int_range(first, first + count, dtype=pl.Int64, eager=True)
-        if (cells := self._read_if_regular(block, count)) is not None:
-            self._check_headers(cells, rows)
-            return cells, rows
-        lines = split_lines(block)
-        is_regular = lines.str.contains(self.regular_line) if self.width <= 500 else lines.is_null()
-        if is_regular.all():  # as where a quoted field holds a separator
-            cells = self._read(block)
-            self._check_headers(cells, rows)
-            return cells, rows
-        odd = (~is_regular & (lines.str.len_bytes() > 0)).arg_true().to_list()
-        records, record_rows, swallowed = self._split_odd_lines(lines, odd, first)
-        if swallowed:
-            is_regular = is_regular.scatter(swallowed, False)
-        cells = pl.DataFrame(records, schema=self.kept_schema, orient="row")
-        numbers = pl.Series(record_rows, dtype=pl.Int64)
-        if is_regular.any():
-            regular = self._read(lines.filter(is_regular).str.join("\n").item().encode() + b"\n")
-            cells, numbers = pl.concat([cells, regular]), pl.concat([numbers, rows.filter(is_regular)])
-        if records:
-            order = numbers.arg_sort()
-            cells, numbers = cells[order], numbers.gather(order)
-        self._check_headers(cells, numbers)
-        return cells, numbers
-
-    def _read(self, block: bytes) -> pl.DataFrame:
-        names = self.separator.join(f"c{position}" for position in range(self.width))
-        return pl.read_csv(
-            names.encode() + b"\n" + block,
-            separator=self.separator,
-            infer_schema=False,
-            null_values="" if b'"' in block else None,
-            columns=self.positions if len(self.positions) < self.width else None,
-        )
-
-    def _read_if_regular(self, block: bytes, count: int) -> pl.DataFrame | None:
-        """Read the block in one go if every line has the header's fields and only plain quoting."""
-        signs = np.frombuffer(block, np.uint8)
-        is_separator = signs == ord(self.separator)
-        if np.count_nonzero(is_separator) != count * (self.width - 1) or self.width == 1:
-            return None
-        if b'"' in block or len(self.positions) < self.width:
-            # Here polars would not notice a long line that makes up for a short one.
-            ends = np.flatnonzero(signs == ord("\n"))
-            per_line = np.flatnonzero(is_separator).reshape(count, self.width - 1)
-            if (per_line[:, -1] > ends).any() or (per_line[1:, 0] < ends[:-1]).any():
-                return None
-            if b'"' in block and not _quotes_wrap_whole_fields(signs, is_separator):
-                return None
-        try:
-            cells = self._read(block)
-        except pl.exceptions.PolarsError:
-            return None
-        return cells if cells.height == count else None
-
-    def _check_headers(self, cells: pl.DataFrame, rows: pl.Series) -> None:
-        """Refuse two exports joined into one file if their columns come in different orders."""
-        names = [key(self.header[position]) for position in self.positions]
-        if len(names) < 2 or not cells.height:
-            return
-        spellings = [name.strip() for name in self.header if name.strip()]
-        for index in cells.to_series().is_in(spellings).arg_true().head(1000):
-            found = [key(cell or "") for cell in cells.row(index)]
-            if found != names and sum(name in names for name in found if name) > max(1, len(names) / 2):
-                raise Unreadable(f"row {rows[index]} is a second header with other columns. Split the file there.")
-
-    def _split_odd_lines(
-        self, lines: pl.Series, odd: list[int], first: int
-    ) -> tuple[list[list[str | None]], list[int], list[int]]:
-        records: list[list[str | None]] = []
-        rows: list[int] = []
-        swallowed: list[int] = []
-        for index, line in zip(odd, lines.gather(odd), strict=True):
-            if swallowed and index <= swallowed[-1]:
-                continue
-            row = first + index
-            cells = _split_line(line + "\n", self.separator)
-            if cells and cells[-1].endswith("\n"):  # a quote is still open at the end of the line
-                record = _multiline_record(lines.slice(index, _limits.LINES_IN_ONE_ROW).to_list(), self.separator)
-                # Whole rows within the quotes mean that two stray quotes have paired up.
-                if not record or len(record[0]) != self.width or self._holds_rows(lines, index, record[1]):
-                    self.broken[row] = "a quotation mark is opened and never closed"
-                    continue
-                cells = record[0]
-                swallowed.extend(range(index + 1, index + record[1]))
-                self.spans[row] = row + record[1] - 1
-            if any(cell.strip() for cell in cells[self.width :]):
-                self.broken[row] = f"has {len(cells)} fields where the header has {self.width}"
-                continue
-            if len(cells) < self.named_width and any(cell.strip() for cell in cells):
-                self.short_rows.append(row)
-            cells += [""] * (self.width - len(cells))
-            records.append([cells[position] or None for position in self.positions])
-            rows.append(row)
-        return records, rows, swallowed
-
-    def _holds_rows(self, lines: pl.Series, index: int, used: int) -> bool:
-        counts = lines.slice(index, used).str.count_matches(self.separator, literal=True)
-        return self.width > 2 and bool((counts >= self.width - 1).all())
-
-
-def _quotes_wrap_whole_fields(signs: np.ndarray, is_separator: np.ndarray) -> bool:
-    """Whether each pair of quotes wraps one field that holds no separator or line end."""
-    is_boundary = is_separator | (signs == ord("\n"))
-    marks = np.flatnonzero(is_boundary | (signs == ord('"')))
-    quotes = np.flatnonzero(~is_boundary[marks])
-    if len(quotes) % 2:
-        return False
-    opening, closing = quotes[0::2], quotes[1::2]
-    # Index -1 is the block's final line feed, which suits a quote in the very first byte.
-    return bool(
-        (closing == opening + 1).all()
-        and is_boundary[marks[opening] - 1].all()
-        and is_boundary[marks[closing] + 1].all()
-    )

@@ -1,11 +1,13 @@
 """Any supported file as tables, and what their readers share."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import polars as pl
 
+from stormline._errors import StormlineError
+from stormline.readers.tables import _limits
 from stormline.readers.tables._delimited import read_delimited
 from stormline.readers.tables._limits import Unreadable
 from stormline.readers.tables._members import Member, list_members, naming_file
@@ -24,22 +26,46 @@ def data_members(path: Path) -> list[Member]:
     return [member for member in members if not (member.part or "").lower().endswith(_DOCUMENTS)] or members
 
 
-def read_member(member: Member, options: TableOptions) -> list[Table]:
+def _tables_of(member: Member, options: TableOptions) -> Iterator[Table]:
     with naming_part(member.part):
         if member.kind == "workbook":
-            return list(read_workbook(member, options))
-        if member.kind == "parquet":
-            return [read_parquet(member)]
-        text = Text(member, options.encoding)
-        return [read_json(text) if is_json(text) else read_delimited(text, options)]
+            yield from read_workbook(member, options)
+        elif member.kind == "parquet":
+            yield read_parquet(member)
+        else:
+            text = Text(member, options.encoding)
+            yield from [read_json(text)] if is_json(text) else read_delimited(text, options)
+
+
+def read_member(member: Member, options: TableOptions) -> list[Table]:
+    return list(_tables_of(member, options))
+
+
+def iter_tables(path: Path, options: TableOptions) -> Iterator[Table]:
+    """Every sheet of every member, one at a time. Call it within `naming_file`."""
+    is_empty = True
+    for member in data_members(path):
+        for table in _tables_of(member, options):
+            is_empty = False
+            yield table
+    if is_empty:
+        raise Unreadable("is empty. Export it again, or move it out of the folder.")
 
 
 def read_tables(path: Path, options: TableOptions) -> list[Table]:
-    """Every sheet of every member. Call it within `naming_file`."""
-    tables = [table for member in data_members(path) for table in read_member(member, options)]
-    if not tables:
-        raise Unreadable("is empty. Export it again, or move it out of the folder.")
-    return tables
+    return list(iter_tables(path, options))
+
+
+def is_large(path: Path) -> bool:
+    """Whether it unpacks to more than one piece. A file that cannot be opened is left for its reader to report."""
+    with suppress(StormlineError), naming_file(path):
+        return sum(member.size_bytes(_limits.PIECE_BYTES) for member in data_members(path)) > _limits.PIECE_BYTES
+    return False
+
+
+def check_fits_whole(path: Path, remedy: str) -> None:
+    size_bytes = sum(member.size_bytes(_limits.FILE_BYTES) for member in data_members(path) if member.kind == "text")
+    _limits.check_memory(size_bytes * _limits.MEMORY_PER["text"], remedy)
 
 
 @contextmanager

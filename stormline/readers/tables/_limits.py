@@ -1,10 +1,19 @@
 """Sizes past which a file is refused. docs/inputs.md lists them."""
 
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+
 MEBIBYTE = 1 << 20
+PIECE_BYTES = 64 * MEBIBYTE  # of a log's text, in memory at once
 FILE_BYTES = 4096 * MEBIBYTE
 UNPACKED_BYTES = 4096 * MEBIBYTE
 # Workbooks and JSON are held in memory whole, at several times their size.
 IN_MEMORY_BYTES = 1024 * MEBIBYTE
+# The memory that reading takes, per byte unpacked; for Parquet, per cell.
+MEMORY_PER = {"text": 6, "workbook": 4, "json": 12, "parquet cell": 80}
 # Real logs pack 5 to 50 times. The ratio is only held against files that unpack to more than PACKING_FREE_BYTES.
 PACKING_RATIO = 400
 PACKING_FREE_BYTES = 64 * MEBIBYTE
@@ -30,6 +39,25 @@ class Unreadable(Exception):
 
 def describe_size(size_bytes: int) -> str:
     return f"{size_bytes / MEBIBYTE:,.0f} MiB"
+
+
+def free_memory_bytes() -> int:
+    """The least that the machine, a container's limit and `ulimit -v` leave to this process."""
+    free, used = [psutil.virtual_memory().available], psutil.Process().memory_info()
+    with suppress(OSError, ValueError):
+        free.append(int(Path("/sys/fs/cgroup/memory.max").read_text(encoding="ascii")) - used.rss)
+    if sys.platform == "linux" and (limit := psutil.Process().rlimit(psutil.RLIMIT_AS)[0]) > 0:
+        free.append(limit - used.vms)
+    return int(max(min(free), 0))
+
+
+def check_memory(needed_bytes: int, remedy: str = "Split it, or export it as CSV.") -> None:
+    """Running out of memory in compiled code ends the process with no message, so it must not be tried."""
+    if needed_bytes > 4 * PIECE_BYTES and needed_bytes > (free := free_memory_bytes()):
+        raise Unreadable(
+            f"needs about {describe_size(needed_bytes)} of memory to be read whole, and {describe_size(free)} is free. "
+            + remedy
+        )
 
 
 def check_columns(count: int) -> None:

@@ -86,6 +86,17 @@ class Member:
                 _check_unpacked(total, self.packed_bytes)
                 yield block
 
+    def size_bytes(self, most: int) -> int:
+        """The unpacked size, which is only followed until it passes `most`."""
+        with self.open() as stream:
+            if isinstance(stream, io.BufferedReader):
+                return self.packed_bytes
+        total = 0
+        for block in self.blocks():
+            if (total := total + len(block)) > most:
+                break
+        return total
+
     def whole(self) -> bytes:
         return join_in_memory(self.blocks())
 

@@ -18,7 +18,7 @@ _MISSING_WORDS = (
 MISSING = sorted(
     {form for word in _MISSING_WORDS for form in (word, word.upper(), word.title())} | {"NaN", "NaT"},
 )
-_UNKNOWN = r"(?i)^(unknown|unk|tbd|tba|missing|not available|\?+|\.|-+)$"
+_UNKNOWN = r"(?i)^(unknown|unk|undetermined|not known|tbd|tba|missing|not available|\?+|\.|-+)$"
 # Forms that only one convention allows.
 _PROVES_POINT = r"^[-+]?(\d*\.(\d{1,2}|\d{4,})|(0|\d{4,})?\.\d+|\d{1,3}(,\d{3})+\.\d*|\d{1,3}(,\d{2,3})+,\d{3})$"
 _PROVES_COMMA = r"^[-+]?(\d*,(\d{1,2}|\d{4,})|(0|\d{4,})?,\d+|\d{1,3}(\.\d{3})+,\d*|\d{1,3}(\.\d{3}){2,})$"

@@ -8,8 +8,11 @@ from typing import Literal
 
 import polars as pl
 
-from stormline.readers._frames import REJECTED
+from stormline.readers._frames import HEADER, REJECTED
+from stormline.readers.tables import _limits
 from stormline.readers.tables._names import key, tidy
+from stormline.readers.tables._sections import IsHeader
+from stormline.readers.tables._time_parts import MONTHS
 
 # How many of a row's cells are column names that the caller knows.
 HeaderScore = Callable[[list[str]], int]
@@ -21,6 +24,9 @@ _UNIT = re.compile(
     re.IGNORECASE,
 )
 _TOTAL = re.compile(r"\W*((grand|sub)[ -]?)?(totals?|totaux|totale|sum|summe|gesamt|soma|average|count)\b", re.I)
+_HEADING = re.compile(
+    rf"\W*((month|year)\W+)?(({'|'.join(MONTHS)}|q[1-4]|(quarter|week) \d\d?)(\W+(\d\d)?\d\d)?|(19|20)\d\d)\W*", re.I
+)
 
 
 @dataclass(frozen=True)
@@ -30,6 +36,8 @@ class TableOptions:
     sheets: tuple[str, ...] | None = None
     # Given the headers, those worth keeping: some station files have hundreds.
     select: Callable[[list[str]], list[str]] | None = None
+    # With this, a sheet comes as several tables: one under each of its headers, and large text in pieces.
+    is_header: IsHeader | None = None
 
 
 @dataclass(frozen=True)
@@ -51,20 +59,19 @@ class Table:
     # Workbooks, Parquet and JSON hold true numbers, which are written out with a decimal point.
     has_typed_numbers: bool = False
     decimal_by_counts: Literal[".", ","] | None = None  # as the thousands in a column of whole numbers show
-    freed_samples: tuple[pl.Series, ...] = ()
+    earlier_samples: tuple[pl.Series, ...] = ()
+    line_count: int | None = None  # the physical lines that it covers, if the format has lines
+    unread: Counter[str] = field(default_factory=Counter)  # those of them that are neither rows nor in `skipped`
+    section: int = 0  # how many other headers stand above its own
+    piece: int = 0  # how many tables came before it under the same header
 
     @property
     def headers(self) -> list[str]:
         return self.cells.columns
 
     def samples(self) -> list[pl.Series]:
-        """The first values of each column, also of those that were freed."""
-        return [*self.freed_samples, *(column.drop_nulls().head(_SAMPLE_ROWS) for column in self.cells)]
-
-    def freeing(self, headers: list[str]) -> "Table":
-        """Less columns that have been read, whose text would only take up memory."""
-        samples = [self.cells[header].drop_nulls().head(_SAMPLE_ROWS) for header in headers]
-        return replace(self, cells=self.cells.drop(headers), freed_samples=(*self.freed_samples, *samples))
+        """The first values of each column, and of the earlier pieces."""
+        return [*self.earlier_samples, *(column.drop_nulls().head(_SAMPLE_ROWS) for column in self.cells)]
 
     def without(self, positions: Iterable[int], why: str) -> "Table":
         dropped = list(positions)
@@ -85,6 +92,10 @@ class Table:
         columns = [[self.part] * len(rows), rows, [found[row] for row in rows], self.fetch(rows)]
         return pl.DataFrame(dict(zip(REJECTED, columns, strict=True)), schema=REJECTED)
 
+    def other_lines(self) -> Counter[str]:
+        """How many of its lines are no rows, by what they are."""
+        return self.unread + Counter(HEADER if why == "repeated header" else why for why in self.skipped.values())
+
     def describe_skipped(self) -> str:
         shown = [f"row {row} ({why})" for row, why in sorted(self.skipped.items())]
         return ", ".join(shown[:8]) + (f" and {len(shown) - 8} more" if len(shown) > 8 else "")
@@ -95,7 +106,9 @@ def find_header(rows: Iterable[list[str]], score: HeaderScore) -> tuple[int, tup
     seen: list[list[str]] = []
     best, best_score = 0, 0
     for index, cells in enumerate(rows):
-        seen.append(cells)
+        if best_score < 2:  # before the names are scored, which is slow
+            _limits.check_columns(len(cells))
+        seen.append(cells := cells[: _limits.COLUMNS])
         if (points := score(cells)) > best_score:
             best, best_score = index, points
         if best_score >= _CERTAIN_SCORE and index >= best + 2:
@@ -123,7 +136,8 @@ def drop_furniture(table: Table, header: list[str]) -> Table:
         return table
     if all(cells.null_count().row(0)):
         filled = cells.select(pl.any_horizontal(pl.all().is_not_null())).to_series()
-        table = replace(table, cells=cells.filter(filled), rows=table.rows.filter(filled))
+        unread = table.unread + Counter(blank=int((~filled).sum()))
+        table = replace(table, cells=cells.filter(filled), rows=table.rows.filter(filled), unread=unread)
     named = [(position, key(name)) for position, name in enumerate(header) if key(name)]
     if len(named) > 1:
         position = named[0][0]
@@ -139,7 +153,7 @@ def drop_furniture(table: Table, header: list[str]) -> Table:
                 if all(key(row[column] or "") == name for column, name in named):
                     repeats.append(index)
         table = table.without(repeats, "repeated header")
-    if table.cells.height:
+    if table.cells.height and not table.piece:
         first = {name: cell for name, cell in table.cells.row(0, named=True).items() if cell}
         texts = [cell.strip("()[] ") for cell in first.values()]
         if not any(re.match(r"[-+]?\d", text) for text in texts) and any(map(_UNIT.fullmatch, texts)):
@@ -148,7 +162,7 @@ def drop_furniture(table: Table, header: list[str]) -> Table:
 
 
 def drop_notes(table: Table, is_unreadable: pl.Series) -> tuple[Table, pl.Series]:
-    """Among the rows that hold no record, set aside totals, comments, repeated titles and a footer.
+    """Among the rows that hold no record, set aside totals, comments, headings, repeated titles and a footer.
 
     Returns the table and which of its former rows remain. Anything else stays, to be rejected.
     """
@@ -158,7 +172,7 @@ def drop_notes(table: Table, is_unreadable: pl.Series) -> tuple[Table, pl.Series
         return table, keep
     last_record = (~is_unreadable).arg_true().last()
     titles = {tidy(" ".join(cells)) for cells in table.preamble}
-    notes = []
+    notes, headings = [], []
     for index, row in zip(suspects, table.cells[suspects].iter_rows(), strict=True):
         texts = [cell for cell in row if cell]
         line = " ".join(texts)
@@ -169,6 +183,11 @@ def drop_notes(table: Table, is_unreadable: pl.Series) -> tuple[Table, pl.Series
             r"\d:\d\d.*\d{4}|\d{4}.*\d:\d\d", line
         )
         is_comment = re.match(r"#(?!\w*\d|N/A|[A-Z/0]+[!?])|//|page \d", line, re.IGNORECASE) is not None
-        if is_total or is_footer or is_rule or is_comment or tidy(line) in titles:
+        if len(set(texts)) == 1 and _HEADING.fullmatch(texts[0]):
+            headings.append(index)
+        elif is_total or is_footer or is_rule or is_comment or tidy(line) in titles:
             notes.append(index)
-    return table.without(notes, "total or note"), keep.scatter(notes, False) if notes else keep
+    skipped = dict.fromkeys(table.rows.gather(headings), "heading") if headings else {}
+    notes += headings
+    table = table.without(notes, "total or note")
+    return replace(table, skipped=table.skipped | skipped), keep.scatter(notes, False) if notes else keep

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from collections import Counter
 from collections.abc import Iterator
 from functools import cached_property
 
@@ -69,14 +70,20 @@ class Text:
             yield frame.with_columns(source_row=pl.int_range(first, first + frame.height, dtype=pl.Int64))
             first += frame.height
 
-    def fetch(self, rows: pl.Series, spans: dict[int, int] | None = None) -> pl.Series:
-        """The text of the given lines. `spans` gives the last line of each row that takes several."""
+    def fetch(
+        self, rows: pl.Series, spans: dict[int, int] | None = None, within: tuple[int, list[bytes]] | None = None
+    ) -> pl.Series:
+        """The text of the given lines. `spans` gives the last line of each row that takes several.
+
+        `within` is a line number and the blocks from there on, which spare reading the file again.
+        """
         wanted = set(rows.to_list())
         spans = {first: last for first, last in (spans or {}).items() if first in wanted}
         wanted.update(row for first, last in spans.items() for row in range(first, last + 1))
         found: dict[int, str] = {}
-        numbers, first = pl.Series(sorted(wanted), dtype=pl.Int64), 1
-        for block in self.blocks() if wanted else ():
+        numbers = pl.Series(sorted(wanted), dtype=pl.Int64)
+        first, blocks = within or (1, self.blocks())
+        for block in blocks if wanted else ():
             count = block.count(b"\n")
             if len(hits := numbers.filter(numbers.is_between(first, first + count, closed="left"))):
                 found.update(zip(hits, split_lines(block).gather(hits - first), strict=True))
@@ -116,8 +123,7 @@ class Text:
         if b"\r" in block:
             block = block.replace(b"\r\n", b"\n")
             if b"\r" in block:
-                # Among line feeds a lone carriage return is a stray one, not the end of a line.
-                block = block.replace(b"\r", b" " if block.count(b"\n") * 2 > block.count(b"\r") + 1 else b"\n")
+                block = block.replace(b"\r", b"\n" if _returns_end_lines(block) else b" ")
         if block.isascii():
             return block
         # Files joined end to end carry a byte-order mark at each seam.
@@ -155,6 +161,20 @@ class Text:
 def split_lines(block: bytes) -> pl.Series:
     # The leading line feed stops polars from taking the first bytes for a compressed stream's signature.
     return pl.read_lines(b"\n" + block).to_series().slice(1)
+
+
+def _returns_end_lines(block: bytes) -> bool:
+    """Lone carriage returns are within cells if they are few, or if the lines are more alike without them."""
+    if block.count(b"\n") * 2 > block.count(b"\r") + 1:
+        return False
+
+    def likeness(lines: list[bytes]) -> float:
+        bare = [re.sub(rb'"[^"]*"', b"", line) for line in lines if line]
+        shapes = Counter((sign, line.count(sign)) for line in bare for sign in b",;\t|" if sign in line)
+        return max(shapes.values(), default=0) / max(len(bare), 1)
+
+    whole = block[: 1 << 16].split(b"\n")[:-1]
+    return len(whole) < 2 or likeness(whole) <= likeness(b"\r".join(whole).split(b"\r"))
 
 
 def _is_utf8(line: bytes) -> bool:

@@ -28,7 +28,7 @@ _MONTH_NAMES = (
     "nov november novembre noviembre novembro",
     "dec december déc décembre decembre dez dezember dic diciembre dezembro",
 )
-_MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
+MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
 _ZONE_HOURS = {
     "z": 0,
     "utc": 0,
@@ -73,6 +73,16 @@ _DATE = (
 )
 _WHOLE = rf"^{_DATE}(?:(?:[ ,t_:@-]+| at | à ){_CLOCK}{_ZONE})?(?: ?[(\[][^)\]]*[)\]])?$"
 _WEEKDAY = r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? "
+LEADING_CLOCK = r"\d\d?(?::\d\d(?::\d\d)?(?: ?[apAP]\.?[mM]\.?)?| ?[apAP]\.?[mM]\.?)"
+_DAY_AND_MONTH = r"\p{L}{3,}\.?[ -]\d\d?(?:st|nd|rd|th)?|\d\d?(?:st|nd|rd|th)?[ -]\p{L}{3,}\.?|\d\d?/\d\d?"
+# Left to the general rule, the hour of "Jan 14 23:00" would pass for a year.
+NO_YEAR = (
+    rf"^(?:(?P<day>{_DAY_AND_MONTH}),? (?:at )?(?P<clock>{LEADING_CLOCK})"
+    rf"|(?P<clock2>{LEADING_CLOCK}),? (?:on )?(?P<day2>{_DAY_AND_MONTH}))$"
+)
+_NO_CLOCK = (
+    r"(?i)^(unknown|unk|undetermined|on\W?going|tb[da]|pending|not \w+|morning|afternoon|evening|(over)?night|\?+)$"
+)
 
 
 def split_parts(texts: pl.Series) -> pl.DataFrame:
@@ -81,6 +91,12 @@ def split_parts(texts: pl.Series) -> pl.DataFrame:
         .str.to_lowercase()
         .str.replace_all(r"\s+", " ")
         .str.replace(r'^(?:="|[\'#])(.*?)["#]?$', "${1}")
+        .str.replace(r"(\d): (\d\d)", "${1}:${2}")
+        .str.replace_all(r"\.\.+", ".")
+        .str.replace(r"\b(?:12(?::00)? ?)?noon\b", "12:00")
+        .str.replace(r"\b(?:12(?::00)? ?)?midnight\b", "00:00")
+        .str.replace(NO_YEAR, "")
+        .str.replace(rf"^({LEADING_CLOCK}(?: [a-z]{{1,3}}[dse]t| utc| gmt)?),? (?:on )?(.+)$", "${2} ${1}")
         .str.replace(_WEEKDAY, "")
         .str.replace(r"(\d)(?:st|nd|rd|th|er)\b", "${1}")
         .str.replace_all(r" (?:de|of) ", " ")
@@ -104,7 +120,7 @@ def _date(year: str, month: str, day: str) -> pl.Expr:
     digits = pl.col(year).str.len_bytes()
     century = pl.when(_whole(year) >= _CENTURY_PIVOT).then(1900).otherwise(2000)
     full_year = pl.when(digits == 4).then(_whole(year)).when(digits == 2).then(_whole(year) + century)
-    number = pl.coalesce(_whole(month), pl.col(month).replace_strict(_MONTHS, default=None, return_dtype=pl.Int32))
+    number = pl.coalesce(_whole(month), pl.col(month).replace_strict(MONTHS, default=None, return_dtype=pl.Int32))
     year_in_range = pl.when(full_year.is_between(FIRST_YEAR, LAST_YEAR)).then(full_year)
     return pl.format("{}-{}-{}", year_in_range, number, _whole(day)).str.to_date("%Y-%m-%d", strict=False)
 
@@ -169,6 +185,8 @@ def join_date_and_clock(date: pl.Series, clock: pl.Series) -> pl.Series:
     day = pl.col("date").str.replace(r"(?i)[ T]+(0?0:00(:00(\.0+)?)?|12:00(:00)? AM)$", "")
     time = pl.col("clock").str.replace(r"^(1899-12-3[01]|1970-01-01|12/30/1899|30/12/1899)[ T]", "")
     time = time.str.replace(r"^1900-01-01[ T]00:00:00$", "24:00").str.replace(r"^1900-01-01[ T]", "")
+    # "Unknown" beside a date leaves the date. Beside another such word, one of them says it all.
+    time = pl.when(~(time.str.contains(_NO_CLOCK) & day.is_not_null())).then(time)
     frame = frame.select(date=day, clock=time)
     time = pl.col("clock")
     # A column of bare numbers is hours if none passes 24, and otherwise HHMM or HHMMSS without leading zeros.
@@ -190,6 +208,8 @@ def join_date_and_clock(date: pl.Series, clock: pl.Series) -> pl.Series:
     joined = (
         pl.when(has_own_date)
         .then("clock")
+        .when(day.str.contains(r"\d:\d\d|^[2-5]\d{4}[.,]\d*[1-9]"))  # this date has its own time
+        .then(day)
         .when(day.is_not_null())
         .then(pl.concat_str(day, time, separator=" ", ignore_nulls=True))
     )

@@ -13,6 +13,7 @@ from stormline.readers.tables._numeric_times import NumericForm, parse_numeric, 
 from stormline.readers.tables._time_parts import (
     FIRST_YEAR,
     LAST_YEAR,
+    LEADING_CLOCK,
     STAMPS,
     DateOrder,
     assemble,
@@ -23,6 +24,7 @@ from stormline.readers.tables._time_parts import (
 _SAMPLE_ROWS = 400
 _SLICE_ROWS = 500_000
 _NUMERIC = r"^\d{5,19}([.,]\d+)?$"
+_BEFORE_DATE = rf"^\W*(?:{LEADING_CLOCK},? )?(?:[^\W\d]+\W+)?"
 _ORDERS: tuple[DateOrder, ...] = ("dmy", "mdy", "ymd")
 _ORDER_WORDS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _CLOCKS = {
@@ -53,7 +55,7 @@ def parse_stamps(columns: Sequence[pl.Series], rules: TimeRules) -> tuple[list[p
     forms = [_numeric_form(column, sample, rules) for column, sample in zip(columns, samples, strict=True)]
     written = [column for column, form in zip(columns, forms, strict=True) if form is None]
     order, how = rules.date_order, "as set"
-    if order is None and any(sample.str.contains(r"^\W*([^\W\d]+\W+)?\d\d?[-/. ]+\d").any() for sample in samples):
+    if order is None and any(sample.str.contains(_BEFORE_DATE + r"\d\d?[-/. ]+\d").any() for sample in samples):
         order, how = _settle_order(written)
     results = []
     for column, sample, form in zip(columns, samples, forms, strict=True):
@@ -148,8 +150,8 @@ def _parse_any(texts: pl.Series, order: DateOrder | None, rules: TimeRules) -> p
 
 def _orderable(texts: pl.Series) -> pl.DataFrame:
     """The distinct dates whose meaning depends on the order, read in each order."""
-    dates = texts.str.extract(r"^\W*(?:[^\W\d]+\W+)?(\d\d?[-/. ]+\d\d?[-/. ]+\d{2,4})(?:\D|$)").drop_nulls()
-    parts = split_parts(dates.unique(maintain_order=True))
+    dates = texts.str.extract(_BEFORE_DATE + r"(\d\d?[-/. ]+\d\d?[-/. ]+(?:\d{4}|\d\d(?:[^:\d]|$)))").drop_nulls()
+    parts = split_parts(dates.unique(maintain_order=True).str.replace(r"\D$", ""))
     return parts.select("text", *(date_in_order(order).alias(order) for order in _ORDERS), column=pl.lit(texts.name))
 
 

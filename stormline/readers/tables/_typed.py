@@ -46,6 +46,7 @@ def read_parquet(member: Member) -> Table:
         file = pyarrow.parquet.ParquetFile(pyarrow.BufferReader(content))
         _limits.check_columns(len(file.schema_arrow))
         _limits.check_cells(len(file.schema_arrow) * file.metadata.num_rows)
+        _limits.check_memory(len(file.schema_arrow) * file.metadata.num_rows * _limits.MEMORY_PER["parquet cell"])
         stored = file.read()
         stored.validate(full=True)
         frame = pl.DataFrame(stored)
@@ -106,6 +107,7 @@ def load_json(text: Text) -> Any:
 
 
 def read_json(text: Text) -> Table:
+    _limits.check_memory(text.member.size_bytes(_limits.FILE_BYTES) * _limits.MEMORY_PER["json"])
     is_lines = re.match(rb"\s*\{[^\n]*\}\s*\n\s*\{", text.member.head.removeprefix(b"\xef\xbb\xbf"))
     document = None if is_lines else load_json(text)
     broken: dict[int, str] = {}

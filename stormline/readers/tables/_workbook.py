@@ -5,14 +5,19 @@ import re
 import subprocess
 import sys
 import zipfile
+from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
+from itertools import pairwise
 
 import polars as pl
 
+from stormline.readers._frames import HEADER
 from stormline.readers.tables import _limits
 from stormline.readers.tables._limits import Unreadable
 from stormline.readers.tables._members import Member, check_in_memory
 from stormline.readers.tables._names import key, listed, quoted, unique_headers
+from stormline.readers.tables._sections import first_header, header_suspects, is_other_header, sort_preamble
 from stormline.readers.tables._table import Table, TableOptions, drop_furniture, find_header, trimmed
 from stormline.readers.tables._typed import fetch_from_cells
 
@@ -38,24 +43,52 @@ def read_workbook(member: Member, options: TableOptions) -> Iterator[Table]:
         top = [[cell or "" for cell in row] for row in grid.head(_limits.LINES_ABOVE_HEADER + 1).iter_rows()]
         if not any(any(row) for row in top):
             continue
-        index, _ = find_header(top, options.score)
-        body = grid.slice(index + 1)
-        # Margins of empty columns are layout, not data.
-        used = [at for at, name in enumerate(top[index]) if name or body.to_series(at).null_count() < body.height]
-        header = [top[index][at] for at in used]
-        cells = body[:, used]
-        cells.columns = unique_headers(header)
-        rows = pl.int_range(index + 2, index + 2 + cells.height, dtype=pl.Int64, eager=True)
-        table = Table(
-            part=f"{member.part}/{name}" if member.part else name,
-            cells=cells,
-            rows=rows,
-            fetch=fetch_from_cells(cells, rows),
-            format="workbook",
-            preamble=top[:index],
-            has_typed_numbers=True,
-        )
-        yield drop_furniture(table, header)
+        starts = _header_rows(grid, top, options)
+        part, preamble = f"{member.part}/{name}" if member.part else name, top[: starts[0]]
+        for section, (index, end) in enumerate(pairwise([*starts, grid.height])):
+            table = _section(part, grid, index, end)
+            if not section:
+                unread, broken = sort_preamble(preamble, list(range(1, index + 1)), top[index])
+                if not options.is_header:
+                    broken = {}
+                every_row = pl.int_range(1, grid.height + 1, dtype=pl.Int64, eager=True)
+                fetch = fetch_from_cells(grid, every_row) if broken else table.fetch
+                table = replace(table, unread=table.unread + unread, broken=broken, fetch=fetch, line_count=end)
+            yield replace(table, preamble=preamble, section=section)
+
+
+def _header_rows(grid: pl.DataFrame, top: list[list[str]], options: TableOptions) -> list[int]:
+    starts = [find_header(top, options.score)[0]]
+    if options.is_header:
+        starts = [first_header(top, starts[0], options.is_header)]
+        header = top[starts[0]]
+        for index in header_suspects(grid.select(pl.concat_str(pl.all().fill_null(""), separator="|")).to_series()):
+            cells = [cell or "" for cell in grid.row(index)]
+            if index > starts[0] and is_other_header(cells, header, options.is_header):
+                starts.append(index)
+                header = cells
+    return starts
+
+
+def _section(part: str, grid: pl.DataFrame, header_index: int, end: int) -> Table:
+    names, body = grid.row(header_index), grid[header_index + 1 : end]
+    # Margins of empty columns are layout, not data.
+    used = [at for at, name in enumerate(names) if name or body.to_series(at).null_count() < body.height]
+    header = [names[at] or "" for at in used]
+    cells = body[:, used]
+    cells.columns = unique_headers(header)
+    rows = pl.int_range(header_index + 2, end + 1, dtype=pl.Int64, eager=True)
+    table = Table(
+        part=part,
+        cells=cells,
+        rows=rows,
+        fetch=fetch_from_cells(cells, rows),
+        format="workbook",
+        has_typed_numbers=True,
+        line_count=end - header_index,
+        unread=Counter({HEADER: 1}),
+    )
+    return drop_furniture(table, header)
 
 
 def _grids(content: bytes, sheets: tuple[str, ...] | None) -> list[tuple[str, pl.DataFrame]]:
@@ -102,7 +135,8 @@ def _try_in_another_process(content: bytes) -> None:
 def _check_sheet_sizes(content: bytes) -> None:
     """The reader allocates a sheet's whole rectangle, so one stray far-off cell could exhaust the memory."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        check_in_memory(sum(entry.file_size for entry in archive.infolist()))
+        check_in_memory(size_bytes := sum(entry.file_size for entry in archive.infolist()))
+        _limits.check_memory(size_bytes * _limits.MEMORY_PER["workbook"])
         for name in archive.namelist():
             if not re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
                 continue

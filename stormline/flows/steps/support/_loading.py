@@ -1,9 +1,12 @@
 """Finds new and changed files, reads them and stores them. Steps read the result through `files_of`."""
 
 import json
+from functools import partial
+from itertools import groupby
 
 from stormline._faults import is_passing_fault
 from stormline._text import counted
+from stormline.config import Source
 from stormline.flows.runner import StepContext
 from stormline.flows.steps.support._new_files import (
     GROUP_BYTES,
@@ -15,9 +18,28 @@ from stormline.flows.steps.support._new_files import (
     read_group,
     settings_fingerprint,
 )
-from stormline.intake import FileRequest, Inputs, Intake, Kinds, find_inputs, no_match_message, sources_of
+from stormline.intake import (
+    FileRequest,
+    Inputs,
+    Intake,
+    Kinds,
+    find_inputs,
+    needs_pieces,
+    no_match_message,
+    sources_of,
+    take_in_pieces,
+)
 from stormline.readers import signature, unfinished
-from stormline.warehouse import FileVersion, add_versions, file_versions, forget_versions, update_version
+from stormline.warehouse import (
+    FileVersion,
+    add_outage_piece,
+    add_versions,
+    drop_outage_pieces,
+    file_versions,
+    forget_versions,
+    next_file_id,
+    update_version,
+)
 
 
 def load_files(kinds: Kinds, context: StepContext) -> None:
@@ -32,8 +54,14 @@ def load_files(kinds: Kinds, context: StepContext) -> None:
             for each in earlier
         ]
     )
-    for group in groups(_pending(context, inputs.requests, known), GROUP_BYTES):
-        _load_group(context, group, known, listed)
+    pending = _pending(context, inputs.requests, known)
+    for is_large, files in groupby(pending, lambda each: needs_pieces(each.request)):
+        if is_large:
+            for each in files:
+                _load_in_pieces(context, each, known, listed)
+        else:
+            for group in groups(list(files), GROUP_BYTES):
+                _record(context, group, read_group(group, context.mappers.compiled), known, listed)
     _report(context, inputs, kinds)
 
 
@@ -63,12 +91,29 @@ def _pending(context: StepContext, requests: list[FileRequest], known: KnownVers
     return [each for each in candidates if each.request.path not in waiting]
 
 
-def _load_group(
-    context: StepContext, group: list[SeenFile], known: KnownVersions, listed: set[tuple[str, str]]
+def _load_in_pieces(context: StepContext, file: SeenFile, known: KnownVersions, listed: set[tuple[str, str]]) -> None:
+    """Here and not on a worker, since each piece goes straight to the warehouse."""
+    warehouse, limits = context.warehouse, file.request.limits
+    file_id = next_file_id(warehouse)
+    intake = take_in_pieces(file.request, partial(add_outage_piece, warehouse, file_id))
+    _record(context, [file], [intake], known, listed)
+    if intake.held_because or next_file_id(warehouse) == file_id:
+        drop_outage_pieces(warehouse, file_id)
+    else:
+        facts = {"latest_instant": intake.latest_instant, "days": limits.max_duration_days}
+        warehouse.execute("records/flag_long_open", file_id=file_id, flag=limits.long_open_flag, **facts)
+
+
+def _record(
+    context: StepContext,
+    group: list[SeenFile],
+    intakes: list[Intake],
+    known: KnownVersions,
+    listed: set[tuple[str, str]],
 ) -> None:
     unlisted = [version for key, versions in known.items() if key not in listed for version in versions]
     taken = []
-    for each, intake in zip(group, read_group(group, context.mappers.compiled), strict=True):
+    for each, intake in zip(group, intakes, strict=True):
         request = each.request
         if not request.path.exists() or signature(request.path) != each.signature:
             _warn_unfinished(context, each)
@@ -121,6 +166,7 @@ def _version(pending: SeenFile, intake: Intake) -> FileVersion:
         rows_accepted=intake.counts.get("rows_accepted", 0),
         rows_rejected=intake.counts.get("rows_rejected", 0),
         rows_duplicate=intake.counts.get("rows_duplicate", 0),
+        rows_left_out=intake.counts.get("rows_left_out", 0),
     )
 
 
@@ -159,14 +205,20 @@ def _report_archived(context: StepContext, archived: list[FileVersion]) -> None:
     outdated = [
         version.path
         for version in archived
-        if json.loads(version.source)
-        not in [json.loads(source.model_dump_json(exclude_none=True)) for source in sources_of(project, version.kind)]
+        if not any(_is_read_as(version, source) for source in sources_of(project, version.kind))
     ]
     if outdated := [path for path in outdated if path not in unlisted]:
         context.warn(
             f"{_some(outdated)}: archived, and read with settings that have since changed. "
             "To read a file again, put it back for one run."
         )
+
+
+def _is_read_as(version: FileVersion, source: Source) -> bool:
+    """A setting that did not exist when the file was read had its default."""
+    now, then = source.model_dump(mode="json", exclude_none=True), json.loads(version.source)
+    defaults = now.keys() - source.model_dump(exclude_defaults=True).keys()
+    return bool({name: now[name] for name in defaults} | then == now)
 
 
 def _some(paths: list[str]) -> str:

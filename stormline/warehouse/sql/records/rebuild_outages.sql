@@ -28,8 +28,8 @@ WITH joined AS (
         c.* REPLACE (
             coalesce(c.customers, CASE WHEN customer_id IS NOT NULL THEN 1 END) AS customers,
             coalesce(r.name, c.region) AS region, coalesce(f.name, c.feeder) AS feeder,
-            coalesce(c.is_planned, k.cause_category = 'planned', false) AS is_planned,
-            coalesce(c.is_loss_of_supply, k.cause_category = 'power_supply', false) AS is_loss_of_supply
+            coalesce(c.is_planned, k.is_planned, false) AS is_planned,
+            coalesce(c.is_loss_of_supply, k.is_loss_of_supply, false) AS is_loss_of_supply
         ),
         coalesce(k.cause_category, CASE WHEN c.is_planned THEN 'planned' ELSE 'unknown' END) AS cause_category,
         hour_date,
@@ -53,7 +53,7 @@ SELECT
     coalesce(outage_id, 'auto-' || left(md5(json_array(match_key, customers, epoch_us(ended_at))::VARCHAR), 16)) AS outage_id,
     started_at, ended_at, duration_minutes, customers,
     coalesce(hour_date, timezone(getvariable('rules').timezone, started_at)::DATE) AS local_date,
-    customers * duration_minutes AS customer_minutes,
+    coalesce(customer_minutes, customers * duration_minutes) AS customer_minutes,
     cause, cause_category, transmission_category, region, feeder,
     is_open OR duration_minutes > sustained_after_minutes
         OR (NOT log_has_customers AND duration_minutes = sustained_after_minutes) AS is_sustained,
@@ -64,7 +64,7 @@ SELECT
     CASE WHEN is_open THEN greatest((epoch_us(latest_instant) - epoch_us(started_at)) / 6e7, 0) END AS open_minutes,
     is_first_step, event_minutes, 'unknown' AS weather_state,
     all_flags IS NOT NULL AS is_flagged, all_flags AS flags,
-    equipment, is_terminal, voltage_kv, length_km, load_kva, load_mw, customer_id, customers_served, latitude, longitude,
+    equipment, device, operations, is_terminal, voltage_kv, length_km, load_kva, load_mw, customer_id, customers_served, latitude, longitude,
     extra, path AS source_file, source_part, source_row, file_id AS source_file_id
 FROM joined;
 

@@ -11,6 +11,7 @@ SELECT
     coalesce(sum(rows_read), 0)::BIGINT AS rows_read,
     coalesce(sum(rows_accepted), 0)::BIGINT AS rows_accepted,
     coalesce(sum(rows_rejected), 0)::BIGINT AS rows_rejected,
-    coalesce(sum(rows_duplicate), 0)::BIGINT AS rows_duplicate
+    coalesce(sum(rows_duplicate), 0)::BIGINT AS rows_duplicate,
+    coalesce(sum(rows_left_out), 0)::BIGINT AS rows_left_out
 FROM source_files
 WHERE status = 'current'

@@ -3,7 +3,7 @@ SELECT
     rows_accepted - least(coalesce(row_count, 0), rows_accepted) - coalesce(mismatched, 0) AS rows_accepted,
     rows_rejected + coalesce(mismatched, 0) AS rows_rejected,
     rows_duplicate + least(coalesce(row_count, 0), f.rows_accepted) AS rows_duplicate,
-    latest_instant, reason, details, sha256, loaded_at
+    latest_instant, reason, details, sha256, loaded_at, rows_left_out
 FROM store.files f
 LEFT JOIN store.overlap_counts o ON o.file_id = f.file_id
 LEFT JOIN (SELECT file_id, count(*) AS mismatched FROM store.mismatched_rows GROUP BY ALL) m ON m.file_id = f.file_id

@@ -1,0 +1,67 @@
+"""The columns that could have each role in a log: by whole name, or by words that the values bear out."""
+
+from collections.abc import Mapping
+
+import polars as pl
+
+from stormline.config import OutageSource
+from stormline.readers.outages._planned import planned_answers
+from stormline.readers.outages._time_columns import sample_of, time_shape
+from stormline.readers.outages._words import word_ranks, wording
+from stormline.readers.tables import Columns, Table, key
+
+_NUMBER = r"^[-+]?\d[\d., ']*$"
+_COUNT = r"^\d+(\.0+)?$|^\d{1,3}([., ']\d{3})+$"
+_FORMS = {
+    "customers": (_COUNT, 0.6),
+    "customers_served": (_COUNT, 0.9),
+    "customer_minutes": (_NUMBER, 0.6),
+    "duration": (r"^\d[\d.,: hms]*$", 0.6),
+    "voltage": (r"(?i)^\d[\d., ]*(k?v)?$", 0.9),
+    "cause": (r"\p{L}", 0.5),
+    "equipment": (r"\p{L}", 0.5),
+}
+
+
+class LogColumns(Columns):
+    def __init__(self, table: Table, source: OutageSource, mapping: Mapping[str, str]) -> None:
+        super().__init__(table, "outages", mapping)
+        self.source = source
+        self.barred = {name for name in table.headers if key(name) in map(key, source.ignore)}
+        self._worded: dict[str, dict[str, float]] = {}
+
+    def ranks(self, header: str) -> Mapping[str, float]:
+        if header in self.barred:
+            return {}
+        if header not in self._worded:
+            self._worded[header] = {role: rank for role, rank in word_ranks(header).items() if self.holds(role, header)}
+        return self._worded[header] | dict(super().ranks(header))
+
+    def named(self, role: str) -> list[str]:
+        """The candidates whose whole name is known."""
+        return [name for name in self.candidates(role) if role in super(LogColumns, self).ranks(name)]
+
+    def free(self) -> list[str]:
+        return [name for name in self.unused() if name not in self.barred and not self.is_blank(name)]
+
+    def holds(self, role: str, header: str) -> bool:
+        """Whether the values look like those of the role."""
+        sample = sample_of(self.table, header)
+        if role in ("start", "end"):
+            is_bare = sample.str.contains(r"^[\d.,]+$").all() and "when" not in wording(header).meanings
+            return not is_bare and time_shape(self.table, header) in ("full", "date", "clock")
+        if role == "planned":
+            return any(answer is not None for answer in planned_answers(sample, header, self.source).values())
+        pattern, least_share = _FORMS.get(role, ("", 0))
+        return len(sample) > 0 and sample.str.contains(pattern).sum() >= least_share * len(sample)
+
+    def is_estimate(self, header: str) -> bool:
+        said = wording(header)
+        hints = {word for word in said.words if "estimate" in wording(word).meanings}
+        if hints == {"est"}:  # Eastern Standard Time, if it stands in brackets or the start has it too
+            starts = [name for name in self.table.headers if "start" in self.ranks(name)]
+            return "(EST)" not in header and not any("est" in wording(name).words for name in starts)
+        return bool(hints)
+
+    def rows_sampled(self) -> pl.DataFrame:
+        return self.table.cells.gather_every(max(1, self.table.cells.height // 2000))

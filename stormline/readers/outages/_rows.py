@@ -1,0 +1,173 @@
+"""One table of a log as outages."""
+
+from collections import Counter
+from dataclasses import replace
+from pathlib import Path
+
+import polars as pl
+
+from stormline.config import OutageSource
+from stormline.readers._frames import LEFT_OUT, OUTAGES, Reading
+from stormline.readers.outages._attributes import read_attributes
+from stormline.readers.outages._counts import read_customers
+from stormline.readers.outages._doubts import Doubts
+from stormline.readers.outages._layout import END_ROLES, Layout
+from stormline.readers.outages._minutes import read_stated, read_steps, weigh_stated
+from stormline.readers.outages._repeats import EarlierRows, identical_to_earlier
+from stormline.readers.outages._sizes import size_rows
+from stormline.readers.outages._suspects import doubt_columns
+from stormline.readers.outages._timing import Findings, WrittenTimes, read_timing, read_written_times
+from stormline.readers.tables import (
+    RowNotes,
+    Table,
+    blank_missing,
+    conform,
+    drop_notes,
+    find_mapped,
+    noting_thousands,
+    proven_order,
+    quoted,
+    raw_text_of,
+)
+
+_LAST_STEP = "the last restoration step"
+
+
+def read_rows(
+    path: Path, table: Table, layout: Layout, source: OutageSource, timezone: str | None, earlier: EarlierRows
+) -> Reading:
+    unused, zone = layout.unused(table), source.timezone or timezone
+    table, layout = _ending_with_last_step(noting_thousands(table, layout.chosen.get("customers")), layout)
+    written = read_written_times(table, layout.chosen, source, zone)
+    source = source.model_copy(update={"date_order": source.date_order or proven_order(written.date_order)})
+    table, keep = drop_notes(table, written.stamps["start"]["wall"].is_null())
+    if not keep.all():
+        written = written.filter(keep)
+    if not (keep := _is_wanted(table, source)).all():
+        unread = table.unread + Counter({LEFT_OUT: int((~keep).sum())})
+        table = replace(table, cells=table.cells.filter(keep), rows=table.rows.filter(keep), unread=unread)
+        written = written.filter(keep)
+    height = table.cells.height
+    found = Findings(RowNotes(height), RowNotes(height), warnings=[*table.warnings, *layout.warnings])
+    found.details.update(format=f"outage log ({table.format})", parts=table.part or "", columns=layout.description)
+    doubts = Doubts(source, timezone or zone)
+    values = _read_values(table, layout, written, source, zone, found, doubts)
+    found.details["other columns"] = "" if table.piece else _describe_unused(table, layout, unused)
+    found.details["skipped"] = table.describe_skipped()
+    if table.short_rows:
+        found.flags.add(table.rows.is_in(table.short_rows), "has fewer fields than the header")
+    unused = [name for name in unused if table.cells[name].count()]
+
+    # A "Storms" sheet beside an "All" sheet must not count twice.
+    is_known = earlier.note(values | {f"other {name}": table.cells[name] for name in unused})
+    is_repeat = identical_to_earlier(table.cells, layout.chosen.get("id")) | is_known
+    has_id = values["outage_id"].is_not_null() if "outage_id" in values else pl.Series([False])
+    found.flags.add(is_repeat & ~has_id, "identical to an earlier row, and has no id")
+    reasons = found.reasons.joined()
+    is_duplicate = is_repeat & has_id & reasons.is_null()
+    is_kept = ~is_duplicate & reasons.is_null()
+    is_bad = reasons.is_not_null()
+    for name in values.keys() & {"duration_minutes", "customers", "load_kva"}:
+        is_bad |= (values[name] < 0).fill_null(False)
+    if unused:
+        values["extra"] = table.cells.select(pl.struct(unused).struct.json_encode()).to_series()
+    if found.flags:
+        values["flags"] = found.flags.joined()
+    frame = pl.DataFrame(values).with_columns(source_part=pl.lit(table.part, pl.String), source_row=table.rows)
+    outages = conform(OUTAGES, frame if is_kept.all() else frame.filter(is_kept))
+    rows_read = height + len(table.broken)
+    fetch_raw, own_rows = raw_text_of(path, {table.part: table.fetch}), table.rows
+
+    def raw_text(rows: pl.DataFrame) -> pl.Series:
+        """Null for the rows of the file's other tables."""
+        is_own = rows["source_row"].is_between(own_rows.min(), own_rows.max()).fill_null(False)
+        raw = pl.repeat(None, rows.height, dtype=pl.String, eager=True).alias("raw")
+        return raw.scatter(is_own.arg_true(), fetch_raw(rows.filter(is_own))) if is_own.any() else raw
+
+    return Reading(
+        tables={"outages": outages},
+        rejected=table.rejected(reasons),
+        rows_read=rows_read,
+        rows_accepted=outages.height,
+        rows_duplicate=int(is_duplicate.sum()),
+        raw_text=raw_text,
+        details=found.details,
+        warnings=tuple(found.warnings),
+        line_count=rows_read + table.other_lines().total() if table.line_count is None else table.line_count,
+        other_lines=table.other_lines(),
+        doubts=doubts.by_year(values["started_at"], is_kept & ~is_bad),
+        rejected_sizes=size_rows(table, is_bad, layout, source, zone),
+    )
+
+
+def _read_values(
+    table: Table,
+    layout: Layout,
+    written: WrittenTimes,
+    source: OutageSource,
+    zone: str | None,
+    found: Findings,
+    doubts: Doubts,
+) -> dict[str, pl.Series]:
+    chosen = layout.chosen
+    values = read_timing(table, chosen, written, source, zone, found, layout.minutes_per_stated)
+    values |= read_attributes(table, chosen, source, found)
+    if "customers" in chosen:
+        values["customers"], described = read_customers(table.cells[chosen["customers"]], table, source, found)
+        if described is not None:
+            message = f"some rows have no exact count in column {quoted(chosen['customers'])}, and add no customers."
+            stake = described.set(described == 0, None) * values["duration_minutes"]
+            doubts.add(("customers", "inexact"), message, None, described.is_not_null(), stake)
+        if layout.steps:
+            values["customer_minutes"] = read_steps(table, layout, values, source, found, doubts)
+        if found.unclocked_minutes is not None:
+            message = (
+                "some outages end on the day that they began, at no stated time. They are open, and add no minutes."
+            )
+            stake = values["customers"] * found.unclocked_minutes
+            doubts.add(("end", "no time"), message, None, found.unclocked_minutes.is_not_null(), stake)
+    if (stated := read_stated(table, layout, source, found)) is not None:
+        stated = weigh_stated(stated, values, layout, found, doubts)
+        values["customer_minutes"] = stated.fill_null(values.get("customer_minutes", stated))
+        if layout.minutes_per_stated != 1:
+            found.details["customer-minutes"] = (
+                f"{quoted(chosen['customer_minutes'])} × {layout.minutes_per_stated:.4g}"
+            )
+    doubt_columns(table, layout, values, found, doubts)
+    return values
+
+
+def _ending_with_last_step(table: Table, layout: Layout) -> tuple[Table, Layout]:
+    """Where steps are only numbered, an outage ends with the last one that it has."""
+    if not layout.steps or {*END_ROLES, "duration"} & layout.chosen.keys():
+        return table, layout
+    last = pl.coalesce(blank_missing(table.cells[time]) for time, _ in reversed(layout.steps)).alias(_LAST_STEP)
+    return replace(table, cells=table.cells.with_columns(last)), replace(
+        layout, chosen=layout.chosen | {"end": _LAST_STEP}
+    )
+
+
+def _is_wanted(table: Table, source: OutageSource) -> pl.Series:
+    """Values are compared whatever their case and spacing, and "" stands for a blank."""
+
+    def plain(text: pl.Series) -> pl.Series:
+        return text.fill_null("").str.replace_all(r"\s+", " ").str.strip_chars().str.to_lowercase()
+
+    keep = pl.repeat(True, table.cells.height, eager=True)
+    for setting, conditions in (("where", source.where), ("skip", source.skip)):
+        for header, wanted in conditions.items():
+            text = table.cells[find_mapped(table, setting, header)].fill_null("")
+            distinct = text.unique()
+            hits = distinct.filter(plain(distinct).is_in(plain(pl.Series(wanted, dtype=pl.String)).implode()))
+            keep &= text.is_in(hits.implode()) == (setting == "where")
+    return keep
+
+
+def _describe_unused(table: Table, layout: Layout, unused: list[str]) -> str:
+    marks = {name: f" (may be {kind})" for name, kind in layout.suspects.items()}
+    marks |= dict.fromkeys(layout.estimates, " (an estimate)")
+    return ", ".join(
+        quoted(name) + marks.get(name, "")
+        for name in unused
+        if table.cells[name].count() or not name.startswith("column_")
+    )

@@ -1,0 +1,162 @@
+"""Doubts about columns: those that were not used but may matter, and those that were used on a guess."""
+
+from contextlib import suppress
+
+import polars as pl
+
+from stormline.readers.outages._doubts import Doubts, setting_line
+from stormline.readers.outages._layout import END_ROLES, Layout
+from stormline.readers.outages._planned import planned_answers, third_values
+from stormline.readers.outages._timing import Findings, minutes_until
+from stormline.readers.outages._words import wording
+from stormline.readers.tables import YES_OR_NO, Table, Unreadable, blank_missing, key, listed, parse_numbers, quoted
+
+_CALLED_OFF = (
+    r"cancel+(ed|ation)?|void(ed)?|duplicate[ds]?|dup|deleted|false (alarm|call)|no(t an|n)?[ -]outage|"
+    r"annul[ée]e?|cancelad[ao]|storniert"
+)
+_NEVER_HAPPENED = rf"(?i)^\W*({_CALLED_OFF})\W*$"
+# Under a header such as Status, more words mean it, and they need not stand alone.
+_BAD_STATUS = rf"(?i)\b({_CALLED_OFF}|test|training|dummy|invalid|rejected|withdrawn|merged|postponed|draft|in error)\b"
+
+
+def doubt_columns(table: Table, layout: Layout, values: dict[str, pl.Series], found: Findings, doubts: Doubts) -> None:
+    nothing = pl.repeat(None, table.cells.height, dtype=pl.Float64, eager=True)
+    customers = values.get("customers", nothing.fill_null(1) if "customer_id" in values else nothing)
+    minutes = values["duration_minutes"]
+    stake = values.get("customer_minutes", nothing).fill_null(customers * minutes)
+    _doubt_statuses(table, layout, stake, found, doubts)
+    _doubt_ends(table, layout, customers, minutes, doubts)
+    _doubt_planned(table, layout, stake, doubts)
+    if not layout.are_customers_sure:
+        name = layout.chosen["customers"]
+        message = f"column {quoted(name)} is taken as the customers interrupted, but may be those served."
+        doubts.add(("customers", name), message, setting_line("columns.customers", name), customers > 0, stake)
+    for name, kind in layout.suspects.items():
+        text = table.cells[name]
+        if kind == "company" and key(name) not in map(key, [*doubts.source.where, *doubts.source.skip]):
+            _doubt_companies(text, stake, doubts)
+        elif kind == "customers" and "customers" not in doubts.source.columns:
+            _doubt_customers(_numbers(text, table), layout, customers, minutes, doubts)
+        elif kind == "minutes" and "customer_minutes" not in {*layout.chosen, *doubts.source.columns}:
+            _doubt_minutes(_numbers(text, table), stake, doubts)
+
+
+def _doubt_minutes(other: pl.Series, stake: pl.Series, doubts: Doubts) -> None:
+    name, said = other.name, wording(other.name).meanings
+    if said & {"customers", "customer", "product"}:
+        gap = other * (60 if "hours" in said else 1) - stake.fill_null(0)
+        message = f"column {quoted(name)} may be customer-minutes, but does not fit the other columns, and is not used."
+        setting = setting_line("columns.customer_minutes", name)
+        doubts.add(("minutes", name), message, setting, gap.abs() > 0.03 * stake.fill_null(0), gap)
+
+
+def _numbers(text: pl.Series, table: Table) -> pl.Series:
+    with suppress(Unreadable):
+        return parse_numbers(text, table, is_count=True)[0].alias(text.name)
+    return text.cast(pl.Float64, strict=False)
+
+
+def _doubt_customers(
+    other: pl.Series, layout: Layout, customers: pl.Series, minutes: pl.Series, doubts: Doubts
+) -> None:
+    name, said = other.name, wording(other.name)
+    taken = layout.chosen.get("customers")
+    is_identifier = "customers" not in said.meanings and said.words[-1] in ("number", "no", "num", "nbr", "nr", "id")
+    if is_identifier or ((taken or "customer_id" in layout.chosen) and said.meanings & {"aside", "served", "ended"}):
+        return
+    # Those interrupted are never more than those served.
+    is_total = (
+        "total" in said.meanings
+        and "hit" not in said.meanings
+        and (other < customers).sum() <= 0.05 * customers.count()
+    )
+    if not (taken and is_total):
+        instead = f"{quoted(taken)} is used" if taken else "no customer counts were read"
+        message = f"column {quoted(name)} may be the customers interrupted, but {instead}."
+        differs = other.is_not_null() & other.ne_missing(customers)
+        setting = setting_line("columns.customers", taken or name)
+        doubts.add(("customers", name), message, setting, differs, (other - customers.fill_null(0)) * minutes)
+
+
+def _doubt_statuses(table: Table, layout: Layout, stake: pl.Series, found: Findings, doubts: Doubts) -> None:
+    source = doubts.source
+    settled = set(map(key, [*source.where, *source.ignore]))
+    for name in [
+        *layout.unused(table),
+        *(layout.chosen[role] for role in ("cause", "planned") if role in layout.chosen),
+    ]:
+        if key(name) in settled:
+            continue
+        text, said = table.cells[name], wording(name)
+        is_status = "status" in said.meanings or "type" in said.words
+        if not is_status and text.head(2000).n_unique() > 200:
+            continue
+        distinct = text.drop_nulls().unique().sort()
+        bad = distinct.filter(
+            distinct.str.contains(_BAD_STATUS if "status" in said.meanings else _NEVER_HAPPENED)
+        ).to_list()
+        if said.meanings <= {"status", "filler"} and (
+            asked := {"cancelled", "canceled", "void", "valid"} & set(said.words)
+        ):
+            bad += [value for value in distinct if YES_OR_NO.get(key(value)) == ("valid" not in asked)]
+        if bad:
+            where = text.is_in(bad).fill_null(False)
+            found.flags.add(where, f"column {quoted(name)} says that it may not have been an outage")
+            skipped = {header: list(each) for header, each in source.skip.items()}
+            own = next((header for header in skipped if key(header) == key(name)), name)
+            setting = setting_line("skip", skipped | {own: [*skipped.get(own, []), *bad]})
+            message = f"rows with {listed(bad, 5)} in column {quoted(name)} still count."
+            doubts.add(("status", name), message, setting, where, stake)
+
+
+def _doubt_companies(text: pl.Series, stake: pl.Series, doubts: Doubts) -> None:
+    names = (
+        blank_missing(text)
+        .drop_nulls()
+        .rename("name")
+        .value_counts()
+        .sort("count", "name", descending=[True, False])["name"]
+        .to_list()
+    )
+    if len(set(map(key, names))) > 1:
+        message = f"column {quoted(text.name)} names several companies ({listed(names, 8)}), and all of them count."
+        setting = setting_line("where", {**doubts.source.where, text.name: names[0]})
+        doubts.add(("company", text.name), message, setting, text.is_not_null(), stake)
+
+
+def _doubt_ends(table: Table, layout: Layout, customers: pl.Series, minutes: pl.Series, doubts: Doubts) -> None:
+    def until(name: str) -> pl.Series:
+        with suppress(Unreadable):
+            return minutes_until(table, name, layout.chosen, doubts.source, doubts.zone)
+        return minutes.clear(len(minutes))
+
+    if not {*END_ROLES, "duration", "customer_minutes"} & layout.chosen.keys() and not layout.steps:
+        for name in layout.estimates[:1]:
+            message = (
+                f"column {quoted(name)} is an estimate, which is no end, so every outage is open and adds no minutes."
+            )
+            setting = setting_line("columns.end", name)
+            doubts.add(("estimate", name), message, setting, minutes.is_null(), customers * until(name))
+    for name in layout.partial_ends if "customer_minutes" not in layout.chosen else ():
+        saved = minutes - until(name)
+        message = f"column {quoted(name)} may be a restoration step, but has no count of customers, and is not used."
+        doubts.add(("minutes", name), message, doubts.ignoring(name), saved > 0, customers * saved)
+
+
+def _doubt_planned(table: Table, layout: Layout, stake: pl.Series, doubts: Doubts) -> None:
+    source = doubts.source
+    if name := layout.chosen.get("planned"):
+        answers = planned_answers(blank_missing(table.cells[name]), name, source)
+        if third := third_values(answers):
+            assumed = "not planned" if True in answers.values() else "their causes say"
+            message = f"column {quoted(name)} also holds {listed(third, 5)}. Those rows are taken as {assumed}."
+            setting = setting_line("planned_values", source.planned_values | dict.fromkeys(third[:50], False))
+            doubts.add(("planned", name), message, setting, table.cells[name].is_in(third), stake)
+    elif "planned" not in source.columns:
+        for name in (name for name, kind in layout.suspects.items() if kind == "planned"):
+            answers = planned_answers(table.cells[name], name, source)
+            planned = [value for value, answer in answers.items() if answer] or third_values(answers)
+            message = f"column {quoted(name)} may tell planned work, but is not used, so the causes decide."
+            setting = setting_line("columns.planned", name)
+            doubts.add(("planned", name), message, setting, table.cells[name].is_in(planned), stake)
