@@ -42,6 +42,7 @@ def _show(health: dict[str, Any]) -> None:
         f"Rows:            {health['rows_read']:,} read = {health['rows_accepted']:,} accepted + "
         f"{health['rows_rejected']:,} rejected + {health['rows_duplicate']:,} duplicates, "
         f"in {counted(health['files'], 'file')}"
+        + (f"; {health['rows_left_out']:,} more left out by where or skip" if health["rows_left_out"] else "")
     )
     _section(
         "Rejected rows (all are in rejected_rows)",
@@ -57,6 +58,22 @@ def _show(health: dict[str, Any]) -> None:
     _section(
         "Unmapped causes (add rules under [causes])",
         [f"{each['outages']:,}: {each['cause']}" for each in health["unmapped_causes"]],
+    )
+    _section(
+        "Causes, by their share of customer-minutes (by year in cause_shares)",
+        [
+            f"{each['share']:6.1%}  {each['cause'] or '(none)'}: {each['cause_category']}"
+            + "".join(
+                f", {count:,} {fact}"
+                for fact, count in (
+                    ("planned", each["planned_outages"]),
+                    ("loss of supply", each["loss_of_supply_outages"]),
+                )
+                if count
+            )
+            for each in health["causes"]
+            if each["share"] is not None
+        ],
     )
     for filing in health["filings"]:
         _show_filing(filing)

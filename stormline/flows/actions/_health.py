@@ -42,6 +42,7 @@ def _stored_health(warehouse: Warehouse) -> dict[str, Any]:
         "unmapped_causes": causes.sort("outages", "cause", descending=[True, False])
         .select("cause", "outages")
         .to_dicts(),
+        "causes": warehouse.query("runs/causes").to_dicts(),
         "stale_steps": warehouse.table("step_status")
         .filter("is_stale", ~pl.col("step").is_in(FILE_STEPS))["step"]
         .to_list(),
