@@ -1,5 +1,6 @@
 """Which of a log's columns holds what."""
 
+import math
 import re
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -128,11 +129,21 @@ def _set_steps_apart(columns: LogColumns, layout: Layout) -> None:
     timed = [name for name in ends if tag(name) and time_shape(columns.table, name) in ("full", "blank")]
     steps = [(name, counts[tuple(tag(name))]) for name in timed if tuple(tag(name)) in counts]
     if any(time in partial for time, _ in steps):
-        layout.steps = steps
+        layout.steps = sorted(steps, key=lambda step: _place_among_steps(step[0]))
         columns.barred.update(count for _, count in steps)
     if layout.steps or len(partial) < len(ends):
         columns.barred.update(partial)
         layout.partial_ends = [name for name in partial if name not in dict(layout.steps)]
+
+
+def _place_among_steps(header: str) -> float:
+    ordinals = {"first": 1, "second": 2, "third": 3}
+    numbers = [
+        ordinals.get(word) or int(word[0])
+        for word in wording(header).words
+        if word in ordinals or word[0] in "123456789"
+    ]
+    return numbers[0] if numbers else math.inf if "final" in wording(header).meanings else 0
 
 
 def _sampled_minutes(columns: LogColumns) -> pl.Series:

@@ -56,6 +56,10 @@ def read_rows(
     found.details["skipped"] = table.describe_skipped()
     if table.short_rows:
         found.flags.add(table.rows.is_in(table.short_rows), "has fewer fields than the header")
+    if 0 < 2 * len(table.long_rows) < height:  # as where "1,200" has become two fields
+        found.flags.add(
+            table.rows.is_in(table.long_rows), "has more fields than the header, so values may have shifted"
+        )
     unused = [name for name in unused if table.cells[name].count()]
 
     # A "Storms" sheet beside an "All" sheet must not count twice.

@@ -123,6 +123,7 @@ class _Piece:
             preamble=self.preamble,
             broken=splitter.broken,
             short_rows=splitter.short_rows,
+            long_rows=splitter.long_rows,
             warnings=text.warnings(),
             line_count=splitter.next_row - self.first_line,
             unread=self.unread + Counter({"blank": splitter.empty_lines, "rest of a row": continued}),

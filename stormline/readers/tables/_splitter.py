@@ -74,6 +74,7 @@ class Splitter:
     broken: dict[int, str] = field(default_factory=dict)
     short_rows: list[int] = field(default_factory=list)
     spans: dict[int, int] = field(default_factory=dict)
+    long_rows: list[int] = field(default_factory=list)
     empty_lines: int = 0
 
     def __post_init__(self) -> None:
@@ -180,6 +181,8 @@ class Splitter:
                 continue
             if len(cells) < self.named_width and any(cell.strip() for cell in cells):
                 self.short_rows.append(row)
+            elif len(cells) > self.width:
+                self.long_rows.append(row)
             cells += [""] * (self.width - len(cells))
             records.append([cells[position] or None for position in self.positions])
             rows.append(row)

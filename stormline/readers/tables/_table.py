@@ -54,6 +54,7 @@ class Table:
     units: dict[str, str] = field(default_factory=dict)
     broken: dict[int, str] = field(default_factory=dict)  # rows that could not be split into cells, and why
     short_rows: list[int] = field(default_factory=list)
+    long_rows: list[int] = field(default_factory=list)  # with blank fields past the last column
     skipped: dict[int, str] = field(default_factory=dict)  # lines under the header that are not data
     warnings: list[str] = field(default_factory=list)
     # Workbooks, Parquet and JSON hold true numbers, which are written out with a decimal point.
