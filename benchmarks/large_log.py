@@ -2,7 +2,7 @@
 
     python benchmarks/large_log.py PROJECT [--whole-run]
 
-PROJECT has one CSV log in outages/, whose first three columns are its id, start and end. It is copied, and the larger
+PROJECT has the log that benchmarks/pipeline.py writes, and no other, in outages/. It is copied, and the larger
 log repeats its rows under other ids. "load" reads, validates and stores a log. Each measurement is made once, in its
 own process. Linux only.
 """
@@ -18,11 +18,11 @@ from pathlib import Path
 
 BARE = """
 import duckdb, sys
-_, start, end, *_ = open(sys.argv[1]).readline().strip().split(",")
-times = ", ".join(f'''try_strptime("{each}", $pattern) AS "{each}"''' for each in (start, end))
-source = "read_csv($path, all_varchar = true, ignore_errors = true)"
-query = f"CREATE TABLE log AS SELECT * REPLACE ({times}) FROM {source}"
-duckdb.execute(query, {"pattern": "%m/%d/%Y %H:%M:%S", "path": sys.argv[1]})
+duckdb.execute(
+    "CREATE TABLE log AS FROM read_csv(?, timestampformat = '%m/%d/%Y %H:%M:%S', "
+    "types = {start_time: 'TIMESTAMP', end_time: 'TIMESTAMP'})",
+    sys.argv[1:],
+)
 """
 LOAD = """
 import sys

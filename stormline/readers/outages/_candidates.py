@@ -10,8 +10,8 @@ from stormline.readers.outages._time_columns import sample_of, time_shape
 from stormline.readers.outages._words import word_ranks, wording
 from stormline.readers.tables import Columns, Table, key
 
-_NUMBER = r"^[-+]?\d[\d., ']*$"
-_COUNT = r"^\d+(\.0+)?$|^\d{1,3}([., ']\d{3})+$"
+_NUMBER = r"(?i)^[-+]?\d[\d., ']*(e[-+]?\d+)?$"
+_COUNT = r"(?i)^\d+(\.0+)?$|^\d{1,3}([., ']\d{3})+$|^\d(\.\d+)?e\+?\d+$|^([<>]=?|(less|fewer) than) ?\d+$"
 _FORMS = {
     "customers": (_COUNT, 0.6),
     "customers_served": (_COUNT, 0.9),

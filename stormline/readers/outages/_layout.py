@@ -13,7 +13,7 @@ from stormline.readers.outages._durations import unit_that_agrees
 from stormline.readers.outages._planned import planned_answers
 from stormline.readers.outages._time_columns import sample_of, take_time, time_shape
 from stormline.readers.outages._timing import Findings, read_timing, read_written_times
-from stormline.readers.outages._words import LOOSE, wording
+from stormline.readers.outages._words import LOOSE, word_ranks, wording
 from stormline.readers.tables import (
     RowNotes,
     Table,
@@ -48,6 +48,7 @@ class Layout:
     steps: list[tuple[str, str]] = field(default_factory=list)  # a time of restoration, and the customers restored
     minutes_per_stated: float = 1.0  # 60 for customer-hours
     are_customers_sure: bool = True
+    guessed_times: dict[str, str] = field(default_factory=dict)  # by role: headers with a word that is not known
     estimates: list[str] = field(default_factory=list)  # of the end
     partial_ends: list[str] = field(default_factory=list)  # that have no count of customers
     # Unused columns that may matter: customers, minutes, status, company or planned.
@@ -104,6 +105,12 @@ def _take_times(columns: LogColumns, layout: Layout) -> None:
             f"no column is recognised as the start date and time among {listed(table.headers)}. "
             'Name it under [[outages]], as in columns = { start = "...", end = "..." }.'
         )
+    layout.guessed_times = {
+        role: name
+        for role, name in chosen.items()
+        if role.startswith(("start", "end")) and name not in columns.mapping.values()
+        if columns.ranks(name).get(role.partition("_")[0], 0) >= LOOSE
+    }
     durations = columns.candidates("duration")
     if durations and END_ROLES & chosen.keys():
         elapsed = _sampled_minutes(columns)
@@ -199,7 +206,8 @@ def _take_customers(columns: LogColumns, layout: Layout) -> None:
     taken = columns.take("customers", proven[:1] or by_name, must_be_sure=is_named)
     if taken and not proven and "customers" not in columns.mapping:
         said, rank = wording(taken).meanings, columns.ranks(taken)["customers"]
-        layout.are_customers_sure = "hit" in said or (rank < LOOSE and not _is_one_per_feeder(columns, taken))
+        is_belied = "total" in said and (bool(stated) or _is_one_per_feeder(columns, taken))
+        layout.are_customers_sure = "hit" in said or (rank < LOOSE and not is_belied)
     if stated and taken and not proven and "customer_minutes" not in columns.mapping:
         # Steps can only lower the figure, and a column that is mostly 1 / customers of it is a duration.
         each = ratios(taken, layout.minutes_per_stated)
@@ -213,7 +221,7 @@ def _take_customers(columns: LogColumns, layout: Layout) -> None:
 def _is_one_per_feeder(columns: LogColumns, name: str) -> bool:
     """A "Total Customers" that never varies within a feeder is what the feeder serves."""
     feeder = columns.chosen.get("feeder") or next(iter(columns.candidates("feeder")), None)
-    if feeder is None or "total" not in wording(name).meanings:
+    if feeder is None:
         return False
     rows = columns.rows_sampled().select(feeder, name).drop_nulls()
     return rows.n_unique() == rows[feeder].n_unique() <= rows.height - 2
@@ -259,6 +267,8 @@ def _may_be(columns: LogColumns, name: str) -> str | None:
     if "customer_minutes" in columns.ranks(name):
         return "minutes"
     if is_of_customers and not said & {"minutes", "hours", "duration", "when"} and columns.holds("customers", name):
+        return "customers"
+    if "customers" in word_ranks(name) and not {"customers", "customer_id"} & columns.chosen.keys():
         return "customers"
     if "duration" in columns.ranks(name):
         return "minutes"

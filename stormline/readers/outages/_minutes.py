@@ -35,16 +35,18 @@ def weigh_stated(
     is_above = (stated > product + rounding).fill_null(False)
     is_unfilled = ((stated == 0) & (minutes > 5) & (product > rounding)).fill_null(False)
     is_far_below = ((stated > 0) & (stated + rounding < 0.02 * product)).fill_null(False)
+    # A blank matters only where the other rows show that the product hides steps.
+    is_unfilled |= stated.is_null() & (product > 0).fill_null(False) & (stated + rounding < product).any()
     found.flags.add(is_above, "stated customer-minutes are above customers × duration")
-    found.flags.add(is_unfilled, "stated customer-minutes are 0, so customers × duration is used")
+    found.flags.add(is_unfilled, "no customer-minutes are stated, so customers × duration is used")
     if "customer_minutes" not in doubts.source.columns:
         doubts.add(
             ("minutes", header),
             f"column {quoted(header)} is used as customer-minutes, but in some rows it is above customers × duration, "
-            "or under 2 % of it. Where it is 0, the product is used.",
+            "under 2 % of it, or missing. Where it is blank or 0, the product is used.",
             setting_line("columns.customer_minutes", header),
             is_above | is_unfilled | is_far_below,
-            (stated - product).abs(),
+            stated.fill_null(0) - product,
         )
     return stated.set(is_unfilled, None)
 
@@ -64,7 +66,7 @@ def read_steps(
         after = minutes_until(table, header, layout.chosen, doubts.source, doubts.zone)
         step = count - restored if is_running else count
         is_sound = ((after >= 0) & (after <= minutes) & (step >= 0) & (restored + step <= customers)).fill_null(False)
-        is_unused |= ~is_sound & (after.is_not_null() | (count > 0)).fill_null(False) & minutes.is_not_null()
+        is_unused |= ~is_sound & (after.is_not_null() | (count > 0)).fill_null(False) & total.is_not_null()
         step = step.set(~is_sound, 0)
         total, restored = total - (step * (minutes - after)).fill_null(0), restored + step
     found.flags.add(is_unused, "a restoration step is incomplete or lies outside the outage, so it is not used")

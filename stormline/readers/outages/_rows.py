@@ -152,10 +152,10 @@ def _ending_with_last_step(table: Table, layout: Layout) -> tuple[Table, Layout]
 
 
 def _is_wanted(table: Table, source: OutageSource) -> pl.Series:
-    """Values are compared whatever their case and spacing, and "" stands for a blank."""
+    """Values are compared whatever their case, spacing and a final full stop, and "" stands for a blank."""
 
     def plain(text: pl.Series) -> pl.Series:
-        return text.fill_null("").str.replace_all(r"\s+", " ").str.strip_chars().str.to_lowercase()
+        return text.str.normalize("NFKC").str.replace_all(r"\s+", " ").str.strip_chars(" .").str.to_lowercase()
 
     keep = pl.repeat(True, table.cells.height, eager=True)
     for setting, conditions in (("where", source.where), ("skip", source.skip)):

@@ -9,7 +9,17 @@ from stormline.readers.outages._layout import END_ROLES, Layout
 from stormline.readers.outages._planned import planned_answers, third_values
 from stormline.readers.outages._timing import Findings, minutes_until
 from stormline.readers.outages._words import wording
-from stormline.readers.tables import YES_OR_NO, Table, Unreadable, blank_missing, key, listed, parse_numbers, quoted
+from stormline.readers.tables import (
+    MISSING,
+    YES_OR_NO,
+    Table,
+    Unreadable,
+    blank_missing,
+    key,
+    listed,
+    parse_numbers,
+    quoted,
+)
 
 _CALLED_OFF = (
     r"cancel+(ed|ation)?|void(ed)?|duplicate[ds]?|dup|deleted|false (alarm|call)|no(t an|n)?[ -]outage|"
@@ -26,18 +36,22 @@ def doubt_columns(table: Table, layout: Layout, values: dict[str, pl.Series], fo
     minutes = values["duration_minutes"]
     stake = values.get("customer_minutes", nothing).fill_null(customers * minutes)
     _doubt_statuses(table, layout, stake, found, doubts)
+    _doubt_rows_under_words(table, values["started_at"], stake, doubts)
     _doubt_ends(table, layout, customers, minutes, doubts)
     _doubt_planned(table, layout, stake, doubts)
     if not layout.are_customers_sure:
         name = layout.chosen["customers"]
         message = f"column {quoted(name)} is taken as the customers interrupted, but may be those served."
         doubts.add(("customers", name), message, setting_line("columns.customers", name), customers > 0, stake)
+    for role, name in layout.guessed_times.items():
+        message = f"column {quoted(name)} is taken as the {role.replace('_', ' ')}, by some of its words alone."
+        doubts.add(("time", name), message, setting_line(f"columns.{role}", name), minutes.is_not_null(), stake)
     for name, kind in layout.suspects.items():
         text = table.cells[name]
         if kind == "company" and key(name) not in map(key, [*doubts.source.where, *doubts.source.skip]):
             _doubt_companies(text, stake, doubts)
         elif kind == "customers" and "customers" not in doubts.source.columns:
-            _doubt_customers(_numbers(text, table), layout, customers, minutes, doubts)
+            _doubt_customers(text, _numbers(text, table), layout, customers, minutes, doubts)
         elif kind == "minutes" and "customer_minutes" not in {*layout.chosen, *doubts.source.columns}:
             _doubt_minutes(_numbers(text, table), stake, doubts)
 
@@ -58,7 +72,7 @@ def _numbers(text: pl.Series, table: Table) -> pl.Series:
 
 
 def _doubt_customers(
-    other: pl.Series, layout: Layout, customers: pl.Series, minutes: pl.Series, doubts: Doubts
+    text: pl.Series, other: pl.Series, layout: Layout, customers: pl.Series, minutes: pl.Series, doubts: Doubts
 ) -> None:
     name, said = other.name, wording(other.name)
     taken = layout.chosen.get("customers")
@@ -66,15 +80,12 @@ def _doubt_customers(
     if is_identifier or ((taken or "customer_id" in layout.chosen) and said.meanings & {"aside", "served", "ended"}):
         return
     # Those interrupted are never more than those served.
-    is_total = (
-        "total" in said.meanings
-        and "hit" not in said.meanings
-        and (other < customers).sum() <= 0.05 * customers.count()
-    )
-    if not (taken and is_total):
+    is_plain = not said.meanings & {"hit", "peak"}
+    is_outranked = taken and is_plain and ("total" in said.meanings or "hit" in wording(taken).meanings)
+    if not (is_outranked and (other < customers).sum() <= 0.05 * customers.count()):
         instead = f"{quoted(taken)} is used" if taken else "no customer counts were read"
         message = f"column {quoted(name)} may be the customers interrupted, but {instead}."
-        differs = other.is_not_null() & other.ne_missing(customers)
+        differs = other.is_not_null() & other.ne_missing(customers) if taken else text.is_not_null()
         setting = setting_line("columns.customers", taken or name)
         doubts.add(("customers", name), message, setting, differs, (other - customers.fill_null(0)) * minutes)
 
@@ -94,7 +105,7 @@ def _doubt_statuses(table: Table, layout: Layout, stake: pl.Series, found: Findi
             continue
         distinct = text.drop_nulls().unique().sort()
         bad = distinct.filter(
-            distinct.str.contains(_BAD_STATUS if "status" in said.meanings else _NEVER_HAPPENED)
+            distinct.str.normalize("NFKC").str.contains(_BAD_STATUS if "status" in said.meanings else _NEVER_HAPPENED)
         ).to_list()
         if said.meanings <= {"status", "filler"} and (
             asked := {"cancelled", "canceled", "void", "valid"} & set(said.words)
@@ -108,6 +119,18 @@ def _doubt_statuses(table: Table, layout: Layout, stake: pl.Series, found: Findi
             setting = setting_line("skip", skipped | {own: [*skipped.get(own, []), *bad]})
             message = f"rows with {listed(bad, 5)} in column {quoted(name)} still count."
             doubts.add(("status", name), message, setting, where, stake)
+
+
+def _doubt_rows_under_words(table: Table, started_at: pl.Series, stake: pl.Series, doubts: Doubts) -> None:
+    """A full row with no number may be a header whose names are not known, with the columns in another order."""
+    if started_at.has_nulls():
+        is_word = pl.all().str.contains(r"^\W*\p{L}") & ~pl.all().is_in(MISSING)
+        is_wordy = table.cells.filter(started_at.is_null()).select(
+            pl.sum_horizontal(is_word) >= max(2, 0.9 * table.cells.width)
+        )
+        for row in table.rows.filter(started_at.is_null()).filter(is_wordy.to_series()).head(1):
+            message = f"row {row} may be another header. The rows below it are read under the one above."
+            doubts.add(("header", f"{table.part} {row}"), message, None, table.rows > row, stake)
 
 
 def _doubt_companies(text: pl.Series, stake: pl.Series, doubts: Doubts) -> None:

@@ -63,6 +63,8 @@ def word_ranks(header: str) -> dict[str, float]:
             is_vague = said.unknown or (role == "customers" and "hit" not in said.meanings)
             if not is_vague or rule.get("is_loose"):
                 ranks[role] = LOOSE + said.unknown + (role == "customers") * need if is_vague else ALL_WORDS_KNOWN
+    if said.unknown and not any("ended" in wording(word).meanings and len(word) > 2 for word in said.words):
+        ranks.pop("end", None)  # "in" and "on" are too slight beside a word that is not known
     if {"etr", "etor", "ert"} & set(said.words):
         ranks["end"] = LOOSE
     return ranks

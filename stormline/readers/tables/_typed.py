@@ -107,8 +107,9 @@ def load_json(text: Text) -> Any:
 
 
 def read_json(text: Text) -> Table:
-    _limits.check_memory(text.member.size_bytes(_limits.FILE_BYTES) * _limits.MEMORY_PER["json"])
     is_lines = re.match(rb"\s*\{[^\n]*\}\s*\n\s*\{", text.member.head.removeprefix(b"\xef\xbb\xbf"))
+    factor = _limits.MEMORY_PER["json lines" if is_lines else "json"]
+    _limits.check_memory(text.member.size_bytes(_limits.FILE_BYTES) * factor)
     document = None if is_lines else load_json(text)
     broken: dict[int, str] = {}
     if document is None:

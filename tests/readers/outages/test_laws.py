@@ -133,6 +133,16 @@ def test_a_row_that_a_thousands_comma_may_have_shifted_is_flagged(tmp_path):
     assert read_log(saved(tmp_path, content)).tables["outages"]["flags"].is_not_null().to_list() == [False, False, True]
 
 
+def test_rows_under_a_header_of_unknown_names_are_doubted(read):
+    rows = [
+        ["start", "minutes", "customers"],
+        ["2022-01-14 08:00", 5, 1],
+        ["T", "N", "Len"],
+        ["2022-01-16 09:00", 500, 10],
+    ]
+    assert read(rows).doubts.select("kind", "row_count", "customer_minutes_at_stake").rows() == [("header", 1, 5000)]
+
+
 def test_the_period_of_a_report_is_no_outage(read):
     log = true_log(Random(0))
     period = [["Start Date", "End Date"], ["2021-01-01", "2022-12-31"], ["Printed:", "2023-01-05 10:15"], []]
@@ -178,6 +188,21 @@ def test_stated_minutes_that_steps_cannot_explain_are_flagged_and_sized(read):
     assert minutes_of(reading)[:2] == [3 * products(log)[0], products(log)[1]]
     assert reading.tables["outages"]["flags"].is_not_null().to_list() == [True] * 2 + [False] * 6
     assert reading.doubts["customer_minutes_at_stake"].sum() == 2 * products(log)[0] + products(log)[1]
+
+
+def test_a_blank_among_stated_minutes_that_hide_steps_is_doubted(read):
+    log = true_log(Random(0))
+    reading = read(grid(Random(0), log, CMI=lambda each: "" if each is log[0] else each.customers * each.minutes // 2))
+    assert reading.doubts.select("row_count", "customer_minutes_at_stake").rows() == [(1, products(log)[0])]
+
+
+def test_a_time_with_an_unknown_word_is_doubted_and_a_slight_word_makes_no_end(read):
+    start, end = "2021-01-05 10:00", "2021-01-05 11:00"
+    rows = [["Start", "Lights Restored Clock", "Cust Aff"], [start, end, "1.2E+03"]]
+    assert read(rows).doubts.select("kind", "customer_minutes_at_stake").rows() == [("time", 72_000)]
+    assert read(rows, **settling(read(rows))).doubts.is_empty()
+    with pytest.raises(StormlineError, match="no column is recognised as the end"):
+        read([["Start", "Invoiced On"], [start, end]])
 
 
 def test_restoration_steps_in_columns(read, random):
@@ -291,7 +316,7 @@ def test_rows_that_should_not_count_are_pointed_out_then_left_out(read, random):
 
 def test_a_filter_that_cannot_be_meant_is_told(read):
     rows = grid(Random(0), true_log(Random(0)), Company=lambda each: "A")
-    with pytest.raises(StormlineError, match='no column "Compny", which where names. Did you mean "Company"'):
+    with pytest.raises(StormlineError, match=r'no column "Compny", which where names\. Did you mean "Company"'):
         read(rows, where={"Compny": "A"})
     assert "leaves out all of its rows" in read(rows, where={"Company": "B"}).warnings[0]
 
