@@ -7,6 +7,7 @@ from datetime import UTC, datetime
 from typing import Any, Literal
 
 import polars as pl
+import pyarrow
 
 from stormline.warehouse._database import Warehouse
 from stormline.warehouse._dictionary import relations, sql_text
@@ -75,7 +76,12 @@ def next_file_id(warehouse: Warehouse) -> int:
 def add_outage_piece(warehouse: Warehouse, file_id: int, outages: pl.DataFrame, rows_before: int) -> None:
     """Store some rows of the version that will be added next. If it is not, call `drop_outage_pieces`."""
     incoming = outages.with_row_index("row_index", offset=rows_before).with_columns(file_id=pl.lit(file_id, pl.Int32))
-    warehouse.execute("records/store_outages", incoming=incoming)
+    # A transaction holds on to whatever was registered in it. A stream that has been read holds nothing.
+    table = incoming.to_arrow()
+    stream = pyarrow.RecordBatchReader.from_batches(table.schema, (batch for batch in table.to_batches()))
+    warehouse.connection.register("incoming", stream)
+    warehouse.execute("records/store_outages")
+    warehouse.connection.unregister("incoming")
 
 
 def drop_outage_pieces(warehouse: Warehouse, file_id: int) -> None:

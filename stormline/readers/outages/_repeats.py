@@ -7,6 +7,8 @@ import polars as pl
 
 from stormline.readers.tables import key
 
+_RUN_ROWS = 4_000_000  # adding to a run copies it
+
 
 def identical_to_earlier(cells: pl.DataFrame, id_header: str | None) -> pl.Series:
     """Within one table. Hashes narrow the search, and the cells decide."""
@@ -27,7 +29,7 @@ class EarlierRows:
     """The rows of a file's earlier tables, each as a 64-bit hash of its values and the second of its start."""
 
     def __init__(self) -> None:
-        self._hashes, self._starts = np.empty(0, np.uint64), np.empty(0, np.uint32)
+        self._runs: list[tuple[np.ndarray, np.ndarray]] = []  # each sorted by hash
 
     def note(self, values: dict[str, pl.Series]) -> pl.Series:
         """Which of these rows were noted before. A blank and a missing column are alike."""
@@ -38,9 +40,14 @@ class EarlierRows:
             hashes += (each * column.is_not_null().cast(pl.UInt64) if column.has_nulls() else each).to_numpy()
         order = np.argsort(hashes)
         hashes, starts = hashes[order], starts[order]
-        places, is_known = np.searchsorted(self._hashes, hashes), np.zeros(len(order), bool)
-        if len(self._hashes):
-            near = np.minimum(places, len(self._hashes) - 1)
-            is_known[order] = (self._hashes[near] == hashes) & (self._starts[near] == starts)
-        self._hashes, self._starts = np.insert(self._hashes, places, hashes), np.insert(self._starts, places, starts)
+        is_known = np.zeros(len(order), bool)
+        for run_hashes, run_starts in self._runs:
+            near = np.minimum(np.searchsorted(run_hashes, hashes), len(run_hashes) - 1)
+            is_known[order] |= (run_hashes[near] == hashes) & (run_starts[near] == starts)
+        if self._runs and len(self._runs[-1][0]) < _RUN_ROWS:
+            run_hashes, run_starts = self._runs.pop()
+            places = np.searchsorted(run_hashes, hashes)
+            hashes, starts = np.insert(run_hashes, places, hashes), np.insert(run_starts, places, starts)
+        if len(hashes):
+            self._runs.append((hashes, starts))
         return pl.Series(is_known)

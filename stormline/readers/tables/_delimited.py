@@ -33,6 +33,7 @@ def read_delimited(text: Text, options: TableOptions) -> Iterator[Table]:
         _limits.check_memory(text.member.size_bytes(_limits.FILE_BYTES) * _limits.MEMORY_PER["text"], "Split it.")
     for block in whole_records(_after_lines(text.blocks(), last_lines[-1])):
         if options.is_header and piece.size_bytes >= _limits.PIECE_BYTES:
+            _limits.check_room_for_piece(is_first=not piece.number)
             yield piece.table()
             piece = piece.next(None)
         for lines, next_header in _cut_at_headers(block, separator, piece.header, options):

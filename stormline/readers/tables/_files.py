@@ -57,9 +57,10 @@ def read_tables(path: Path, options: TableOptions) -> list[Table]:
 
 
 def is_large(path: Path) -> bool:
-    """Whether it unpacks to more than one piece. A file that cannot be opened is left for its reader to report."""
+    """Whether it unpacks to more than two pieces. A file that cannot be opened is left for its reader to report."""
     with suppress(StormlineError), naming_file(path):
-        return sum(member.size_bytes(_limits.PIECE_BYTES) for member in data_members(path)) > _limits.PIECE_BYTES
+        most = 2 * _limits.PIECE_BYTES
+        return sum(member.size_bytes(most) for member in data_members(path)) > most
     return False
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import psutil
 
 MEBIBYTE = 1 << 20
-PIECE_BYTES = 64 * MEBIBYTE  # of a log's text, in memory at once
+PIECE_BYTES = 30 * MEBIBYTE  # a piece of a log's text ends with the block that passes this
 FILE_BYTES = 4096 * MEBIBYTE
 UNPACKED_BYTES = 4096 * MEBIBYTE
 # Workbooks and JSON are held in memory whole, at several times their size.
@@ -51,13 +51,18 @@ def free_memory_bytes() -> int:
     return int(max(min(free), 0))
 
 
-def check_memory(needed_bytes: int, remedy: str = "Split it, or export it as CSV.") -> None:
+def check_memory(needed_bytes: int, remedy: str = "Split it, or export it as CSV.", how: str = "whole") -> None:
     """Running out of memory in compiled code ends the process with no message, so it must not be tried."""
-    if needed_bytes > 4 * PIECE_BYTES and needed_bytes > (free := free_memory_bytes()):
+    if needed_bytes > 8 * PIECE_BYTES and needed_bytes > (free := free_memory_bytes()):
         raise Unreadable(
-            f"needs about {describe_size(needed_bytes)} of memory to be read whole, and {describe_size(free)} is free. "
+            f"needs about {describe_size(needed_bytes)} of memory to be read {how}, and {describe_size(free)} is free. "
             + remedy
         )
+
+
+def check_room_for_piece(*, is_first: bool) -> None:
+    """The first piece also brings the buffers that the later ones use again."""
+    check_memory((48 if is_first else 10) * PIECE_BYTES, "Give the run more memory.", "in pieces")
 
 
 def check_columns(count: int) -> None:

@@ -379,6 +379,14 @@ def test_what_does_not_fit_in_memory_is_refused_before_it_is_read(tmp_path, monk
         read_log(saved(tmp_path, content))
 
 
+def test_pieces_are_not_begun_without_room_for_them(read, monkeypatch):
+    monkeypatch.setattr(_limits, "PIECE_BYTES", 200)
+    monkeypatch.setattr(_limits, "free_memory_bytes", lambda: 9000)
+    monkeypatch.setattr("stormline.readers.tables._members.BLOCK_BYTES", 200)
+    with pytest.raises(StormlineError, match="of memory to be read in pieces"):
+        read(grid(Random(0), true_log(Random(0), 15)))
+
+
 def test_a_very_wide_header_is_refused_before_its_names_are_weighed(tmp_path, monkeypatch):
     monkeypatch.setattr("stormline.readers.outages._reader.score_log_header", lambda *_: pytest.fail("weighed"))
     with pytest.raises(StormlineError, match="50,000 columns"):
