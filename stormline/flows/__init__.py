@@ -1,6 +1,7 @@
 """The Prefect flows. They are imported on first use, because Prefect takes seconds to load."""
 
 import os
+import sys
 from typing import TYPE_CHECKING
 
 from stormline._door import load_on_use
@@ -11,6 +12,13 @@ os.environ["PREFECT_SERVER_ANALYTICS_ENABLED"] = "false"
 os.environ.setdefault("PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS", "300")
 # One transaction for each change of a task's state would double the work of a server that shares the run's cores.
 os.environ.setdefault("PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_BATCH_SIZE", "100")
+
+if sys.platform == "linux":
+    import resource
+
+    # Arrow's own allocator reserves 1 GB of addresses, which a large log needs under `ulimit -v`.
+    if resource.getrlimit(resource.RLIMIT_AS)[0] != resource.RLIM_INFINITY:
+        os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
 
 if TYPE_CHECKING:
     from stormline.flows._deployment import deployment_values
