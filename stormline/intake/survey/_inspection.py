@@ -125,7 +125,7 @@ def _cause_shares(rows: pl.DataFrame) -> pl.DataFrame:
         )
     )
     total = rows.filter("is_sustained")["customer_minutes"].sum() or None
-    shares = causes.with_columns((100 * pl.col("saidi_percent") / total).round(1))
+    shares = causes.with_columns(saidi_percent=(pl.col("saidi_percent") * 100 / total).round(1))
     return shares.sort("saidi_percent", "rows", "cause", descending=[True, True, False])
 
 

@@ -98,6 +98,12 @@ def test_steps_are_used_beside_a_named_end():
     ]
 
 
+def test_each_cause_is_listed_with_its_share():
+    causes = look("cause-words.csv").causes
+    assert causes.columns == ["cause", "category", "rows", "planned", "loss_of_supply", "saidi_percent"]
+    assert causes.row(0) == ("EXTERNA - NAO PROGRAMADA", "power_supply", 1, 0, 1, round(100 * 24 / 66, 1))
+
+
 def test_month_headings_are_counted():
     assert look("month-heading-rows.csv").reading.other_lines == {"header": 1, "heading": 3}
 

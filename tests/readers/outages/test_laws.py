@@ -143,6 +143,21 @@ def test_rows_under_a_header_of_unknown_names_are_doubted(read):
     assert read(rows).doubts.select("kind", "row_count", "customer_minutes_at_stake").rows() == [("header", 1, 5000)]
 
 
+def test_every_sheet_is_accounted_for_and_a_timed_one_left_out_is_doubted(tmp_path):
+    log, workbook = true_log(Random(0), 5), openpyxl.Workbook()
+    rows = grid(Random(0), log)
+    unknown = [["T0", "T1"], *([each.start, each.after(9)] for each in log)]
+    for name, lines in {"All": rows, "Storms": rows[:3], "Old": unknown, "Notes": [["Draft"]]}.items():
+        sheet = workbook.create_sheet(name)
+        for line in lines:
+            sheet.append(line)
+    workbook.save(tmp_path / "log.xlsx")
+    reading = read_log(tmp_path / "log.xlsx")
+    assert (reading.line_count, reading.rows_accepted, reading.rows_duplicate) == (16, 5, 2)
+    assert reading.other_lines == {"header": 2, "in a sheet that is no log": 7}
+    assert reading.doubts.select("kind", "subject", "year", "row_count").rows() == [("sheet", "Old", None, 5)]
+
+
 def test_the_period_of_a_report_is_no_outage(read):
     log = true_log(Random(0))
     period = [["Start Date", "End Date"], ["2021-01-01", "2022-12-31"], ["Printed:", "2023-01-05 10:15"], []]
