@@ -1,10 +1,19 @@
 """Sizes past which a file is refused. docs/inputs.md lists them."""
 
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+
 MEBIBYTE = 1 << 20
+PIECE_BYTES = 30 * MEBIBYTE  # a piece of a log's text ends with the block that passes this
 FILE_BYTES = 4096 * MEBIBYTE
 UNPACKED_BYTES = 4096 * MEBIBYTE
 # Workbooks and JSON are held in memory whole, at several times their size.
 IN_MEMORY_BYTES = 1024 * MEBIBYTE
+# The memory that reading takes, per byte unpacked; for Parquet, per cell.
+MEMORY_PER = {"text": 6, "workbook": 4, "json": 8, "json lines": 5, "parquet cell": 80}
 # Real logs pack 5 to 50 times. The ratio is only held against files that unpack to more than PACKING_FREE_BYTES.
 PACKING_RATIO = 400
 PACKING_FREE_BYTES = 64 * MEBIBYTE
@@ -30,6 +39,30 @@ class Unreadable(Exception):
 
 def describe_size(size_bytes: int) -> str:
     return f"{size_bytes / MEBIBYTE:,.0f} MiB"
+
+
+def free_memory_bytes() -> int:
+    """The least that the machine, a container's limit and `ulimit -v` leave to this process."""
+    free, used = [psutil.virtual_memory().available], psutil.Process().memory_info()
+    with suppress(OSError, ValueError):
+        free.append(int(Path("/sys/fs/cgroup/memory.max").read_text(encoding="ascii")) - used.rss)
+    if sys.platform == "linux" and (limit := psutil.Process().rlimit(psutil.RLIMIT_AS)[0]) > 0:
+        free.append(limit - used.vms)
+    return int(max(min(free), 0))
+
+
+def check_memory(needed_bytes: int, remedy: str = "Split it, or export it as CSV.", how: str = "whole") -> None:
+    """Running out of memory in compiled code ends the process with no message, so it must not be tried."""
+    if needed_bytes > 8 * PIECE_BYTES and needed_bytes > (free := free_memory_bytes()):
+        raise Unreadable(
+            f"needs about {describe_size(needed_bytes)} of memory to be read {how}, and {describe_size(free)} is free. "
+            + remedy
+        )
+
+
+def check_room_for_piece(*, is_first: bool) -> None:
+    """The first piece also brings the buffers that the later ones use again."""
+    check_memory((48 if is_first else 10) * PIECE_BYTES, "Give the run more memory.", "in pieces")
 
 
 def check_columns(count: int) -> None:

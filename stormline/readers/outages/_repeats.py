@@ -1,0 +1,53 @@
+"""Finds rows that repeat earlier ones."""
+
+import zlib
+
+import numpy as np
+import polars as pl
+
+from stormline.readers.tables import key
+
+_RUN_ROWS = 4_000_000  # adding to a run copies it
+
+
+def identical_to_earlier(cells: pl.DataFrame, id_header: str | None) -> pl.Series:
+    """Within one table. Hashes narrow the search, and the cells decide."""
+    is_repeat = pl.repeat(False, cells.height, eager=True)
+    if id_header and cells[id_header].hash().n_unique() == cells.height:
+        return is_repeat
+    hashes = cells.hash_rows()
+    ordered = hashes.sort()
+    shared = ordered.filter(ordered == ordered.shift(1))
+    if shared.is_empty():
+        return is_repeat
+    suspects = hashes.is_in(shared.implode()).arg_true()
+    is_first = cells[suspects].select(pl.struct(pl.all()).is_first_distinct()).to_series()
+    return is_repeat.scatter(suspects, ~is_first)
+
+
+class EarlierRows:
+    """The rows of a file's earlier tables, each as a 64-bit hash of its values and the second of its start."""
+
+    def __init__(self) -> None:
+        self._runs: list[tuple[np.ndarray, np.ndarray]] = []  # each sorted by hash
+
+    def note(self, values: dict[str, pl.Series]) -> pl.Series:
+        """Which of these rows were noted before. A blank and a missing column are alike."""
+        starts = values["started_at"].dt.epoch("s").fill_null(0).to_numpy().astype(np.uint32)
+        hashes = np.zeros(len(starts), np.uint64)
+        for name, column in values.items():
+            each = column.hash(zlib.crc32(key(name).encode()))
+            hashes += (each * column.is_not_null().cast(pl.UInt64) if column.has_nulls() else each).to_numpy()
+        order = np.argsort(hashes)
+        hashes, starts = hashes[order], starts[order]
+        is_known = np.zeros(len(order), bool)
+        for run_hashes, run_starts in self._runs:
+            near = np.minimum(np.searchsorted(run_hashes, hashes), len(run_hashes) - 1)
+            is_known[order] |= (run_hashes[near] == hashes) & (run_starts[near] == starts)
+        if self._runs and len(self._runs[-1][0]) < _RUN_ROWS:
+            run_hashes, run_starts = self._runs.pop()
+            places = np.searchsorted(run_hashes, hashes)
+            hashes, starts = np.insert(run_hashes, places, hashes), np.insert(run_starts, places, starts)
+        if len(hashes):
+            self._runs.append((hashes, starts))
+        return pl.Series(is_known)
