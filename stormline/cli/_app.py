@@ -16,6 +16,7 @@ _COMMANDS = [
     "status",
     "sql",
     "parameters",
+    "check",
     "report",
     "explain",
     "forecast",

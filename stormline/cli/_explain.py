@@ -10,7 +10,7 @@ import typer
 
 from stormline._errors import StormlineError
 from stormline._text import counted
-from stormline.cli._output import Format, FormatOption, ProjectOption, print_rows, say
+from stormline.cli._output import BasisOption, Format, FormatOption, MonthOption, ProjectOption, print_rows, say
 
 if TYPE_CHECKING:
     import polars as pl
@@ -23,6 +23,7 @@ _TABLE_COLUMNS = [
     "customers",
     "saidi_minutes",
     "is_major_event_day",
+    "is_major_event",
     "cause",
     "source_file",
     "source_part",
@@ -39,9 +40,15 @@ def explain(
     limit: Annotated[
         int | None, typer.Option(min=1, help=f"Rows to show; by default {_TABLE_ROWS} in a table, else all.")
     ] = None,
+    basis: BasisOption = None,
+    month: MonthOption = None,
 ) -> None:
     """List the outages behind a period's SAIDI, largest first, each with its file and row."""
     first_day, last_day = _span(period)
+    if (basis or month) and not (basis and period.isdigit()):
+        raise typer.BadParameter("give a year, and --basis", param_hint="--basis, --month")
+    if basis:
+        return _explain_basis(project, first_day.year, basis, month, output_format, without_med, limit)
     import polars as pl
 
     from stormline.config import warehouse_path
@@ -58,7 +65,7 @@ def explain(
         outages = warehouse.query("reports/explain", **asked, most=most)
     if not is_table:
         print_rows(outages.columns, outages.iter_rows(), output_format)
-        return
+        return None
     major = days.filter("is_major_event_day")
     saidi_minutes = (days.filter(is_major_event_day=False) if without_med else days)["saidi_minutes"].sum()
     say(
@@ -67,12 +74,38 @@ def explain(
     )
     if totals["open_steps"]:
         say(f"{totals['open_steps']:,} still open, and so not yet in SAIDI.")
+    return _show_largest(outages, totals["steps"], float(saidi_minutes))
+
+
+def _explain_basis(
+    project: Path, year: int, basis: str, month: int | None, output_format: Format, without_med: bool, limit: int | None
+) -> None:
+    from stormline.config import warehouse_path
+    from stormline.reports import BasisChoice, BasisPeriod
+    from stormline.warehouse import read_warehouse
+
+    with read_warehouse(warehouse_path(project)) as warehouse:
+        period = BasisPeriod(warehouse, year, BasisChoice(basis, month))
+        if (saidi_minutes := period.row["saidi_minutes_excl_med" if without_med else "saidi_minutes"]) is None:
+            raise StormlineError(f"There is no such SAIDI for {period.label}. {period.row['note']}")
+        outages = period.outages(without_major_events=without_med)
+    if output_format is not Format.TABLE:
+        print_rows(outages.columns, outages.head(limit or outages.height).iter_rows(), output_format)
+        return
+    say(
+        f"SAIDI for {period.label} is {saidi_minutes:.6g} minutes, from {counted(outages.height, 'interruption')}, "
+        f"{'without' if without_med else 'with'} major events. {period.description}"
+    )
+    _show_largest(outages.head(limit or _TABLE_ROWS), outages.height, saidi_minutes)
+
+
+def _show_largest(outages: "pl.DataFrame", count: int, saidi_minutes: float) -> None:
     if outages.height:
-        outages = outages.select(name for name in _TABLE_COLUMNS if outages[name].count())
-        print_rows(outages.columns, outages.iter_rows(), output_format)
-    if outages.height < totals["steps"]:
-        rest_minutes = max(float(saidi_minutes) - float(outages["saidi_minutes"].sum()), 0)
-        say(f"The other {totals['steps'] - outages.height:,} add {rest_minutes:.6g} minutes. --format csv has all.")
+        outages = outages.select(name for name in _TABLE_COLUMNS if name in outages and outages[name].count())
+        print_rows(outages.columns, outages.iter_rows(), Format.TABLE)
+    if outages.height < count:
+        rest_minutes = max(saidi_minutes - float(outages["saidi_minutes"].sum()), 0)
+        say(f"The other {count - outages.height:,} add {rest_minutes:.6g} minutes. --format csv has all.")
 
 
 def _span(period: str) -> tuple[date, date]:

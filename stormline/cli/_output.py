@@ -20,6 +20,14 @@ from stormline._text import spreadsheet_safe
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
+BasisOption = Annotated[
+    str | None, typer.Option(metavar="NAME", help="One of [[bases]]: take its period that begins in that year.")
+]
+MonthOption = Annotated[
+    int | None, typer.Option(min=1, max=12, help="With a rolling basis: the month in which it begins.")
+]
+
+
 class Format(StrEnum):
     TABLE = "table"
     CSV = "csv"

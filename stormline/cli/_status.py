@@ -9,6 +9,7 @@ import typer
 from stormline._text import counted
 from stormline.cli._output import Format, FormatOption, ProjectOption, print_json, print_rows, say
 
+_FIGURES_SHOWN = 25
 _SHOWN = 15
 
 
@@ -83,7 +84,7 @@ def _show(health: dict[str, Any]) -> None:
 
 
 def _show_filing(filing: dict[str, Any]) -> None:
-    title = f"{filing['year']} was filed on {filing['filed_at']:%Y-%m-%d}"
+    title = f"{filing['label']} was filed on {filing['filed_at']:%Y-%m-%d}"
     if not filing["differences"]:
         say(f"\n{title}, and its figures are still as filed.")
         return
@@ -91,7 +92,7 @@ def _show_filing(filing: dict[str, Any]) -> None:
         f"{each['figure']}: filed {_figure(each['filed_value'])}, now {_figure(each['current_value'])}"
         for each in filing["differences"]
     ]
-    _section(f"{title}, and now differs", lines, len(lines))
+    _section(f"{title}, and now differs", lines, _FIGURES_SHOWN)
     _section(
         f"{counted(filing['changed_outages'], 'outage')} behind the difference (all are in filing_changes)",
         [

@@ -7,6 +7,8 @@ from stormline._door import load_on_use
 if TYPE_CHECKING:
     from stormline.config._analysis import CONDITIONS, StatisticsSettings, WeatherLevel, WeatherStateSettings
     from stormline.config._base import Settings, check_timezone, settings_at
+    from stormline.config._bases import BASIS_INDICES, Basis
+    from stormline.config._check import CheckSettings, ControlTotals
     from stormline.config._forecast import ForecastSettings
     from stormline.config._project import (
         CUSTOMERS_FROM_LOG,

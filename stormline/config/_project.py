@@ -9,9 +9,11 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, ValidationError, model_validator
 
 from stormline._errors import StormlineError
-from stormline._text import parse_toml, read_typed_text
+from stormline._text import parse_toml, read_typed_text, slug
 from stormline.config._analysis import StatisticsSettings, WeatherStateSettings
 from stormline.config._base import Settings, TimeZoneName, describe_problem
+from stormline.config._bases import Basis
+from stormline.config._check import CheckSettings
 from stormline.config._forecast import ForecastSettings
 from stormline.config._sources import AssetSource, CauseSettings, OutageSource
 from stormline.config._units import GenerationSettings, UnitEventSource, UnitSource
@@ -109,9 +111,17 @@ class ProjectSettings(Settings):
     statistics: StatisticsSettings = StatisticsSettings()
     studies: tuple[StudyEntry, ...] = ()
     forecast: Annotated[tuple[ForecastSettings, ...], BeforeValidator(_one_or_several)] = ()
+    bases: tuple[Basis, ...] = ()
+    check: CheckSettings = CheckSettings()
     report: ReportSettings = ReportSettings()
     schedule: ScheduleSettings = ScheduleSettings()
     dask: DaskSettings = DaskSettings()
+
+    @model_validator(mode="after")
+    def _bases_differ(self) -> Self:
+        if len({slug(each.name, "") for each in self.bases}) < len(self.bases):
+            raise ValueError("two [[bases]] have the same name")
+        return self
 
 
 @dataclass(frozen=True)

@@ -101,6 +101,8 @@ class OutageSource(_NetworkSource):
     # Outages are matched across files only within one log; a higher priority wins the match.
     log: str = ""
     priority: int = 0
+    # Whether an export holds every outage of its span, so that what it omits is cancelled. Unset, that is a finding.
+    replaces_span: bool | None = None
 
 
 class AssetSource(_NetworkSource):

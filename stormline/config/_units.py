@@ -22,7 +22,7 @@ EVENT_CATEGORIES = {
     **dict.fromkeys(("PD", "D4", "DP", "DM", "DE"), "scheduled_derating"),
     **dict.fromkeys(("IR", "MB", "RU"), "inactive"),
     "RS": "reserve_shutdown",
-    "NC": "noncurtailing",
+    **dict.fromkeys(("NC", "CO", "PU"), "noncurtailing"),  # condensing and pumping are service
 }
 
 

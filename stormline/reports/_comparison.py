@@ -55,9 +55,9 @@ def comparison_for(report: ReportYear) -> Comparison:
         dates = [f"{each:%m-%d}" for each in report.covered_days]
         days = days.filter(day.dt.strftime("%m-%d").is_in(dates) | (pl.col("year") == report.year))
     is_usable = pl.col("is_covered") & (pl.col("saidi_minutes").is_not_null() | (not report.has_indices))
+    matchable = [each for each in report.covered_days if (each.month, each.day) != (2, 29)]
     days = days.filter(
-        (is_usable.sum().over("year") >= _LEAST_COVERED_SHARE * len(report.covered_days))
-        | (pl.col("year") == report.year)
+        (is_usable.sum().over("year") >= _LEAST_COVERED_SHARE * len(matchable)) | (pl.col("year") == report.year)
     )
     return Comparison(report.year, days, sorted(set(days["year"]) - {report.year}), is_part_year)
 

@@ -1,6 +1,5 @@
 """One year of the warehouse, as the report's sections see it."""
 
-import json
 from datetime import date
 from functools import cached_property
 from typing import Any
@@ -8,6 +7,7 @@ from typing import Any
 import polars as pl
 
 from stormline._errors import StormlineError
+from stormline.reports._subject import Subject
 from stormline.warehouse import FILE_STEPS, Warehouse
 
 
@@ -15,17 +15,15 @@ def reportable_years(warehouse: Warehouse) -> list[int]:
     return warehouse.table("annual_reliability").filter(pl.col("days_covered") > 0)["year"].sort().to_list()
 
 
-class ReportYear:
+class ReportYear(Subject):
     def __init__(self, warehouse: Warehouse, year: int, peers: pl.DataFrame | None = None) -> None:
         years = reportable_years(warehouse)
         if year not in years:
             covered = f"It covers {', '.join(map(str, years))}." if years else "It has no outages yet."
             raise StormlineError(f"The log covers no day of {year}. {covered}")
-        self.warehouse, self.year, self.peers = warehouse, year, peers
+        super().__init__(warehouse, None, date(year, 1, 1), date(year, 12, 31))
+        self.year, self.peers = year, peers
         self.annual: dict[str, Any] = self.rows_of("annual_reliability").row(0, named=True)
-        self.settings: dict[str, Any] = {
-            name: json.loads(value or "null") for name, value, _ in warehouse.table("settings").iter_rows()
-        }
         self.all_days = warehouse.table("daily_reliability").sort("local_date")
         self.days = self.all_days.filter(pl.col("local_date").dt.year() == year)
 
@@ -36,11 +34,8 @@ class ReportYear:
         timezone = self.settings["utility.timezone"]
         return self.warehouse.query(name, year=self.year, timezone=timezone, **parameters)
 
-    def outages_behind_saidi(self, most: int) -> pl.DataFrame:
-        first_day, last_day = date(self.year, 1, 1), date(self.year, 12, 31)
-        return self.query(
-            "reports/explain", first_day=first_day, last_day=last_day, without_major_events=False, most=most
-        )
+    def largest_events(self, most: int) -> pl.DataFrame:
+        return self.query("reports/largest_events", customers_served=self.annual["customers_served"], most=most)
 
     @property
     def has_indices(self) -> bool:

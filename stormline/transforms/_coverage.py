@@ -1,53 +1,119 @@
 """Which days a log covers. A day in a gap must not pass for a day without outages."""
 
-from datetime import date
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+from itertools import pairwise
 
 import polars as pl
 
 from stormline.config import IndexSettings
 
+_DAY = timedelta(days=1)
 _CARRIED_OVER_DAYS = 30
-_SHORTEST_GAP_DAYS = 14
-# At the log's own rate, a silence that would have held this many days with outages has a chance below e^-20.
-_EXPECTED_DAYS_IN_GAP = 20
+_SHORTEST_GAP_DAYS = 7
+_SHORTEST_SUSPECT_DAYS = 3
+_GAP_CHANCE = 1e-4  # of so long a silence anywhere in the record, at the log's own rate
+_EDGE_CHANCE = 0.01  # of the silence between a year's end and the log's
+_LEAST_DAYS_FOR_RATE = 5
 
 
-def covered_days(outage_days: pl.Series, first_restored: date | None, settings: IndexSettings) -> pl.DataFrame:
-    """Every day from the first outage to the last, as local_date and is_covered.
+@dataclass(frozen=True)
+class Silence:
+    first: date
+    last: date
+    is_gap: bool  # else it counts as days without outages, though it is suspect
+    is_unlikely: bool = True  # else it only holds a whole month
 
-    Exports often open with outages that began long ago and were still out. If the first outage began more than
-    30 days before anything was restored, the log is taken to start on the day of that first restoration.
+    @property
+    def days(self) -> int:
+        return (self.last - self.first).days + 1
+
+
+@dataclass(frozen=True)
+class Coverage:
+    first: date
+    last: date
+    silences: list[Silence]
+
+    def days(self) -> set[date]:
+        gaps = (days_from(each.first, each.last) for each in self.silences if each.is_gap)
+        return days_from(self.first, self.last).difference(*gaps)
+
+
+def coverage_of(outage_days: pl.DataFrame, settings: IndexSettings, this_year: int) -> Coverage:
+    """From the local_date and first_restored of one log's days with outages, within any declared period."""
+    active: list[date] = outage_days["local_date"].unique().sort().to_list()
+    first_restored: date | None = min(outage_days["first_restored"].drop_nulls(), default=None)
+    if not settings.first_day and first_restored and first_restored <= active[-1]:
+        # Exports often open with outages that began earlier and were still out.
+        month_start = first_restored.replace(day=1)
+        if (first_restored - active[0]).days > _CARRIED_OVER_DAYS or active[0] < month_start:
+            start = max(first_restored - _CARRIED_OVER_DAYS * _DAY, month_start)
+            active = sorted({first_restored, *(day for day in active if day >= start)})
+    quiet = _quiet_share(active)
+    year_start, year_end = date(active[0].year, 1, 1), date(active[-1].year, 12, 31)
+    reach_days = 0 if len(active) < _LEAST_DAYS_FOR_RATE else math.log(_EDGE_CHANCE) / math.log(quiet)
+    reach_days = min(reach_days, settings.max_gap_days or math.inf)
+    first = settings.first_day or (year_start if (active[0] - year_start).days <= reach_days else active[0])
+    is_whole = (year_end - active[-1]).days <= reach_days and year_end.year < this_year
+    last = settings.last_day or (year_end if is_whole else active[-1])
+    silences = []
+    for before, after in pairwise([first - _DAY, *active, last + _DAY]):
+        days = (after - before).days - 1
+        # The user vouches for the ends of a declared period.
+        is_declared = (before < first and settings.first_day) or (after > last and settings.last_day)
+        is_unlikely = len(active) >= _LEAST_DAYS_FOR_RATE and len(active) * quiet**days < _GAP_CHANCE
+        if settings.max_gap_days:
+            if days > settings.max_gap_days:
+                silences.append(Silence(before + _DAY, after - _DAY, is_gap=True))
+        elif is_unlikely and days >= _SHORTEST_SUSPECT_DAYS:
+            silences.append(Silence(before + _DAY, after - _DAY, is_gap=days >= _SHORTEST_GAP_DAYS and not is_declared))
+        elif _holds_a_month(before, after) and not is_declared:
+            silences.append(Silence(before + _DAY, after - _DAY, is_gap=False, is_unlikely=False))
+    return Coverage(first, last, silences)
+
+
+def covered_days(outage_days: pl.DataFrame, settings: IndexSettings, this_year: int) -> pl.DataFrame:
+    """Every day as local_date, is_covered and is_covered_for_transmission.
+
+    Logs with customers speak for the indices, and the others for transmission. In a year with one kind, it does both.
     """
-    active: list[date] = outage_days.unique().sort().to_list()
-    if not active:
-        return pl.DataFrame(schema={"local_date": pl.Date, "is_covered": pl.Boolean})
-    first = active[0]
-    if first_restored and (first_restored - first).days > _CARRIED_OVER_DAYS and first_restored <= active[-1]:
-        first = first_restored
-    first, last = settings.first_day or first, settings.last_day or active[-1]
+    covered: dict[bool, set[date]] = {True: set(), False: set()}
+    for days in outage_days.partition_by("log"):
+        covered[days["has_customers"].any()] |= coverage_of(days, settings, this_year).days()
+    every = {*outage_days["local_date"], *covered[True], *covered[False]}
+    days = pl.DataFrame(
+        {"local_date": sorted(days_from(min(every), max(every))) if every else []}, {"local_date": pl.Date}
+    )
     day = pl.col("local_date")
-    days = pl.DataFrame({"local_date": pl.date_range(min(first, active[0]), max(last, active[-1]), eager=True)})
-    days = days.with_columns(is_inside=day.is_between(first, last), is_active=day.is_in(active))
-    longest_silence_days = settings.max_gap_days or _longest_credible_silence_days(days.filter("is_inside"))
-    spell_days = pl.len().over(pl.col("is_active").rle_id(), "is_inside")
-    return days.select(
-        day, is_covered=pl.col("is_inside") & (pl.col("is_active") | (spell_days <= longest_silence_days))
+    own, other = (day.is_in(pl.Series(list(covered[kind]), dtype=pl.Date).implode()) for kind in (True, False))
+    return days.with_columns(
+        is_covered=pl.when(own.any().over(day.dt.year())).then(own).otherwise(other),
+        is_covered_for_transmission=pl.when(other.any().over(day.dt.year())).then(other).otherwise(own),
     )
 
 
-def gaps(days: pl.DataFrame) -> list[tuple[date, date]]:
-    """The first and last day of each uncovered stretch that has covered days on both sides."""
-    spells = days.group_by(pl.col("is_covered").rle_id().alias("spell"), maintain_order=True).agg(
-        pl.col("is_covered").first(), first=pl.col("local_date").min(), last=pl.col("local_date").max()
-    )
-    return spells[1:-1].filter(~pl.col("is_covered")).select("first", "last").rows()
+def stretches(days: Sequence[date]) -> Iterator[tuple[date, date]]:
+    """The first and last day of each run of consecutive days within one year."""
+    runs = pl.DataFrame({"day": sorted(days)}, {"day": pl.Date})
+    run = (pl.col("day").cast(pl.Int32) - pl.int_range(pl.len())).alias("run")
+    ends = runs.group_by(run, pl.col("day").dt.year(), maintain_order=True)
+    yield from ends.agg(first=pl.col("day").min(), last=pl.col("day").max()).select("first", "last").iter_rows()
 
 
-def _longest_credible_silence_days(days: pl.DataFrame) -> float:
-    # The rate leaves out the longest silence, which may itself be the gap.
-    silences = days["is_active"].rle().struct.unnest().filter(~pl.col("value"))["len"].to_list()
-    active_days = days.height - sum(silences)
-    if active_days < 2 * _EXPECTED_DAYS_IN_GAP:  # too few to tell a gap from a quiet time
-        return float("inf")
-    active_share = active_days / (days.height - max(silences, default=0))
-    return float(max(_SHORTEST_GAP_DAYS, _EXPECTED_DAYS_IN_GAP / active_share))
+def days_from(first: date, last: date) -> set[date]:
+    return set(map(date.fromordinal, range(first.toordinal(), last.toordinal() + 1)))
+
+
+def _quiet_share(active: list[date]) -> float:
+    """The chance that a day has no outage. It leaves out silences far beyond the usual, which may be the gaps."""
+    silences = sorted((after - before).days - 1 for before, after in pairwise(active))
+    usual = silences[len(silences) * 3 // 4] if silences else 0
+    kept = [days for days in silences if days <= 10 * (usual + 1)]
+    return (sum(kept) + 1) / (sum(kept) + len(kept) + 2)
+
+
+def _holds_a_month(before: date, after: date) -> bool:
+    return 12 * (after.year - before.year) + after.month - before.month >= 2

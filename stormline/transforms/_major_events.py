@@ -10,6 +10,7 @@ from stormline._errors import StormlineError
 from stormline.models.statistics import Z_90
 
 HISTORY_YEARS = 5
+_LEAST_HISTORY_DAYS = 28  # a month, as in the standard's own example
 
 
 def major_event_threshold(daily_saidi_minutes: ArrayLike, multiplier: float = 2.5) -> float:
@@ -22,14 +23,22 @@ def major_event_threshold(daily_saidi_minutes: ArrayLike, multiplier: float = 2.
 
 
 def yearly_thresholds(days: pl.DataFrame, multiplier: float) -> pl.DataFrame:
-    """The rows of med_thresholds, from days with local_date, is_covered and saidi_minutes."""
-    years = days["local_date"].dt.year().unique().sort()
+    """The rows of med_thresholds, from days with local_date, is_covered and saidi_minutes.
+
+    Where years are not the calendar's, the days have their own year.
+    """
+    if "year" not in days:
+        days = days.with_columns(year=pl.col("local_date").dt.year())
+    years = days["year"].unique().sort()
     known = days.filter("is_covered", pl.col("saidi_minutes").is_not_null()).sort("local_date")
-    return pl.DataFrame([_threshold_for(year, known, multiplier) for year in years], infer_schema_length=None)
+    uncounted = set(days.filter("is_covered", pl.col("saidi_minutes").is_null())["year"])
+    rows = [_threshold_for(year, known, multiplier, year - 1 in uncounted) for year in years]
+    columns = pl.DataFrame(schema={"year": pl.Int64, "med_threshold_minutes": pl.Float64, "note": pl.String})
+    return pl.concat([columns, pl.DataFrame(rows, infer_schema_length=None)], how="diagonal_relaxed")
 
 
-def _threshold_for(year: int, known: pl.DataFrame, multiplier: float) -> dict[str, object]:
-    day_year = pl.col("local_date").dt.year()
+def _threshold_for(year: int, known: pl.DataFrame, multiplier: float, lacks_count: bool) -> dict[str, object]:
+    day_year = pl.col("year")
     history = known.filter(day_year.is_between(year - HISTORY_YEARS, year - 1))
     is_provisional = history.height < 365
     note = (
@@ -37,9 +46,11 @@ def _threshold_for(year: int, known: pl.DataFrame, multiplier: float) -> dict[st
         if is_provisional
         else None
     )
-    if (history["saidi_minutes"] > 0).sum() < 2:
+    if history.height < _LEAST_HISTORY_DAYS or (history["saidi_minutes"] > 0).sum() < 2:
+        why = "under a month of earlier history" if history.height else "no earlier history"
+        why = f"no count of the customers served in {year - 1}" if lacks_count else why
         history, is_provisional = known.filter(day_year == year), True
-        note = "The threshold is provisional: with no earlier history, it rests on the year's own days."
+        note = f"The threshold is provisional: with {why}, it rests on the year's own days."
     saidi_minutes = history["saidi_minutes"].to_numpy()
     sample_size = int((saidi_minutes > 0).sum())
     row: dict[str, object] = {"year": year, "multiplier": multiplier, "sample_size": sample_size}

@@ -11,8 +11,10 @@ _SEQUENCE = timedelta(minutes=5)
 def momentary_events(operations: pl.DataFrame) -> pl.DataFrame:
     """One row per sequence of operations within five minutes of its first, unless it ends in a sustained interruption.
 
-    ``operations`` has place (a whole number), started_at, customers and next_sustained_at. An event keeps the columns
-    of its first operation and the most customers of any.
+    ``operations`` has place (a whole number), started_at, customers, and what followed within five minutes:
+    locked_out_customers and is_device_locked_out. Where fewer customers stayed out than saw the operations, a device
+    further down opened, and the sequence is an event. It keeps the columns of its first operation and the most
+    customers of any.
     """
     operations = operations.sort("place", "started_at", *operations.columns)
     microseconds = operations["started_at"].dt.epoch("us").to_numpy()
@@ -31,5 +33,5 @@ def momentary_events(operations: pl.DataFrame) -> pl.DataFrame:
     return (
         operations.with_columns(pl.col("customers").max().over(pl.Series(np.cumsum(is_first[:-1]))))
         .filter(pl.Series(is_first[:-1]))
-        .filter((pl.col("next_sustained_at") - pl.col("started_at") > _SEQUENCE).fill_null(True))
+        .filter(~pl.col("is_device_locked_out"), pl.col("locked_out_customers") < pl.col("customers"))
     )

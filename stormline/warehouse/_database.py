@@ -10,6 +10,7 @@ import duckdb
 import polars as pl
 
 from stormline._errors import StormlineError
+from stormline._fingerprint import fingerprint
 from stormline.warehouse._dictionary import relations, sql_text
 
 FORMAT_VERSION = 2
@@ -54,6 +55,12 @@ class Warehouse:
         self.connection.execute(f"DELETE FROM {relations()[table].quoted}")
         self.append(table, frame)
 
+    def require_current(self) -> None:
+        if self.recall("schema") != schema_digest():
+            raise StormlineError(
+                "The warehouse is from another release of Stormline. `stormline run` brings it up to date."
+            )
+
     def recall(self, key: str) -> str | None:
         """A note that an earlier run left with `remember`. Notes are forgotten when the schema changes."""
         rows = self.connection.execute("SELECT value FROM store.notes WHERE key = ?", [key]).fetchall()
@@ -90,6 +97,11 @@ class Warehouse:
             for key in frames:
                 with suppress(duckdb.Error):  # refused in a failed transaction, whose rollback removes it anyway
                     self.connection.unregister(key)
+
+
+def schema_digest() -> str:
+    views = [(repr(each), sql_text(f"views/{each.name}") if each.is_view else "") for each in relations().values()]
+    return fingerprint(FORMAT_VERSION, views)
 
 
 def stored_format_version(connection: duckdb.DuckDBPyConnection, path: Path) -> int:
@@ -137,7 +149,11 @@ def connect_read_only(path: Path) -> duckdb.DuckDBPyConnection:
 @contextmanager
 def read_warehouse(path: Path) -> Iterator[Warehouse]:
     with connect_read_only(path) as connection:
-        yield Warehouse(connection)
+        try:
+            yield (warehouse := Warehouse(connection))
+        except (duckdb.CatalogException, duckdb.BinderException, pl.exceptions.ColumnNotFoundError, KeyError):
+            warehouse.require_current()  # an earlier release's file may lack what this one asks for
+            raise
 
 
 @contextmanager

@@ -5,7 +5,6 @@ from pathlib import Path
 import duckdb
 
 from stormline._errors import StormlineError
-from stormline._fingerprint import fingerprint
 from stormline.warehouse import _database
 from stormline.warehouse._database import Warehouse, sql_literal, stored_format_version
 from stormline.warehouse._dictionary import Relation, relations, sql_text
@@ -18,10 +17,7 @@ def prepare_schema(warehouse: Warehouse, published: Path, *, is_new: bool) -> bo
     simply made anew when its columns differ from the dictionary's.
     """
     connection = warehouse.connection
-    expected = fingerprint(
-        _database.FORMAT_VERSION,
-        [(repr(each), sql_text(f"views/{each.name}") if each.is_view else "") for each in relations().values()],
-    )
+    expected = _database.schema_digest()
     with warehouse.transaction():
         if not is_new:
             for version in range(stored_format_version(connection, published), _database.FORMAT_VERSION):

@@ -25,6 +25,7 @@ CASES = {
 }
 MAIFI_E = """SELECT maifi_e FROM reliability_indices
     WHERE period = 'year' AND dimension = 'system' AND includes_major_events AND year(period_start) = 2022"""
+FILED = "SELECT year, version, filed_at, stormline_version, figures FROM filings"
 FILING_TABLES = ("filings", "filing_differences", "filing_changes")
 FIRST_NIGHTS = """
 import shutil, sys
@@ -77,7 +78,7 @@ def test_a_project_of_a_release_opens_whole_and_is_recomputed(release, tmp_path)
     shutil.move(project / "outages/2023.csv", project)
     python(release, "-c", FIRST_NIGHTS, project)
     filed = {path.name: path.read_bytes() for path in (project / "reports/filed").iterdir()}
-    filings = rows(project, "FROM filings")
+    filings = rows(project, FILED)
     assert value(project, MAIFI_E) == 0.5  # wrong: the operation ended in a sustained interruption
 
     (project / "outages/2022.csv").unlink()
@@ -85,7 +86,8 @@ def test_a_project_of_a_release_opens_whole_and_is_recomputed(release, tmp_path)
     assert value(project, MAIFI_E) == 0
     assert rows(project, "SELECT year, saidi_minutes FROM annual_reliability ORDER BY 1") == [(2022, 0.6), (2023, 30)]
     assert_same_results(project, fresh, without=("source_files", "runs", "warnings", *FILING_TABLES))
-    assert rows(project, "FROM filings") == filings
+    assert rows(project, FILED) == filings
+    assert rows(project, "FROM filing_differences") == rows(project, "FROM filing_changes") == []
     shutil.rmtree(project / "reports/filed")
     run(project)
     assert all((project / "reports/filed" / name).read_bytes() == filed[name] for name in ("2022.html", "2022.xlsx"))

@@ -85,7 +85,7 @@ def test_the_sentences_say_what_drove_the_change(utility):
     text = page_text(utility / "reports/2023.html")
     assert "848.5 minutes, 301.5 more than in 2022" in text
     assert "302.0 minutes came from 1 Major Event Day; last year had none" in text
-    assert "One record, storm of 1 March 2023, is 35 %" in text
+    assert "One outage, storm of 1 March 2023, is 35 %" in text
     assert "SAIDI fell by 0.50 minutes" in text
     assert "equipment (−2.0) and power supply (+1.0)" in text
 

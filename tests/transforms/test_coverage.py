@@ -3,7 +3,7 @@ from datetime import date, timedelta
 import polars as pl
 
 from stormline.config._project import IndexSettings
-from stormline.transforms._coverage import covered_days, gaps
+from stormline.transforms._coverage import coverage_of
 
 
 def days_from(first, offsets):
@@ -11,8 +11,13 @@ def days_from(first, offsets):
 
 
 def covered(active, first_restored):
-    days = covered_days(pl.Series(active), first_restored, IndexSettings())
-    return days, days.filter("is_covered")["local_date"]
+    log = pl.DataFrame({"local_date": active, "first_restored": first_restored})
+    coverage = coverage_of(log, IndexSettings(), 2050)
+    return coverage, pl.Series(sorted(coverage.days()))
+
+
+def gaps(coverage):
+    return [(each.first, each.last) for each in coverage.silences if each.is_gap]
 
 
 def test_outages_carried_over_from_long_ago_do_not_start_the_log():

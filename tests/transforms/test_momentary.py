@@ -19,8 +19,14 @@ def test_events_equal_those_of_a_plain_loop(operations):
         else:
             expected.append([place, minute, customers])
     frame = pl.DataFrame(
-        [(place, NOON + timedelta(minutes=minute), customers, None) for place, minute, customers in operations],
-        schema={"place": pl.Int64, "started_at": INSTANT, "customers": pl.Int64, "next_sustained_at": INSTANT},
+        [(place, NOON + timedelta(minutes=minute), customers, 0, False) for place, minute, customers in operations],
+        schema={
+            "place": pl.Int64,
+            "started_at": INSTANT,
+            "customers": pl.Int64,
+            "locked_out_customers": pl.Int64,
+            "is_device_locked_out": pl.Boolean,
+        },
         orient="row",
     )
     found = momentary_events(frame).select("place", pl.col("started_at").dt.minute(), "customers")

@@ -1,20 +1,21 @@
-"""Freezes a year's report as filed.
+"""Freezes the report of a year, or of a basis's period, as filed.
 
 A filing cannot be computed again, so it is kept twice: in the warehouse, and as files in reports/filed. Each run
 brings back whichever is missing.
 """
 
 import json
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 
 from stormline import __version__
 from stormline._errors import StormlineError
 from stormline.config import Project
-from stormline.flows.actions._reporting import changed_settings, project_peers
-from stormline.reports import ReportYear
+from stormline.flows.actions._reporting import changed_settings, project_peers, write_either
+from stormline.reports import BasisChoice, BasisPeriod, ReportYear, report_stem
 from stormline.warehouse import Warehouse, building, read_warehouse, sole_writer
 
 _FOLDER = Path("reports", "filed")
@@ -22,12 +23,18 @@ _FILES = {".html": "page", ".xlsx": "workbook"}
 _RECORD = "stormline_filing"  # the key of the filing's own row in its Parquet file
 
 
-def freeze_report(project: Project, year: int, peers_path: Path | None = None, *, amend: bool = False) -> list[Path]:
-    """File the year as the published warehouse has it. Reads no new input, so what was reviewed is what is filed."""
-    from stormline.reports import write_annual_report
-
+def freeze_report(
+    project: Project,
+    year: int,
+    peers_path: Path | None = None,
+    *,
+    amend: bool = False,
+    basis: BasisChoice | None = None,
+) -> list[Path]:
+    """File it as the published warehouse has it. Reads no new input, so what was reviewed is what is filed."""
     peers = project_peers(project, peers_path)
     with read_warehouse(project.warehouse_path) as published:
+        published.require_current()
         if changed := changed_settings(project, published):
             raise StormlineError(
                 f"The setting {changed[0]} has changed since the last run. Run `stormline run` and check the report "
@@ -36,49 +43,60 @@ def freeze_report(project: Project, year: int, peers_path: Path | None = None, *
     with sole_writer(project.warehouse_path), building(project.warehouse_path) as build:
         warehouse = build.warehouse
         recover_filings(project, warehouse)
-        report = ReportYear(warehouse, year, peers)
-        earlier = report.rows_of("filings").sort("version")
+        report = BasisPeriod(warehouse, year, basis) if basis else ReportYear(warehouse, year, peers)
+        key, findings, earlier = report.filing_key, report.findings, report.filed("filings").sort("version")
         if earlier.height and not amend:
             raise StormlineError(
-                f"{year} was filed on {earlier['filed_at'][-1]:%Y-%m-%d}, and that filing stays as it is. "
+                f"{report.label} was filed on {earlier['filed_at'][-1]:%Y-%m-%d}, and that filing stays as it is. "
                 "To file it again as an amendment beside it, add --amend."
             )
+        unsettled = findings.filter(is_material=True, is_accepted=False)
+        if project.settings.check.require_clean and unsettled.height:
+            raise StormlineError(
+                f"Nothing was filed: require_clean is set under [check], and there are material findings. "
+                f"See `stormline check {unsettled['year'][0]}`."
+            )
         version = max(earlier["version"], default=0) + 1
-        while any((project.folder / _FOLDER).glob(f"{_stem(year, version)}.*")):  # never overwrite a filed report
+        while any((project.folder / _FOLDER).glob(f"{_stem(**key, version=version)}.*")):  # never overwrite one
             version += 1
-        row = {
+        row = key | {
             "year": year,
             "version": version,
             "filed_at": datetime.now(UTC),
             "stormline_version": __version__,
-            "figures": json.dumps(dict(report.query("filings/figures").rows())),
+            "figures": json.dumps(dict(warehouse.query("filings/figures", **key).rows())),
+            "findings": findings.write_json(),
         }
         warehouse.append("store.filings", pl.DataFrame([row]))
-        warehouse.execute("filings/store_outages", year=year, version=version)
-        page, workbook = write_annual_report(report, build.outputs / "reports")
+        warehouse.execute("filings/store_outages", **row)
+        page, workbook = write_either(report, build.outputs / "reports")
         warehouse.execute("filings/store_files", **row, page=page.read_bytes(), workbook=workbook.read_bytes())
         write_missing_filings(project, warehouse, build.outputs)
-    return [project.folder / _FOLDER / f"{_stem(year, version)}{suffix}" for suffix in _FILES]
+    return [project.folder / _FOLDER / f"{_stem(**key, version=version)}{suffix}" for suffix in _FILES]
 
 
-def _stem(year: int, version: int) -> str:
-    return str(year) if version == 1 else f"{year}-v{version}"
+def _stem(basis: str | None, period_start: date, version: int) -> str:
+    return report_stem(basis, period_start) + f"-v{version}" * (version > 1)
+
+
+def _filed(warehouse: Warehouse) -> list[dict[str, Any]]:
+    return warehouse.table("filings").select("basis", "period_start", "version").to_dicts()
 
 
 def write_missing_filings(project: Project, warehouse: Warehouse, outputs: Path) -> None:
-    for year, version in warehouse.table("filings").select("year", "version").rows():
-        stem = _FOLDER / _stem(year, version)
+    for key in _filed(warehouse):
+        stem = _FOLDER / _stem(**key)
         missing = [each for each in (*_FILES, ".parquet") if not (project.folder / stem.with_suffix(each)).exists()]
         if not missing:
             continue
         (outputs / _FOLDER).mkdir(parents=True, exist_ok=True)
-        row = warehouse.query("filings/one", year=year, version=version).row(0, named=True)
+        row = warehouse.query("filings/one", **key).row(0, named=True)
         for suffix, column in _FILES.items():
             content = row.pop(column)
             if suffix in missing and content:
                 (outputs / stem.with_suffix(suffix)).write_bytes(content)
         if ".parquet" in missing:
-            outages = warehouse.query("filings/outages", year=year, version=version)
+            outages = warehouse.query("filings/outages", **key)
             outages.write_parquet(
                 outputs / stem.with_suffix(".parquet"), metadata={_RECORD: json.dumps(row, default=str)}
             )
@@ -86,7 +104,7 @@ def write_missing_filings(project: Project, warehouse: Warehouse, outputs: Path)
 
 def recover_filings(project: Project, warehouse: Warehouse) -> list[str]:
     """Take in the filings that only reports/filed has, as after a restore or a rebuild. Returns what could not be."""
-    known = {_stem(*each) for each in warehouse.table("filings").select("year", "version").rows()}
+    known = {_stem(**key) for key in _filed(warehouse)}
     problems = []
     for path in sorted((project.folder / _FOLDER).glob("*.parquet")):
         if path.stem in known:
@@ -99,7 +117,10 @@ def recover_filings(project: Project, warehouse: Warehouse) -> list[str]:
                 f"{(_FOLDER / path.name).as_posix()} is not a whole filing. Restore it from a backup, or move it away."
             )
             continue
-        if (stem := _stem(row["year"], row["version"])) not in known:  # not a copy under another name
+        row["period_start"] = date.fromisoformat(row.get("period_start") or f"{row['year']:04}-01-01")
+        if (
+            stem := _stem(row.get("basis"), row["period_start"], row["version"])
+        ) not in known:  # not a copy under another name
             known.add(stem)
             for suffix, column in _FILES.items():
                 row[column] = path.with_suffix(suffix).read_bytes() if path.with_suffix(suffix).is_file() else b""

@@ -9,6 +9,7 @@ import polars as pl
 from stormline._errors import StormlineError
 from stormline.config import Project
 from stormline.flows.runner import unpublished_attempt
+from stormline.reports import of_filing, report_label
 from stormline.warehouse import FILE_STEPS, Warehouse, read_warehouse
 
 _UNSET_OUTAGES_STALE_DAYS = 14
@@ -55,11 +56,19 @@ def _stored_health(warehouse: Warehouse) -> dict[str, Any]:
 def _filings(warehouse: Warehouse) -> list[dict[str, Any]]:
     differences = warehouse.table("filing_differences")
     filings = (
-        warehouse.table("filings").filter("is_latest").select("year", "version", "filed_at").sort("year").to_dicts()
+        warehouse.table("filings")
+        .filter("is_latest")
+        .select("year", "version", "filed_at", "basis", "period_start")
+        .sort("period_start", "basis")
+        .to_dicts()
     )
     for filing in filings:
-        figures = filing["differences"] = differences.filter(year=filing["year"]).drop("year").to_dicts()
-        changes = warehouse.query("filings/changes", year=filing["year"]).drop("year") if figures else pl.DataFrame()
+        key = {name: filing[name] for name in ("basis", "period_start")}
+        figures = filing["differences"] = of_filing(differences, **key).drop("year").to_dicts()
+        changes = (
+            of_filing(warehouse.query("filings/changes", **key), **key).drop("year") if figures else pl.DataFrame()
+        )
+        filing["label"] = report_label(**key)
         filing |= {"changed_outages": changes.height, "largest_changes": changes.head(_CHANGES_LISTED).to_dicts()}
     return filings
 

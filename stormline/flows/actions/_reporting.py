@@ -8,23 +8,29 @@ import polars as pl
 from stormline.config import Project
 from stormline.flows.actions._settings import settings_table
 from stormline.readers import read_peers
-from stormline.reports import ReportYear
+from stormline.reports import BasisChoice, BasisPeriod, ReportYear
 from stormline.warehouse import Warehouse, publish_file, read_warehouse, work_folder
 
 
-def write_report(project: Project, year: int, peers_path: Path | None = None) -> list[Path]:
+def write_report(
+    project: Project, year: int, peers_path: Path | None = None, basis: BasisChoice | None = None
+) -> list[Path]:
     """Write one year's report from the published warehouse, which stays as it is."""
-    from stormline.reports import write_annual_report
-
     peers = project_peers(project, peers_path)
     with read_warehouse(project.warehouse_path) as warehouse:
-        report = ReportYear(warehouse, year, peers)
+        report = BasisPeriod(warehouse, year, basis) if basis else ReportYear(warehouse, year, peers)
         work_folder(project.warehouse_path).mkdir(exist_ok=True)
         with tempfile.TemporaryDirectory(dir=work_folder(project.warehouse_path)) as folder:
-            written = write_annual_report(report, Path(folder))
+            written = write_either(report, Path(folder))
             for path in written:
                 publish_file(path, project.reports_folder / path.name)
     return [project.reports_folder / path.name for path in written]
+
+
+def write_either(report: ReportYear | BasisPeriod, folder: Path) -> list[Path]:
+    from stormline.reports import write_annual_report, write_basis_report  # matplotlib is slow to import
+
+    return write_annual_report(report, folder) if isinstance(report, ReportYear) else write_basis_report(report, folder)
 
 
 def project_peers(project: Project, given: Path | None = None) -> pl.DataFrame | None:

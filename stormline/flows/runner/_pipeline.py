@@ -29,7 +29,7 @@ from stormline.warehouse import (
 )
 
 # These do not bear on stored results in general. A step that uses one names it among what it reads.
-_OPERATING_SETTINGS = {"schedule", "dask", "studies", "report", "forecast"}
+_OPERATING_SETTINGS = {"schedule", "dask", "studies", "report", "forecast", "check", "bases"}
 
 
 def run_steps(
@@ -69,6 +69,10 @@ def _finish(warehouse: Warehouse, summary: RunSummary, started_at: datetime) -> 
     summary.files_read = [each.path for each in versions if each.loaded_at >= started_at and each.status == "current"]
     totals = warehouse.query("runs/totals").row(0, named=True)
     summary.totals = {name: value for name, value in totals.items() if isinstance(value, int)}
+    open_findings = warehouse.table("findings").filter("is_material", ~pl.col("is_accepted"))
+    summary.findings = dict(
+        open_findings.group_by(pl.col("year").cast(pl.String), maintain_order=True).agg("message").rows()
+    )
     summary.warnings = warehouse.table("warnings")["message"].to_list()
     run = {
         "started_at": started_at,

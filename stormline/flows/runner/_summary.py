@@ -12,6 +12,7 @@ class RunSummary:
     step_seconds: dict[str, float] = field(default_factory=dict)  # the steps that ran
     outputs: list[str] = field(default_factory=list)
     totals: dict[str, int] = field(default_factory=dict)
+    findings: dict[str, list[str]] = field(default_factory=dict)  # material and not accepted, by year
     warnings: list[str] = field(default_factory=list)
     failures: list[str] = field(default_factory=list)
 
@@ -20,6 +21,10 @@ class RunSummary:
         left_out = totals.get("rows_left_out")
         pages = [name for name in self.outputs if name.endswith(".html")]
         return [
+            *(
+                f"{year} has {counted(len(messages), 'material finding')}; see `stormline check {year}`. {messages[0]}"
+                for year, messages in self.findings.items()
+            ),
             f"Read {counted(len(self.files_read), 'new or changed file')}." if self.files_read else "No new files.",
             f"The warehouse has {counted(totals['outages'], 'outage')} and "
             f"{counted(totals['weather_hours'], 'station hour')} from {counted(totals['files'], 'file')}.",

@@ -9,17 +9,20 @@ from stormline.flows.runner import Step, StepContext
 from stormline.flows.steps.support import (
     OUTAGES,
     files_of,
+    this_year,
 )
 from stormline.intake import customers_table
-from stormline.transforms import covered_days, gaps, momentary_events, yearly_thresholds
+from stormline.transforms import covered_days, logged_customers, momentary_events, stretches, yearly_thresholds
 
 
 def _refresh(context: StepContext) -> None:
     warehouse, settings = context.warehouse, context.project.settings
     warehouse.execute("indices/macros")
     before = _figures_by_day(context)
-    warehouse.execute("indices/tally_days", since=context.since)
-    _refresh_days(context)
+    warehouse.execute(
+        "indices/tally_days", since=context.since, **settings.indices.model_dump(include={"first_day", "last_day"})
+    )
+    daily = _refresh_days(context)
     # A new outage can also change earlier days: their coverage, their customers or their threshold.
     changed_from = min(context.since, *map(_first_difference, before, _figures_by_day(context)))
     first_day = changed_from.replace(month=1, day=1)
@@ -36,17 +39,21 @@ def _refresh(context: StepContext) -> None:
             **settings.indices.model_dump(include={"cemi_interruptions", "celid_single_hours", "celid_total_hours"}),
         )
     warehouse.execute("indices/annual")
-    warehouse.execute("indices/eia_861", first_day=first_day, include_planned=settings.indices.include_planned)
+    form_thresholds = yearly_thresholds(daily.with_columns(saidi_minutes="form_saidi_minutes"), 2.5)
+    warehouse.execute("indices/eia_861", daily=daily, thresholds=form_thresholds)
     warehouse.execute("indices/transmission")
     _warn_of_missing_customers(context)
 
 
-def _refresh_days(context: StepContext) -> None:
+def _refresh_days(context: StepContext) -> pl.DataFrame:
     warehouse, settings = context.warehouse, context.project.settings
     outage_days = warehouse.query("indices/outage_days", timezone=settings.utility.timezone)
-    first_restored = min(outage_days["first_restored"].drop_nulls(), default=None)
-    days = covered_days(outage_days["local_date"], first_restored, settings.indices)
-    for first, last in gaps(days):
+    days = covered_days(outage_days, settings.indices, this_year(context))
+    warehouse.replace("store.transmission_days", days.filter("is_covered_for_transmission").select("local_date"))
+    day, covered = pl.col("local_date"), pl.col("local_date").filter("is_covered")
+    for first, last in stretches(
+        days.filter(~pl.col("is_covered"), day > covered.min(), day < covered.max())["local_date"].to_list()
+    ):
         context.warn(
             f"The log has no outage from {first} to {last}. This is taken as a gap, not as days without outages. "
             "Add the missing export or, if there truly were none, raise max_gap_days under [indices]."
@@ -57,11 +64,14 @@ def _refresh_days(context: StepContext) -> None:
         days=days,
         constant=served if isinstance(served, int) else None,
         table_path=customers_table(context.project),
-        from_log=served == CUSTOMERS_FROM_LOG,
+        from_log=logged_customers(
+            warehouse.query("indices/logged_customers", from_log=served == CUSTOMERS_FROM_LOG)
+        ).counts,
     )
     daily = warehouse.query("indices/daily", days=days)
     warehouse.replace("med_thresholds", yearly_thresholds(daily, settings.indices.med_multiplier))
     warehouse.execute("indices/store_daily", daily=daily)
+    return daily
 
 
 def _first_difference(before: pl.DataFrame, after: pl.DataFrame) -> date:
@@ -87,10 +97,11 @@ def _warn_of_missing_customers(context: StepContext) -> None:
 STEP = Step(
     "indices",
     _refresh,
-    reads=(OUTAGES, "assets", files_of("customers_served")),
+    reads=(OUTAGES, "assets", files_of("customers_served"), this_year),
     writes=(
         *("annual_reliability", "customers_served", "daily_reliability", "eia_861_reliability", "med_thresholds"),
         *("reliability_indices", "transmission_statistics", "store.member_customers", "store.outage_days"),
+        "store.transmission_days",
     ),
     reach=timedelta(days=1),  # a sustained outage just after midnight ends a momentary event of the day before
     is_essential=True,

@@ -17,6 +17,8 @@ _ORDER = (
     "assets",
     "units",
     "indices",
+    "bases",
+    "findings",
     "weather_files",
     "weather",
     "weather_states",

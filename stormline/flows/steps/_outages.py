@@ -18,11 +18,20 @@ def _refresh(context: StepContext) -> None:
     is_addition = bool(context.earlier_parts) and gone.is_empty()
     named = added if is_addition else warehouse.table("store.ranked_files").filter(kind="outages").select("file_id")
     warehouse.execute("records/add_logged_names", added=named, is_addition=is_addition)
-    everything = context.is_due("logs", [warehouse.query("records/logs"), warehouse.query("records/spellings")])
     changed_files = pl.concat([added, gone])
+    replacing = warehouse.query("records/file_spans", changed_files=changed_files, is_first=not context.earlier_parts)
+    everything = context.is_due(
+        "logs", [warehouse.query("records/logs"), warehouse.query("records/spellings"), replacing]
+    )
     causes = warehouse.query("records/distinct_causes")["cause"].to_list()
     warehouse.replace("causes", categorise_causes(causes, settings.causes))
     warehouse.execute("records/select_outage_rows", changed_files=changed_files, everything=everything)
+    warehouse.execute(
+        "records/match_exports",
+        changed_files=changed_files,
+        everything=everything,
+        transmission_from_kv=settings.indices.transmission_from_kv,
+    )
     exclusions = pl.DataFrame(
         [each.model_dump() for each in settings.exclude],
         schema={"id": pl.String, "reason": pl.String, "local_date": pl.Date},
@@ -32,7 +41,9 @@ def _refresh(context: StepContext) -> None:
         exclusions=exclusions,
         everything=everything,
         timezone=settings.utility.timezone,
-        **settings.indices.model_dump(include={"sustained_minutes", "include_planned", "include_loss_of_supply"}),
+        **settings.indices.model_dump(
+            include={"sustained_minutes", "include_planned", "include_loss_of_supply", "first_day", "last_day"}
+        ),
     )
     _check_exclusions(context, exclusions)
     warehouse.execute("records/finish_outages")
@@ -63,6 +74,9 @@ STEP = Step(
         "excluded_outages",
         "causes",
         "store.logged_names",
+        "store.file_pairs",
+        "store.file_spans",
+        "store.match_doubts",
         "store.overlap_counts",
         "store.overlapped_rows",
     ),

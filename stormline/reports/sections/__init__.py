@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING
 from stormline._door import load_on_use
 
 if TYPE_CHECKING:
+    from stormline.reports.sections._bases import basis_sections
+    from stormline.reports.sections._findings import leading_findings
     from stormline.reports.sections._order import annual_sections
     from stormline.reports.sections._summary import cautions
 else:

@@ -28,18 +28,15 @@ def eia_861(report: ReportYear) -> Section:
         blocks.append(
             note("No interruption of this year is marked as loss of supply, so leaving it out changes nothing.")
         )
-    if not report.settings["indices.include_loss_of_supply"]:
+    own_rules = {"include_planned": True, "include_loss_of_supply": True, "med_multiplier": 2.5}
+    departs = any(report.settings[f"indices.{name}"] != value for name, value in own_rules.items())
+    if departs or report.settings["indices.sustained_minutes"] not in (None, 5):
         blocks.append(
             note(
-                "The settings leave loss of supply out of the rest of this report, and out of the choice of Major "
-                "Event Days. Here it counts in the first two rows, as the form asks."
+                "This table is on the form's own basis, unlike the rest of this report: interruptions over 5 minutes, "
+                "planned work and loss of supply included, and Major Event Days found from those at 2.5 β."
             )
         )
-    if (
-        report.settings["indices.sustained_minutes"] not in (None, 5)
-        or report.settings["indices.med_multiplier"] != 2.5
-    ):
-        blocks.append(note("The settings depart from IEEE 1366, so these figures belong in Part C, for other methods."))
     return Section(anchor, title, [*blocks, *_ranking(report, figures)])
 
 

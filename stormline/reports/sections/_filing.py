@@ -2,22 +2,25 @@
 
 from stormline.reports._blocks import Block, Column, Section, Table, Text, filled
 from stormline.reports._numbers import hundredths, long_day, significant, thousandths, whole, words
-from stormline.reports._year import ReportYear
+from stormline.reports._subject import Subject
 
 
-def filing(report: ReportYear) -> Section | None:
-    filings = report.rows_of("filings").filter("is_latest")
+def filing(report: Subject) -> Section | None:
+    filings = report.filed("filings").filter("is_latest")
     if filings.is_empty():
         return None
     latest = filings.row(0, named=True)
-    differences, changes = report.rows_of("filing_differences"), report.query("filings/changes")
+    differences, changes = (
+        report.filed("filing_differences"),
+        report.warehouse.query("filings/changes", **report.filing_key),
+    )
     amendment = f" as version {latest['version']}" * (latest["version"] > 1)
     text = f"This year was filed{amendment} on {long_day(latest['filed_at'].date())} (UTC)."
     if differences.is_empty():
         blocks: list[Block] = [Text(f"{text} Its figures are still as filed.")]
     else:
         columns = [
-            Column("figure", "Figure", words),
+            Column("figure", "Figure", figure_words),
             Column("filed_value", "As filed", _figure),
             Column("current_value", "Now", _figure),
             Column("difference", "Difference", significant),
@@ -35,6 +38,8 @@ def filing(report: ReportYear) -> Section | None:
             Column("current_customers", "Now"),
             Column("filed_duration_minutes", "Minutes filed", whole),
             Column("current_duration_minutes", "Now", whole),
+            Column("filed_detail", "As filed"),
+            Column("current_detail", "Now"),
             Column("saidi_change_minutes", "SAIDI change (min)", hundredths),
             Column("source_file", "File"),
             Column("source_row", "Row", str),
@@ -45,6 +50,12 @@ def filing(report: ReportYear) -> Section | None:
             Text("No outage of this year counts differently: the cause is a denominator, the history or a setting.")
         )
     return Section("filing", "Filing", blocks)
+
+
+def figure_words(figure: str) -> str:
+    """A label may hold a name from the log, which stays as it is."""
+    label, colon, name = figure.rpartition(": ")
+    return label + colon + words(name)
 
 
 def _figure(value: float | None) -> str:

@@ -37,6 +37,7 @@ def generation(report: ReportYear) -> Section | None:
     of_log = [
         Column("name", "Class"),
         _with_interval("forced_outage_rate", "FOR (%)"),
+        Column("eford", "EFORd (%)", _rate),
         _with_interval("mttf_hours", "MTTF (h)", whole),
         _with_interval("mttr_hours", "MTTR (h)", tenths),
         _with_interval("demand_risk", "Risk on demand (%)"),

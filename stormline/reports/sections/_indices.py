@@ -102,7 +102,20 @@ def causes(report: ReportYear) -> Section:
     table = Table(
         "causes", "By cause", frame, filled(frame, [Column("member", "Cause", words), _STEPS, *_parts(report)])
     )
-    return Section("causes", "Causes", [table])
+    written = report.query("reports/causes")
+    columns = [
+        Column("cause", "Cause as written", lambda cause: cause or "not given"),
+        Column("cause_category", "Category", words),
+        Column("outages", "Outages"),
+        Column("planned_outages", "Planned"),
+        Column("loss_of_supply_outages", "Loss of supply"),
+        Column("saidi_share", "Share of SAIDI", percent, has_bar=True),
+    ]
+    return Section(
+        "causes",
+        "Causes",
+        [table, Table("causes_as_written", "How each cause was taken", written, filled(written, columns), 12)],
+    )
 
 
 def places(report: ReportYear) -> Section:

@@ -63,7 +63,7 @@ def _each_day(report: ReportYear) -> list[Block]:
 
 
 def _largest_outages(report: ReportYear) -> list[Block]:
-    frame = report.outages_behind_saidi(100)
+    frame = report.largest_events(100)
     columns = [
         Column("outage_id", "Outage"),
         Column("local_date", "Day"),

@@ -5,8 +5,10 @@ from collections.abc import Iterator
 from stormline.reports._blocks import Section
 from stormline.reports._year import ReportYear
 from stormline.reports.sections import (
+    _bases,
     _eia,
     _filing,
+    _findings,
     _generation,
     _indices,
     _major_events,
@@ -28,11 +30,13 @@ def annual_sections(report: ReportYear, made: dict[object, Section | None]) -> I
         _major_events.major_events,
         _major_events.lognormal_check,
         _eia.eia_861,
+        _bases.bases,
         _indices.causes,
         _indices.places,
     ]
     builders = [
         _summary.summary,
+        _findings.findings,
         _filing.filing,
         *([] if report.is_transmission else customer),
         _transmission.transmission,

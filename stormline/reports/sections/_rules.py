@@ -9,7 +9,7 @@ from stormline.reports._year import ReportYear
 
 def rules(report: ReportYear) -> Section:
     settings = report.warehouse.table("settings")
-    given = settings.filter(~pl.col("is_default"), ~pl.col("setting").str.starts_with("exclude"))
+    given = settings.filter(~pl.col("is_default"), ~pl.col("setting").str.contains("^(exclude|check.accept|bases)"))
     columns = [Column("setting", "Setting"), Column("value", "Value")]
     blocks: list[Block] = [
         *map(Text, _sentences(report)),
@@ -34,9 +34,15 @@ def _sentences(report: ReportYear) -> list[str]:
     )
     served = report.annual["customers_served"]
     denominator = f" The indices are per {whole(served)} customers served." if served else ""
+    ends = [
+        f"{word} {settings[f'indices.{end}_day']}"
+        for word, end in (("before", "first"), ("after", "last"))
+        if settings[f"indices.{end}_day"]
+    ]
+    declared = f" Outages that began {' or '.join(ends)} do not count." * bool(ends)
     return [
         f"{day} An interruption is sustained if it lasts more than {boundary_minutes:g} minutes. Planned work "
-        f"{planned}. Loss of supply {supply}.{denominator}",
+        f"{planned}. Loss of supply {supply}.{denominator}{declared}",
         f"A Major Event Day has a SAIDI above exp(α + {settings['indices.med_multiplier']:g} β), where α and β are the "
         "mean and sample standard deviation of the logarithm of daily SAIDI over the five years before, or all that "
         "exist. Days without interruptions are left out of that history, and earlier Major Event Days stay in. "

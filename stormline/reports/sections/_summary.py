@@ -8,6 +8,7 @@ from stormline.reports._comparison import Comparison, comparison_for
 from stormline.reports._numbers import listed, long_day, tenths
 from stormline.reports._year import ReportYear
 from stormline.reports.sections._drivers import saidi_drivers, transmission_drivers
+from stormline.reports.sections._findings import leading_findings
 
 _NOTABLE_SHARE = 0.01
 _HEADLINE = pl.Schema(
@@ -33,7 +34,7 @@ def summary(report: ReportYear) -> Section:
 
 
 def cautions(report: ReportYear) -> list[str]:
-    annual, days, texts = report.annual, report.covered_days, []
+    annual, days, texts = report.annual, report.covered_days, leading_findings(report.findings)
     if annual["is_part_year"]:
         has_gaps = (days[-1] - days[0]).days >= len(days)
         texts.append(
@@ -41,23 +42,27 @@ def cautions(report: ReportYear) -> list[str]:
             f"{', with gaps' * has_gaps}. The figures are not scaled up to a whole year."
         )
     files = report.warehouse.table("source_files")
-    if held := files.filter(status="held")["source_file"].sort().to_list():
+    if (
+        held := files.filter(~pl.col("kind").is_in(["outages", "customers_served"]), status="held")["source_file"]
+        .sort()
+        .to_list()
+    ):
         texts.append(f"Held back, and in no figure here: {listed(held[:3])}{' and others' * (len(held) > 3)}.")
     if report.stale_steps:
         texts.append(f"These steps failed, so their sections show earlier results: {listed(report.stale_steps)}.")
-    if differences := report.rows_of("filing_differences").height:
+    if differences := report.filed("filing_differences").height:
         texts.append(f"{counted(differences, 'figure')} changed since this year was filed. See Filing, below.")
     if not report.has_indices:
         return texts
     if annual["is_threshold_provisional"] or annual["med_threshold_minutes"] is None:
         texts.append(annual["note"])
-    for minutes, what in (
-        (report.flagged["saidi_minutes"].sum(), f"{counted(report.flagged.height, 'doubtful record')}, still counted"),
-        (report.excluded["saidi_minutes"].sum(), f"{counted(report.excluded.height, 'excluded record')}, not counted"),
-        (annual["open_saidi_minutes"], f"{counted(annual['open_outages'], 'outage')} still open, not counted"),
-    ):
-        if minutes and minutes >= _NOTABLE_SHARE * annual["saidi_minutes"]:
-            texts.append(f"{what}: {tenths(float(minutes))} minutes of SAIDI. See Data quality.")
+    minutes = float(report.excluded["saidi_minutes"].sum())
+    if minutes and minutes >= _NOTABLE_SHARE * annual["saidi_minutes"]:
+        what = counted(report.excluded.height, "excluded record")
+        texts.append(f"{what}, not counted: {tenths(minutes)} minutes of SAIDI. See Data quality.")
+    if (annual["open_saidi_minutes"] or 0) >= _NOTABLE_SHARE * annual["saidi_minutes"] > 0:
+        what = counted(annual["open_outages"], "outage")
+        texts.append(f"{what} still open, not counted: {tenths(annual['open_saidi_minutes'])} minutes of SAIDI.")
     return texts
 
 

@@ -11,6 +11,7 @@ from stormline.models.core import listed, ratio
 from stormline.models.generation import TOTALS, Totals, estimate, pooled, relative_variance
 from stormline.transforms.fits import Tables
 from stormline.transforms.units._coverage import Span, covered_spans, midnight, silent_units
+from stormline.transforms.units._demand import demand_efor
 from stormline.transforms.units._timeline import tallies, unit_periods
 
 FLEET = "all"
@@ -65,7 +66,12 @@ def fit_units(units: pl.DataFrame, events: pl.DataFrame, settings: GenerationSet
 
 def _row(level: str, name: str, periods: pl.DataFrame, spreads: tuple[float, float]) -> dict[str, Any]:
     totals = periods.select(**tallies()).row(0, named=True)
-    return {"level": level, "name": name, "units": periods["unit_id"].n_unique()} | totals | estimate(totals, *spreads)
+    return (
+        {"level": level, "name": name, "units": periods["unit_id"].n_unique()}
+        | totals
+        | estimate(totals, *spreads)
+        | {"eford": demand_efor(totals)}
+    )
 
 
 def _spreads(periods: pl.DataFrame) -> tuple[float, float]:

@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import polars as pl
 
-from stormline.models.core import BoolArray, IntArray
+from stormline.models.core import BoolArray, FloatArray, IntArray
 from stormline.readers import INSTANT
 from stormline.transforms.units._coverage import Span, midnight
 
@@ -37,10 +37,7 @@ def unit_periods(unit: Mapping[str, Any], events: pl.DataFrame, spans: Sequence[
     bounds = np.unique(np.concatenate([starts, ends, new_years, covered, life]))
     first, last = np.searchsorted(bounds, starts), np.searchsorted(bounds, ends)
     state, holder = np.full(len(bounds) - 1, _SERVICE), np.full(len(bounds) - 1, -1)
-    available = np.full(len(state), float(unit["capacity_mw"]))
-    is_derated = (events["category"] == "forced_derating").to_numpy()
-    for at, left in zip(np.flatnonzero(is_derated), events["available_mw"].filter(is_derated), strict=True):
-        np.minimum(available[first[at] : last[at]], left, out=available[first[at] : last[at]])
+    available = unit["capacity_mw"] - _forced_reductions_mw(float(unit["capacity_mw"]), events, first, last, len(state))
     categories = events["category"].to_list()
     for painted in (("reserve_shutdown",), ("forced_outage", "scheduled_outage"), ("inactive",)):
         for at in np.flatnonzero([category in painted for category in categories])[::-1]:
@@ -77,6 +74,24 @@ def unit_periods(unit: Mapping[str, Any], events: pl.DataFrame, spans: Sequence[
             .otherwise(0),
         )
     )
+
+
+def _forced_reductions_mw(
+    capacity_mw: float, events: pl.DataFrame, first: IntArray, last: IntArray, size: int
+) -> FloatArray:
+    """Deratings add: each takes what was left when it began, less what it leaves, and keeps that reduction.
+
+    One that leaves no less is shadowed, and shows only when the other ends.
+    """
+    left, forced = np.full(size + 1, capacity_mw), np.zeros(size + 1)
+    deratings = events.with_row_index().filter(pl.col("category").str.ends_with("derating")).drop_nulls("available_mw")
+    ordered = deratings.sort("started_at", "available_mw", descending=[False, True], maintain_order=True)
+    for at, category, available_mw in ordered["index", "category", "available_mw"].rows():
+        span, reduction_mw = slice(first[at], last[at]), left[first[at]] - available_mw
+        taken = np.minimum(reduction_mw, left[span]) if reduction_mw > 0 else np.maximum(left[span] - available_mw, 0)
+        left[span] -= taken
+        forced[span] += taken * (category == "forced_derating")
+    return forced[:-1]
 
 
 def tallies() -> dict[str, pl.Expr]:

@@ -234,7 +234,10 @@ def test_transmission_statistics_match_the_published_check(tmp_path):
         outage(n, f"{date(2023, 1, 1) + timedelta(n % 365)}T10:00", 3048.9 * 60 / 606, feeder="L1", cause="Lightning")
         for n in range(606)
     ]
-    log += [log[0] | {"feeder": "L2"}, outage("brief", "2023-05-01T10:00", 0.5, feeder="L1", cause="Lightning")]
+    log += [
+        log[0] | {"feeder": "Mill tap to L1"},
+        outage("brief", "2023-05-01T10:00", 0.5, feeder="L1", cause="Lightning"),
+    ]
     write_log(tmp_path, "log.csv", log, without=["customers"])
     run_core(tmp_path)
     table = "FROM transmission_statistics WHERE year IS NULL AND voltage_class = '144 kV' AND related_to = 'all'"

@@ -41,9 +41,10 @@ def test_overlapping_events_count_once(tmp_path):
     project(
         tmp_path,
         *[("A", "U1", 10, 20), ("A", "U2", 15, 30), ("a", "U3", 30, 34)],  # one failure of 24 hours
-        *[("A", "D1", 30, 44, 80), ("A", "D2", 40, 50, 50)],  # 6 h × 0.2 + 10 h × 0.5
+        *[("A", "D1", 30, 44, 80), ("A", "D2", 40, 50, 50)],  # they add: 10 h × 0.2 + 10 h × 0.3
         *[("A", "RS", 46, 66), ("A", "SF", 66, 72), ("A", "RS", 80, 100)],
         *[("A", "PO", 110, 140), ("A", "U1", 120, 130), ("A", "PD", 150, 160, 10), ("A", "NC", 0, 200)],
+        *[("A", "CO", 170, 175), ("A", "PU", 180, 185)],
         ("A", "MB", 200, None),
         ("B", "U1", 230, None),
     )
@@ -52,7 +53,9 @@ def test_overlapping_events_count_once(tmp_path):
     assert statistics(tmp_path, "A", *hours) == (100, 40, 30, 30)
     assert statistics(tmp_path, "A", "failures", "failed_starts", "attempted_starts", "shutdowns") == (2, 1, 2, 2)
     found = statistics(tmp_path, "A", "forced_outage_rate", "efor", "mttf_hours", "mttr_hours")
-    assert found == pytest.approx((30 / 130, (30 + 6.2) / (130 + 2), 50, 15))
+    assert found == pytest.approx((30 / 130, (30 + 5) / (130 + 1.2), 50, 15))
+    in_demand = (1 / 15 + 1 / 20) / (1 / 15 + 1 / 20 + 1 / 100)  # the mean outage, reserve spell and run
+    assert statistics(tmp_path, "A", "eford") == pytest.approx(((30 * in_demand + 3.8) / (100 + 30 * in_demand),))
     found = statistics(tmp_path, "A", "mean_reserve_hours", "mean_demand_hours", "start_failure_probability")
     assert found == (20, 50, 0.5)
     assert statistics(tmp_path, "steam", "forced_outage_rate") == pytest.approx((40 / 370,))

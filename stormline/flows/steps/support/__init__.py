@@ -15,6 +15,7 @@ if TYPE_CHECKING:
         WEATHER_RULES,
         changed_files_of,
         files_of,
+        this_year,
     )
     from stormline.flows.steps.support._refits import refit
     from stormline.flows.steps.support._settled import days_by_region, first_unsettled_day, last_settled_day

@@ -1,6 +1,8 @@
 """What several steps read."""
 
 from collections.abc import Callable
+from datetime import datetime
+from zoneinfo import ZoneInfo
 
 import polars as pl
 
@@ -31,3 +33,8 @@ def changed_files_of(context: StepContext, kind: str) -> tuple[pl.DataFrame, pl.
     return pl.DataFrame({"file_id": added}, {"file_id": pl.Int32}), pl.DataFrame(
         {"file_id": gone}, {"file_id": pl.Int32}
     )
+
+
+def this_year(context: StepContext) -> int:
+    """A year in progress is never taken as whole."""
+    return datetime.now(ZoneInfo(context.project.settings.utility.timezone)).year

@@ -1,1 +1,2 @@
-FROM store.filings WHERE year = $year AND version = $version
+FROM store.filings
+WHERE basis IS NOT DISTINCT FROM $basis::VARCHAR AND coalesce(period_start, make_date(year, 1, 1)) = $period_start AND version = $version

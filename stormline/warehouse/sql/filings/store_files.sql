@@ -1,1 +1,2 @@
-UPDATE store.filings SET page = $page, workbook = $workbook WHERE year = $year AND version = $version
+UPDATE store.filings SET page = $page, workbook = $workbook
+WHERE basis IS NOT DISTINCT FROM $basis::VARCHAR AND coalesce(period_start, make_date(year, 1, 1)) = $period_start AND version = $version

@@ -12,7 +12,7 @@ WITH counted AS NOT MATERIALIZED (
         sum(is_sustained::INTEGER)::BIGINT AS sample_size,
         sum(if(is_sustained, customers, 0))::BIGINT AS customers,
         sum(if(is_sustained, exact(customer_minutes), 0)) AS minutes,
-        sum(if(is_sustained, 0, customers))::BIGINT AS momentary,
+        sum(if(is_sustained, 0, customers * coalesce(operations, 1)))::BIGINT AS momentary,
         sum(is_open::INTEGER)::BIGINT AS open_outages,
         sum(exact(customers * open_minutes)) AS open_minutes
     FROM counted
@@ -121,7 +121,7 @@ SELECT
         ELSE nullif(concat_ws(' ',
             if(served IS NULL, 'No indices per customer: the customers of this ' || $dimension || ' are not given.', NULL),
             if(has_momentary, NULL, 'No MAIFI or MAIFI_E: the log has no momentary interruptions this year.'),
-            if(has_momentary AND NOT has_sequences, 'No MAIFI_E: it needs the feeder of every momentary interruption.', NULL),
+            if(has_momentary AND NOT has_sequences, 'No MAIFI_E: it needs the device or feeder of every momentary interruption.', NULL),
             if(asifi IS NULL, 'No ASIFI or ASIDI: they need the kVA interrupted and the kVA connected.', NULL),
             if(has_customer_ids, NULL, 'No CAIFI, CTAIDI, CEMI or CELID: they need a row for each customer.')
         ), '')

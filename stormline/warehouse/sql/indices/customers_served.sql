@@ -11,10 +11,7 @@ WITH given AS (
     WHERE path = $table_path::VARCHAR
     GROUP BY ALL
     UNION ALL
-    SELECT year(local_date), region, round(avg(customers_served))
-    FROM outages
-    WHERE $from_log AND customers_served > 0
-    GROUP BY ALL
+    FROM from_log
 )
 FROM given
 UNION ALL

@@ -1,16 +1,13 @@
-DELETE FROM eia_861_reliability WHERE year >= year($first_day::DATE);
+-- On the form's own basis, whatever the settings: over 5 minutes, planned work included, and the Beta method at 2.5.
+DELETE FROM eia_861_reliability;
 INSERT INTO eia_861_reliability BY NAME
 WITH totals AS (
-    SELECT year(local_date) AS year, is_major_event_day, is_loss_of_supply,
-        sum(steps) AS steps, sum(customers) AS customers, sum(minutes) AS minutes
-    FROM (
-        SELECT local_date, is_loss_of_supply, count(*) AS steps, sum(customers) AS customers,
-            sum(exact(customer_minutes)) AS minutes
-        FROM outages
-        WHERE local_date >= $first_day AND is_sustained AND ($include_planned OR NOT is_planned)
-        GROUP BY ALL
-    )
-    JOIN (SELECT local_date, is_major_event_day FROM daily_reliability) USING (local_date)
+    SELECT
+        year(local_date) AS year, coalesce(exceeds(form_saidi_minutes, med_threshold_minutes), false) AS is_major_event_day,
+        is_loss_of_supply, sum(form_steps) AS steps, sum(form_customers) AS customers, sum(form_minute_millionths) AS minutes
+    FROM store.outage_days
+    JOIN (SELECT local_date, form_saidi_minutes FROM daily) USING (local_date)
+    LEFT JOIN thresholds ON thresholds.year = year(local_date)
     GROUP BY ALL
 )
 SELECT
@@ -22,7 +19,7 @@ FROM annual_reliability a
 CROSS JOIN (VALUES ('with_med'), ('without_med'), ('with_med_less_loss_of_supply')) b(basis)
 LEFT JOIN totals t ON t.year = a.year AND CASE basis
     WHEN 'without_med' THEN NOT is_major_event_day WHEN 'with_med' THEN true ELSE NOT is_loss_of_supply END
-WHERE a.year >= year($first_day::DATE) AND a.saidi_minutes IS NOT NULL
-    AND (basis <> 'without_med' OR med_threshold_minutes IS NOT NULL)
+WHERE a.saidi_minutes IS NOT NULL
+    AND (basis <> 'without_med' OR a.year IN (SELECT year FROM thresholds WHERE med_threshold_minutes IS NOT NULL))
 GROUP BY a.year, basis
 ORDER BY a.year, basis

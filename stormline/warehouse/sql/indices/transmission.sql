@@ -2,8 +2,7 @@ DELETE FROM transmission_statistics;
 INSERT INTO transmission_statistics BY NAME
 WITH covered AS (
     SELECT local_date, year(local_date) AS year, 1 / dayofyear(make_date(year(local_date), 12, 31)) AS years
-    FROM daily_reliability
-    WHERE is_covered
+    FROM store.transmission_days
 ), voltages AS (
     SELECT asset_id, max(voltage_kv) AS voltage_kv FROM assets GROUP BY ALL
 ), events AS (

@@ -12,6 +12,7 @@ INSERT INTO store.overlapped_rows
 SELECT file_id, row_index, outage_key, winning_file FROM shared_events WHERE is_overlapped;
 
 SET VARIABLE rules = {
+    first_day: coalesce($first_day::DATE, '-infinity'), last_day: coalesce($last_day::DATE, 'infinity'),
     timezone: $timezone::VARCHAR, sustained_minutes: $sustained_minutes::DOUBLE,
     include_planned: $include_planned::BOOLEAN, include_loss_of_supply: $include_loss_of_supply::BOOLEAN
 };
@@ -59,7 +60,8 @@ SELECT
         OR (NOT log_has_customers AND duration_minutes = sustained_after_minutes) AS is_sustained,
     sustained_after_minutes, is_planned, is_loss_of_supply,
     (getvariable('rules').include_planned OR NOT is_planned)
-        AND (getvariable('rules').include_loss_of_supply OR NOT is_loss_of_supply) AS is_counted,
+        AND (getvariable('rules').include_loss_of_supply OR NOT is_loss_of_supply)
+        AND local_date BETWEEN getvariable('rules').first_day AND getvariable('rules').last_day AS is_counted,
     is_open,
     CASE WHEN is_open THEN greatest((epoch_us(latest_instant) - epoch_us(started_at)) / 6e7, 0) END AS open_minutes,
     is_first_step, event_minutes, 'unknown' AS weather_state,

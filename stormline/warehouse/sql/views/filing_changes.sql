@@ -1,21 +1,25 @@
 WITH latest AS (
-    SELECT year, version FROM filings WHERE is_latest
+    SELECT year, version, coalesce(basis, '') AS name, period_start, findings IS NOT NULL AS has_detail FROM filings WHERE is_latest
 ), both_sides AS (
-    SELECT true AS is_filed, * EXCLUDE (version)
-    FROM store.filed_outages o SEMI JOIN latest l ON l.year = o.year AND l.version = o.version
-    UNION ALL
-    SELECT false, * FROM store.reported_outages WHERE year IN (SELECT year FROM latest)
+    SELECT s.* EXCLUDE (version, period_start) REPLACE (CASE WHEN has_detail THEN detail END AS detail), l.period_start
+    FROM (
+        SELECT true AS is_filed, * FROM store.filed_outages
+        UNION ALL BY NAME
+        SELECT false AS is_filed, * FROM store.reported_outages WHERE year IN (SELECT year FROM latest)
+    ) s
+    JOIN latest l ON l.name = coalesce(s.basis, '') AND l.period_start = coalesce(s.period_start, make_date(s.year, 1, 1))
+    WHERE NOT is_filed OR s.version = l.version
 ), differing AS (
-    SELECT year, outage_id
+    SELECT basis, period_start, outage_id
     FROM both_sides
-    GROUP BY year, outage_id, local_date, is_major_event_day, is_planned, is_loss_of_supply, events, event_minutes,
-        customers, customer_minutes
+    GROUP BY basis, period_start, outage_id, local_date, is_major_event_day, is_planned, is_loss_of_supply, events,
+        event_minutes, customers, customer_minutes, detail
     HAVING count(*) = 1
 ), paired AS (
-    SELECT year, outage_id, any_value(b) FILTER (is_filed) AS filed, any_value(b) FILTER (NOT is_filed) AS present
+    SELECT year, basis, period_start, outage_id, any_value(b) FILTER (is_filed) AS filed, any_value(b) FILTER (NOT is_filed) AS present
     FROM both_sides b
-    SEMI JOIN differing USING (year, outage_id)
-    GROUP BY year, outage_id
+    SEMI JOIN differing d ON d.basis IS NOT DISTINCT FROM b.basis AND d.period_start = b.period_start AND d.outage_id = b.outage_id
+    GROUP BY year, basis, period_start, outage_id
 )
 SELECT
     p.year, p.outage_id,
@@ -32,8 +36,10 @@ SELECT
     filed.customers AS filed_customers, present.customers AS current_customers,
     filed.customer_minutes AS filed_customer_minutes, present.customer_minutes AS current_customer_minutes,
     filed.event_minutes AS filed_duration_minutes, present.event_minutes AS current_duration_minutes,
-    (coalesce(present.customer_minutes, 0) - coalesce(filed.customer_minutes, 0)) / a.customers_served AS saidi_change_minutes,
+    (coalesce(present.customer_minutes, 0) - coalesce(filed.customer_minutes, 0)) / CASE WHEN p.basis IS NULL THEN a.customers_served ELSE r.customers_served END AS saidi_change_minutes,
     coalesce(present.source_file, filed.source_file) AS source_file,
-    coalesce(present.source_row, filed.source_row) AS source_row
+    coalesce(present.source_row, filed.source_row) AS source_row,
+    filed.detail AS filed_detail, present.detail AS current_detail, p.basis, p.period_start
 FROM paired p
 LEFT JOIN annual_reliability a ON a.year = p.year
+LEFT JOIN basis_reliability r ON r.basis = p.basis AND r.period_start = p.period_start

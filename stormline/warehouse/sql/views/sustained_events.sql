@@ -11,3 +11,4 @@ WHERE is_first_step
     AND event_minutes IS DISTINCT FROM 0
     -- Of the outages from before the log began, it holds only those that lasted long enough to reach it.
     AND local_date >= (SELECT min(local_date) FROM daily_reliability WHERE is_covered)
+    AND local_date <= (SELECT max(local_date) FROM daily_reliability)

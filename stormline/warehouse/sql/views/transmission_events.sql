@@ -11,5 +11,5 @@ FROM (
     WHERE voltage_kv >= (SELECT any_value(value)::DOUBLE FROM settings WHERE setting = 'indices.transmission_from_kv')
         AND source_file_id NOT IN (FROM unweighted)
 ) o
-SEMI JOIN daily_reliability d ON d.local_date = o.local_date AND d.is_covered
+SEMI JOIN store.transmission_days d ON d.local_date = o.local_date
 WHERE is_first_step AND NOT is_planned

@@ -1,0 +1,76 @@
+"""Settings for reporting on a regulator's own basis."""
+
+import re
+from datetime import date
+from typing import Annotated, Literal, Self
+
+from pydantic import BeforeValidator, Field, PositiveFloat, PositiveInt, model_validator
+
+from stormline.config._base import Settings
+
+BASIS_INDICES = tuple(
+    f"{name}{end}" for end in ("", "_excl_med") for name in ("saidi_minutes", "saifi", "caidi_minutes")
+)
+
+
+class DeclaredDays(Settings):
+    first_day: date
+    last_day: date | None = None
+    regions: tuple[str, ...] | None = None
+
+    @model_validator(mode="after")
+    def _days_in_order(self) -> Self:
+        if self.last_day and self.first_day > self.last_day:
+            raise ValueError("first_day is after last_day")
+        return self
+
+
+def _day_or_span(value: object) -> object:
+    return value if isinstance(value, dict) else {"first_day": value}
+
+
+class Basis(Settings):
+    name: str = Field(pattern=r"\w")
+    year_starts: str = "01-01"
+    rolling_months: Literal[1, 3, 6] | None = None  # twelve months, this often
+    sustained_minutes: float = Field(default=5, ge=0)
+    sustained_inclusive: bool = False
+    include_planned: bool = True
+    include_loss_of_supply: bool = True
+    regions: Annotated[tuple[str, ...], Field(min_length=1)] | None = None
+    major_events: Literal["beta", "threshold", "share", "declared", "none"] = "beta"
+    med_multiplier: float = Field(default=2.5, gt=0, le=10)
+    threshold_minutes: PositiveFloat | dict[int, PositiveFloat] | None = None
+    event_share: float = Field(default=0.1, gt=0, le=1)
+    event_area: Literal["system", "region"] = "system"
+    declared_days: tuple[Annotated[DeclaredDays, BeforeValidator(_day_or_span)], ...] = ()
+    restored_within_hours: tuple[PositiveFloat, ...] = ()
+    cemi: tuple[PositiveInt, ...] = ()
+    worst_feeders: int = Field(default=10, ge=0)
+    feeder_index: Literal["saidi", "saifi"] = "saidi"
+    feeder_least_customers: PositiveInt = 1
+    feeder_years_in_a_row: PositiveInt = 1
+    targets: dict[str, float] = Field(default_factory=dict)
+
+    @property
+    def figures(self) -> list[str]:
+        restored = [f"restored_within_{hours:g}_hours" for hours in self.restored_within_hours]
+        return [*BASIS_INDICES, *restored, *(f"cemi_{level}" for level in self.cemi)]
+
+    @model_validator(mode="after")
+    def _is_whole(self) -> Self:
+        if not re.fullmatch(r"(0[1-9]|1[0-2])-(0[1-9]|1\d|2[0-8])", self.year_starts):
+            raise ValueError('write year_starts as month and day, such as "07-01", with a day up to 28')
+        if (self.major_events == "threshold") != (self.threshold_minutes is not None):
+            raise ValueError('major_events = "threshold" and threshold_minutes go together')
+        for rule, own in (("share", {"event_share", "event_area"}), ("beta", {"med_multiplier"})):
+            if self.major_events != rule and (given := own & self.model_fields_set):
+                raise ValueError(f'{min(given)} needs major_events = "{rule}"')
+        if self.declared_days and "major_events" not in self.model_fields_set:
+            raise ValueError('declared_days needs major_events: "declared" for them alone, or a rule that they add to')
+        for name, target in self.targets.items():
+            if name not in self.figures:
+                raise ValueError(f'"{name}" cannot have a target. Use one of: {", ".join(self.figures)}')
+            if name not in BASIS_INDICES and not 0 <= target <= 1:
+                raise ValueError(f"the target of {name} is a share, from 0 to 1")
+        return self

@@ -1,0 +1,57 @@
+"""The step that lists each judgement that could move a filed figure."""
+
+from stormline.config import CUSTOMERS_FROM_LOG, Basis, IndexSettings
+from stormline.flows.runner import Step, StepContext
+from stormline.flows.steps.support import OUTAGES, files_of, this_year
+from stormline.transforms import logged_customers
+from stormline.transforms.findings import (
+    control_findings,
+    customer_findings,
+    day_findings,
+    findings_table,
+    held_files,
+    row_findings,
+)
+
+
+def _refresh(context: StepContext) -> None:
+    warehouse, settings = context.warehouse, context.project.settings
+    timezone, year, annual = settings.utility.timezone, this_year(context), warehouse.table("annual_reliability")
+    warehouse.execute("indices/macros")
+    rows = warehouse.query(
+        "findings/rows", timezone=timezone, this_year=year, material_share=settings.check.material_share
+    )
+    days = warehouse.query("indices/outage_days", timezone=timezone)
+    stated = warehouse.query(
+        "indices/logged_customers", from_log=settings.utility.customers_served == CUSTOMERS_FROM_LOG
+    )
+    rules: list[IndexSettings | Basis] = [settings.indices, *settings.bases]
+    excludes = not all(each.include_planned and each.include_loss_of_supply for each in rules)
+    found = [
+        *row_findings(rows, do_causes_exclude=excludes),
+        *held_files(warehouse.table("source_files"), annual["year"].to_list()),
+        *day_findings(days, settings.indices, year),
+        *customer_findings(warehouse.table("customers_served"), days, logged_customers(stated)),
+        *control_findings(settings.check.totals, warehouse.table("daily_reliability")),
+    ]
+    warehouse.replace("findings", findings_table(found, annual, settings.check))
+    known = set(warehouse.table("findings")["finding_id"])
+    for each in (each for each in settings.check.accept if each.finding not in known):
+        context.warn(f'The accepted finding "{each.finding}" is gone, or has changed. Remove it from [[check.accept]].')
+
+
+def _held(context: StepContext) -> object:
+    return context.warehouse.table("source_files").filter(status="held").select("source_file", "reason")
+
+
+STEP = Step(
+    "findings",
+    _refresh,
+    reads=(
+        *(OUTAGES, "annual_reliability", "causes", "customers_served", "daily_reliability", "store.outage_days"),
+        *("store.file_pairs", "store.file_spans", "store.match_doubts", files_of("outages"), _held, this_year),
+        lambda context: [context.project.settings.check, context.project.settings.bases],
+    ),
+    writes=("findings",),
+    is_essential=True,  # or new figures would be published beside old findings
+)

@@ -1,0 +1,76 @@
+"""Writes sections as a page and a workbook."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from datetime import UTC, datetime
+from functools import partial
+from operator import call
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from stormline import __version__
+from stormline._parallel import Mapper, map_here
+from stormline.reports._blocks import Chart, Data, Headline, Section, Table, Text
+from stormline.reports._page import Drawn, drawings, render_page
+from stormline.reports._workbook import MAX_ROWS, Sheet, write_workbook
+
+
+def write_sections(
+    title: str, coming: Iterable[Section], stem: Path, *, drawn: Drawn, key: str = "", mapper: Mapper = map_here
+) -> list[Path]:
+    """Write STEM.html and STEM.xlsx. ``drawn`` keeps charts for the next report."""
+    byline = f"Written {datetime.now(UTC):%Y-%m-%d %H:%M} UTC by Stormline {__version__}."
+    stem.parent.mkdir(parents=True, exist_ok=True)
+    page, workbook = stem.with_suffix(".html"), stem.with_suffix(".xlsx")
+    sections: list[Section] = []
+    undrawn: list[str] = []
+
+    def pieces() -> Iterator[Callable[[], Any]]:  # one by one, so that a chart is drawn while the next section is made
+        for section in coming:
+            sections.append(section)
+            for chart in (block for block in section.blocks if isinstance(block, Chart)):
+                for digest, draw in drawings(chart).items():
+                    if digest not in drawn and digest not in undrawn:
+                        undrawn.append(digest)
+                        yield draw
+        yield partial(write_workbook, workbook, list(_sheets(title, byline, sections)), title)
+
+    try:
+        *new, _ = mapper(call, pieces())
+        drawn.update(zip(undrawn, new, strict=True))
+        html = render_page(
+            title, f"{byline} The workbook of the same name has every table.", sections, key=key, drawn=drawn
+        )
+    except BaseException:
+        workbook.unlink(missing_ok=True)  # it would open, and look whole
+        raise
+    page.write_text(html, encoding="utf-8")
+    return [page, workbook]
+
+
+def _sheets(title: str, byline: str, sections: Sequence[Section]) -> Iterator[Sheet]:
+    tables: dict[str, tuple[str, str, pl.DataFrame]] = {}
+    for section in sections:
+        for block in section.blocks:
+            if isinstance(block, Headline):
+                tables["summary"] = (section.title, title, block.frame)
+            elif isinstance(block, Data) or (isinstance(block, Table) and block.has_sheet):
+                tables[block.sheet] = (section.title, block.caption, block.frame)
+            elif isinstance(block, Chart):
+                tables |= {name: (section.title, block.caption, frame) for name, frame in block.frames.items()}
+    contents = [
+        (
+            name,
+            section,
+            caption + f" (the first {MAX_ROWS:,} rows)" * (frame.height > MAX_ROWS),
+            min(frame.height, MAX_ROWS),
+        )
+        for name, (section, caption, frame) in tables.items()
+    ]
+    texts = [(each.title, block.text) for each in sections for block in each.blocks if isinstance(block, Text)]
+    sheets = [Sheet(name, frame.columns, frame.head(MAX_ROWS).rows()) for name, (_, _, frame) in tables.items()]
+    yield sheets[0]
+    yield Sheet("notes", ["section", "text"], [(title, byline), *texts])
+    yield Sheet("contents", ["sheet", "section", "holds", "rows"], contents)
+    yield from sheets[1:]

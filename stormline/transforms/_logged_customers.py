@@ -1,0 +1,45 @@
+"""Customers served, where each row of the log states a count that may be the system's, its region's or its feeder's."""
+
+from typing import Literal, NamedTuple
+
+import polars as pl
+
+_ALIKE = 1.1  # a count drifts this little within a year
+
+
+class LoggedCustomers(NamedTuple):
+    counts: pl.DataFrame  # year, region and customers_served; the system's has no region
+    summed: dict[int, Literal["region", "feeder"]]  # the years whose total is a sum, and of what
+    unclear: dict[int, tuple[int, int]]  # those whose counts fit no reading, with the least and the most
+
+
+def logged_customers(stated: pl.DataFrame) -> LoggedCustomers:
+    """``stated`` has the size, total, least and most of the counts, by year, region and feeder."""
+    rows: list[tuple[int, str | None, int]] = []
+    summed: dict[int, Literal["region", "feeder"]] = {}
+    unclear = {}
+    mean, least, most = pl.col("total").sum() / pl.col("size").sum(), pl.col("least").min(), pl.col("most").max()
+    for (year,), counts in stated.partition_by("year", as_dict=True).items():
+        regions, feeders = (
+            counts.group_by(by).agg(count=mean.round(), is_steady=most <= _ALIKE * least, least=least, most=most)
+            for by in (["region"], ["region", "feeder"])
+        )
+        # Regions of like size differ by little too, but their counts do not coincide.
+        is_one_count = counts.select(most <= _ALIKE * least).item() and (
+            regions.select(pl.col("least").max() <= pl.col("most").min()).item()
+            or counts["least"].n_unique() < regions.height
+            or (regions["least"] < regions["most"]).any()
+        )
+        if is_one_count:
+            rows.append((year, None, round(counts.select(mean).item())))
+            continue
+        if regions["is_steady"].all():
+            summed[year] = "region"
+        elif feeders["is_steady"].all():
+            summed[year], regions = "feeder", feeders.group_by("region").agg(pl.col("count").sum())
+        else:
+            unclear[year] = counts.select(least, most).row(0)
+        rows += [(year, region, int(count)) for region, count in regions.drop_nulls("region")["region", "count"].rows()]
+        rows.append((year, None, int(regions["count"].sum())))
+    schema = {"year": pl.Int32, "region": pl.String, "customers_served": pl.Int64}
+    return LoggedCustomers(pl.DataFrame(rows, schema, orient="row"), summed, unclear)

@@ -1,0 +1,108 @@
+"""A basis's periods, and its indices in each."""
+
+from datetime import date, timedelta
+
+import polars as pl
+
+from stormline.config import BASIS_INDICES, Basis
+
+_DAY = pl.col("local_date")
+
+
+def basis_year(basis: Basis) -> pl.Expr:
+    """Of each local_date: the calendar year in which its year began."""
+    return _DAY.dt.year() - (_DAY.dt.strftime("%m-%d") < basis.year_starts).cast(pl.Int32)
+
+
+def periods_of(basis: Basis, days: pl.DataFrame) -> pl.DataFrame:
+    """Each year with a covered day. Rolling ones only where the record reaches both of their ends."""
+    covered = days.filter("is_covered")["local_date"].sort()
+    month, day = map(int, basis.year_starts.split("-"))
+    rows = []
+    for year in range(covered[0].year - 1, covered[-1].year + 1) if covered.len() else ():
+        for later in range(month - 1, month + 11, basis.rolling_months or 12):
+            start = date(year + later // 12, later % 12 + 1, day)
+            end = start.replace(year=start.year + 1) - timedelta(days=1)
+            is_inside = (covered[0] - start).days < 28 and (end - covered[-1]).days < 28
+            if covered.is_between(start, end).any() and (is_inside or not basis.rolling_months):
+                rows.append((start, end))
+    return pl.DataFrame(rows, {"period_start": pl.Date, "period_end": pl.Date}, orient="row")
+
+
+def with_customers(days: pl.DataFrame, served: pl.DataFrame, regions: tuple[str, ...] | None) -> pl.DataFrame:
+    """The days, with the customers served in those regions, or none where a region lacks its count."""
+    if regions is None:
+        return days
+    names = {name.lower() for name in regions}
+    own = served.filter(pl.col("region").str.to_lowercase().is_in(names))
+    counts = own.group_by("year").agg(pl.when(pl.len() == len(names)).then(pl.col("customers_served").sum()))
+    return (
+        days.drop("customers_served")
+        .with_columns(year=_DAY.dt.year())
+        .join(counts, "year", "left", maintain_order="left")
+        .drop("year")
+    )
+
+
+def period_indices(
+    periods: pl.DataFrame,
+    days: pl.DataFrame,
+    sums: pl.DataFrame,
+    unclassed: dict[date, str],
+    provisional: dict[date, str],
+) -> pl.DataFrame:
+    """``sums`` is from bases/days.sql. ``unclassed`` says of a day why it is unknown whether it is a major event."""
+    rows = []
+    for start, end in periods.rows():
+        covered = days.filter(_DAY.is_between(start, end), "is_covered")
+        inside, counts = sums.filter(_DAY.is_between(start, end)), covered["customers_served"]
+        is_known = covered["customer_minutes"].count() > 0 and not counts.has_nulls()
+        served = float(counts.sum()) / counts.len() if is_known else None
+        reason, caveat = (
+            next((notes[day] for day in covered["local_date"] if day in notes), None)
+            for notes in (unclassed, provisional)
+        )
+        row: dict[str, object] = {
+            **dict.fromkeys(BASIS_INDICES),
+            "period_start": start,
+            "period_end": end,
+            "days_covered": covered.height,
+            "is_part_period": covered.height <= (end - start).days,
+            "customers_served": served,
+            "sample_size": inside["sample_size"].sum(),
+            "note": (reason or caveat)
+            if served
+            else "No indices: they need customers in the log, and the customers served in each year.",
+        }
+        for suffix, part in (("", inside), ("_excl_med", inside.filter(~pl.col("is_major_event")))):
+            minutes, customers = float(part["customer_minutes"].sum()), float(part["customers"].sum())
+            if served and not (suffix and reason):
+                row |= {f"saidi_minutes{suffix}": minutes / served, f"saifi{suffix}": customers / served}
+                row[f"caidi_minutes{suffix}"] = minutes / customers if customers else None
+        rows.append(row)
+    return pl.DataFrame(rows, infer_schema_length=None)
+
+
+def against_targets(basis: Basis, indices: pl.DataFrame, shares: pl.DataFrame) -> pl.DataFrame:
+    rows = []
+    for period in indices.iter_rows(named=True):
+        values = dict(period)
+        if period.get("saidi_minutes_excl_med") is not None:
+            for _, figure, is_count, value in shares.filter(period_start=period["period_start"]).rows():
+                values[figure] = value / period["customers_served"] if is_count else value
+        for figure in basis.figures:
+            value, target, is_met = values.get(figure), basis.targets.get(figure), None
+            if value is not None and target is not None:
+                slack = 1e-12 * target  # rounding must not fail a figure that equals its target
+                is_met = value >= target - slack if figure.startswith("restored") else value <= target + slack
+                if period["is_part_period"] and (is_met or figure.startswith(("restored", "caidi"))):
+                    is_met = None  # the missing days could still turn it
+            rows.append((period["period_start"], figure, value, target, is_met))
+    schema = {
+        "period_start": pl.Date,
+        "figure": pl.String,
+        "value": pl.Float64,
+        "target": pl.Float64,
+        "is_met": pl.Boolean,
+    }
+    return pl.DataFrame(rows, schema, orient="row")

@@ -1,0 +1,13 @@
+"""The judgements that could move a filed figure, each with its size."""
+
+from typing import TYPE_CHECKING
+
+from stormline._door import load_on_use
+
+if TYPE_CHECKING:
+    from stormline.transforms.findings._days import day_findings
+    from stormline.transforms.findings._finding import findings_table
+    from stormline.transforms.findings._rows import held_files, row_findings
+    from stormline.transforms.findings._totals import control_findings, customer_findings
+else:
+    __getattr__ = load_on_use(__name__)

@@ -1,0 +1,90 @@
+"""Findings about days that a log, or one region of it, may not cover."""
+
+from collections.abc import Iterator
+from datetime import date, timedelta
+
+import polars as pl
+
+from stormline.config import IndexSettings
+from stormline.transforms._coverage import Coverage, coverage_of, days_from, stretches
+from stormline.transforms.findings._finding import Finding
+
+_GAP_SETTING = "add the missing export, or set max_gap_days under [indices]"
+_EDGE_SETTING = "add the missing export, or declare the period with first_day and last_day under [indices]"
+
+
+def day_findings(outage_days: pl.DataFrame, settings: IndexSettings, this_year: int) -> Iterator[Finding]:
+    """At stake is the worst stretch of the same length in the record. A missing storm could be worse."""
+    if outage_days["has_customers"].any():
+        outage_days = outage_days.filter(pl.col("has_customers").any().over("log"))
+    logs = outage_days.partition_by("log", as_dict=True)
+    coverages = {log: coverage_of(days, settings, this_year) for (log,), days in logs.items()}
+    for (log,), days in logs.items():
+        name, coverage = f'The log "{log}"' if log else "The log", coverages[log]
+        others = [each for other, each in coverages.items() if other != log]
+        yield from _silences(name, days, coverage, set())
+        yield from _edges(name, days, coverage, others, settings, this_year)
+        silent = {day for each in coverage.silences for day in days_from(each.first, each.last)}
+        regions = days.drop_nulls("region").partition_by("region", as_dict=True)
+        for (region,), own in regions.items() if len(regions) > 1 else ():
+            # Over the log's own span, so that a region which starts late or stops early is seen.
+            years = own["local_date"].dt.year().sort()
+            span = {
+                "first_day": max(coverage.first, date(years[0], 1, 1)),
+                "last_day": min(coverage.last, date(years[-1], 12, 31)),
+            }
+            inside = own.filter(pl.col("local_date").is_between(span["first_day"], span["last_day"]))
+            if inside.height:
+                found = coverage_of(inside, settings.model_copy(update=span), this_year)
+                yield from _silences(f"The region {region}", inside, found, silent, is_region=True)
+
+
+def _silences(
+    name: str, days: pl.DataFrame, coverage: Coverage, told: set[date], *, is_region: bool = False
+) -> Iterator[Finding]:
+    """A region's days count all the same, and only what chance cannot explain is told."""
+    for silence in coverage.silences:
+        untold = days_from(silence.first, silence.last) - told
+        if is_region and not (silence.is_unlikely and 2 * len(untold) > silence.days and silence.days >= 7):
+            continue
+        is_left_out = silence.is_gap and not is_region
+        assumed = "Taken as a gap in the record." if is_left_out else "Taken as days without outages."
+        for first, last in stretches(list(untold)):
+            seen = f"{name} has no outage from {first} to {last}."
+            stake = _worst_stretch(days, silence.days)
+            yield Finding(
+                first.year, "gap", seen, assumed, _GAP_SETTING, stake, is_material=is_left_out or None, identity=seen
+            )
+
+
+def _edges(
+    name: str, days: pl.DataFrame, coverage: Coverage, others: list[Coverage], settings: IndexSettings, this_year: int
+) -> Iterator[Finding]:
+    """The time between a year's ends and the log's. A log that takes over excuses it; one beside it does not."""
+    one, active = timedelta(days=1), days["local_date"].filter(days["local_date"] >= coverage.first).sort()
+    beside = [each for each in others if (min(each.last, coverage.last) - max(each.first, coverage.first)).days > 31]
+    relieved = set[date]().union(*(each.days() for each in others if each not in beside))
+    edges = [] if settings.first_day else [(date(coverage.first.year, 1, 1), active[0] - one)]
+    if not settings.last_day and coverage.last.year < this_year:
+        edges.append((active[-1] + one, date(coverage.last.year, 12, 31)))
+    for first, last in edges:
+        missing, is_inside = days_from(first, last) - relieved, coverage.first <= first and last <= coverage.last
+        if len(missing) >= (28 if is_inside else 1) and (
+            len(missing) == len(days_from(first, last)) or len(missing) >= 28
+        ):
+            seen = f"{name} has no outage from {min(missing)} to {max(missing)}."
+            assumed = "Taken as a whole year, as chance explains that." if is_inside else "Taken as not covered."
+            stake = _worst_stretch(days, len(missing))
+            is_material = True if len(missing) >= 7 and not is_inside else None
+            yield Finding(
+                first.year, "part_year", seen, assumed, _EDGE_SETTING, stake, is_material=is_material, identity=seen
+            )
+
+
+def _worst_stretch(days: pl.DataFrame, length_days: int) -> float | None:
+    if not days["has_customers"].any():
+        return None
+    daily = days.group_by("local_date").agg(pl.col("customer_minutes").sum()).sort("local_date")
+    worst = daily.select(pl.col("customer_minutes").rolling_sum_by("local_date", f"{length_days}d").max()).item()
+    recorded_days: int = (daily["local_date"][-1] - daily["local_date"][0]).days + 1
+    return round(float(worst) * max(length_days / recorded_days, 1), 3)

@@ -1,0 +1,113 @@
+-- Follows indices/macros.sql. The rows behind each judgement, by year, kind and subject, with the customer-minutes at stake.
+CREATE OR REPLACE TEMP MACRO at_row(path, row) AS path || ' row ' || row;
+CREATE OR REPLACE TEMP MACRO year_of(instant) AS year(timezone(getvariable('zone'), instant));
+SET VARIABLE zone = $timezone::VARCHAR;
+
+-- What stands in for a size that cannot be read: more than 99 in 100 outages have, and at least a day.
+SET VARIABLE large = (
+    SELECT {'customers': quantile_disc(customers, 0.99), 'minutes': greatest(quantile_disc(duration_minutes, 0.99), 1440)}
+    FROM outages
+    WHERE is_sustained AND (hash(started_at) % greatest((SELECT count(*) FROM outages) // 100000, 1)) = 0
+);
+
+CREATE OR REPLACE TEMP TABLE overlapping AS
+SELECT
+    a.file_id, b.file_id AS later_id, a.path, b.path AS later_path, b.first_start, b.last_start, b.replaces_span,
+    coalesce(shares_ids, false) AS shares_ids
+FROM store.exports a
+JOIN store.exports b ON a.log = b.log AND a.rank < b.rank AND a.first_start <= b.last_start AND b.first_start <= a.last_start
+LEFT JOIN store.file_pairs p ON p.file_id = a.file_id AND p.later_id = b.file_id;
+
+WITH counted AS NOT MATERIALIZED (
+    SELECT
+        *, year(local_date) AS year, source_file_id AS file_id, if(is_sustained, customer_minutes, 0) AS minutes,
+        coalesce(lower(region), '') || '|' || coalesce(lower(feeder), '') || '|' || coalesce(customer_id, '') AS place
+    FROM outages
+    WHERE is_counted
+), within_later AS (  -- rows that still count, though a later export spans their start
+    SELECT c.year, c.file_id, source_part, source_row, started_at, ended_at, customers, place, minutes, o.* EXCLUDE (file_id)
+    FROM counted c JOIN overlapping o ON o.file_id = c.file_id AND started_at BETWEEN first_start - INTERVAL 30 DAY AND last_start
+    WHERE o.replaces_span IS NULL
+), twinned AS (
+    SELECT w.*, t.file_id IS NOT NULL AS has_twin, coalesce(list_contains(t.sizes, (w.ended_at, w.customers)), false) AS is_repeat
+    FROM within_later w
+    LEFT JOIN (
+        SELECT file_id, started_at, place, list((ended_at, customers)) AS sizes
+        FROM counted WHERE file_id IN (SELECT later_id FROM overlapping WHERE NOT shares_ids) GROUP BY ALL
+    ) t ON t.file_id = w.later_id AND t.started_at = w.started_at AND t.place = w.place
+), unmatched AS (
+    SELECT *, 2 * sum(has_twin::INTEGER) OVER pair >= count(*) OVER pair AS is_renumbered
+    FROM twinned
+    WHERE started_at >= first_start OR (has_twin AND NOT shares_ids)  -- carried over into it
+    WINDOW pair AS (PARTITION BY file_id, later_id)
+    QUALIFY shares_ids OR is_renumbered OR is_repeat
+), repeated AS (  -- under another identifier in one file, or a customer who is out twice at once
+    SELECT year, source_file, source_row, minutes
+    FROM counted
+    WHERE hash(file_id, feeder, started_at, ended_at, customers) IN (
+        SELECT hash(file_id, feeder, started_at, ended_at, customers)
+        FROM counted WHERE feeder IS NOT NULL AND customer_id IS NULL AND is_sustained AND customers > 1
+        GROUP BY ALL HAVING count(*) > 1
+    ) AND customer_id IS NULL
+    QUALIFY dense_rank() OVER (PARTITION BY file_id, feeder, device, started_at, ended_at, customers ORDER BY outage_id) > 1
+    UNION ALL
+    SELECT year, source_file, source_row, least(minutes, (epoch(out_until) - epoch(started_at)) / 60)
+    FROM (
+        SELECT year, source_file, source_row, minutes, started_at, max(ended_at) OVER (
+            PARTITION BY customer_id ORDER BY started_at, ended_at DESC, source_file, source_row
+            ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING
+        ) AS out_until
+        FROM counted WHERE customer_id IS NOT NULL AND is_sustained AND customers = 1
+    )
+    WHERE out_until > started_at
+), file_years AS (
+    SELECT DISTINCT file_id, year FROM counted
+    WHERE file_id IN (SELECT file_id FROM store.rejected WHERE started_at IS NULL UNION SELECT file_id FROM store.doubts WHERE year IS NULL)
+), flagged AS (
+    SELECT year, outage_id, regexp_replace(flags, '"[^"]*"', 'a value', 'g') AS flags, at_row(source_file, source_row) AS place, CASE
+        WHEN NOT is_sustained OR regexp_full_match(flags, '[^;]*(latitude|longitude|degrees|voltage|length)[^;]*') THEN 0
+        WHEN regexp_full_match(flags, '([^;]*when the clocks go [a-z]+;?)+') THEN customers * 60
+        ELSE coalesce(customer_minutes, coalesce(customers, getvariable('large').customers) * coalesce(duration_minutes, open_minutes))
+    END AS minutes
+    FROM counted WHERE is_flagged
+), every_row(year, kind, subject, other, place, minutes) AS (
+    SELECT year, 'flagged', flags, if(minutes >= $material_share * total, outage_id, NULL), place, minutes
+    FROM flagged
+    LEFT JOIN (SELECT year(local_date) AS year, sum(customer_minutes) AS total FROM daily_reliability GROUP BY ALL) USING (year)
+    UNION ALL
+    SELECT year, 'open', '', NULL, at_row(source_file, source_row), customers * open_minutes
+    FROM counted WHERE is_open AND NOT is_flagged AND year < $this_year
+    UNION ALL
+    SELECT year, 'unmapped_cause', '', NULL, cause, minutes FROM counted SEMI JOIN (FROM causes WHERE NOT is_mapped) USING (cause)
+    UNION ALL
+    SELECT year, 'repeated', source_file, NULL, at_row(source_file, source_row), minutes FROM repeated
+    UNION ALL
+    SELECT year, if(bool_or(shares_ids), 'omitted', 'renumbered'), path, max(later_path), at_row(path, source_row), any_value(minutes)
+    FROM unmatched GROUP BY year, file_id, path, source_part, source_row
+    UNION ALL
+    SELECT year_of(started_at), 'match_' || doubt, path, other_file, outage_id, customer_minutes
+    FROM store.match_doubts JOIN store.ranked_files USING (file_id)
+    UNION ALL
+    SELECT
+        coalesce(year_of(r.started_at), y.year), 'rejected', path, NULL, at_row(path, source_row) || ': ' || reason,
+        if(log_has_customers, coalesce(
+            customer_minutes_at_stake, coalesce(abs(customers), getvariable('large').customers) * getvariable('large').minutes
+        ), NULL)
+    FROM store.rejected r
+    JOIN store.ranked_files f USING (file_id)
+    LEFT JOIN file_years y ON y.file_id = r.file_id AND r.started_at IS NULL
+    WHERE f.kind = 'outages'
+), by_place AS (
+    SELECT year, kind, subject, other, place, count(*) AS size, sum(exact(minutes)) / 1e6 AS minutes FROM every_row GROUP BY ALL
+)
+SELECT
+    year, kind, subject, other, NULL AS setting, sum(size)::BIGINT AS row_count, sum(exact(minutes)) / 1e6 AS customer_minutes,
+    arg_min(place, (-coalesce(minutes, 0), place), 5) AS examples
+FROM by_place
+GROUP BY ALL
+UNION ALL
+SELECT coalesce(d.year, y.year), 'doubt', path, message, setting, row_count, customer_minutes_at_stake, [path]
+FROM store.doubts d
+JOIN store.ranked_files USING (file_id)
+LEFT JOIN file_years y ON y.file_id = d.file_id AND d.year IS NULL
+ORDER BY ALL

@@ -1,0 +1,7 @@
+SELECT
+    year(local_date)::INTEGER AS year, region, feeder, count(*) AS size, sum(customers_served)::DOUBLE AS total,
+    min(customers_served) AS least, max(customers_served) AS most
+FROM outages
+WHERE $from_log AND customers_served > 0
+GROUP BY ALL
+ORDER BY ALL

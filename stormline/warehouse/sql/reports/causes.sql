@@ -1,0 +1,1 @@
+FROM cause_shares WHERE year = $year
