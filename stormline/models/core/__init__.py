@@ -8,9 +8,13 @@ if TYPE_CHECKING:
     from stormline.models.core._chains import generator, mean_time_to_reach, steady_state
     from stormline.models.core._parameters import (
         AssetClassParameters,
+        ChainCheck,
+        ChainName,
         Estimate,
         ParameterSet,
         RepairTime,
+        StormLevel,
+        StormLevels,
         WeatherEffect,
     )
     from stormline.models.core._units import (
@@ -26,6 +30,7 @@ if TYPE_CHECKING:
     )
     from stormline.models.core._weather import (
         Component,
+        LevelChain,
         WeatherChain,
         by_state,
         complete_shares,

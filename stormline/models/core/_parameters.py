@@ -1,8 +1,13 @@
 """The parameter set: the one hand-over from records to models."""
 
+from collections.abc import Callable
 from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, JsonValue
+
+from stormline.models.core._weather import LevelChain, WeatherChain
+
+ChainName = Literal["storm_levels", "weather"]
 
 
 class _Record(BaseModel):
@@ -55,8 +60,38 @@ class AssetClassParameters(_Record):
     repair_by_weather: dict[str, RepairTime] = {}
 
 
+class StormLevel(_Record):
+    name: str
+    time_share: Estimate
+    outages_per_hour: Estimate  # in the whole region
+    repair_hours: Estimate  # if the level lasted; a repair goes on at the speed of whichever level holds
+    wind_speed_ms: float | None = None  # the station's mean in this level
+    bad_weather_share: float | None = None  # of its hours, by the weather rules
+
+
+class StormLevels(_Record):
+    """A chain of hidden levels fitted to the hourly outages alone, the quietest first."""
+
+    levels: tuple[StormLevel, ...]
+    transitions_per_hour: tuple[tuple[Estimate, ...], ...]
+    pace: float = 1.0  # the factor, already in the transitions, that was fitted to the log's overlaps
+
+
+class ChainCheck(_Record):
+    """One figure of the log beside that of a chain fitted to it."""
+
+    chain: ChainName
+    quantity: str
+    observed: float
+    modelled: float
+    is_passed: bool
+
+
 class ParameterSet(_Record):
-    """What one region's records say about weather, failures and repairs. The first state and condition is normal."""
+    """What one region's records say about weather, failures and repairs. The first state and condition is normal.
+
+    A region without hourly weather has storm levels, and no states or conditions.
+    """
 
     format_version: Literal[1] = 1
     parameter_set_id: str
@@ -72,3 +107,13 @@ class ParameterSet(_Record):
     inputs: dict[str, JsonValue] = {}
     settings: dict[str, JsonValue] = {}
     notes: tuple[str, ...] = ()
+    storm_levels: StormLevels | None = None
+    checks: tuple[ChainCheck, ...] = ()
+
+    def chain(self, name: ChainName, value: Callable[[Estimate], float] = lambda each: each.value) -> WeatherChain:
+        """One of the chains that it has. ``value`` can pick a draw in place of each estimate."""
+        if name == "storm_levels" and self.storm_levels:
+            rates = [list(map(value, row)) for row in self.storm_levels.transitions_per_hour]
+            return LevelChain([each.name for each in self.storm_levels.levels], rates)
+        rates = [list(map(value, row)) for row in self.transitions_per_hour]
+        return WeatherChain([each.name for each in self.states], rates)

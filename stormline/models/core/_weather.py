@@ -9,7 +9,7 @@ from typing import Self
 import numpy as np
 
 from stormline._errors import StormlineError
-from stormline.models.core._chains import steady_state
+from stormline.models.core._chains import generator, steady_state
 from stormline.models.core._units import (
     HOURS_PER_YEAR,
     SHARE_TOLERANCE,
@@ -68,6 +68,10 @@ class WeatherChain:
             return (failures_per_year,) * len(self.states)
         return tuple((failures_per_year * complete_shares(shares, self.states) / self.time_shares).tolist())
 
+    def outage_hours(self, repair_hours: FloatArray) -> FloatArray:
+        """From a row of repair times for each component, the mean length of an outage that begins in each state."""
+        return repair_hours
+
     def with_storms(self, factors: Mapping[str, float]) -> Self:
         """The chain in which each named state is entered that many times as readily."""
         if not factors:
@@ -110,6 +114,14 @@ class WeatherChain:
         rates[-1, 0] = 1 / (2 * extreme_hours)
         rates[-1, 1:-1] = 1 / (2 * count * extreme_hours)
         return cls([*states, "extreme"], rates.tolist())
+
+
+class LevelChain(WeatherChain):
+    """Storm levels. A repair goes on in all of them, at the speed of whichever holds at the time."""
+
+    def outage_hours(self, repair_hours: FloatArray) -> FloatArray:
+        ending = np.eye(len(self.states)) / repair_hours[:, None, :] - generator(self.rates_per_hour)
+        return np.linalg.solve(ending, np.ones(len(self.states))).astype(np.float64)
 
 
 def complete_shares(shares: Mapping[str, float], states: Sequence[str]) -> FloatArray:

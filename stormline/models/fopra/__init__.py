@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from stormline._door import load_on_use
 
 if TYPE_CHECKING:
+    from stormline.models.fopra._crews import backlogs
     from stormline.models.fopra._dmarm import RepairCosts, RepairPlan, RepairProblem
     from stormline.models.fopra._pram import (
         ComponentHistory,
@@ -18,5 +19,6 @@ if TYPE_CHECKING:
     from stormline.models.fopra._repair_choices import RepairChoices, RepairRules
     from stormline.models.fopra._repair_genetic import genetic_plan
     from stormline.models.fopra._repair_milp import optimal_plan
+    from stormline.models.fopra._storm import Course, StormComponents, StormProblem, storm_spans
 else:
     __getattr__ = load_on_use(__name__)

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from stormline.models.networks._markov import (
         DependentOutage,
         MarkovResult,
+        TooManyStatesError,
         check_size,
         solve_markov,
         without_weather,

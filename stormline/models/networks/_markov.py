@@ -36,6 +36,10 @@ MAX_MARKOV_STATES = 2048
 _Outages = tuple[int, int]  # as bits: the components out on their own, and the joint outages in progress
 
 
+class TooManyStatesError(StormlineError):
+    """The exact model would be too large."""
+
+
 @dataclass(frozen=True)
 class DependentOutage:
     """One event that takes out several components while all of them are up. Tuples follow the weather's states.
@@ -215,7 +219,7 @@ def check_size(component_count: int, weather_count: int, outage_states: int | No
     count = (outage_states or 2**component_count) * weather_count
     if count > MAX_MARKOV_STATES:
         size = f"{count:,}" if count < 1e12 else f"10^{math.floor(math.log10(count))}"
-        raise StormlineError(
+        raise TooManyStatesError(
             f"{component_count:,} components under {counted(weather_count, 'weather state')} make {size} states or "
             f"more, past the limit of {MAX_MARKOV_STATES:,} for an exact Markov model. Use the cut set method "
             '(kind = "meshed") with smaller cut sets, or kind = "simulation".'
@@ -236,7 +240,7 @@ def _means(
     rates: FloatArray, hours: FloatArray, weather: WeatherChain, repair_in_bad_weather: bool
 ) -> list[Equivalent]:
     weights = rates * weather.time_shares
-    mean_hours = mean_repair_hours(weights, hours) if repair_in_bad_weather else hours[:, 0]
+    mean_hours = mean_repair_hours(weights, weather.outage_hours(hours)) if repair_in_bad_weather else hours[:, 0]
     return [Equivalent(*pair) for pair in zip(weights.sum(axis=1).tolist(), mean_hours.tolist(), strict=True)]
 
 

@@ -54,7 +54,7 @@ def analyse_radial(
     weather = weather or WeatherChain()
     zones = find_zones(network)
     rates, repair_hours = rate_tables(pick(components, network.branch_names), weather)
-    failures = rates * weather.time_shares
+    failures, repair_hours = rates * weather.time_shares, weather.outage_hours(repair_hours)
     switching = switching_by_state(switching_hours, weather)
     sectors = None if damage is None else load_by_sector(network.loads, damage)
 

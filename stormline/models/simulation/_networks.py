@@ -7,7 +7,7 @@ import numpy as np
 
 from stormline._errors import StormlineError
 from stormline._parallel import Mapper, map_on_all_cores
-from stormline.models.core import Component, FloatArray, IntArray, WeatherChain, listed, unknown_name
+from stormline.models.core import Component, FloatArray, IntArray, LevelChain, WeatherChain, listed, unknown_name
 from stormline.models.networks import (
     Branch,
     DamageFunction,
@@ -76,7 +76,8 @@ def simulate_radial(
     """The model of `analyse_radial`, year by year. Overlapping interruptions of a load count once."""
     weather, zones = weather or WeatherChain(), find_zones(network)
     modes, rows = _modes_of(network.branch_names, components)
-    timing: RepairTiming = "set_at_failure" if repair_in_bad_weather else "normal_weather_only"
+    going_on: RepairTiming = "follows_weather" if isinstance(weather, LevelChain) else "set_at_failure"
+    timing: RepairTiming = going_on if repair_in_bad_weather else "normal_weather_only"
     switching = switching_by_state(switching_hours, weather)
     result = _simulate(network, radial_layout(zones, rows), modes, weather, options, timing, switching, damage)
     return replace(result, feeder_loads=feeder_loads(network, zones))

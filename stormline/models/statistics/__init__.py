@@ -8,8 +8,6 @@ if TYPE_CHECKING:
     from stormline.models.statistics._correlation import MIN_FREEDOM, basis_of, correlate, false_discovery_rates, ranks
     from stormline.models.statistics._counts import (
         count_range,
-        empirical_range,
-        error_quantiles,
         fit_log_linear,
         fit_negative_binomial,
         poisson_deviances,
@@ -28,8 +26,10 @@ if TYPE_CHECKING:
         design_effect,
         effective_blocks,
         ratio,
+        storm_weights,
         summarise,
     )
+    from stormline.models.statistics._spread import OUTCOME_SHARES, Spread, mixed_range, ranked_probability_scores
     from stormline.models.statistics._survival import Durations, KaplanMeier, kaplan_meier
 else:
     __getattr__ = load_on_use(__name__)

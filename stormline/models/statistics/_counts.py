@@ -1,23 +1,28 @@
 """Log-linear models of counts: fitting, scoring and ranges."""
 
 import numpy as np
-from scipy.optimize import minimize_scalar
+from scipy.optimize import minimize_scalar, nnls
 from scipy.special import gammaln, xlogy
 
 from stormline.models.statistics._resampling import TAIL, Floats
 
 _LOG_DISPERSION_BOUNDS = (-14.0, 6.0)
-_RANGE_GROUP_SHARES = (0.5, 0.85, 0.98)  # quiet, middling, rough and stormy days
-_MIN_RANGE_GROUP = 15
 _SAME_CURVATURE_STEP = 0.01  # in ln(mean). The curvature is most of the work, and so short a step hardly changes it
 
 
 def fit_log_linear(
-    design: Floats, counts: Floats, *, dispersion: float = 0.0, penalty: float = 0.0, start: Floats | None = None
+    design: Floats,
+    counts: Floats,
+    *,
+    dispersion: float = 0.0,
+    penalty: float = 0.0,
+    start: Floats | None = None,
+    least: Floats | None = None,
 ) -> Floats:
     """Coefficients by Newton's method, for variance = mean + dispersion × mean².
 
-    The design's first column is ones. ``penalty`` is a ridge on the other coefficients.
+    The design's first column is ones. ``penalty`` is a ridge on the other coefficients. The last few are held at
+    ``least`` or above.
     """
     ridge = np.append(0.0, np.full(design.shape[1] - 1, penalty))
     coefficients = np.zeros(design.shape[1]) if start is None else start.copy()
@@ -34,7 +39,13 @@ def fit_log_linear(
         if largest > _SAME_CURVATURE_STEP:
             weighted = design.T * np.sqrt(information)
             curvature = weighted @ weighted.T + np.diag(ridge + 1e-9)
-        step = np.linalg.solve(curvature, design.T @ residuals - ridge * coefficients)
+        slope = design.T @ residuals - ridge * coefficients
+        if least is None:
+            step = np.linalg.solve(curvature, slope)
+        else:
+            free = len(coefficients) - len(least)
+            above = coefficients - np.append(np.zeros(free), least)
+            step = _bounded_minimum(curvature, slope + curvature @ above, free) - above
         change = design @ step
         largest = float(np.abs(change).max())
         share = 1 / max(1.0, largest / 2)  # a whole step can overshoot by many powers of ten
@@ -43,6 +54,14 @@ def fit_log_linear(
         if largest < 1e-5:
             break
     return coefficients
+
+
+def _bounded_minimum(curvature: Floats, target: Floats, free: int) -> Floats:
+    """Of ½ xᵀ curvature x − targetᵀ x, with all but the first ``free`` of x at 0 or above."""
+    root = np.linalg.cholesky(curvature).T
+    aim = np.linalg.solve(root.T, target)
+    bounded = nnls(root[free:, free:], aim[free:], maxiter=1000)[0] if free < len(aim) else aim[:0]
+    return np.append(np.linalg.solve(root[:free, :free], aim[:free] - root[:free, free:] @ bounded), bounded)
 
 
 def predicted(design: Floats, coefficients: Floats) -> Floats:
@@ -84,33 +103,3 @@ def count_range(mean: Floats, dispersion: float) -> tuple[Floats, Floats]:
         (stats.nbinom, (1 / dispersion, 1 / (1 + dispersion * mean))) if dispersion else (stats.poisson, (mean,))
     )
     return family.ppf(TAIL, *shape), family.ppf(1 - TAIL, *shape)
-
-
-def error_quantiles(counts: Floats, mean: Floats) -> Floats:
-    """How far held-out counts fell from their predictions, in groups of days from low prediction to high.
-
-    A row for each group: its median ln(mean + 1), and a low and a high percentile of ln((count + 1) / (mean + 1)).
-    Ranges end at whole numbers, which widens those of small counts, so the percentiles are the pair whose ranges
-    come nearest to holding 90 % of these days.
-    """
-    levels = np.log1p(mean)
-    errors = np.log1p(counts) - levels
-    edges = [round(share * len(mean)) for share in _RANGE_GROUP_SHARES if (1 - share) * len(mean) >= _MIN_RANGE_GROUP]
-    groups = np.split(np.argsort(levels.round(9), kind="stable"), edges)
-    tails = np.linspace(TAIL, 0.25, 21)
-    centres = [np.median(levels[each]) for each in groups]
-    lows, highs = np.transpose([np.quantile(errors[each], [tails, 1 - tails]) for each in groups], (1, 2, 0))
-
-    # The rule of `empirical_range`, for every pair at once and on the scale of the errors.
-    blend = np.array([np.interp(levels, centres, each) for each in np.eye(len(groups))])
-    is_above_low = (lows @ blend < np.log1p(counts + 0.5) - levels) | (counts >= np.floor(mean))
-    is_below_high = (highs @ blend > np.log1p(counts - 0.5) - levels) | (counts <= np.ceil(mean))
-    best = np.argmin(np.abs(np.count_nonzero(is_above_low & is_below_high, axis=1) / len(mean) - (1 - 2 * TAIL)))
-    return np.column_stack([centres, lows[best], highs[best]])
-
-
-def empirical_range(mean: Floats, quantiles: Floats) -> tuple[Floats, Floats]:
-    """The 90 % range of counts, from `error_quantiles`. It assumes no distribution, and always holds the mean."""
-    levels = np.log1p(mean)
-    low, high = (np.expm1(levels + np.interp(levels, quantiles[:, 0], quantiles[:, side])) for side in (1, 2))
-    return np.clip(np.round(low), 0, np.floor(mean)), np.maximum(np.round(high), np.ceil(mean))

@@ -1,17 +1,16 @@
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import optimize, stats
 from statsmodels.discrete.discrete_model import NegativeBinomial, Poisson
 
 from stormline.models.statistics._correlation import correlate, ranks
 from stormline.models.statistics._counts import (
-    empirical_range,
-    error_quantiles,
     fit_log_linear,
     fit_negative_binomial,
     poisson_deviances,
 )
 from stormline.models.statistics._resampling import block_weights, ratio
+from stormline.models.statistics._spread import OUTCOME_SHARES, Spread, ranked_probability_scores
 
 
 @pytest.fixture
@@ -39,7 +38,7 @@ def test_ranges_hold_nine_in_ten_new_days_of_small_counts_or_large(typical):
     random = np.random.default_rng(1)
     mean = typical * random.lognormal(0, 0.5, 8000)
     counts = random.poisson(mean * random.lognormal(-0.08, 0.4, 8000))
-    low, high = empirical_range(mean[4000:], error_quantiles(counts[:4000], mean[:4000]))
+    low, high = Spread.of(counts[:4000], mean[:4000]).range(mean[4000:])
     assert np.mean((low <= counts[4000:]) & (counts[4000:] <= high)) == pytest.approx(0.9, abs=0.02)
 
 
@@ -62,3 +61,21 @@ def test_no_count_at_all_gets_the_poisson_upper_limit():
     found = ratio(block_weights(50, 100, 0), np.zeros(50), np.full(50, 2.0))
     assert (found.value, found.low) == (0, 0)
     assert stats.poisson.pmf(0, 100 * found.high) == pytest.approx(0.05)
+
+
+def test_the_crps_of_a_normal_distribution_has_its_closed_form():
+    observed = np.array([0.0, 0.7, -2.0])
+    exact = observed * (2 * stats.norm.cdf(observed) - 1) + 2 * stats.norm.pdf(observed) - 1 / np.sqrt(np.pi)
+    outcomes = np.tile(stats.norm.ppf(OUTCOME_SHARES), (3, 1))
+    assert ranked_probability_scores(outcomes, observed) == pytest.approx(exact, abs=0.005)
+
+
+def test_a_bounded_fit_agrees_with_a_general_optimiser(overdispersed):
+    design, counts = overdispersed[0] * [1, 1, -1], overdispersed[1]
+    found = optimize.minimize(
+        lambda each: np.mean(np.exp(design @ each) - counts * (design @ each)),
+        [1, 0.2, 0.1],
+        bounds=[(None, None), (0, None), (0.1, None)],
+        tol=1e-14,
+    )
+    assert fit_log_linear(design, counts, least=np.array([0, 0.1])) == pytest.approx(found.x, abs=1e-4)
