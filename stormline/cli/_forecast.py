@@ -10,17 +10,17 @@ from stormline.cli._output import Format, FormatOption, ProjectOption, note, pri
 if TYPE_CHECKING:
     from stormline.flows.actions import Prediction
 
-_TABLE = [
-    "local_date",
-    "hours",
-    "conditions",
-    "bad_weather_hours",
-    "wind_max_ms",
-    "expected_outages",
-    "range_low",
-    "range_high",
-]
-_PLAN = ["total_cost", "saving_over_during", "saving_over_deferred"]
+_TABLES = (
+    (
+        *("local_date", "hours", "conditions", "bad_weather_hours", "wind_max_ms"),
+        *("expected_outages", "range_low", "range_high"),
+    ),
+    (
+        *("local_date", "expected_customers", "customers_low", "customers_high"),
+        *("expected_saidi_minutes", "saidi_low_minutes", "saidi_high_minutes", "major_event_chance"),
+    ),
+    ("local_date", "storm_hours", "storm_cost", "total_cost", "saving_over_during", "saving_over_deferred"),
+)
 
 
 def forecast(
@@ -31,56 +31,82 @@ def forecast(
     study: Annotated[
         Path | None, typer.Option(metavar="FILE", help="A FOPRA study with the network and costs.")
     ] = None,
-    html: Annotated[Path | None, typer.Option(metavar="FILE", help="Also write a one-page briefing.")] = None,
+    html: Annotated[Path | None, typer.Option(metavar="FILE", help="Also write a briefing.")] = None,
+    every_region: Annotated[
+        bool, typer.Option("--every-region", help="Apply the file to each region with a station.")
+    ] = False,
 ) -> None:
     """Give the outages to expect from a weather forecast, and the cheapest repair plan."""
     from stormline.config import ForecastSettings, load_project
-    from stormline.flows.actions import find_place, find_study, predict, staleness
+    from stormline.flows.actions import briefing_page, find_place, find_study, fitted_regions, predict, served_regions
     from stormline.readers.forecasts import read_forecast
     from stormline.warehouse import read_warehouse
 
-    loaded = load_project(project)
-    # The block of that region; else the one whose folder holds the file; else the first.
-    settings = max(
-        loaded.settings.forecast,
-        key=lambda each: (
-            bool(region) and each.region == region,
-            file.resolve().parent == loaded.folder / (each.folder or "-"),
-        ),
-        default=ForecastSettings(),
-    )
-    weather = read_forecast(file, loaded.settings.utility.timezone, settings.table_source(file.name))
+    if every_region and region:
+        raise typer.BadParameter("Give --region or --every-region, not both.")
+    loaded, predictions = load_project(project), []
+
+    def settings_for(name: str | None) -> ForecastSettings:
+        """The block of that region; else the one whose folder holds the file; else the first."""
+        return max(
+            loaded.settings.forecast,
+            key=lambda each: (
+                bool(name) and each.region == name,
+                file.resolve().parent == loaded.folder / (each.folder or "-"),
+            ),
+            default=ForecastSettings(),
+        )
+
+    weather = read_forecast(file, loaded.settings.utility.timezone, settings_for(region).table_source(file.name))
     with read_warehouse(loaded.warehouse_path) as warehouse:
-        place = find_place(warehouse, weather, region or settings.region)
-        stale = staleness(file.name, weather, settings)
-        prediction = predict(warehouse, loaded, file.name, weather, place, find_study(loaded, settings, study), stale)
+        served: list[str | None] = [*served_regions(warehouse)] if every_region else []
+        for name in served or [region]:
+            settings = settings_for(name)
+            if every_region and settings.region not in (None, name):  # another region's crews and network
+                settings = ForecastSettings(stale_after_hours=settings.stale_after_hours)
+            place, plan = find_place(warehouse, weather, name or settings.region), find_study(loaded, settings, study)
+            predictions.append(predict(warehouse, loaded, file.name, weather, place, plan, settings))
+        regions = fitted_regions(warehouse)
     if html:
-        html.write_text(prediction.briefing(loaded), encoding="utf-8")
+        html.write_text(briefing_page(loaded, predictions, regions), encoding="utf-8")
         note(f"Wrote {html}.")
-    _print(prediction, output_format)
-    for warning in prediction.outlook.warnings:
+    if output_format is Format.JSON:
+        documents = [each.document() for each in predictions]
+        print_json(documents if every_region else documents[0])
+    elif output_format is Format.CSV:
+        _print_csv(predictions)
+    else:
+        for each in predictions:
+            _print_table(each)
+    for warning in dict.fromkeys(warning for each in predictions for warning in each.outlook.warnings):
         note(f"Warning: {warning}")
 
 
-def _print(prediction: "Prediction", output_format: Format) -> None:
+def _print_csv(predictions: list["Prediction"]) -> None:
     import polars as pl
 
-    days, notes = prediction.outlook.days, prediction.outlook.notes
-    if output_format is Format.JSON:
-        print_json(prediction.document())
-    elif output_format is Format.CSV:
-        days = days.with_columns(pl.col("repair_during").list.join("; "), region=pl.lit(prediction.place.region))
-        print_rows(days.columns, days.iter_rows(), output_format)
-        for text in notes:
-            note(text)
-    else:
-        say(f"Forced outages in region {prediction.place.region}. {prediction.source}\n")
-        table = days.select(name for name in _TABLE + _PLAN if days[name].count()).with_columns(
-            pl.col(pl.Float64).round(2)
-        )
-        print_rows(table.columns, table.iter_rows(), output_format)
-        say("")
-        for day, plan in days.select("local_date", "plan").drop_nulls().rows():
-            say(f"{day}: {plan}")
-        for text in notes:
-            say(text)
+    days = pl.concat(each.outlook.days.with_columns(region=pl.lit(each.place.region)) for each in predictions)
+    # New columns come last, so that the earlier ones keep their places.
+    later = days.columns[days.columns.index("note") + 1 : -1]
+    days = days.select(pl.exclude(later), *later).with_columns(pl.col(pl.List(pl.String)).list.join("; "))
+    print_rows(days.columns, days.iter_rows(), Format.CSV)
+    for text in dict.fromkeys(text for each in predictions for text in each.outlook.notes):
+        note(text)
+
+
+def _print_table(prediction: "Prediction") -> None:
+    import polars as pl
+
+    days = prediction.outlook.days
+    say(f"Forced outages in region {prediction.place.region}. {prediction.source}\n")
+    for first, *names in _TABLES:
+        if shown := [name for name in names if days[name].count()]:
+            table = days.filter(pl.any_horizontal(pl.col(shown).is_not_null())).select(first, *shown)
+            print_rows(table.columns, table.with_columns(pl.col(pl.Float64).round(2)).iter_rows(), Format.TABLE)
+            say("")
+    for day, *advice in days.select("local_date", "crew_advice", "plan").rows():
+        if any(advice):
+            say(f"{day}: {' '.join(filter(None, advice))}")
+    yearly = "total_cost and its savings are for a year in which every day of the month is like that day."
+    for text in prediction.outlook.notes + [yearly] * bool(days["total_cost"].count()):
+        say(text)

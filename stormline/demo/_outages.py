@@ -49,7 +49,7 @@ def simulate_outages(
     random: np.random.Generator,
 ) -> pl.DataFrame:
     """One region's log: forced outages as a Poisson process driven by the weather, then momentary and planned ones."""
-    rate = truth.RATE_RATIOS[weather.state] * (0.6 + 0.8 * weather.severity)
+    rate = truth.RATE_RATIOS[weather.state] * (0.6 + 0.8 * weather.severity) * weather.storm_factors
     every_hour = np.arange(len(hours))
     is_working = np.is_busday(hours.astype("datetime64[D]")) & (every_hour % 24 >= 8) & (every_hour % 24 < 15)
     counts = [

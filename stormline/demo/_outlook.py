@@ -13,10 +13,22 @@ _SETTINGS = """
 [[studies]]
 file = "studies/feeders.toml"
 
-[forecast]
+[[forecast]]
 folder = "forecasts"
 region = "Lakeside"
 study = "studies/repairs.toml"
+crews = 4  # these three are assumed, as no log gives them
+hours_per_job = 3
+crew_cost_per_hour = 300
+cost_per_customer_hour = 10
+
+[[forecast]]
+folder = "forecasts-northfield"
+region = "Northfield"
+
+[[forecast]]
+folder = "forecasts-prairie"
+region = "Prairie"
 """
 _NETWORK = """\
 # Two invented feeders, under the weather and repair times fitted from the simulated records.
@@ -32,6 +44,11 @@ switching_hours = 1
 failures_per_year = 0.02
 """
 _COSTS = """
+[repair]
+slowdown = "observed"
+stop_above_wind_ms = 22
+forbidden_conditions = ["ice"]
+
 [costs]
 damage_functions = "damage_functions.csv"
 labour_per_hour = 600
@@ -46,6 +63,8 @@ _FEEDERS = {
     "B": ("industrial", "commercial", "residential", "residential"),
 }
 _FORECAST_DAYS = 4
+# By folder: the wind that a front adds, and the chance of the freezing rain behind it.
+_WEATHER = {"forecasts": (20, 0.7), "forecasts-northfield": (10, 0), "forecasts-prairie": (3, 0)}
 
 
 def write_outlook(folder: Path) -> None:
@@ -62,7 +81,8 @@ def write_outlook(folder: Path) -> None:
         for point in zip((1, 60, 240, 480), map(float, each), strict=True)
     ]
     pl.DataFrame(costs, ["sector", "minutes", "cost_per_kw"], orient="row").write_csv(studies / "damage_functions.csv")
-    _write_forecast(folder / "forecasts")
+    for name, (front_ms, ice_chance) in _WEATHER.items():
+        _write_forecast(folder / name, front_ms, ice_chance)
 
 
 def _write_network(folder: Path) -> None:
@@ -87,17 +107,17 @@ def _write_network(folder: Path) -> None:
         (folder / f"{name}.csv").write_text("\n".join(lines) + "\n", encoding="utf-8")
 
 
-def _write_forecast(folder: Path) -> None:
+def _write_forecast(folder: Path, front_ms: float, ice_chance: float) -> None:
     """From today, so that it is not stale."""
     midnight = datetime.combine(datetime.now(ZoneInfo(TIMEZONE)).date(), time())
     hour = np.arange(24 * _FORECAST_DAYS)
-    front, showers = (np.exp(-(((hour - peak) / width) ** 2)) for peak, width in ((39, 5), (64, 4)))
+    front, showers = (np.exp(-(((hour - peak) / width) ** 2)) for peak, width in ((44, 6), (64, 4)))
     folder.mkdir(exist_ok=True)
     pl.DataFrame(
         {
             "time": [f"{midnight + timedelta(hours=each):%Y-%m-%d %H:%M}" for each in hour.tolist()],
-            "wind_speed_ms": (4.5 + np.sin(hour / 4) + 11 * front).round(1),
-            "weather": np.where(showers > 0.5, "Freezing rain", "Cloudy"),
-            "precipitation_probability": (0.7 * showers).round(1),
+            "wind_speed_ms": (4.5 + np.sin(hour / 4) + front_ms * front).round(1),
+            "weather": np.where((showers > 0.5) & (ice_chance > 0), "Freezing rain", "Cloudy"),
+            "precipitation_probability": (ice_chance * showers).round(1),
         }
     ).write_csv(folder / "simulated.csv")

@@ -18,6 +18,7 @@ SUSTAINED_HOURS = 5 / 60
 # Chance of a change of state from one hour to the next. Leaving normal weather also follows the season.
 HOURLY_CHANGE = np.array([[0, 1 / 170, 1 / 14000], [1 / 7, 0, 1 / 170], [1 / 40, 1 / 7, 0]])
 RATE_RATIOS = np.array([1.0, 6.0, 100.0])
+STORM_RANGE = 50.0  # the outage rate of the strongest extreme storm, over that of the weakest
 REPAIR_MEDIAN_HOURS = np.array([1.3, 2.0, 4.5])  # lognormal, by the state in which the outage began
 REPAIR_SIGMA = np.array([0.8, 0.85, 0.9])
 UNDERGROUND_SHARE = np.array([0.12, 0.04, 0.01])  # of a state's feeder failures

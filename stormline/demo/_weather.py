@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy.signal import lfilter
 from scipy.special import ndtr
 
-from stormline.demo._truth import HOURLY_CHANGE, storminess, winter
+from stormline.demo._truth import HOURLY_CHANGE, STORM_RANGE, storminess, winter
 
 NORMAL, WIND, LIGHTNING, SNOW, ICE = range(5)
 
@@ -19,6 +19,13 @@ class SimulatedWeather:
     state: NDArray[np.int64]
     condition: NDArray[np.int64]
     severity: NDArray[np.float64]  # uniform on 0 to 1 in every state; raises both the wind and the outage rate
+    strength: NDArray[np.float64]  # of the whole extreme storm, from 0 to 1; 0 outside one
+
+    @property
+    def storm_factors(self) -> NDArray[np.float64]:
+        """On each hour's outage rate. Their mean over the extreme hours is 1, so that state keeps its true rate."""
+        factors, is_extreme = STORM_RANGE**self.strength, self.state == 2
+        return np.asarray(np.where(is_extreme, factors / (factors[is_extreme].mean() if is_extreme.any() else 1), 1))
 
 
 def simulate_weather(hours: NDArray[np.datetime64], random: np.random.Generator) -> SimulatedWeather:
@@ -31,7 +38,9 @@ def simulate_weather(hours: NDArray[np.datetime64], random: np.random.Generator)
         [NORMAL, WIND, LIGHTNING, WIND, SNOW],
         ICE,
     )
-    return SimulatedWeather(state, condition, ndtr(_drifting(len(hours), 0.93, random)))
+    return SimulatedWeather(
+        state, condition, ndtr(_drifting(len(hours), 0.93, random)), np.where(state == 2, draw**2, 0)
+    )
 
 
 def _simulate_states(season: NDArray[np.float64], random: np.random.Generator) -> NDArray[np.int64]:
@@ -100,7 +109,7 @@ def _observations(
     # Each range lies inside its state's wind limits, so the states can be read back exactly.
     wind_kmh = np.select(
         [weather.state == 2, condition == WIND],
-        [66 + 32 * severity**2, 41 + 22 * severity**2],
+        [66 + 10 * severity**2 + 45 * weather.strength, 41 + 22 * severity**2],
         np.minimum(15 * np.sqrt(-np.log1p(-0.998 * severity)), 38),
     )
     hour_of_day = np.arange(size) % 24

@@ -1,31 +1,105 @@
-"""The one-page briefing for a weather forecast."""
+"""The briefing for a weather forecast: what to expect and what to do, and then each region hour by hour."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
+from typing import Any
 
 import polars as pl
-from matplotlib.axes import Axes
 
 from stormline import __version__
+from stormline.reports import _briefing_charts as charts
 from stormline.reports._blocks import Block, Chart, Column, Section, Table, Text, filled, note
-from stormline.reports._numbers import MISSING, tenths, whole
+from stormline.reports._numbers import MISSING, listed, tenths, whole
 from stormline.reports._page import render_page
-from stormline.reports._svg import BLUE, GREY, INK, ORANGE
 
 _MOST_DAYS = 10
 
 
 @dataclass(frozen=True)
 class Briefing:
-    title: str
+    """Of one region. Its instants are in the utility's zone."""
+
+    region: str
     source: str  # the file, in a sentence
-    days: pl.DataFrame  # like the table forecasts
+    days: pl.DataFrame  # like the tables forecasts and forecast_details together
+    hours: pl.DataFrame  # observed_at, expected_outages, storm_chance, stop_chance, wind_speed_ms
     usual_outages: float  # on the region's mean day
     notes: list[str]
     warnings: list[str]
+    crew_choices: pl.DataFrame | None = None
+    customers_out: pl.DataFrame | None = None
+
+    @property
+    def place(self) -> str:
+        return "The whole system" if self.region == "all" else self.region
+
+    @property
+    def worst_day(self) -> dict[str, Any]:
+        return self.days.sort("expected_outages", nulls_last=True, descending=True).row(0, named=True)
 
 
-def render_briefing(briefing: Briefing) -> str:
+def render_briefing(title: str, regions: Sequence[Briefing], left_out: Sequence[str] = ()) -> str:
+    """``left_out`` names the regions that have no forecast."""
+    regions = sorted(regions, key=lambda each: -(each.worst_day["expected_outages"] or 0))
+    lead: list[Block] = [Text(text, "warning") for text in dict.fromkeys(w for each in regions for w in each.warnings)]
+    lead += [Text("What to expect", "heading"), *(Text(_expectation(each)) for each in regions)]
+    lead.append(note("Brackets hold the outcome 9 times in 10, if the weather comes as forecast."))
+    if left_out:
+        lead.append(note(f"Not covered, for want of a weather forecast or a station: {listed(left_out)}."))
+    lead += [Text("What to do", "heading"), *(Text(text) for each in regions for text in _actions(each))]
+    sections = [Section(f"region-{number}", each.place, _details(each)) for number, each in enumerate(regions, 1)]
+    byline = f"Written {datetime.now(UTC):%Y-%m-%d %H:%M} UTC by Stormline {__version__}. Times are local."
+    return render_page(title, byline, [Section("outlook", "Outlook", lead), *sections])
+
+
+def _expectation(briefing: Briefing) -> str:
+    worst = briefing.worst_day
+    if worst["expected_outages"] is None:
+        return f"{briefing.place}: the record cannot tell what this weather will bring."
+    text = (
+        f"{briefing.place}: {_storm(briefing)}. "
+        f"The worst day is {_day(worst['local_date'])}, with about {_about(worst['expected_outages'])} forced outages"
+        f"{_between(worst['range_low'], worst['range_high'])}; the mean day has {_about(briefing.usual_outages)}."
+    )
+    if worst["expected_customers"] is not None:
+        text += f" Expect {_about(worst['expected_customers'])} customers interrupted"
+        text += f"{_between(worst['customers_low'], worst['customers_high'])}."
+    if worst["major_event_chance"] is not None:
+        text += f" The chance of a Major Event Day is {_chance(worst['major_event_chance'])}."
+    return text
+
+
+def _storm(briefing: Briefing) -> str:
+    storms = briefing.days.drop_nulls("storm_hours").sort("storm_outages", nulls_last=True, descending=True)
+    if storms.is_empty():
+        return "no storm is forecast"
+    storm = storms.row(0, named=True)
+    start, end = storm["storm_starts_at"], storm["storm_ends_at"]
+    chance = (
+        briefing.hours.filter(pl.col("observed_at").is_between(start, end, "left"))
+        .select(pl.max("storm_chance"))
+        .item()
+    )
+    likely = "bad weather" if chance > 0.999 else f"a {_chance(chance)} chance of bad weather"
+    others = f", the worst of {storms.height} spells" * (storms.height > 1)
+    return f"{likely} ({storm['conditions']}) from {start:%A %H:%M} to {end:%A %H:%M}{others}"
+
+
+def _actions(briefing: Briefing) -> list[str]:
+    storms = briefing.days.drop_nulls("storm_hours")
+    if storms.is_empty():
+        return [f"{briefing.place}: work as usual."]
+    found = []
+    for storm in storms.iter_rows(named=True):
+        if advice := " ".join(filter(None, [storm["crew_advice"], storm["plan"]])):
+            start = storm["storm_starts_at"]
+            found.append(f"{briefing.place}, from {_day(start.date())} at {start:%H:%M}: {advice}")
+    first = storms["storm_starts_at"][0]
+    return found or [f"{briefing.place}: be ready by {first:%A %H:%M}. A plan needs crews or a study in the settings."]
+
+
+def _details(briefing: Briefing) -> list[Block]:
     days = briefing.days.head(_MOST_DAYS).with_columns(
         day=pl.format(
             "{}{}",
@@ -33,72 +107,85 @@ def render_briefing(briefing: Briefing) -> str:
             pl.when("is_whole_day").then(pl.lit("")).otherwise(pl.format(" ({} h)", "hours")),
         )
     )
+    blocks: list[Block] = []
+    hours = briefing.hours.filter(pl.col("observed_at").dt.date() <= days["local_date"][-1])
+    if hours["expected_outages"].count():
+        caption = "Forced outages expected to begin in each hour. A day's total is tested; its split by hour is not."
+        blocks.append(Chart(caption, charts.outages_by_hour, {"hours": hours}, is_wide=True))
     columns = [
         Column("day", "Day"),
         Column("conditions", "Weather"),
-        Column("bad_weather_hours", "Bad hours", tenths),
         Column("wind_max_ms", "Wind (m/s)", tenths),
         Column("expected_outages", "Outages", _count, ("range_low", "range_high")),
-        Column("total_cost", "Plan's cost", whole),
-        Column("saving_over_during", "Saves over repairing all", whole),
-        Column("saving_over_deferred", "Saves over deferring all", whole),
+        Column("expected_customers", "Customers interrupted", _about, ("customers_low", "customers_high")),
+        Column("expected_saidi_minutes", "SAIDI added (min)", _minutes, ("saidi_low_minutes", "saidi_high_minutes")),
+        Column("major_event_chance", "Major Event Day", _chance),
     ]
-    blocks: list[Block] = [Text(text, "warning") for text in briefing.warnings]
-    if days["expected_outages"].count():
-        worst = days.sort("expected_outages", nulls_last=True, descending=True).row(0, named=True)
-        frame = days.select("local_date", "conditions", "is_whole_day", "expected_outages", "range_low", "range_high")
-        caption = "Expected forced outages, with the 90 % range." + " * marks a part day." * (
-            not days["is_whole_day"].all()
-        )
-        blocks += [
-            Text(
-                f"The worst day is {_day(worst['local_date'])}, with about {_count(worst['expected_outages'])} forced "
-                f"outages. The mean day has {_count(briefing.usual_outages)}.",
-                "heading",
-            ),
-            Chart(caption, _outages_by_day, {"days": frame.with_columns(usual=briefing.usual_outages)}, is_wide=True),
+    blocks.append(Table("", "By day, with 90 % ranges", days, filled(days, columns)))
+    if (planned := days.drop_nulls("storm_cost")).height:
+        columns = [
+            Column("day", "Storm from"),
+            Column("storm_hours", "Hours"),
+            Column("stopped_hours", "Hours stopped", _count),
+            Column("storm_cost", "The plan", whole),
+            Column("storm_cost_all_during", "Repairing all at once", whole),
+            Column("storm_cost_all_deferred", "Deferring all", whole),
         ]
-    blocks.append(Table("", "By day", days, filled(days, columns)))
-    blocks += [Text(f"{_day(day)}: {plan}") for day, plan in days.select("local_date", "plan").drop_nulls().rows()]
+        blocks.append(Table("", "Expected cost of each storm on the study's network", planned, columns))
+    if briefing.crew_choices is not None and briefing.customers_out is not None:
+        choices = briefing.crew_choices.with_columns(
+            label=pl.concat_str(
+                "crews",
+                pl.when("is_given").then(pl.lit("(yours)")),
+                pl.when("is_cheapest").then(pl.lit("(cheapest)")),
+                separator=" ",
+                ignore_nulls=True,
+            )
+        )
+        columns = [
+            Column("label", "Crews"),
+            Column("peak_customers_out", "Most customers out", _about),
+            Column("customer_hours", "Customer-hours", _about),
+            Column("crew_cost", "Crews' cost", whole),
+            Column("total_cost", "With customers' cost", whole),
+        ]
+        frames = {"customers_out": briefing.customers_out.join(choices, "crews", maintain_order="left")}
+        blocks += [
+            Chart("Customers out in the worst storm, on your assumptions.", charts.customers_out, frames, is_wide=True),
+            Table("", "By number of crews", choices, columns),
+        ]
     later = [f"The first {_MOST_DAYS} of {briefing.days.height} days are shown."] * (briefing.days.height > _MOST_DAYS)
-    blocks.append(note(" ".join([*later, *briefing.notes])))
-    byline = f"{briefing.source} Written {datetime.now(UTC):%Y-%m-%d %H:%M} UTC by Stormline {__version__}."
-    return render_page(briefing.title, byline, [Section("outlook", "Outlook", blocks)])
+    return [*blocks, note(" ".join([*later, *briefing.notes, briefing.source]))]
 
 
-def _count(outages: float | None) -> str:
+def _count(value: float | None) -> str:
+    return MISSING if value is None else whole(value) if value >= 10 or value == int(value) else tenths(value)
+
+
+def _about(value: float | None) -> str:
+    """To two digits, which is all that a forecast has."""
+    return MISSING if value is None else _count(float(f"{value:.2g}"))
+
+
+def _minutes(value: float | None) -> str:
+    return MISSING if value is None else _about(value) if value >= 0.1 else f"{value:.2f}"
+
+
+def _between(low: float | None, high: float | None) -> str:
+    return "" if low is None else f" ({_about(low)} to {_about(high)})"
+
+
+def _chance(share: float | None) -> str:
+    if share is None:
+        return MISSING
     return (
-        MISSING if outages is None else whole(outages) if outages >= 10 or outages == int(outages) else tenths(outages)
+        "under 1 %"
+        if share < 0.01
+        else "over 99 %"
+        if share > 0.99
+        else f"{share:.0%}".replace("%", "\N{NO-BREAK SPACE}%")
     )
 
 
 def _day(day: date) -> str:
     return f"{day:%A} {day.day} {day:%B}"
-
-
-def _outages_by_day(axes: Axes, days: pl.DataFrame) -> None:
-    days = days.with_row_index("place")
-    is_normal = pl.col("conditions") == "normal"
-    for part, colour, label in (
-        (days.filter(is_normal), BLUE, "Normal"),
-        (days.filter(~is_normal), ORANGE, "Bad weather"),
-    ):
-        if part.height:
-            axes.bar(part["place"], part["expected_outages"].to_numpy(), 0.6, color=colour, label=label)
-    ranged = days.drop_nulls("range_low")
-    axes.vlines(
-        ranged["place"].to_numpy(),
-        ranged["range_low"].to_numpy(),
-        ranged["range_high"].to_numpy(),
-        color=INK,
-        linewidth=1.3,
-    )
-    axes.axhline(days["usual"][0], color=GREY, linestyle="--", linewidth=1, label="Mean day")
-    names = [f"{day.day}{'*' * (not is_whole)}" for day, is_whole in days.select("local_date", "is_whole_day").rows()]
-    axes.set_xticks(days["place"].to_numpy(), names)
-    margin = max(0.6, (5 - days.height) / 2)
-    axes.set(
-        xlabel=f"Day, from {days['local_date'][0]:%B %Y}",
-        ylabel="Forced outages",
-        xlim=(-margin, days.height - 1 + margin),
-    )

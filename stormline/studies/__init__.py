@@ -6,10 +6,11 @@ from stormline._door import load_on_use
 
 if TYPE_CHECKING:
     from stormline.studies._file import StudyFile, prefixed, read_study
-    from stormline.studies._fopra import FopraStudy, plan_repairs
+    from stormline.studies._fopra import FopraStudy
     from stormline.studies._reference import reference_studies
     from stormline.studies._results import Figure, Row, StudyResult
     from stormline.studies._runner import read_parameter_file, run_study
+    from stormline.studies._storm_plan import Planner
     from stormline.studies._study import StudyInputs
 else:
     __getattr__ = load_on_use(__name__)

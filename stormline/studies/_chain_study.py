@@ -1,24 +1,28 @@
 """What the studies under a weather chain share: their components, what-ifs, costs and tables of indices."""
 
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass
-from typing import ClassVar
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, dataclass, replace
+from typing import Any, ClassVar
 
 import numpy as np
 from pydantic import Field
 
 from stormline._errors import StormlineError
 from stormline._text import counted
-from stormline.models.core import Component, WeatherChain, by_state, unknown_name
+from stormline.models.core import ChainName, Component, LevelChain, WeatherChain, by_state, unknown_name
 from stormline.models.networks import DamageFunction, LoadPoints, Network
 from stormline.readers.networks import read_damage_functions
 from stormline.studies._classes import ClassFigures
+from stormline.studies._levels import check_remarks
 from stormline.studies._results import Row, rows_of
 from stormline.studies._study import Positive, StudyInputs, StudySettings
 from stormline.studies._system import System, SystemStudy
 from stormline.studies._weather import ChainSettings, over_substates
 
 ADDITIVE_INDICES = ("saifi", "saidi_hours", "ens_kwh", "ecost")
+# Settings that are about weather states by their nature, and those that are so when they are given by state.
+_OF_STATES = ("bad_share", "replay", "starting_weather")
+_BY_STATE = ("failure_shares", "repair_hours", "repair_time", "storms", "switching_hours")
 
 
 class WhatIf(StudySettings):
@@ -43,13 +47,20 @@ class ChainSystem:
     components: list[Component]  # one for each member of the system
     repair_factors: tuple[float, ...]
     notes: list[str]
+    warnings: list[str]
+
+    @property
+    def is_on_levels(self) -> bool:
+        return isinstance(self.weather, LevelChain)
+
+    def repair_goes_on(self, asked: bool | None) -> bool:
+        return self.is_on_levels or bool(asked)
 
     @property
     def summary(self) -> str:
         count, states = len({each.name for each in self.components}), len(self.weather.states)
-        return (
-            f"{counted(count, 'component')} under {'constant weather' if states == 1 else f'{states} weather states'}"
-        )
+        weather = "constant weather" if states == 1 else f"{states} weather states"
+        return f"{counted(count, 'component')} under {counted(states, 'storm level') if self.is_on_levels else weather}"
 
 
 class ChainStudy(SystemStudy):
@@ -61,10 +72,38 @@ class ChainStudy(SystemStudy):
         "error_factor",
     )
 
+    prefers_levels: ClassVar = True
+
+    chain: ChainName | None = None
     weather: ChainSettings = ChainSettings()
     what_if: WhatIf = WhatIf()
 
-    def build(self, inputs: StudyInputs) -> ChainSystem:
+    def chain_name(self, inputs: StudyInputs) -> ChainName:
+        """The one asked for; else storm levels, where the set has them and the study names no weather state."""
+        fitted, stops = inputs.parameter_set, getattr(self, "repair_in_bad_weather", None) is False
+        if fitted is None or fitted.storm_levels is None:
+            if self.chain == "storm_levels":
+                raise StormlineError(
+                    'chain = "storm_levels" needs a parameter set that has them: parameters = "latest", fitted to '
+                    "200 outages or more."
+                )
+            return "weather"
+        levels = {level.name for level in fitted.storm_levels.levels}
+        named = set(_weather_named(self.model_dump(exclude_defaults=True))) | set(
+            ["repair_in_bad_weather = false"] * stops
+        )
+        if self.sweep:  # every point is on the same chain
+            *parents, last = self.sweep.parameter.split(".")
+            if last in (*_OF_STATES, "repair_in_bad_weather") or (parents and parents[-1] in _BY_STATE):
+                named.add(last)
+        if (others := sorted(named - levels)) and self.chain == "storm_levels":
+            raise StormlineError(f'Storm levels have no weather states. Remove {others[0]}, or set chain = "weather".')
+        if self.chain or others:
+            return self.chain or "weather"
+        return "storm_levels" if named or self.prefers_levels or not fitted.states else "weather"
+
+    def build(self, inputs: StudyInputs, chain_name: ChainName | None = None) -> ChainSystem:
+        inputs = replace(inputs, chain=chain_name or self.chain_name(inputs))
         chain = self.weather.chain(inputs)
         system = self.system(chain.states, inputs)
         factors = self._repair_factors(chain)
@@ -75,18 +114,33 @@ class ChainStudy(SystemStudy):
                 unit_rates[figures] = chain.failure_rates(1.0, figures.failure_shares)
             repair_hours = tuple(each * factor for each, factor in zip(hours, factors, strict=True))
             components.append(Component(name, tuple(rate * each for each in unit_rates[figures]), repair_hours))
-        notes = list(system.notes)
+        notes, warnings = check_remarks(inputs.parameter_set, inputs.chain) if inputs.parameter_set else ([], [])
+        notes = system.notes + notes
         if changes := self.what_if.model_dump(exclude_defaults=True):
             listing = "; ".join(f"{name} × {_factors(value)}" for name, value in changes.items())
             notes.append(f"What if: {listing}. Each weather state keeps its failure rates.")
         stormier = chain.with_storms(over_substates(self.what_if.storms, chain.states))
-        return ChainSystem(system, stormier, chain, components, factors, notes)
+        return ChainSystem(system, stormier, chain, components, factors, notes, warnings)
 
     def _repair_factors(self, chain: WeatherChain) -> tuple[float, ...]:
         given = self.what_if.repair_time
         if isinstance(given, dict):
             given = dict.fromkeys(chain.states, 1.0) | over_substates(given, chain.states)
         return by_state(given, chain.states, "what_if.repair_time")
+
+
+def _weather_named(settings: Any) -> Iterator[str]:
+    if isinstance(settings, dict):
+        for name, value in settings.items():
+            if name in _OF_STATES and isinstance(value, str | float):
+                yield str(value) if name == "starting_weather" else name
+            elif name in _BY_STATE and isinstance(value, dict):
+                yield from value
+            else:
+                yield from _weather_named(value)
+    elif isinstance(settings, tuple | list):
+        for each in settings:
+            yield from _weather_named(each)
 
 
 def _factors(value: float | dict[str, float]) -> str:
@@ -128,9 +182,15 @@ def has_devices(network: Network) -> bool:
 
 
 def repair_note(built: ChainSystem, repair_in_bad_weather: bool) -> list[str]:
+    if built.is_on_levels:
+        return ["Repairs go on in every storm level at its own speed, as the logged durations include any waiting."]
     if len(built.weather.states) == 1 or repair_in_bad_weather:
         return []
-    return ["Repairs stop in bad weather, and otherwise take their normal-weather time."]
+    is_logged = any(
+        each.figures.fitted_repairs and not each.figures.settings.repair_hours for each in built.system.members
+    )
+    twice = " Logged durations already include some waiting, so that is counted twice." * is_logged
+    return [f"Repairs stop in bad weather, and otherwise take their normal-weather time.{twice}"]
 
 
 def index_row(points: LoadPoints, loads: list[int] | None = None) -> Row:

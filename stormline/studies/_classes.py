@@ -20,6 +20,7 @@ from stormline.models.core import (
     unknown_name,
 )
 from stormline.readers.tables import key
+from stormline.studies._levels import level_repair_hours, level_shares
 from stormline.studies._study import Amount, Positive, StudyInputs, StudySettings
 from stormline.studies._weather import over_substates
 
@@ -119,20 +120,25 @@ def class_figures(name: str, settings: ClassSettings, weathers: Sequence[str], i
             "weather shares": shares is None and settings.weather_dependent,
             "repair times": hours is None,
         }
+        storms = fitted.storm_levels if inputs.chain == "storm_levels" else None
         effects = {each.name: each for each in (*fitted.conditions, *fitted.states)}
         own_repair = asset.repair if asset else None
         for weather in weathers:
             by_class = asset.repair_by_weather.get(weather, own_repair) if asset else None
-            repairs[weather] = by_class or effects[weather].repair or fitted.repair
+            repairs[weather] = by_class or (None if storms else effects[weather].repair) or fitted.repair
         if asset and is_fitted["failure rate"]:
             per_year = inputs.value(asset.failures_per_year)
             per_km = inputs.value(asset.failures_per_km_year) if asset.failures_per_km_year else None
         has_own = asset is not None and all(weather in asset.failure_shares for weather in weathers[1:])
-        if is_fitted["weather shares"]:
+        if is_fitted["weather shares"] and storms:
+            shares, has_own = level_shares(storms, asset, inputs), bool(asset and asset.failure_shares)
+        elif is_fitted["weather shares"]:
             estimates = asset.failure_shares if asset and has_own else {w: effects[w].failure_share for w in weathers}
             shares = {weather: inputs.value(estimates[weather]) for weather in weathers[1:]}
         if is_fitted["repair times"]:
             hours = {weather: inputs.value(repair.mean_hours) for weather, repair in repairs.items()}
+            if storms:
+                hours = level_repair_hours(storms, asset, inputs)
             mean_hours = inputs.value((own_repair or fitted.repair).mean_hours)
         is_own = {"failure rate": True, "weather shares": has_own, "repair times": own_repair is not None}
         note = _origin_note(name, is_fitted, is_own, fitted, asset)

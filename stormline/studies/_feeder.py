@@ -1,5 +1,7 @@
 """The study of radial feeders."""
 
+from typing import ClassVar
+
 import numpy as np
 
 from stormline.models.networks import RadialResult, analyse_radial, bunched_failures
@@ -22,6 +24,8 @@ _MOST_HOURS_A_YEAR = 438  # 5 % of the time
 
 
 class FeederStudy(ChainStudy):
+    prefers_levels: ClassVar = False  # it takes faults one at a time, so their bunching changes no index
+
     switching_hours: Amount | dict[str, Amount]
     neighbours: tuple[tuple[str, ...], ...] | None = None
     costs: DamageSettings | None = None
@@ -36,7 +40,9 @@ class FeederStudy(ChainStudy):
             switching_hours=switching_times(self.switching_hours, weather),
             damage=self.costs.damage(inputs) if self.costs else None,
         )
-        bunched = bunched_failures(network, built.components, weather, groups=self.neighbours)
+        bunched = bunched_failures(
+            network, built.components, weather, groups=self.neighbours, repair_in_bad_weather=built.is_on_levels
+        )
         parts = result.by_weather if len(weather.states) > 1 else {}
         tables = {
             "by_weather": [
@@ -60,7 +66,8 @@ class FeederStudy(ChainStudy):
         }
         notes = built.notes + radial_notes(network)
         if bunched:
-            notes.append("Bunched failures suppose no repair in bad weather, and are not part of the other indices.")
+            stopped = "" if built.is_on_levels else "suppose no repair in bad weather, and "
+            notes.append(f"Bunched failures {stopped}are not part of the other indices.")
         warnings = []
         if (worst := result.load_points.unavailability_hours_per_year.max()) > _MOST_HOURS_A_YEAR:
             warnings.append(

@@ -18,7 +18,7 @@ from stormline.models.fopra import (
     optimal_plan,
 )
 from stormline.studies._chain_study import DamageSettings
-from stormline.studies._pram import PramStudy, RepairSettings
+from stormline.studies._pram import Outlook, PramStudy, RepairSettings
 from stormline.studies._results import Row, StudyResult, attributes
 from stormline.studies._study import Amount, Names, Positive, StudyInputs, StudySettings
 from stormline.studies._system import System, required_network
@@ -57,6 +57,9 @@ class RuleSettings(RepairSettings):
     must_defer: Names = ()
     max_crew_hours: Amount | None = None
 
+    def repair_rules(self) -> RepairRules:
+        return RepairRules(self.must_repair, self.must_defer, self.max_crew_hours)
+
 
 class GeneticSettings(StudySettings):
     seed: int = Field(default=0, ge=0)
@@ -78,14 +81,16 @@ class FopraStudy(PramStudy):
     def evaluate(self, inputs: StudyInputs) -> StudyResult:
         return self.plan(inputs, self.written_forecast())
 
-    def plan(self, inputs: StudyInputs, forecast: Forecast) -> StudyResult:
-        outlook = self.outlook(inputs, forecast)
+    def problem(self, outlook: Outlook, inputs: StudyInputs) -> RepairProblem:
         network = required_network(outlook.system, self.kind)
         if not network.load_kw.any():
             raise StormlineError("The loads have no average_load_kw, so interruptions would cost nothing. Add it.")
         costs = self.costs.repair_costs(outlook.system, inputs)
-        problem = RepairProblem(network, outlook.prediction, costs, self.switching_hours)
-        rules = RepairRules(self.repair.must_repair, self.repair.must_defer, self.repair.max_crew_hours)
+        return RepairProblem(network, outlook.prediction, costs, self.switching_hours)
+
+    def plan(self, inputs: StudyInputs, forecast: Forecast) -> StudyResult:
+        outlook = self.outlook(inputs, forecast)
+        problem, rules = self.problem(outlook, inputs), self.repair.repair_rules()
         result = self.describe(outlook)
         plans = {
             "during": problem.evaluate(problem.blanket(True)),
@@ -134,6 +139,12 @@ def plan_repairs(
 
     Pass the same ``inputs`` (which hold the study's folder) for each day, so that the network is read once.
     """
+    result = under_fitted_weather(study, parameter_set).plan(replace(inputs, parameter_set=parameter_set), forecast)
+    result.credit(parameter_set)
+    return result
+
+
+def under_fitted_weather(study: FopraStudy, parameter_set: ParameterSet) -> FopraStudy:
     if study.parameters is None:  # what it says by condition is about conditions of its own
         classes = {
             name: each.model_copy(
@@ -148,9 +159,7 @@ def plan_repairs(
         }
         months = () if parameter_set.monthly_failure_shares else study.weather.monthly_failure_shares
         study = study.model_copy(update={"classes": classes, "weather": HistorySettings(monthly_failure_shares=months)})
-    result = study.plan(replace(inputs, parameter_set=parameter_set), forecast)
-    result.credit(parameter_set)
-    return result
+    return study
 
 
 def _plan_row(name: str, plan: RepairPlan) -> Row:

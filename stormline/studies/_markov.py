@@ -10,6 +10,7 @@ from stormline.models.networks import (
     CutSetResult,
     DependentOutage,
     MarkovResult,
+    TooManyStatesError,
     analyse_meshed,
     check_size,
     minimal_cut_sets,
@@ -56,19 +57,30 @@ class DependentSettings(StudySettings):
 class MarkovStudy(ChainStudy):
     cut_sets: tuple[tuple[str, ...], ...] = ()
     load: str | None = None
-    repair_in_bad_weather: bool = False
+    repair_in_bad_weather: bool | None = None
     dependent_outages: tuple[DependentSettings, ...] = ()
     at_hours: tuple[Amount, ...] = ()
     starting_weather: str | None = None
 
     def evaluate(self, inputs: StudyInputs) -> StudyResult:
-        built = self.build(inputs)
+        try:
+            return self._solve(self.build(inputs))
+        except TooManyStatesError:
+            fitted = inputs.parameter_set
+            if self.chain or not (fitted and fitted.states) or self.chain_name(inputs) == "weather":
+                raise
+        result = self._solve(self.build(inputs, "weather"))
+        result.notes.append("The storm levels would make too many states, so this is on the weather chain.")
+        return result
+
+    def _solve(self, built: ChainSystem) -> StudyResult:
+        goes_on = built.repair_goes_on(self.repair_in_bad_weather)
         cut_sets, notes = self._cut_sets(built)
         result = solve_markov(
             built.components,
             built.weather,
             cut_sets=cut_sets,
-            repair_in_bad_weather=self.repair_in_bad_weather,
+            repair_in_bad_weather=goes_on,
             dependent_outages=[each.outage(built) for each in self.dependent_outages],
             at_hours=self.at_hours,
             starting_weather=self.starting_weather,
@@ -79,8 +91,8 @@ class MarkovStudy(ChainStudy):
             "weather": rows_of(weather=built.weather.states, time_share=built.weather.time_shares),
             "time_specific": [{"name": f"{each.hours:g} h", **asdict(each)} for each in result.time_specific],
         }
-        notes = built.notes + notes + repair_note(built, self.repair_in_bad_weather)
-        return StudyResult(f"Exact Markov model of {built.summary}.", system, tables, notes)
+        notes = built.notes + notes + repair_note(built, goes_on)
+        return StudyResult(f"Exact Markov model of {built.summary}.", system, tables, notes, built.warnings)
 
     def _cut_sets(self, built: ChainSystem) -> tuple[list[tuple[str, ...]], list[str]]:
         network = built.system.network
@@ -102,29 +114,27 @@ class MarkovStudy(ChainStudy):
 class MeshedStudy(ChainStudy):
     cut_sets: tuple[tuple[str, ...], ...] = ()
     max_order: int = Field(default=3, ge=1)
-    repair_in_bad_weather: bool = False
+    repair_in_bad_weather: bool | None = None
     costs: DamageSettings | None = None
 
     def evaluate(self, inputs: StudyInputs) -> StudyResult:
         built = self.build(inputs)
-        network = built.system.network
+        network, goes_on = built.system.network, built.repair_goes_on(self.repair_in_bad_weather)
         description = f"Markov cut set method for {built.summary}."
-        notes = built.notes + repair_note(built, self.repair_in_bad_weather)
+        notes = built.notes + repair_note(built, goes_on)
         if network is None or self.cut_sets:
             notes += check_cut_sets(self.cut_sets, built)
             if self.costs:
                 raise StormlineError("[costs] needs the loads of a network. Remove it, or give a network.")
-            bounds = solve_cut_sets(
-                self.cut_sets, built.components, built.weather, repair_in_bad_weather=self.repair_in_bad_weather
-            )
+            bounds = solve_cut_sets(self.cut_sets, built.components, built.weather, repair_in_bad_weather=goes_on)
             system = attributes(bounds, *_RESULTS) | _bounds(bounds)
-            return StudyResult(description, system, {"cut_sets": _cut_set_rows("", bounds)}, notes)
+            return StudyResult(description, system, {"cut_sets": _cut_set_rows("", bounds)}, notes, built.warnings)
         result = analyse_meshed(
             network,
             built.components,
             built.weather,
             max_order=self.max_order,
-            repair_in_bad_weather=self.repair_in_bad_weather,
+            repair_in_bad_weather=goes_on,
             damage=self.costs.damage(inputs) if self.costs else None,
         )
         loads = zip(load_point_rows(result.load_points), result.by_load.values(), strict=True)
@@ -133,7 +143,7 @@ class MeshedStudy(ChainStudy):
             "cut_sets": [row for load, each in result.by_load.items() for row in _cut_set_rows(f"{load}: ", each)],
         }
         notes += [*meshed_notes(network), f"Cut sets of more than {self.max_order} components are left out."]
-        warnings = []
+        warnings = list(built.warnings)
         if uncut := [
             load.name
             for load in network.loads

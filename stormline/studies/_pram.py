@@ -23,7 +23,7 @@ from stormline.models.fopra import (
 from stormline.models.networks import Network, find_zones, radial_load_points
 from stormline.studies._chain_study import radial_notes
 from stormline.studies._results import Row, StudyResult, rows_of
-from stormline.studies._study import Amount, Names, Number, StudyInputs, StudySettings
+from stormline.studies._study import Amount, Names, Number, Positive, StudyInputs, StudySettings
 from stormline.studies._system import Member, System, SystemStudy
 from stormline.studies._weather import HistorySettings
 
@@ -45,7 +45,8 @@ class ForecastSettings(StudySettings):
 
 class RepairSettings(StudySettings):
     slowdown: Slowdown = "severity"
-    forbidden_conditions: Names = ()
+    forbidden_conditions: Names = ()  # or states
+    stop_above_wind_ms: Positive | None = None
 
 
 @dataclass(frozen=True)
@@ -83,8 +84,10 @@ class PramStudy(SystemStudy):
     def outlook(self, inputs: StudyInputs, forecast: Forecast) -> Outlook:
         history = self.weather.history(inputs)
         system = self.system(list(history.time_shares), inputs)
-        # A safety rule may name a condition that this region has never had.
-        unseen = set(CONDITIONS).difference(history.time_shares) if inputs.parameter_set else set()
+        # A safety rule may name a condition that this region has never had, or a state, which these hours lack.
+        fitted = inputs.parameter_set
+        states = {*(each.name for each in fitted.states[1:]), *fitted.merged_states} if fitted else set()
+        unseen = {*CONDITIONS, *states}.difference(history.time_shares) if fitted else set()
         prediction = predict(
             [_component(member, history.time_shares) for member in system.members],
             history,
@@ -99,6 +102,10 @@ class PramStudy(SystemStudy):
             for each in (inputs.parameter_set.conditions[1:] if inputs.parameter_set else ())
             if not each.has_enough_spells and any(hour.condition == each.name for hour in forecast.hours)
         ]
+        if states.intersection(self.repair.forbidden_conditions) or self.repair.stop_above_wind_ms:
+            system.notes.append(
+                "These hours have no state or wind speed, so a ban by either counts only in `stormline forecast`."
+            )
         return Outlook(system, history, forecast, prediction, warnings)
 
     def describe(self, outlook: Outlook) -> StudyResult:

@@ -27,13 +27,14 @@ def reference_studies(fitted: ParameterSet) -> list[ReferenceStudy]:
     found = [
         study(
             "markov",
-            "Two lines in parallel, each assumed to fail once a year, under the fitted weather.",
+            "Two lines in parallel, each assumed to fail once a year, under the fitted "
+            + ("storm levels." if fitted.storm_levels else "weather."),
             cut_sets=[["L1", "L2"]],
             components={"L1": "line", "L2": "line"},
         )
     ]
-    normal, *bad = fitted.conditions
-    if bad and normal.failure_share.value > 0:  # otherwise there is no severity
+    bad = fitted.conditions[1:]
+    if bad and fitted.conditions[0].failure_share.value > 0:  # otherwise there is no severity
         condition = max(bad, key=lambda each: (each.has_enough_spells, each.failure_share.value)).name
         shares = [share.value for share in fitted.monthly_failure_shares]
         month = shares.index(max(shares)) + 1 if shares else 1

@@ -101,7 +101,8 @@ class SimulationStudy(ChainStudy):
         if inputs.parameter_set and self.draws:
             notes.append("Each draw is a simulation of its own, so the intervals include some sampling error.")
         description = f"{result.years:,} simulated years of {built.summary}, by {self.method} sampling."
-        return StudyResult(description, system | {"years": result.years}, tables, notes, self._warnings(result))
+        warnings = built.warnings + self._warnings(result)
+        return StudyResult(description, system | {"years": result.years}, tables, notes, warnings)
 
     def _simulate(
         self,
@@ -113,7 +114,7 @@ class SimulationStudy(ChainStudy):
     ) -> SimulationResult:
         network, damage = built.system.network, self.costs.damage(inputs) if self.costs else None
         is_radial = self.topology == "radial" or (self.topology is None and self.switching_hours is not None)
-        goes_on = is_radial if self.repair_in_bad_weather is None else self.repair_in_bad_weather
+        goes_on = built.repair_goes_on(is_radial if self.repair_in_bad_weather is None else self.repair_in_bad_weather)
         notes += repair_note(built, goes_on)
         if network is None or self.cut_sets:
             notes += check_cut_sets(self.cut_sets, built)
@@ -146,6 +147,7 @@ class SimulationStudy(ChainStudy):
                 repair is None
                 and self.method == "duration"
                 and figures.fitted_repairs
+                and not built.is_on_levels  # their speeds were fitted for exponential work, and give the long tail
                 and settings.repair_hours is None
             ):
                 repair = DistributionSettings(family="fitted")
@@ -188,7 +190,8 @@ class SimulationStudy(ChainStudy):
 
     def _cut_set_row(self, result: SimulationResult, built: ChainSystem) -> Row:
         rate, hours = result.system.saifi, result.system.saidi_hours or 0.0
-        plain = without_weather(built.components, built.weather, self.cut_sets, bool(self.repair_in_bad_weather))
+        goes_on = built.repair_goes_on(self.repair_in_bad_weather)
+        plain = without_weather(built.components, built.weather, self.cut_sets, goes_on)
         return {
             "failures_per_year": rate,
             "outage_hours": result.system.caidi_hours,

@@ -10,7 +10,7 @@ from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 
 from stormline._parallel import Mapper, map_on_all_cores
 from stormline.config import Settings
-from stormline.models.core import Estimate, ParameterSet
+from stormline.models.core import ChainName, Estimate, ParameterSet
 from stormline.studies._results import StudyResult
 
 Content = TypeVar("Content")
@@ -47,6 +47,7 @@ class StudyInputs:
     mapper: Mapper = map_on_all_cores
     observed_weather: Callable[[str], Sequence[str]] | None = None  # a region's state in each known hour
     warehouse_table: Callable[[str], pl.DataFrame] | None = None  # by its name
+    chain: ChainName = "weather"  # which of the parameter set's chains the study is on
     draw: int | None = None  # of the parameter set, in place of its estimates
     central: StudyResult | None = None  # during a draw, the result at the estimates
     _read: dict[object, Any] = field(default_factory=dict)

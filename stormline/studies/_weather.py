@@ -6,7 +6,7 @@ from typing import Self
 from pydantic import Field, model_validator
 
 from stormline._errors import StormlineError
-from stormline.models.core import WeatherChain
+from stormline.models.core import ParameterSet, WeatherChain
 from stormline.models.fopra import WeatherHistory
 from stormline.studies._study import Names, Number, Positive, StudyInputs, StudySettings
 
@@ -41,8 +41,9 @@ class ChainSettings(StudySettings):
         if fitted := inputs.parameter_set:
             if self.model_fields_set:
                 raise StormlineError(_NOT_BOTH.format(" and ".join(sorted(self.model_fields_set))))
-            rates = [[inputs.value(rate) for rate in row] for row in fitted.transitions_per_hour]
-            return WeatherChain([state.name for state in fitted.states], rates)
+            if inputs.chain == "weather":
+                require_weather(fitted)
+            return fitted.chain(inputs.chain, inputs.value)
         if hours := self.mean_hours:
             return WeatherChain.from_spells(
                 hours["normal"], hours["adverse"], hours.get("extreme"), self.adverse_substates
@@ -59,6 +60,8 @@ class HistorySettings(StudySettings):
 
     def history(self, inputs: StudyInputs) -> WeatherHistory:
         fitted, given = inputs.parameter_set, self.mean_hours or self.time_shares
+        if fitted:
+            require_weather(fitted)
         months: Sequence[float] = self.monthly_failure_shares
         if fitted and not months:
             months = [inputs.value(share) for share in fitted.monthly_failure_shares]
@@ -78,6 +81,14 @@ class HistorySettings(StudySettings):
             )
         ordered = {"normal": given["normal"]} | given
         return WeatherHistory.from_spells(ordered, months) if self.mean_hours else WeatherHistory(ordered, months)
+
+
+def require_weather(fitted: ParameterSet) -> None:
+    if not fitted.states:
+        raise StormlineError(
+            f'This study needs weather states, and the parameter set of "{fitted.region}" cannot give them. '
+            + " ".join(fitted.notes)
+        )
 
 
 def over_substates(values: Mapping[str, float], states: Sequence[str], *, is_split: bool = False) -> dict[str, float]:

@@ -44,7 +44,8 @@ def test_the_run_ends_in_a_parameter_set_that_fed_the_models(bchydro):
     fed = rows(
         bchydro, "SELECT kind, p.region, error FROM studies JOIN parameter_sets p USING (parameter_set_id) ORDER BY 1"
     )
-    assert fed == [("markov", "Lower Mainland", None), ("pram", "Lower Mainland", None)]
+    with_levels = [("markov", region, None) for region in ("Lower Mainland", "North VI", "South VI", "all")]
+    assert sorted(fed) == [*with_levels, ("pram", "Lower Mainland", None)]
 
 
 def test_bpa_outages_count_once_by_voltage_and_cause(bpa, real):

@@ -1,23 +1,27 @@
 """Turns one forecast file into an outlook, with what the warehouse knows of its region."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, timedelta
-from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import polars as pl
+from pydantic import ValidationError
 
 from stormline._errors import StormlineError
 from stormline._text import counted
 from stormline.config import ForecastSettings, Project
-from stormline.flows.actions._parameter_sets import load_parameter_set
+from stormline.flows.actions._parameter_sets import list_parameter_sets, load_parameter_set
 from stormline.readers.forecasts import ForecastFile
-from stormline.studies import FopraStudy, StudyFile, StudyInputs, plan_repairs, prefixed, read_study
+from stormline.studies import FopraStudy, Planner, StudyFile, StudyInputs, prefixed, read_study
 from stormline.studies.outlook import Outlook, RegionHistory, outlook_for
 from stormline.transforms.fits import OutageModel
 from stormline.transforms.weather_states import distance_km
 from stormline.warehouse import Warehouse
+
+if TYPE_CHECKING:
+    from stormline.reports import Briefing
 
 _NEAR_KM = 100
 
@@ -45,7 +49,8 @@ class Prediction:
         return f"From {self.name}: {self.file.format}{issued}. Parameter set {self.place.parameter_set_id}."
 
     def document(self) -> dict[str, Any]:
-        hours = self.outlook.hours.select(
+        crews = self.outlook.crews
+        hours = self.outlook.hours.drop_nulls("local_date").select(
             "observed_at",
             "local_date",
             "wind_speed_ms",
@@ -53,6 +58,9 @@ class Prediction:
             "weather_condition",
             "probability",
             "probability_source",
+            "expected_outages",
+            "storm_chance",
+            "stop_chance",
         )
         return {
             "source_file": self.name,
@@ -64,16 +72,43 @@ class Prediction:
             "warnings": self.outlook.warnings,
             "days": self.outlook.days.to_dicts(),
             "hours": hours.rename({"observed_at": "starts_at"}).to_dicts(),
+            "crews": crews.choices.to_dicts() if crews else [],
+            "customers_out": crews.customers_out.to_dicts() if crews else [],
         }
 
-    def briefing(self, project: Project) -> str:
-        from stormline.reports import Briefing, render_briefing
+    def briefing(self, timezone: str) -> "Briefing":
+        from stormline.reports import Briefing
 
-        region = "" if self.place.region == "all" else f" for {self.place.region}"
-        title, outlook = f"{project.settings.utility.name}: outage outlook{region}", self.outlook
-        return render_briefing(
-            Briefing(title, self.source, outlook.days, self.usual_outages, outlook.notes, outlook.warnings)
+        outlook, crews = self.outlook, self.outlook.crews
+        local = pl.selectors.datetime().dt.convert_time_zone(timezone)
+        days, hours = outlook.days.with_columns(local), outlook.hours.with_columns(local)
+        briefing = Briefing(
+            self.place.region, self.source, days, hours, self.usual_outages, outlook.notes, outlook.warnings
         )
+        if crews:
+            return replace(briefing, crew_choices=crews.choices, customers_out=crews.customers_out.with_columns(local))
+        return briefing
+
+
+def briefing_page(project: Project, predictions: Sequence[Prediction], regions: Sequence[str] = ()) -> str:
+    """One page for them all. It names those of ``regions`` that it does not cover."""
+    from stormline.reports import render_briefing
+
+    covered, utility = [each.place.region for each in predictions], project.settings.utility
+    place = f" for {covered[0]}" if len(covered) == 1 and covered != ["all"] else ""
+    left_out = [] if "all" in covered else [each for each in regions if each not in covered]
+    briefings = [each.briefing(utility.timezone) for each in predictions]
+    return render_briefing(f"{utility.name}: outage outlook{place}", briefings, left_out)
+
+
+def fitted_regions(warehouse: Warehouse) -> list[str]:
+    return sorted(set(list_parameter_sets(warehouse).filter("is_current")["region"]) - {"all"})
+
+
+def served_regions(warehouse: Warehouse) -> list[str]:
+    """Those that a forecast can be for. The whole system counts only if no region does."""
+    served = warehouse.query("forecast/stations")["region"].to_list()
+    return [each for each in served if each != "all"] or served
 
 
 def find_place(warehouse: Warehouse, file: ForecastFile, region: str | None) -> Place:
@@ -111,31 +146,43 @@ def predict(
     file: ForecastFile,
     place: Place,
     study: StudyFile | None,
-    stale: list[str],
+    settings: ForecastSettings,
 ) -> Prediction:
-    """``stale`` is from `staleness`, and heads the warnings."""
-    documents = warehouse.table("outage_models").filter(region=place.region)["document"].drop_nulls()
-    history = RegionHistory(
-        load_parameter_set(warehouse, place.parameter_set_id),
-        OutageModel.model_validate_json(documents[0]) if documents.len() else None,
-        warehouse.table("weather_rules").filter(station_id=place.station_id),
-        warehouse.table("region_days").filter(region=place.region),
-        warehouse.query("forecast/condition_hours", region=place.region),
-        project.settings.utility.timezone,
-    )
-    planner = None
-    if study and isinstance(study.study, FopraStudy):
-        planner = partial(plan_repairs, study.study, StudyInputs(study.folder), history.parameter_set)
+    history, planner = _history(warehouse, project, place), None
+    if study and isinstance(study.study, FopraStudy) and history.parameter_set.conditions:
+        with prefixed(name):
+            planner = Planner(study.study, StudyInputs(study.folder), history.parameter_set)
     with prefixed(name):
-        outlook = outlook_for(file, history, planner)
+        outlook = outlook_for(file, history, planner, settings)
     notes = [*outlook.notes, *_reading_notes(warehouse, place, outlook, study is not None)]
-    warnings = list(stale)
+    warnings = staleness(name, file, settings)
     if place.distance_km is not None and place.distance_km > _NEAR_KM:
         served = "the whole system" if place.region == "all" else place.region
         warnings.append(f"{name} is for a place {place.distance_km:,.0f} km from the station of {served}.")
     warnings += outlook.warnings
     usual_outages = history.days.select(pl.col("forced_outages").mean()).item()
     return Prediction(name, file, place, replace(outlook, notes=notes, warnings=warnings), usual_outages)
+
+
+def _history(warehouse: Warehouse, project: Project, place: Place) -> RegionHistory:
+    stored = warehouse.table("outage_models").filter(region=place.region).drop_nulls("document")
+    model, end_day = None, date.max
+    if stored.height:
+        end_day = stored["last_day"][0] + timedelta(days=1)
+        try:
+            model = OutageModel.model_validate_json(stored["document"][0])
+        except ValidationError:  # stored by an earlier release; each variant is fitted when it is needed
+            model = OutageModel(is_southern=False, variants=())
+    return RegionHistory(
+        load_parameter_set(warehouse, place.parameter_set_id),
+        model,
+        warehouse.table("weather_rules").filter(station_id=place.station_id),
+        warehouse.table("region_days").filter(region=place.region).sort("local_date"),
+        warehouse.query("statistics/impact_days", end_day=end_day).filter(region=place.region),
+        warehouse.query("forecast/condition_hours", region=place.region),
+        project.settings.utility.timezone,
+        **warehouse.query("forecast/log_end").row(0, named=True),
+    )
 
 
 def staleness(name: str, file: ForecastFile, settings: ForecastSettings) -> list[str]:
@@ -151,15 +198,17 @@ def _reading_notes(warehouse: Warehouse, place: Place, outlook: Outlook, has_stu
     days, hours = outlook.days, outlook.hours
     notes = ["A range holds 90 % of days if the weather comes as forecast. It leaves out the forecast's own error."]
     if hours["probability_source"].eq("given").any():
-        notes.append("Where the file gives a chance, the range may be wider, to span that weather coming and not.")
+        notes.append("Where the file gives a chance, the figures mix that weather coming and not coming.")
     if days["method"].str.ends_with("wind only").any():
         notes.append("Some days rest on wind and season alone, as the file or the station lacks other weather.")
     if days["range_low"].null_count() > days["expected_outages"].null_count():
         notes.append("The record has too few days for a range.")
     if not has_study:
         notes.append("There is no repair plan: it needs a FOPRA study with a network, as study under [forecast].")
-    elif days["total_cost"].count():
-        notes.append("A plan's cost and savings are for a year in which every day of the month is like that day.")
+    elif days["storm_cost"].count():
+        notes.append("A storm's cost is what its failures on the study's network are expected to cost.")
+    elif days["storm_hours"].count():
+        notes.append("There is no repair plan: it needs a history of this weather from an hourly station.")
     else:
         notes.append("A day without bad weather needs no plan: repairs go on as usual.")
     record = warehouse.query("forecast/track_record", region=place.region).row(0, named=True)

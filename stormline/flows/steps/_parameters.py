@@ -12,6 +12,7 @@ from stormline._errors import StormlineError
 from stormline._text import read_typed_text
 from stormline.flows.runner import Step, StepContext
 from stormline.flows.steps.support import (
+    OUTAGES,
     STATION_RANKS,
     WEATHER_RULES,
     first_unsettled_day,
@@ -22,12 +23,15 @@ from stormline.transforms.fits import (
     MIN_SHARE_SERVED,
     PARAMETER_TABLES,
     AreaRecords,
+    LogRecords,
+    SetRecords,
     parameter_tables,
     pooled,
     split,
     with_own_assets,
 )
-from stormline.transforms.weather_states import NO_STATION, SYSTEM, state_names
+from stormline.transforms.weather_states import NO_STATION, SYSTEM, covered_counts, state_names
+from stormline.warehouse import Rows
 
 _RECORDED_SETTINGS = {
     "utility": {"timezone"},
@@ -41,14 +45,44 @@ _RECORDED_SETTINGS = {
 
 
 def _refresh(context: StepContext) -> None:
-    areas, reasons = _areas(context, first_unsettled_day(context))
-    jobs: dict[str, AreaRecords | str] = {**reasons, **{area.region: area for area in areas}}
+    end_day, settings = first_unsettled_day(context), context.project.settings
+    areas, reasons = _areas(context, end_day)
+    by_region: dict[str, AreaRecords | str] = {**reasons, **{area.region: area for area in areas}}
+    jobs = {
+        region: SetRecords(
+            region, by_region[region], log, settings.statistics, _recorded_settings(context), __version__
+        )
+        for region, log in _logs(context, list(by_region), end_day).items()
+    }
     refit(context, parameter_tables, jobs, "region", PARAMETER_TABLES)
     context.warehouse.execute(
         "statistics/store_parameter_sets",
         keep_days=context.project.settings.statistics.keep_parameter_sets_days,
         study_texts=_study_texts(context),
     )
+
+
+def _recorded_settings(context: StepContext) -> dict[str, JsonValue]:
+    return context.project.settings.model_dump(mode="json", include=_RECORDED_SETTINGS)  # type: ignore[arg-type]
+
+
+def _logs(context: StepContext, regions: list[str], end_day: date) -> dict[str, LogRecords]:
+    warehouse = context.warehouse
+    days = warehouse.query("statistics/log_days", end_day=end_day, timezone=context.project.settings.utility.timezone)
+    events = (
+        warehouse.query("statistics/log_events", end_day=end_day)
+        .join(days, "local_date")
+        .select("region", "local_date", "milliseconds", after_midnight=pl.col("started") - pl.col("midnight"))
+    )
+    forced = events.group_by("region", "local_date").agg(forced_outages=pl.len().cast(pl.Int64))
+    covered = split(covered_counts(forced, days.with_columns(is_covered=True), regions), "region", regions)
+    own = {**split(events, "region", regions), SYSTEM: events.drop("region")}
+    return {
+        region: LogRecords(
+            own[region], days, warehouse.query("statistics/log_weather", region=region, end_day=end_day)
+        ).on(covered[region]["local_date"])
+        for region in regions
+    }
 
 
 def _areas(context: StepContext, end_day: date) -> tuple[list[AreaRecords], dict[str, str]]:
@@ -78,7 +112,7 @@ def _areas(context: StepContext, end_day: date) -> tuple[list[AreaRecords], dict
             assets.sort("asset_id", "source_row").drop("^source_.*$"),
             state_names(settings.weather_states),
             settings.statistics,
-            recorded_settings=settings.model_dump(mode="json", include=_RECORDED_SETTINGS),  # type: ignore[arg-type]
+            recorded_settings=_recorded_settings(context),
         )
     inputs = _Inputs(context)
     jobs = [replace(with_own_assets(areas[each]), inputs=inputs.of([each])) for each in served if each != SYSTEM]
@@ -125,7 +159,8 @@ STEP = Step(
     "parameters",
     _refresh,
     reads=(
-        *(STATION_RANKS, WEATHER_RULES, "assets", "region_days"),
+        *(OUTAGES, STATION_RANKS, WEATHER_RULES, "assets", "region_days", "weather_states"),
+        Rows("daily_reliability", only=("local_date", "is_covered")),
         *("store.event_days", "store.failure_days", "store.repair_pools", "store.weather_changes"),
     ),
     writes=(*PARAMETER_TABLES, "parameter_sets"),

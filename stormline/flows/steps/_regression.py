@@ -1,5 +1,7 @@
 """The step that regresses the number of outages on the weather, by day and by hour."""
 
+from datetime import date
+
 import polars as pl
 
 from stormline.flows.runner import Step, StepContext
@@ -19,6 +21,7 @@ from stormline.transforms.fits import (
     hourly_wind_tables,
     split,
 )
+from stormline.warehouse import Rows
 
 _WIND_TABLES = ("outage_rate_by_wind", "suggested_weather_thresholds")
 
@@ -26,11 +29,13 @@ _WIND_TABLES = ("outage_rate_by_wind", "suggested_weather_thresholds")
 def _refresh(context: StepContext) -> None:
     end_day = first_unsettled_day(context)
     warehouse, settings = context.warehouse, context.project.settings.statistics
-    days = days_by_region(warehouse, end_day)
+    regions = list(days_by_region(warehouse, date.min))
+    days = split(warehouse.query("statistics/impact_days", end_day=end_day), "region", regions)
+    southern = _southern_regions(context)
     refit(
         context,
         daily_tables,
-        {region: RegionDays(own, settings) for region, own in days.items()},
+        {region: RegionDays(own, settings, region in southern) for region, own in days.items()},
         "region",
         DAILY_TABLES,
     )
@@ -47,6 +52,12 @@ def _refresh(context: StepContext) -> None:
     refit(context, hourly_wind_tables, jobs, "region", _WIND_TABLES)
 
 
+def _southern_regions(context: StepContext) -> list[str]:
+    stations = context.warehouse.table("stations").filter(pl.col("latitude") < 0)
+    ranks = context.warehouse.table("region_stations").filter(rank=1)
+    return sorted(ranks.join(stations, "station_id", "semi")["region"])
+
+
 def _wind_limits(context: StepContext) -> pl.DataFrame:
     rules = context.warehouse.query("statistics/region_rules")
     return rules.select("region", "weather_state", "wind_speed_ms").drop_nulls("wind_speed_ms")
@@ -55,7 +66,10 @@ def _wind_limits(context: StepContext) -> pl.DataFrame:
 STEP = Step(
     "regression",
     _refresh,
-    reads=(STATION_RANKS, _wind_limits, "region_days", "weather_states"),
+    reads=(
+        *(STATION_RANKS, _wind_limits, Rows("stations", only=("station_id", "latitude"))),
+        *("daily_reliability", "region_days", "weather_states", "store.interruption_days"),
+    ),
     writes=(*DAILY_TABLES, *_WIND_TABLES),
     through=last_settled_day,
 )

@@ -20,6 +20,7 @@ from stormline.transforms.weather_states import (
     station_rules,
     station_warnings,
     uses_percentiles,
+    with_late_outages,
 )
 from stormline.warehouse import Rows
 
@@ -70,6 +71,7 @@ def _rebuild(
         if needs_nearest:
             warehouse.execute("statistics/add_station_states", classified=hours[station_id])
     daily, hour_counts = warehouse.table("weather_daily"), warehouse.query("statistics/forced_by_hour", since=since)
+    counts = with_late_outages(counts, hour_counts, timezone)
     served = ranks.group_by("region", maintain_order=True).agg("station_id").rows()
     found = map_on_all_cores(
         lambda area: region_weather(

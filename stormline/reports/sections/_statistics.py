@@ -148,8 +148,19 @@ def _skill(report: ReportYear) -> list[Block]:
         Column("interval_90_coverage", "Days within the 90 % range", percent),
     ]
     return [
-        Table("", "The daily forecast model, on days after those it was fitted on", frame, columns, has_sheet=False),
+        Table(
+            "",
+            "The daily forecast model, each year predicted from the years before it",
+            frame,
+            columns,
+            has_sheet=False,
+        ),
         Data("forecast_skill", "The skill of every model, by region", every),
+        Data(
+            "variant_skill",
+            "Skill, CRPS and coverage of each variant",
+            report.warehouse.table("forecast_variant_skill"),
+        ),
         note(
             "Skill is 0 for monthly means and 1 for a perfect prediction. "
             "The test uses observed weather, not forecasts."

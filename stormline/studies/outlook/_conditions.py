@@ -1,7 +1,11 @@
 """Gives each forecast hour one condition and its probability, by the rules that classified the history."""
 
+from collections.abc import Mapping
+from itertools import pairwise
+
 import polars as pl
 
+from stormline.readers.forecasts import CHANCES
 from stormline.transforms.weather_states import NORMAL, UNKNOWN, classify_hours
 
 _PRECIPITATION = pl.coalesce("precipitation_chance", "chance")
@@ -11,19 +15,55 @@ _CHANCE_OF = {
     **dict.fromkeys(("is_freezing_rain", "is_snow", "is_rain"), _PRECIPITATION),
 }
 _AMOUNTS = ("precipitation_mm", "snowfall_cm")
+_MOST_COURSES = 20
 
 
-def stated_chances(hours: pl.DataFrame) -> list[float]:
+def weather_courses(hours: pl.DataFrame, ordinary: Mapping[str, float]) -> list[tuple[float, pl.DataFrame]]:
+    """Each way in which the weather may go, with its chance.
+
+    Uncertain weather comes or stays away together, the likeliest first. Where an hour's weather stays away, it is dry
+    and has no more than the ``ordinary`` of each measure.
+    """
+    if len(_stated_chances(hours)) > _MOST_COURSES:
+        hours = hours.with_columns((pl.col(CHANCES) * _MOST_COURSES).round() / _MOST_COURSES)
+    levels, courses = sorted({*_stated_chances(hours), 1.0} - {0.0}), []
+    for below, level in pairwise([0.0, *levels]):
+        is_away = pl.col("chance") < level
+        weather = at_least_as_likely(hours, level).with_columns(
+            *(pl.when(is_away).then(pl.col(name).clip(None, most)).otherwise(name) for name, most in ordinary.items()),
+            stated_condition=pl.when(is_away, pl.col("stated_condition").is_not_null())
+            .then(pl.lit(NORMAL))
+            .otherwise("stated_condition"),
+        )
+        courses.append((level - below, weather))
+    return courses
+
+
+def _stated_chances(hours: pl.DataFrame) -> list[float]:
     """The distinct chances of the weather that the file says may come."""
-    found = pl.concat(hours.filter(flag).select(chance.alias("chance")) for flag, chance in _CHANCE_OF.items())
+    wanted = [(pl.col(flag), chance) for flag, chance in _CHANCE_OF.items()]
+    wanted += [(pl.any_horizontal(pl.col(_AMOUNTS) > 0), _PRECIPITATION), (pl.col("chance") > 0, pl.col("chance"))]
+    found = pl.concat(hours.filter(rows).select(chance.alias("chance")) for rows, chance in wanted)
     return found["chance"].drop_nulls().unique().sort().to_list()
+
+
+def classified(hours: pl.DataFrame, rules: pl.DataFrame) -> pl.DataFrame:
+    """With the state and the condition of weather that is certain. An hour whose condition is stated has no state."""
+    stated = pl.col("stated_condition")
+    return classify_hours(hours, rules).with_columns(
+        weather_state=pl.when(stated.is_null()).then("weather_state"),
+        weather_condition=pl.coalesce(stated, "weather_condition"),
+    )
 
 
 def at_least_as_likely(hours: pl.DataFrame, least: float | pl.Expr) -> pl.DataFrame:
     """The hours without the thunder, ice, snow and rain whose chance is below ``least``."""
     return hours.with_columns(
-        pl.when(chance < least, pl.col(flag)).then(False).otherwise(flag).alias(flag)
-        for flag, chance in _CHANCE_OF.items()
+        *(
+            pl.when(chance < least, pl.col(flag)).then(False).otherwise(flag).alias(flag)
+            for flag, chance in _CHANCE_OF.items()
+        ),
+        pl.when(least > _PRECIPITATION).then(pl.col(_AMOUNTS) * 0).otherwise(pl.col(_AMOUNTS)).name.keep(),
     )
 
 
@@ -35,9 +75,7 @@ def forecast_conditions(hours: pl.DataFrame, rules: pl.DataFrame) -> pl.DataFram
     """
     candidates = []
     for least in (pl.lit(1.0), _THUNDER, _PRECIPITATION):
-        likely = at_least_as_likely(hours, least).with_columns(
-            pl.when(least > _PRECIPITATION).then(pl.col(_AMOUNTS) * 0).otherwise(pl.col(_AMOUNTS)).name.keep()
-        )
+        likely = at_least_as_likely(hours, least)
         candidates.append(
             classify_hours(likely, rules).select("observed_at", "weather_state", "weather_condition", least=least)
         )

@@ -1,93 +1,174 @@
-"""The forced outages to expect on each day of a forecast."""
+"""What to expect on each day and in each hour of a forecast, over the courses that its weather may take."""
 
 from dataclasses import dataclass
+from datetime import timedelta
+from typing import Any
 
 import numpy as np
 import polars as pl
 
-from stormline.models.core import HOURS_PER_YEAR, ParameterSet
-from stormline.models.statistics import empirical_range, error_quantiles
-from stormline.readers.forecasts import CHANCES
-from stormline.studies.outlook._conditions import at_least_as_likely, stated_chances
-from stormline.transforms.fits import OutageModel
+from stormline.models.core import HOURS_PER_YEAR
+from stormline.models.statistics import Floats, Spread, mixed_range
+from stormline.studies.outlook._conditions import classified, weather_courses
+from stormline.studies.outlook._history import RegionHistory
+from stormline.transforms.fits import DIRECTIONS, EARLIER_WINDS, SKY, WINDS, Measures, Record, Variant
 from stormline.transforms.weather_states import MIN_HOURS_A_DAY, NORMAL, days_of_forecast
 
 _FEWEST_DAYS_FOR_A_RANGE = 60
-_MOST_SCENARIOS = 20
+_LOOK_BACK = timedelta(days=14)
+_WIDENING = 1.5  # of the errors' logarithms, beyond the record. A judgement: no day there has been seen
+_STORMY = (*WINDS, *DIRECTIONS, *SKY, "bad_weather_hours")
+# The measure that an hour would give a day on its own.
+_OF_AN_HOUR = {
+    **dict.fromkeys(WINDS, pl.col("wind_speed_ms")),
+    "gust_max_ms": pl.max_horizontal("wind_gust_ms", "wind_speed_ms"),
+    **{name: pl.col(name) for name in ("precipitation_mm", "snowfall_cm", "is_thunder", "is_freezing_rain")},
+    "rain_hours": pl.col("is_rain"),
+    "snow_hours": pl.col("is_snow"),
+    "bad_weather_hours": pl.col("weather_condition") != NORMAL,
+}
+_ENDS = {
+    "outages": ("expected_outages", "range_low", "range_high"),
+    "customers": ("expected_customers", "customers_low", "customers_high"),
+    "customer_minutes": ("expected_saidi_minutes", "saidi_low_minutes", "saidi_high_minutes"),
+}
 
 
 @dataclass(frozen=True)
-class RegionHistory:
-    """What the warehouse knows of the region that a forecast is for."""
+class _Day:
+    """Under one course."""
 
-    parameter_set: ParameterSet
-    model: OutageModel | None
-    rules: pl.DataFrame  # its first station's rows of weather_rules
-    days: pl.DataFrame  # its rows of region_days
-    condition_hours: pl.DataFrame  # local_date, weather_state, weather_condition, hours
-    timezone: str
+    hourly_outages: Floats  # NaN if they cannot be told
+    amounts: dict[str, tuple[float, Spread | None]]
+    variant: Variant | None = None
+    major_event_chance: float = np.nan
+    is_beyond_record: bool = False
 
 
-def expected_by_day(hours: pl.DataFrame, history: RegionHistory) -> pl.DataFrame:
-    """local_date, expected_outages, range_low, range_high, method and is_beyond_record, from classified hours.
+@dataclass(frozen=True)
+class Expected:
+    days: list[dict[str, Any]]
+    courses: list[tuple[float, pl.DataFrame]]  # each one's chance, and its classified hours with their outages
+    variants: list[Variant]  # those used
 
-    The storm response model knows how hard the wind blows, and is used wherever it can be. The rates by condition
-    serve for part days, for a file that only names conditions, and for a record too short for that model.
+
+def expected(hours: pl.DataFrame, history: RegionHistory) -> Expected:
+    """The storm response model knows how hard the wind blows, and is used wherever it can be. The rates by condition
+    serve for a file that only names conditions, and for a record too short for that model.
     """
-    by_rates = _from_rates(hours, history)
-    if history.model is None or hours["stated_condition"].count():
-        return by_rates
-    modelled = _from_model(hours, history.model, history).drop_nulls("expected_outages")
-    # Where the model could use wind alone, it is blind to the day's ice, snow or lightning.
-    other_weather = hours.filter(pl.col("probability") > 0, pl.col("weather_condition") != "wind")
-    blind = modelled.filter(pl.col("method").str.ends_with("wind only")).join(other_weather, "local_date", "semi")
-    rivals = by_rates.join(modelled.join(blind, "local_date", "anti"), "local_date", "anti")
-    both = pl.concat([rivals, modelled], how="diagonal_relaxed")
-    return both.sort("local_date", "expected_outages").unique("local_date", keep="last", maintain_order=True)
-
-
-def _from_model(hours: pl.DataFrame, model: OutageModel, history: RegionHistory) -> pl.DataFrame:
-    """Uncertain weather comes or stays away together, the likeliest first. The range spans all those outcomes."""
-    chances = stated_chances(hours)
-    if len(chances) > _MOST_SCENARIOS:
-        hours = hours.with_columns((pl.col(CHANCES) * _MOST_SCENARIOS).round() / _MOST_SCENARIOS)
-        chances = stated_chances(hours)
-    levels = sorted({*chances, 1.0} - {0.0})
-    outcomes = [
-        model.predict(days_of_forecast(at_least_as_likely(hours, level), history.rules, history.timezone)).with_columns(
-            weight=weight
-        )
-        for level, weight in zip(levels, np.diff(levels, prepend=0.0).tolist(), strict=True)
+    chances, courses, by_course = [], [], []
+    for chance, weather in weather_courses(hours, history.ordinary_weather):
+        own = classified(weather, history.rules)
+        days = _from_rates(own, history)
+        if history.model and not hours["stated_condition"].count():
+            days = [modelled or rated for modelled, rated in zip(_from_model(own, history), days, strict=True)]
+        chances.append(chance)
+        by_course.append(days)
+        courses.append((chance, own.with_columns(outages=np.concatenate([day.hourly_outages for day in days]))))
+    rows = [
+        {"local_date": date} | _mixed(days, np.array(chances), history)
+        for date, *days in zip(hours["local_date"].unique(maintain_order=True), *by_course, strict=True)
     ]
-    expected = pl.col("expected_outages")
-    return (
-        pl.concat(outcomes)
-        .group_by("local_date")
-        .agg(
-            pl.when(expected.null_count() == 0).then((expected * pl.col("weight")).sum()).alias("expected_outages"),
-            pl.col("range_low").min(),
-            pl.col("range_high").max(),
-            pl.col("is_beyond_record").any(),
-            method=pl.format("storm response, {}", pl.col("variant").first()),
+    used = {day.variant.columns: day.variant for day in by_course[0] if day.variant}
+    return Expected(rows, courses, list(used.values()))
+
+
+def _mixed(days: list[_Day], chances: Floats, history: RegionHistory) -> dict[str, Any]:
+    variant = days[0].variant
+    row: dict[str, Any] = {
+        "method": f"storm response, {variant.name}" if variant else "rates by condition",
+        "skill": variant.scores[0].skill if variant and variant.scores else None,
+        "is_beyond_record": any(day.is_beyond_record for day in days),
+        "major_event_chance": float(chances @ [day.major_event_chance for day in days]),
+    }
+    for name, (_, spread) in days[0].amounts.items():
+        means = np.array([day.amounts[name][0] for day in days])
+        figures = [float(chances @ means)]
+        if spread and np.isfinite(figures[0]):
+            outcomes = spread.outcomes(means, np.array([_WIDENING if day.is_beyond_record else 1 for day in days]))
+            figures += mixed_range(outcomes, chances, spread.tail, figures[0])
+        unit = (history.customers_served or np.nan) if name == "customer_minutes" else 1
+        row |= {
+            column: figure if unit == 1 else figure / unit for column, figure in zip(_ENDS[name], figures, strict=False)
+        }
+    return {name: None if isinstance(value, float) and np.isnan(value) else value for name, value in row.items()}
+
+
+def _from_model(hours: pl.DataFrame, history: RegionHistory) -> list[_Day | None]:
+    """A part day is the whole day with its other hours calm, less what those calm hours bring."""
+    filled, parts = _whole_days(hours, history.timezone), hours.partition_by("local_date")
+    days = days_of_forecast(filled.drop("local_date"), history.rules, history.timezone).with_columns(
+        bad_weather_hours=pl.Series([(part["weather_condition"] != NORMAL).sum() for part in parts])
+    )
+    first = days["local_date"][0]
+    earlier = history.days.filter(pl.col("local_date").is_between(first - _LOOK_BACK, first, "left"))
+    if not history.has_log_until(first):
+        earlier = earlier.drop("forced_outages")
+    record = Record(pl.concat([earlier, days], how="diagonal_relaxed"), history.record)
+    found: list[_Day | None] = []
+    for at, (part, length) in enumerate(zip(parts, days["known_hours"], strict=True), start=earlier.height):
+        day = {name: each[at : at + 1] for name, each in record.measures.items()}
+        variant = history.variant_for(day)
+        found.append(_modelled_day(variant, day, part, length) if variant else None)
+    return found
+
+
+def _modelled_day(variant: Variant, day: Measures, hours: pl.DataFrame, length: int) -> _Day:
+    calm_day = {**day, **dict.fromkeys(_STORMY, np.zeros(1))}
+    whole, calm = variant.curve.mean(day), variant.curve.mean(calm_day | dict.fromkeys(EARLIER_WINDS, np.zeros(1)))
+    alone = hours.select(**_OF_AN_HOUR).cast(pl.Float64).fill_null(0)
+    each_hour = {name: np.repeat(each, hours.height) for name, each in calm_day.items()}
+    weights = variant.curve.mean(each_hour | {column.name: column.to_numpy() for column in alone}) - calm
+    weights = np.maximum(weights, 0) + 1e-9
+    missing = 1 - hours.height / length
+    return _Day(
+        calm / length + (whole - calm) * weights / weights.sum(),
+        {
+            name: (float((amount.mean(whole) - missing * amount.mean(calm))[0]), amount.spread)
+            for name, amount in variant.impacts.amounts.items()
+        },
+        variant,
+        float(variant.impacts.major_event_chance(whole)[0]),
+        bool(variant.curve.is_beyond_record(day)[0]),
+    )
+
+
+def _whole_days(hours: pl.DataFrame, timezone: str) -> pl.DataFrame:
+    """Every hour of these days. Where a day has a measure in some hours, it is calm or steady in the others."""
+    times, margin = hours["observed_at"], timedelta(hours=25)
+    every = pl.datetime_range(times[0] - margin, times[-1] + margin, "1h", eager=True).cast(times.dtype)
+    whole = (
+        every.to_frame("observed_at")
+        .with_columns(local_date=pl.col("observed_at").dt.convert_time_zone(timezone).dt.date())
+        .join(hours, "local_date", "semi", maintain_order="left")
+        .join(
+            hours.drop("local_date", "weather_state", "weather_condition"), "observed_at", "left", maintain_order="left"
         )
     )
-
-
-def _from_rates(hours: pl.DataFrame, history: RegionHistory) -> pl.DataFrame:
-    by_condition, by_state = (
-        {each.name: each.outages_per_year.value / HOURS_PER_YEAR for each in effects}
-        for effects in (history.parameter_set.conditions, history.parameter_set.states)
+    amounts, flags = pl.col("wind_speed_ms", "wind_gust_ms", "precipitation_mm", "snowfall_cm"), pl.col("^is_.*$")
+    return whole.with_columns(
+        pl.when(amounts.count().over("local_date") > 0).then(amounts.fill_null(0)),
+        pl.when(flags.count().over("local_date") > 0).then(flags.fill_null(False)),
+        pl.col("temperature_c", "pressure_hpa").forward_fill().backward_fill().over("local_date"),
     )
+
+
+def _from_rates(hours: pl.DataFrame, history: RegionHistory) -> list[_Day]:
+    """No weather is given a lower rate than milder weather, whatever chance made of it in the record."""
+    fitted = history.parameter_set
+    state_rates = np.maximum.accumulate([each.outages_per_year.value for each in fitted.states]).tolist()
+    by_state = dict(zip((each.name for each in fitted.states), state_rates, strict=True))
+    by_state |= {name: by_state[into] for name, into in fitted.merged_states.items()}
+    by_condition = {each.name: max(each.outages_per_year.value, state_rates[0]) for each in fitted.conditions}
+
+    def looked_up(column: str, rates: dict[str, float]) -> pl.Expr:
+        return pl.col(column).replace_strict(rates, default=None, return_dtype=pl.Float64) / HOURS_PER_YEAR
+
     # The condition wind pools a breeze with a gale, which the states tell apart.
     rate = pl.coalesce(
-        pl.when(weather_condition="wind").then(
-            pl.col("weather_state").replace_strict(by_state, default=None, return_dtype=pl.Float64)
-        ),
-        pl.col("weather_condition").replace_strict(by_condition, default=None, return_dtype=pl.Float64),
+        pl.when(weather_condition="wind").then(looked_up("weather_state", by_state)),
+        looked_up("weather_condition", by_condition),
     )
-    chance = pl.col("probability").fill_null(0)
-    hourly = pl.when(chance > 0).then(chance * rate).otherwise(0) + (1 - chance) * by_condition[NORMAL]
-    days = hours.group_by("local_date").agg(expected_outages=pl.when(hourly.null_count() == 0).then(hourly.sum()))
     # The range comes from how far the same sum was from the count on the days of the record.
     past = (
         history.condition_hours.group_by("local_date")
@@ -96,12 +177,8 @@ def _from_rates(hours: pl.DataFrame, history: RegionHistory) -> pl.DataFrame:
         .join(history.days.drop_nulls("forced_outages"), "local_date")
         .sort("local_date")
     )
-    ends = np.full((2, days.height), np.nan)
+    spread = None
     if past.height >= _FEWEST_DAYS_FOR_A_RANGE:
-        errors = error_quantiles(past["forced_outages"].cast(pl.Float64).to_numpy(), past["expected"].to_numpy())
-        is_known = days["expected_outages"].is_not_null().to_numpy()
-        ends[:, is_known] = empirical_range(days["expected_outages"].to_numpy()[is_known], errors)
-    low, high = (pl.Series(each, nan_to_null=True) for each in ends)
-    return days.with_columns(
-        range_low=low, range_high=high, is_beyond_record=False, method=pl.lit("rates by condition")
-    ).sort("local_date")
+        spread = Spread.of(past["forced_outages"].cast(pl.Float64).to_numpy(), past["expected"].to_numpy())
+    rates = [part["rate"].to_numpy() for part in hours.select("local_date", rate=rate).partition_by("local_date")]
+    return [_Day(each, {"outages": (float(each.sum()), spread)}) for each in rates]

@@ -1,23 +1,34 @@
 """A forecast's days: their weather, the outages to expect, and the cheapest repair plan."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import timedelta
 from typing import Any
+from zoneinfo import ZoneInfo
 
+import numpy as np
 import polars as pl
 
 from stormline._errors import StormlineError
 from stormline._text import counted
-from stormline.models.core import listed
+from stormline.config import CONDITIONS, ForecastSettings
 from stormline.models.fopra import Forecast, ForecastHour
 from stormline.readers.forecasts import ForecastFile
 from stormline.studies._results import StudyResult
+from stormline.studies._storm_plan import Planner
 from stormline.studies.outlook._conditions import forecast_conditions
-from stormline.studies.outlook._expected import RegionHistory, expected_by_day
-from stormline.transforms.weather_states import UNKNOWN
+from stormline.studies.outlook._expected import expected
+from stormline.studies.outlook._history import RegionHistory
+from stormline.studies.outlook._storms import CrewOutlook, Storms
+from stormline.transforms.fits import Variant
+from stormline.transforms.weather_states import NORMAL, UNKNOWN
 
-Planner = Callable[[Forecast], StudyResult]
-_MOST_NAMES = 30
+_BEYOND_RECORD = "The weather is past the worst on record, so the ranges are widened, and the outages may be far more."
+_QUANTITIES = {
+    "outages": "outages",
+    "customers": "customers interrupted",
+    "customer_minutes": "SAIDI",
+    "major_event": "Major Event Days",
+}
 
 DAYS = pl.Schema(
     {
@@ -37,6 +48,18 @@ DAYS = pl.Schema(
         "plan": pl.String(),
         "repair_during": pl.List(pl.String()),
         "note": pl.String(),
+        "skill": pl.Float64(),
+        "is_beyond_record": pl.Boolean(),
+        **dict.fromkeys(("expected_customers", "customers_low", "customers_high"), pl.Float64()),
+        **dict.fromkeys(("expected_saidi_minutes", "saidi_low_minutes", "saidi_high_minutes"), pl.Float64()),
+        "major_event_chance": pl.Float64(),
+        **dict.fromkeys(("storm_starts_at", "storm_ends_at"), pl.Datetime("us", "UTC")),
+        "storm_hours": pl.Int32(),
+        **dict.fromkeys(("storm_outages", "stopped_hours"), pl.Float64()),
+        **dict.fromkeys(("storm_cost", "storm_cost_all_during", "storm_cost_all_deferred"), pl.Float64()),
+        **dict.fromkeys(("storm_repair_during", "repair_order"), pl.List(pl.String())),
+        "cheapest_crews": pl.Int32(),
+        "crew_advice": pl.String(),
     }
 )
 # A forecast's measure, the column of region_days that shows whether the station has it, and its name in words.
@@ -54,12 +77,15 @@ _MEASURES = (
 @dataclass(frozen=True)
 class Outlook:
     days: pl.DataFrame  # DAYS
-    hours: pl.DataFrame  # of known weather
+    hours: pl.DataFrame  # all from the first to the last
     notes: list[str]
     warnings: list[str]
+    crews: CrewOutlook | None
 
 
-def outlook_for(file: ForecastFile, history: RegionHistory, planner: Planner | None) -> Outlook:
+def outlook_for(
+    file: ForecastFile, history: RegionHistory, planner: Planner | None, settings: ForecastSettings
+) -> Outlook:
     notes, warnings = list(file.notes), list[str]()
     hours = forecast_conditions(_like_the_station(file.hours, history, notes), history.rules)
     known = hours.filter(pl.col("weather_condition") != UNKNOWN)
@@ -68,29 +94,63 @@ def outlook_for(file: ForecastFile, history: RegionHistory, planner: Planner | N
     if known.height < hours.height:
         notes.append(f"Left out for want of a wind speed: {counted(hours.height - known.height, 'hour')}.")
     known = known.with_columns(local_date=pl.col("observed_at").dt.convert_time_zone(history.timezone).dt.date())
-    rows = []
-    for row in expected_by_day(known, history).iter_rows(named=True):
+    expectation = expected(
+        hours.select(file.hours.columns).join(known["observed_at", "local_date"], "observed_at", maintain_order="left"),
+        history,
+    )
+    storms = Storms(expectation.courses, history, planner, settings)
+    storm_rows, rows = storms.rows(), {}
+    for row in expectation.days:
         day = known.filter(local_date=row["local_date"])
-        row |= _weather(day, history.timezone)
-        remarks = ["The weather is past the worst on record, so the outages may be far more."] * row.pop(
-            "is_beyond_record"
-        )
+        row |= _weather(day, history.timezone) | storm_rows.get(row["local_date"], {})
+        remarks = [_BEYOND_RECORD] * row["is_beyond_record"] + [row.get("note", "")] * ("note" in row)
         fitted = {each.name for each in history.parameter_set.conditions if each.time_share.value}
-        if unseen := sorted(set(day.filter(pl.col("probability") > 0)["weather_condition"]) - fitted):
-            lacking = ["outage rate"] * (row["expected_outages"] is None) + ["repair plan"] * (planner is not None)
-            outcome = f"there is no {' or '.join(lacking)} for it" if lacking else "its outages may be misjudged"
+        unseen = sorted(set(day.filter(pl.col("probability") > 0)["weather_condition"]) - fitted)
+        if unseen and (fitted or row["expected_outages"] is None):
+            outcome = "there is no figure for it" if row["expected_outages"] is None else "its outages may be misjudged"
             remarks.append(f"The region has too little history of {' and '.join(unseen)}, so {outcome}.")
         elif planner and day["probability"].sum():
-            plan = planner(_pram_forecast(day))
-            row |= _plan(plan)
-            remarks += plan.warnings
+            try:
+                plan = planner.yearly(_pram_forecast(day))
+                row |= _yearly_plan(plan)
+                remarks += plan.warnings
+            except StormlineError as error:
+                remarks.append(f"There are no yearly figures. {error}")
+        if row.get("storm_ends_at") == known["observed_at"][-1] + timedelta(hours=1):
+            remarks.append("The storm lasts to the end of the forecast, so it may be longer and cost more.")
         warnings += [f"{row['local_date']}: {remark}" for remark in remarks]
-        rows.append(row | {"note": " ".join(remarks) or None})
-    days = pl.DataFrame(rows, infer_schema_length=None)
-    days = days.select(
-        pl.col(name).cast(kind) if name in days else pl.lit(None, kind).alias(name) for name, kind in DAYS.items()
+        rows[row["local_date"]] = row | {"note": " ".join(remarks) or None}
+
+    has_limit = settings.stop_above_wind_ms or (planner and planner.rules.stop_above_wind_ms)
+    has_state_ban = planner and set(planner.rules.forbidden_conditions) - set(CONDITIONS)
+    if (has_limit or has_state_ban) and known.filter(pl.col("stated_condition") != NORMAL).height:
+        warnings.append(
+            "The file names conditions without wind speeds, so no ban by wind speed or state can be applied."
+        )
+    notes += map(_skill, expectation.variants)
+    crews = _crews(storms, list(rows.values()), history, notes) if settings.crews else None
+    by_hour = storms.hours().join(known, "observed_at", "left", maintain_order="left")
+    return Outlook(pl.DataFrame(list(rows.values()), DAYS), by_hour, [_probabilities(known), *notes], warnings, crews)
+
+
+def _crews(storms: Storms, rows: list[dict[str, Any]], history: RegionHistory, notes: list[str]) -> CrewOutlook | None:
+    """For the storm with most outages, whose row gets the advice."""
+    worst = max(rows, key=lambda row: row.get("storm_outages") or 0)
+    if not worst.get("storm_outages"):
+        return None
+    last_day = (worst["storm_ends_at"] - timedelta(hours=1)).astimezone(ZoneInfo(history.timezone)).date()
+    own = [
+        row for row in rows if worst["local_date"] <= row["local_date"] <= last_day and row.get("expected_customers")
+    ]
+    sums = [(row["expected_customers"], row["expected_outages"]) for row in own]
+    customers, outages = np.sum(
+        sums or [(0, 0), *history.fitted_days["customers", "forced_outages"].drop_nulls().rows()], axis=0
     )
-    return Outlook(days, known, [_probabilities(known), *notes], warnings)
+    crews = storms.crews(worst["local_date"], customers / outages) if customers and outages else None
+    if crews:
+        worst |= {"cheapest_crews": crews.choices.filter("is_cheapest")["crews"].item(), "crew_advice": crews.advice}
+    notes.append(crews.assumptions if crews else "There is no advice on crews: the log has no customers interrupted.")
+    return crews
 
 
 def _like_the_station(hours: pl.DataFrame, history: RegionHistory, notes: list[str]) -> pl.DataFrame:
@@ -125,21 +185,22 @@ def _pram_forecast(day: pl.DataFrame) -> Forecast:
     return Forecast(day["local_date"][0].month, [ForecastHour(*row) for row in bad.rows()], day.height)
 
 
-def _plan(result: StudyResult) -> dict[str, Any]:
-    during, deferred = (
-        [row["name"] for row in result.tables["components"] if row["is_repaired_during"] == is_during]
-        for is_during in (True, False)
-    )
-    fewer = min(during, deferred, key=len)
-    names = listed(fewer, _MOST_NAMES)
-    if not fewer:
-        text = "Make every repair at once." if during else "Defer every repair until the bad weather has passed."
-    elif fewer is during:
-        text = f"Repair {names} at once if they fail, and defer the others."
-    else:
-        text = f"Defer repairs of {names}, and make the others at once."
+def _yearly_plan(result: StudyResult) -> dict[str, Any]:
     costs = {name: result.system[name] for name in ("total_cost", "saving_over_during", "saving_over_deferred")}
-    return costs | {"plan": text, "repair_during": during}
+    return costs | {"repair_during": [row["name"] for row in result.tables["components"] if row["is_repaired_during"]]}
+
+
+def _skill(variant: Variant) -> str:
+    """In the words of a note."""
+    scores = [each for each in variant.scores if each.skill is not None]
+    if not scores:
+        return f'The variant "{variant.name}" is untested, as the record is too short.'
+    skills = ", ".join(f"{each.skill:.2f} for {_QUANTITIES[each.quantity]}" for each in scores)
+    return (
+        f"On {counted(scores[0].test_days, 'day')} that it had not seen, with observed weather, the variant "
+        f'"{variant.name}" had a skill of {skills}, where 0 is the usual day and 1 is perfect. '
+        f"Its range of outages held on {scores[0].coverage or 0:.0%} of them."
+    )
 
 
 def _probabilities(hours: pl.DataFrame) -> str:

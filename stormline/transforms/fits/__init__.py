@@ -14,9 +14,12 @@ if TYPE_CHECKING:
     )
     from stormline.transforms.fits._daily_fits import DAILY_TABLES, daily_tables
     from stormline.transforms.fits._durations import DURATION_TABLES, StratumDurations, fit_stratum
-    from stormline.transforms.fits._outage_model import OutageModel
-    from stormline.transforms.fits._parameter_rows import PARAMETER_TABLES, parameter_rows, parameter_tables
+    from stormline.transforms.fits._outage_curve import DIRECTIONS, EARLIER_WINDS, SKY, SO_FAR, WINDS, Measures, Record
+    from stormline.transforms.fits._outage_model import OutageModel, Variant
+    from stormline.transforms.fits._parameter_rows import PARAMETER_TABLES, SetRecords, parameter_rows, parameter_tables
     from stormline.transforms.fits._region_days import RegionDays
+    from stormline.transforms.fits._skill import tested_variant
+    from stormline.transforms.fits._storm_levels import LogRecords
     from stormline.transforms.fits._tables import Tables, finite, frame_of, in_schema, split
     from stormline.transforms.fits._threshold_checks import THRESHOLD_TABLES, ThresholdRecords, threshold_tables
     from stormline.transforms.fits._wind_response import WIND_STEP_MS, WindHours, hourly_wind_tables

@@ -1,159 +1,121 @@
-"""The storm response model: a day's forced outages from that day's weather alone, with a 90 % range.
+"""The storm response model: a day's outages, customers interrupted and customer-minutes, and its chance of being major.
 
-A Poisson regression with a ridge. Wind enters as a line that steepens twice, because the rate is nearly flat in
-ordinary wind. It uses only what a weather forecast can also supply: no earlier day, and no absolute pressure.
+A variant is the model for one choice of weather measures. It carries its own test on years that it had not seen.
 """
 
-from itertools import compress
-from typing import Literal
+from collections.abc import Sequence
+from typing import Literal, Self
 
 import numpy as np
-import polars as pl
-from pydantic import BaseModel, ConfigDict
+from scipy.optimize import minimize
+from scipy.special import expit
 
-from stormline.models.statistics import Floats, empirical_range, error_quantiles, fit_log_linear, predicted
-from stormline.transforms.fits._region_days import is_usually_known, season_waves, with_wind
-from stormline.transforms.fits._tables import floats
+from stormline.models.core import BoolArray
+from stormline.models.statistics import Floats, Spread, fit_log_linear
+from stormline.transforms.fits._outage_curve import (
+    DIRECTIONS,
+    PRESSURES,
+    SKY,
+    SO_FAR,
+    TEMPERATURES,
+    WINDS,
+    Curve,
+    Measures,
+    Stored,
+)
 
 MIN_MODEL_DAYS = 330  # about a year, so that every season has been seen
-_PRIOR_SPREAD = 0.1  # of a coefficient, per standard deviation of its term
-_FIXED_COLUMNS = 5  # of a design: 1 and two yearly harmonics
-_FOLDS = 5
-_FOLD_BLOCK_DAYS = 28
-_PRESSURE = "pressure_range_hpa"
-_WIND_POWER = "wind_cubic_mean_ms"
-_LOGGED = ("bad_weather_hours", "snow_hours", "rain_hours", "snowfall_cm", "precipitation_mm")
+AMOUNTS = {"outages": "forced_outages", "customers": "customers", "customer_minutes": "customer_minutes"}
+WIND_ONLY = (*WINDS, "bad_weather_hours")
+_GROUPS = {"direction": DIRECTIONS, "sky": SKY, "temperature": TEMPERATURES, "pressure": PRESSURES}
 
 
-class _Record(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True)
+class Amount(Stored):
+    """Something that goes as a power, 0 or above, of the expected outages."""
+
+    log_scale: float
+    power: float
+    spread: Spread
+
+    def mean(self, outages: Floats) -> Floats:
+        return np.asarray(np.exp(self.log_scale) * outages**self.power)
 
 
-class Term(_Record):
-    """A column of region_days, less ``above`` and not below 0; times ln(1 + ``times_log_of``), if given."""
+class Impacts(Stored):
+    """What days came to, given the outages that were expected of them while they were held out."""
 
-    column: str | None = None
-    above: float = 0.0
-    times_log_of: str | None = None
+    amounts: dict[str, Amount]
+    major_event_odds: tuple[float, float] | None  # their logarithm is linear in that of the expected outages
 
-    def values(self, days: pl.DataFrame) -> Floats:
-        level = np.maximum(floats(days, self.column) - self.above, 0) if self.column else np.ones(days.height)
-        return level * np.log1p(floats(days, self.times_log_of)) if self.times_log_of else level
+    @classmethod
+    def of(cls, measures: Measures, outages: Floats, threshold_minutes: float | None) -> Self:
+        amounts = {"outages": Amount(log_scale=0, power=1, spread=Spread.of(measures["forced_outages"], outages))}
+        design = np.column_stack([np.ones(len(outages)), np.log(outages)])
+        for name in ("customers", "customer_minutes"):
+            values, rows = measures[name], ~np.isnan(measures[name])
+            if rows.sum() >= MIN_MODEL_DAYS and (unit := values[rows].mean()):
+                scale, power = fit_log_linear(design[rows], values[rows] / unit, penalty=1, least=np.zeros(1))
+                scale, power = round(scale + np.log(unit), 7), round(power, 7)
+                spread = Spread.of(values[rows], np.exp(scale) * outages[rows] ** power)
+                amounts[name] = Amount(log_scale=scale, power=power, spread=spread)
+        saidi = measures["system_saidi_minutes"]
+        rows, odds = ~np.isnan(saidi), None
+        if threshold_minutes is not None and rows.sum() >= MIN_MODEL_DAYS:
+            odds = _fit_odds(design[rows, 1], saidi[rows] > threshold_minutes)
+        return cls(amounts=amounts, major_event_odds=odds)
+
+    def major_event_chance(self, outages: Floats) -> Floats:
+        base, slope = self.major_event_odds or (np.nan, 0)
+        return np.asarray(expit(base + slope * np.log(outages)))
 
 
-class Variant(_Record):
-    """ln(expected outages) is linear in 1, two yearly harmonics (sin, cos, sin, cos) and the terms."""
+class Score(Stored):
+    """Of one quantity, against the monthly climatology of the same earlier years."""
 
+    quantity: str
+    test_days: int
+    skill: float | None  # 1 − the ratio of Poisson deviances; of Brier scores for major_event
+    crps: float  # for major_event the Brier score, which is its CRPS
+    baseline_crps: float
+    coverage: float | None = None  # of the 90 % range
+
+
+class Variant(Stored):
     name: str
-    terms: tuple[Term, ...]
-    coefficients: tuple[float, ...]
-    error_quantiles: tuple[tuple[float, float, float], ...]
+    columns: tuple[str, ...]
+    curve: Curve
+    impacts: Impacts
+    scores: tuple[Score, ...]
 
 
-class OutageModel(_Record):
-    """A day takes the first variant whose columns it has."""
-
-    format_version: Literal[1] = 1
+class OutageModel(Stored):
+    format_version: Literal[2] = 2
+    is_southern: bool
     variants: tuple[Variant, ...]
-    wind_column: str
-    highest_wind_ms: float
-    most_outages: float  # a log-linear curve cannot be trusted beyond the worst day seen, so it is held there
-
-    def predict(self, days: pl.DataFrame) -> pl.DataFrame:
-        """For rows like region_days: local_date, expected_outages, range_low, range_high, variant, is_beyond_record.
-
-        The figures are null for a day without wind. Where is_beyond_record, they may be too low.
-        """
-        found = np.full((3, days.height), np.nan)
-        names: list[str | None] = [None] * days.height
-        for variant in reversed(self.variants):
-            design = _design(variant.terms, days)
-            usable = np.flatnonzero(np.isfinite(design).all(axis=1))
-            mean = np.minimum(predicted(design[usable], np.array(variant.coefficients)), self.most_outages)
-            found[:, usable] = mean, *empirical_range(mean, np.array(variant.error_quantiles))
-            for index in usable:
-                names[index] = variant.name
-        expected, low, high = (pl.Series(each, nan_to_null=True) for each in found)
-        return days.select(
-            "local_date",
-            expected_outages=expected,
-            range_low=low,
-            range_high=high,
-            variant=pl.Series(names, dtype=pl.String),
-            is_beyond_record=(pl.col(self.wind_column) > self.highest_wind_ms) | (expected >= self.most_outages),
-        )
 
 
-def fit_outage_model(days: pl.DataFrame, *, only_for: pl.DataFrame | None = None) -> OutageModel:
-    """From rows of region_days that the log covers. Variants that no day of ``only_for`` would take are not fitted."""
-    wind, days = with_wind(days)
-    wind_terms = [Term(column=wind, above=knot) for knot in sorted({0.0, *_quantiles(days, wind, 0.75, 0.95)})]
-    if is_usually_known(days, _WIND_POWER):  # tells a long storm from a short one
-        wind_terms.append(Term(column=_WIND_POWER, above=_quantiles(days, _WIND_POWER, 0.95)[0]))
-    sky = [Term(times_log_of=name) for name in _LOGGED if is_usually_known(days, name)]
-    sky += [Term(column=name) for name in ("is_thunder", "is_freezing_rain") if is_usually_known(days, name)]
-    for name, share in (("temperature_max_c", 0.9), ("gust_max_ms", 0.75)):
-        if name != wind and is_usually_known(days, name):
-            sky.append(Term(column=name, above=_quantiles(days, name, share)[0]))
-    choices = {"wind only": wind_terms}
-    if sky:
-        choices["without pressure"] = wind_terms + sky
-    if is_usually_known(days, _PRESSURE):
-        fronts = [
-            Term(column=_PRESSURE),
-            Term(column=wind, above=_quantiles(days, wind, 0.5)[0], times_log_of=_PRESSURE),
-        ]
-        choices["full"] = wind_terms + sky + fronts
-    most = float(floats(days, "forced_outages").max())
-    variants = []
-    for name, terms in reversed(choices.items()):
-        if variant := _fit_variant(name, terms, days, most):
-            variants.append(variant)
-            if only_for is not None and np.isfinite(_design(variant.terms, only_for)).all():
-                break
-    return OutageModel(
-        variants=variants,
-        wind_column=wind,
-        highest_wind_ms=floats(days, wind).max(),
-        most_outages=most,
-    )
+def variant_name(columns: Sequence[str], recorded: Sequence[str]) -> str:
+    """``recorded`` is all the weather that the record has."""
+    lacking = set(recorded) - set(columns)
+    if set(columns) <= {*WIND_ONLY, *SO_FAR}:
+        name = "wind only"
+    elif lacking <= set(PRESSURES):
+        name = "without pressure" if lacking else "full"
+    else:
+        name = "wind with " + " and ".join(group for group, own in _GROUPS.items() if set(own) & set(columns))
+    return name + ", coming day" * bool(set(columns) & set(SO_FAR))
 
 
-def _quantiles(days: pl.DataFrame, column: str, *shares: float) -> list[float]:
-    return [round(float(each), 2) for each in np.nanquantile(floats(days, column), shares)]
+def _fit_odds(levels: Floats, is_major: BoolArray) -> tuple[float, float]:
+    """A logistic regression. Half an event of each kind on the mean day, and a weak ridge, keep it finite."""
+    centre = float(levels.mean())
+    design = np.column_stack([np.ones(len(levels) + 1), np.append(levels - centre, 0)])
+    outcomes, ridge = np.append(is_major, 0.5), np.array([0, 0.1])
 
+    def badness(coefficients: Floats) -> tuple[float, Floats]:
+        logits = design @ coefficients
+        total = np.logaddexp(0, logits).sum() - outcomes @ logits + ridge @ coefficients**2 / 2
+        return total, (expit(logits) - outcomes) @ design + ridge * coefficients
 
-def _design(terms: tuple[Term, ...] | list[Term], days: pl.DataFrame) -> Floats:
-    return np.vstack([np.ones(days.height), season_waves(days, 2).T, *(term.values(days) for term in terms)]).T
-
-
-def _fit_variant(name: str, terms: list[Term], all_days: pl.DataFrame, most: float) -> Variant | None:
-    design, counts = _design(terms, all_days), floats(all_days, "forced_outages")
-    is_known = ~np.isnan(design).any(axis=1)
-    design, counts = design.T.compress(is_known, axis=1), counts[is_known]
-    if len(counts) < all_days.height / 2 or not counts.sum():
-        return None
-    is_used = np.append(np.ones(_FIXED_COLUMNS, np.bool_), np.ptp(design[_FIXED_COLUMNS:], axis=1) > 0)
-    terms, design = list(compress(terms, is_used[_FIXED_COLUMNS:])), design[is_used].T
-    centre, spread = np.append(0.0, design[:, 1:].mean(axis=0)), np.append(1.0, design[:, 1:].std(axis=0))
-    standard = (design - centre) / spread
-    # Overdispersed counts carry less information than Poisson ones, so the ridge grows with their dispersion.
-    coefficients = fit_log_linear(standard, counts, penalty=_PRIOR_SPREAD**-2)
-    mean = predicted(standard, coefficients)
-    penalty = max(float(np.mean((counts - mean) ** 2 / mean)), 1.0) / _PRIOR_SPREAD**2
-    coefficients = fit_log_linear(standard, counts, penalty=penalty, start=coefficients)
-
-    fold, held_out = np.arange(len(counts)) // _FOLD_BLOCK_DAYS % _FOLDS, np.empty(len(counts))
-    for is_held in (fold == number for number in range(_FOLDS)):
-        others = fit_log_linear(
-            standard.T.compress(~is_held, axis=1).T, counts[~is_held], penalty=penalty, start=coefficients
-        )
-        held_out[is_held] = np.minimum(predicted(standard[is_held], others), most)
-    plain = coefficients / spread
-    plain[0] -= plain @ centre
-    return Variant(
-        name=name,
-        terms=terms,
-        coefficients=plain.round(9).tolist(),
-        error_quantiles=error_quantiles(counts, held_out).round(6).tolist(),
-    )
+    base, slope = minimize(badness, [-4.0, 1.0], jac=True, bounds=[(None, None), (0, None)]).x
+    return round(base - slope * centre, 4), round(slope, 4)

@@ -22,7 +22,7 @@ _MONTH_DAYS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 
 
 def fit_parameter_set(area: AreaRecords) -> ParameterSet | str:
-    """The set, or the reason why there is none."""
+    """The set, as yet without storm levels or an identifier, or the reason why there is none."""
     if reason := _why_too_little(area):
         return reason
     area, merged = _merge_thin_states(area)
@@ -34,7 +34,7 @@ def fit_parameter_set(area: AreaRecords) -> ParameterSet | str:
     conditions = [_effect(fit, area, "condition", name) for name in (NORMAL, *CONDITIONS) if name in seen]
     months, classes = _monthly_shares(fit, area), _asset_classes(fit, area, [each.name for each in conditions])
     hours, known = fit.hours(), area.days.filter(pl.col("known_hours") > 0)["local_date"]
-    parameter_set = ParameterSet(
+    return ParameterSet(
         parameter_set_id="",
         region=area.region,
         outages_per_year=fit.rate(fit.events(), hours / HOURS_PER_YEAR, "per year"),
@@ -57,6 +57,9 @@ def fit_parameter_set(area: AreaRecords) -> ParameterSet | str:
         settings=area.recorded_settings,
         notes=(*area.notes, *_notes(area, merged, [*states[1:], *conditions[1:]], bool(months), bool(classes))),
     )
+
+
+def identified(parameter_set: ParameterSet) -> ParameterSet:
     identifier = hashlib.sha256(parameter_set.model_dump_json().encode()).hexdigest()[:12]
     return parameter_set.model_copy(update={"parameter_set_id": identifier})
 

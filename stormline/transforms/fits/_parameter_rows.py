@@ -1,21 +1,61 @@
-"""A parameter set as rows of parameter_values."""
+"""A whole parameter set, and its rows in the warehouse."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from datetime import date
 
+import polars as pl
+from pydantic import JsonValue
+
+from stormline.config import StatisticsSettings
 from stormline.models.core import AssetClassParameters, Estimate, ParameterSet, RepairTime
 from stormline.transforms.fits._areas import AreaRecords
-from stormline.transforms.fits._parameter_fit import fit_parameter_set
+from stormline.transforms.fits._parameter_fit import MIN_BLOCKS, fit_parameter_set, identified
+from stormline.transforms.fits._storm_levels import MIN_LEVEL_OUTAGES, LevelFit, LogRecords, check_chains
 from stormline.transforms.fits._tables import Row, Tables
 
-PARAMETER_TABLES = ("parameter_values", "store.fitted_sets")
+PARAMETER_TABLES = ("parameter_values", "store.fitted_sets", "storm_levels", "model_checks")
 _SHARES = ("time_share", "failure_share")
+_OF_A_LEVEL = ("time_share", "outages_per_hour", "repair_hours")
 _RATES = ("mean_spell_hours", "outages_per_year", "rate_ratio")
 
 
-def parameter_tables(job: AreaRecords | str) -> Tables:
-    """For an area's records, or the reason why it has none."""
-    fitted = job if isinstance(job, str) else fit_parameter_set(job)
+@dataclass(frozen=True)
+class SetRecords:
+    region: str
+    area: AreaRecords | str  # or why the region has no weather
+    log: LogRecords
+    settings: StatisticsSettings
+    recorded_settings: dict[str, JsonValue]
+    version: str  # of Stormline
+
+
+def fit_whole_set(job: SetRecords) -> ParameterSet | str:
+    """The weather's part and the storm levels, or whichever of them the records allow, or why they allow neither."""
+    fitted = job.area if isinstance(job.area, str) else fit_parameter_set(job.area)
+    log, days = job.log.log, job.log.days["local_date"]
+    if len(log.starts) < MIN_LEVEL_OUTAGES or len(days) < MIN_BLOCKS * job.settings.block_days:
+        return fitted if isinstance(fitted, str) else identified(fitted)
+    fit, weather_days = LevelFit(job.log, job.settings), None
+    if isinstance(fitted, str):
+        fitted = ParameterSet(
+            parameter_set_id="",
+            region=job.region,
+            outages_per_year=fit.outages_per_year(),
+            repair=fit.repair(),
+            **dict.fromkeys(("states", "transitions_per_hour", "conditions", "monthly_failure_shares"), ()),
+            inputs={"first_day": str(days[0]), "last_day": str(days[-1]), "stormline_version": job.version},
+            settings=job.recorded_settings,
+            notes=(f"The set has storm levels, but no weather states or conditions. {fitted}",),
+        )
+    elif isinstance(job.area, AreaRecords):
+        weather_days = job.area.days.filter(pl.col("known_hours") > 0)["local_date"]
+    fitted = fitted.model_copy(update={"storm_levels": fit.levels()})
+    return identified(fitted.model_copy(update={"checks": tuple(check_chains(fitted, job.log, weather_days))}))
+
+
+def parameter_tables(job: SetRecords) -> Tables:
+    fitted = fit_whole_set(job)
     if isinstance(fitted, str):
         return {"parameter_values": [{"note": fitted}]}
     stored = {
@@ -24,7 +64,19 @@ def parameter_tables(job: AreaRecords | str) -> Tables:
         **{name: date.fromisoformat(str(fitted.inputs[name])) for name in ("first_day", "last_day")},
         "document": fitted.model_dump_json(),
     }
-    return {"parameter_values": parameter_rows(fitted), "store.fitted_sets": [stored]}
+    named = {"parameter_set_id": fitted.parameter_set_id}
+    levels = [
+        named
+        | {"level": number, **level.model_dump(include={"wind_speed_ms", "bad_weather_share"})}
+        | {name: getattr(level, name).value for name in _OF_A_LEVEL}
+        for number, level in enumerate(fitted.storm_levels.levels if fitted.storm_levels else (), start=1)
+    ]
+    return {
+        "parameter_values": parameter_rows(fitted),
+        "store.fitted_sets": [stored],
+        "storm_levels": levels,
+        "model_checks": [named | each.model_dump() for each in fitted.checks],
+    }
 
 
 def parameter_rows(fitted: ParameterSet) -> list[Row]:
@@ -40,6 +92,8 @@ def parameter_rows(fitted: ParameterSet) -> list[Row]:
                 rate = getattr(effect, name) if effect.has_enough_spells else None
                 rows.append(_row(dimension, effect.name, name, rate, if_missing=reason))
             rows.append(_repair_row(dimension, effect.name, effect.repair))
+    for level in fitted.storm_levels.levels if fitted.storm_levels else ():
+        rows += [_row("storm_level", level.name, name, getattr(level, name)) for name in _OF_A_LEVEL]
     states = [each.name for each in fitted.states]
     rows += [
         _row("transition", origin, "transitions_per_hour", rate) | {"to_state": target}

@@ -24,6 +24,7 @@ _USUALLY = 0.8
 class RegionDays:
     days: pl.DataFrame  # rows of region_days that the log covers, in order
     settings: StatisticsSettings
+    is_southern: bool = False
 
 
 def why_too_few(days: pl.DataFrame, settings: StatisticsSettings, min_days: int = MIN_DAYS) -> str | None:

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
         days_of_forecast,
         known_hours,
         region_weather,
+        with_late_outages,
     )
     from stormline.transforms.weather_states._stations import (
         NO_STATION,

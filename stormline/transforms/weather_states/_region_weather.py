@@ -13,6 +13,8 @@ from stormline.transforms.weather_states._weather_rules import NORMAL, UNKNOWN, 
 
 MIN_HOURS_A_DAY = 20
 _MIN_REPORTS_A_DAY = 6  # some stations describe the weather only every third hour
+_LATE_HOUR = 21
+_SECTORS = {"north": 0, "east": 90, "south": 180, "west": 270}
 _SILENT_DAYS = 30
 _MISSED_OUTAGE_DAYS = 25  # a silence in which this many days with outages were due is no accident
 
@@ -61,6 +63,15 @@ def covered_counts(forced: pl.DataFrame, calendar: pl.DataFrame, regions: Sequen
             counts = counts.filter(~is_absent | pl.lit(len(active) < _MISSED_OUTAGE_DAYS))
         parts.append(counts.select(pl.lit(region).alias("region"), pl.all()))
     return pl.concat(parts)
+
+
+def with_late_outages(counts: pl.DataFrame, hour_counts: pl.DataFrame, timezone: str) -> pl.DataFrame:
+    """`covered_counts` with the outages of each day's last hours, which show a storm that is still going on."""
+    local = pl.col("observed_at").dt.convert_time_zone(timezone)
+    late = hour_counts.filter(local.dt.hour() >= _LATE_HOUR).with_columns(local_date=local.dt.date())
+    both = pl.concat([late, late.with_columns(region=pl.lit(SYSTEM))])
+    sums = both.group_by("region", "local_date").agg(late_outages=pl.col("forced_outages").sum())
+    return counts.join(sums, ["region", "local_date"], "left").with_columns(pl.col("late_outages").fill_null(0))
 
 
 def of_region(forced: pl.DataFrame, region: str, key: str) -> pl.DataFrame:
@@ -141,9 +152,10 @@ def _days_of(hours: pl.DataFrame, first_station: str) -> pl.DataFrame:
     wind, pressure = pl.col("wind_speed_ms"), pl.col("pressure_hpa")
     power, direction = wind * wind * wind, pl.col("wind_direction_deg").radians()
     hours = hours.with_columns(
+        *((wind * (direction - np.radians(angle)).cos()).clip(0).alias(name) for name, angle in _SECTORS.items()),
         power=power,
-        east=power * direction.sin(),
-        north=power * direction.cos(),
+        eastward=power * direction.sin(),
+        northward=power * direction.cos(),
         is_bad=pl.col("weather_state") != NORMAL,
         is_first=pl.col("station_id") == first_station,
         station_run=pl.col("station_id").rle_id(),
@@ -160,18 +172,20 @@ def _days_of(hours: pl.DataFrame, first_station: str) -> pl.DataFrame:
 
     is_one_station = pl.col("station_run").min() == pl.col("station_run").max()
     days = hours.group_by("local_date").agg(
+        *(whole(name, pl.col(name).max(), 1).alias(f"wind_from_{name}_ms") for name in _SECTORS),
         known_hours=pl.len(),
         bad_weather_hours=whole("is_bad", pl.col("is_bad").sum()),
         wind_max_ms=whole("wind_speed_ms", wind.max()),
         wind_mean_ms=whole("wind_speed_ms", wind.mean()),
         wind_cubic_mean_ms=whole("wind_speed_ms", pl.col("power").mean().cbrt()),
-        east=whole("east", pl.col("east").sum(), 1),
-        north=pl.col("north").sum(),
+        east=whole("eastward", pl.col("eastward").sum(), 1),
+        north=pl.col("northward").sum(),
         gust_max_ms=whole("peak_ms", pl.col("peak_ms").max()),
         temperature_max_c=whole("temperature_c", pl.col("temperature_c").max()),
         temperature_min_c=whole("temperature_c", pl.col("temperature_c").min()),
         pressure_min_hpa=whole("pressure_hpa", pl.when(pl.col("is_first").all()).then(pressure.min())),
         pressure_range_hpa=whole("pressure_hpa", pl.when(is_one_station).then(pressure.max() - pressure.min())),
+        pressure_rise_hpa=whole("pressure_hpa", pl.when(is_one_station).then((pressure - pressure.cum_min()).max())),
         precipitation_mm=whole("precipitation_mm", pl.col("precipitation_mm").sum()),
         snowfall_cm=whole("snowfall_cm", pl.col("snowfall_cm").sum()),
         rain_hours=reported("is_rain"),

@@ -7,7 +7,19 @@ from pathlib import Path
 
 import pytest
 
-from tests.projects import command, copy_project, outage, record, rows, run, run_core, write_log, write_settings
+from tests.projects import (
+    command,
+    copy_project,
+    frame,
+    outage,
+    record,
+    rows,
+    run,
+    run_core,
+    value,
+    write_log,
+    write_settings,
+)
 from tests.reports.pages import page_text
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
@@ -30,18 +42,68 @@ def write_winds(path, first_day, winds_by_day):
 
 
 def test_the_demo_shows_the_whole_chain(demo):
-    days = rows(
-        demo,
-        "SELECT conditions, expected_outages, range_low, range_high, total_cost FROM forecasts ORDER BY local_date",
-    )
-    calm, windy, icy, _ = days
-    assert [day[0] for day in days] == ["normal", "wind", "ice", "normal"]
-    assert min(windy[1], icy[1]) > 1.4 * calm[1]
-    assert all(low <= expected <= high for _, expected, low, high, _ in days)
-    assert (calm[4], windy[4] > 0) == (None, True)
+    days = frame(
+        demo, "FROM forecasts JOIN forecast_details USING (forecast_id, region, local_date) WHERE region = 'Lakeside'"
+    ).sort("local_date")
+    calm, windy, icy, _ = days.to_dicts()
+    assert days["conditions"].to_list() == ["normal", "wind", "wind, ice", "normal"]
+    assert min(windy["expected_outages"], icy["expected_outages"]) > 1.4 * calm["expected_outages"]
+    assert calm["range_high"] < windy["range_low"] < windy["expected_outages"] < windy["range_high"]
+    assert windy["customers_low"] < windy["expected_customers"] < windy["customers_high"]
+    assert calm["major_event_chance"] < 0.02 < 0.2 < windy["major_event_chance"]
+    assert (calm["total_cost"], calm["storm_cost"], windy["total_cost"] > 0) == (None, None, True)
+    assert windy["storm_cost"] < min(windy["storm_cost_all_during"], windy["storm_cost_all_deferred"])
     text = page_text(demo / "reports/forecast.html")
-    assert "The file gave the probability of ice in 7 hours. It was assumed to be 1 for wind in 7 hours." in text
+    assert "The file gave the probability of ice in 7 hours. It was assumed to be 1 for wind in 13 hours." in text
+    order = ["What to expect", "Lakeside: bad", "Northfield: bad", "Prairie: no storm", "What to do", "crews ready"]
+    assert sorted(order, key=text.index) == order
+    assert "Work stops for wind above 22 m/s" in text
     assert "stale" not in text
+
+
+def test_the_demos_storms_are_of_very_unequal_strength(demo):
+    storms = frame(
+        demo,
+        """SELECT avg(forced_outages) AS rate FROM weather_states
+        WHERE weather_state = 'extreme' AND region = 'Lakeside' GROUP BY local_date HAVING count(*) >= 3""",
+    )["rate"]
+    assert storms.max() > 8 * storms.min()
+
+
+def test_a_forecast_quotes_the_skill_of_the_variant_that_it_used(demo, tmp_path):
+    """Only the first day can use the outages so far."""
+    path = write_winds(tmp_path / "f.csv", date(2025, 12, 30), [[4] * 24] * 2)
+    first, second = forecast(demo, path)["days"]
+    stored = (
+        "SELECT skill FROM forecast_variant_skill WHERE region = 'Lakeside' AND quantity = 'outages' AND variant = "
+    )
+    assert first["method"] == "storm response, wind only, coming day"
+    assert (second["method"], second["skill"]) == ("storm response, wind only", value(demo, stored + "'wind only'"))
+    assert first["skill"] != second["skill"]
+
+
+def test_one_file_can_serve_every_region(demo, tmp_path):
+    found = forecast(demo, demo / "forecasts/simulated.csv", "--every-region", "--html", tmp_path / "all.html")
+    assert [each["region"] for each in found] == ["Lakeside", "Northfield", "Prairie"]
+    assert [bool(each["crews"]) for each in found] == [True, False, False]
+    assert page_text(tmp_path / "all.html").count("The worst day is") == 3
+
+
+def test_daily_weather_is_enough_for_a_forecast_and_crews_need_no_network(demo, tmp_path):
+    crews = "[forecast]\ncrews = 2\nhours_per_job = 3\ncrew_cost_per_hour = 100\nstop_above_wind_ms = 20"
+    write_settings(tmp_path, f'[[weather]]\nfiles = "daily.csv"\n{crews}', timezone="America/Regina")
+    (tmp_path / "outages").mkdir()
+    log = "SELECT outage_id AS id, started_at AS start, ended_at AS end, customers FROM outages"
+    frame(demo, f"{log} WHERE region = 'Prairie' AND NOT is_planned").write_csv(tmp_path / "outages/log.csv")
+    daily = "SELECT local_date AS date, 1.4 * wind_max_ms AS wind_gust_max_ms, wind_mean_ms AS wind_speed_mean_ms"
+    frame(demo, f"{daily} FROM region_days WHERE region = 'Prairie'").write_csv(tmp_path / "daily.csv")
+    assert not run(tmp_path, without=["reports", "durations", "correlations", "studies"]).failures
+    winds = [4] * 36 + [25] * 6 + [4] * 6
+    lines = [f"2030-01-0{1 + at // 24} {at % 24:02}:00,{wind},{1.4 * wind}" for at, wind in enumerate(winds)]
+    (tmp_path / "f.csv").write_text("\n".join(["time,wind_speed_ms,wind_gust_ms", *lines]))
+    calm, storm = forecast(tmp_path, tmp_path / "f.csv")["days"]
+    assert storm["expected_outages"] > 5 * calm["expected_outages"]
+    assert (storm["stopped_hours"], storm["storm_cost"], storm["cheapest_crews"] > 0) == (6, None, True)
 
 
 def test_named_conditions_follow_prams_sum_and_the_plan_is_the_studys(demo, tmp_path):

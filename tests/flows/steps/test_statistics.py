@@ -1,9 +1,8 @@
 """The statistics of a whole project: simulated, where the truth is known, and real."""
 
 import json
-from datetime import UTC, date, datetime, timedelta
+from datetime import date
 
-import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 from scipy import stats
@@ -13,11 +12,23 @@ from stormline.demo._generator import write_demo
 from stormline.demo._truth import TIMEZONE, DemoTruth, RegionTruth
 from stormline.flows.actions._parameter_sets import load_parameter_set
 from stormline.models import ParameterSet
+from stormline.transforms.fits._outage_curve import Record
 from stormline.transforms.fits._outage_model import OutageModel
 from stormline.transforms.weather_states._region_weather import days_of_forecast
 from stormline.warehouse._database import read_warehouse
 from tests.flows.steps.test_weather_states import STATISTICS_STEPS
-from tests.projects import assert_same_results, command, copy_project, frame, ready_process, record, rows, run, value
+from tests.projects import (
+    CORE_STEPS,
+    assert_same_results,
+    command,
+    copy_project,
+    frame,
+    ready_process,
+    record,
+    rows,
+    run,
+    value,
+)
 
 
 def build(folder, **options):
@@ -81,8 +92,18 @@ def test_the_demo_gives_back_its_rates_per_km_and_its_wind_limits(demo, truth):
         found = {name: each.failures_per_km_year.value for name, each in classes.items()}
         assert found == pytest.approx(true.failures_per_km_year, rel=0.15)
     suggested = "SELECT weather_state, median(wind_speed_ms) FROM suggested_weather_thresholds GROUP BY 1"
-    assert dict(rows(demo, suggested)) == pytest.approx({"adverse": 11, "extreme": 18}, abs=0.5)
+    limits = dict(rows(demo, suggested))
+    assert limits["adverse"] == pytest.approx(11, abs=0.5)
+    assert limits["extreme"] >= 17.5  # the rate goes on rising from 18 m/s, with each storm's strength
     assert value(demo, "SELECT min(ci_low) FROM line_length_correlations") > 0.7
+
+
+def test_storms_of_one_strength_give_back_both_wind_limits(tmp_path, monkeypatch):
+    monkeypatch.setattr("stormline.demo._weather.STORM_RANGE", 1.0)
+    simulate(tmp_path, outages=8000, stations=1)
+    run(tmp_path, (*CORE_STEPS, "weather_states", "tallies", "regression"))
+    suggested = "SELECT weather_state, wind_speed_ms FROM suggested_weather_thresholds WHERE region = 'Lakeside'"
+    assert dict(rows(tmp_path, suggested)) == pytest.approx({"adverse": 11, "extreme": 18}, abs=0.5)
 
 
 def test_shares_add_up_in_the_estimate_and_in_every_draw(demo):
@@ -121,28 +142,15 @@ def test_stored_results_agree_with_a_separate_computation_from_the_outages(demo)
     assert stored["is_significant"].item()
 
 
-def test_a_forecast_of_wind_alone_gives_outages_with_a_range(demo, truth):
-    start = datetime(2026, 3, 1, 6, tzinfo=UTC)  # local midnight
-    winds = [3.0] * 24 + [3.0] * 18 + [21.0] * 6 + [3.0] * 5
-    hours = pl.DataFrame({"observed_at": [start + timedelta(hours=each) for each in range(53)], "wind_speed_ms": winds})
-    calm, storm, part = outage_model(demo, "Lakeside").predict(forecast_days(demo, hours, "SIM0001")).to_dicts()
-    rates = truth.regions["Lakeside"].outages_per_year_by_state
-    assert calm["local_date"] == date(2026, 3, 1)
-    assert calm["expected_outages"] == pytest.approx(rates["normal"] / 365, rel=0.25)
-    assert calm["range_high"] < storm["range_low"] < storm["expected_outages"] < storm["range_high"]
-    assert part["expected_outages"] is None
-
-
 def test_observed_hours_given_as_a_forecast_reproduce_the_years_they_came_from(demo):
     hours = frame(demo, "SELECT * EXCLUDE (station_id) FROM weather_hourly WHERE station_id = 'SIM0002'")
     days = frame(demo, "FROM region_days WHERE region = 'Northfield' ORDER BY local_date")
-    model = outage_model(demo, "Northfield")
-    found = model.predict(forecast_days(demo, hours, "SIM0002"))
-    assert_frame_equal(found, model.predict(days))
+    curve = outage_model(demo, "Northfield").variants[0].curve
+    found = curve.mean(Record(forecast_days(demo, hours, "SIM0002")).measures)
+    assert found == pytest.approx(curve.mean(Record(days).measures))
     is_storm = days["wind_max_ms"] >= 18
     for chosen in (is_storm, ~is_storm):
-        observed = days.filter(chosen)["forced_outages"].sum()
-        assert found.filter(chosen)["expected_outages"].sum() == pytest.approx(observed, rel=0.15)
+        assert found[chosen].sum() == pytest.approx(days.filter(chosen)["forced_outages"].sum(), rel=0.15)
 
 
 def test_the_command_exports_a_set_whole(demo):
@@ -220,8 +228,8 @@ def test_old_sets_are_thinned_but_not_one_that_a_study_names(tmp_path):
 
 def test_skill_and_major_events_on_real_outages(bchydro):
     skill = record(bchydro, "FROM forecast_skill WHERE model = 'storm_response'")
-    assert (skill["region"], skill["test_first_day"]) == ("Lower Mainland", date(2023, 1, 1))
-    assert skill["skill_vs_climatology"] >= 0.30
+    assert (skill["region"], skill["test_first_day"]) == ("Lower Mainland", date(2022, 1, 1))
+    assert skill["skill_vs_climatology"] >= 0.54
     assert 0.85 <= skill["interval_90_coverage"] <= 0.95
     assert rows(bchydro, "SELECT DISTINCT weather_state FROM outages WHERE local_date > '2024-05-12'") == [("unknown",)]
     assert value(bchydro, "SELECT sample_size FROM duration_fits WHERE stratum = 'all' AND is_best") == 159_089

@@ -9,9 +9,9 @@ from benchmarks.interval_coverage import SETTINGS, seasonal_days
 from stormline.models.statistics._distributions import Distribution
 from stormline.transforms.fits._correlations import CorrelationRecords, correlation_tables
 from stormline.transforms.fits._daily_fits import daily_tables
-from stormline.transforms.fits._outage_model import fit_outage_model
+from stormline.transforms.fits._outage_curve import Record
 from stormline.transforms.fits._region_days import RegionDays
-from stormline.transforms.fits._skill import first_test_day, skill_tables
+from stormline.transforms.fits._skill import years_to_test
 from stormline.transforms.fits._threshold_checks import equivalent_multiplier
 from stormline.transforms.fits._wind_response import WindHours, hourly_wind_tables
 
@@ -26,36 +26,40 @@ def days():
     )
 
 
-def test_the_test_period_does_not_reach_the_predictions(days):
-    changed = days.with_columns(pl.col("forced_outages") * pl.when(DAY.dt.year() == 2025).then(7).otherwise(1))
-    first, second = (skill_tables(RegionDays(each, SETTINGS))["forecast_test_days"] for each in (days, changed))
-    assert first["local_date"][0] == date(2025, 1, 1)
-    assert first.drop("forced_outages").equals(second.drop("forced_outages"))
+def test_each_year_is_predicted_from_the_years_before_it(days):
+    changed = days.with_columns(pl.col("forced_outages") * pl.when(DAY.dt.year() == 2024).then(7).otherwise(1))
+    first, second = (daily_tables(RegionDays(each, SETTINGS))["forecast_test_days"] for each in (days, changed))
+    assert (first["local_date"][0], first["local_date"][-1]) == (date(2021, 1, 1), date(2025, 12, 31))
+    first, second = (each.drop("forced_outages") for each in (first, second))
+    assert first.filter(DAY.dt.year() < 2025).equals(second.filter(DAY.dt.year() < 2025))
+    assert second["expected_outages"][-1] > first["expected_outages"][-1]
 
 
 @pytest.mark.parametrize(
-    ("last", "year"), [(date(2024, 5, 11), 2023), (date(2024, 12, 10), 2023), (date(2024, 12, 31), 2024)]
+    ("first", "last", "years"),
+    [
+        (date(2020, 10, 22), date(2024, 5, 11), [2022, 2023, 2024]),
+        (date(2020, 1, 1), date(2021, 3, 1), []),
+        (date(2020, 1, 1), date(2021, 4, 1), [2021]),
+    ],
 )
-def test_the_test_starts_with_the_last_complete_year(last, year):
-    assert first_test_day(pl.date_range(date(2020, 10, 22), last, eager=True)) == date(year, 1, 1)
+def test_a_test_year_has_a_year_before_it(days, first, last, years):
+    assert years_to_test(Record(days.filter(DAY.is_between(first, last)))) == years
 
 
 def test_weather_that_does_nothing_has_no_skill(days):
     unrelated = days.with_columns(seasonal_days(1, 6)["forced_outages"])
-    storm = skill_tables(RegionDays(unrelated, SETTINGS))["forecast_skill"][-1]
+    storm = daily_tables(RegionDays(unrelated, SETTINGS))["forecast_skill"][-1]
     assert storm["ci_low"] < 0.02
     assert abs(storm["skill_vs_climatology"]) < 0.1
 
 
-def test_a_day_takes_the_richest_variant_that_it_can_and_a_record_wind_is_marked(days):
-    model = fit_outage_model(days)
-    asked = days.head(4).with_columns(
-        wind_max_ms=pl.Series([6.0, 6.0, None, 90.0]), rain_hours=pl.Series([0.0, None, 0.0, 0.0])
-    )
-    found = model.predict(asked)
-    assert found["variant"].to_list() == ["without pressure", "wind only", None, "without pressure"]
-    assert found["is_beyond_record"].to_list() == [False, False, None, True]
-    assert found["expected_outages"][2:].to_list() == [None, days["forced_outages"].max()]
+def test_each_variant_has_its_own_scores_and_the_outages_so_far_help(days):
+    rows = daily_tables(RegionDays(days, SETTINGS))["forecast_variant_skill"]
+    scores = {row["variant"]: row for row in rows}
+    assert list(scores) == ["full", "wind only", "full, coming day"]
+    assert scores["full, coming day"]["skill"] > scores["full"]["skill"] > 0.3  # the simulated level has a memory
+    assert all(row["crps"] < row["baseline_crps"] and 0.85 < row["coverage"] < 0.95 for row in rows)
 
 
 def test_a_station_with_daily_values_only_is_modelled_on_its_gusts(days):

@@ -1,7 +1,7 @@
 SELECT
     started_at, local_date, nullif(region, 'all') AS region, feeder, cause_category, voltage_kv, length_km,
     weather_state, weather_condition, is_planned, is_loss_of_supply,
-    NOT is_planned AND NOT is_loss_of_supply AS is_own_failure,
+    NOT is_planned AND NOT is_loss_of_supply AS is_own_failure, is_flagged,
     event_minutes IS NULL AS is_open,
     sustained_after_minutes AS minimum_minutes,
     greatest(6e4 * coalesce(event_minutes, open_minutes, duration_minutes), 1)::BIGINT AS milliseconds

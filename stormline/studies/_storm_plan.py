@@ -1,0 +1,100 @@
+"""A FOPRA study's network, costs and rules, put to the storms of a weather forecast."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from stormline.models.core import BoolArray, FloatArray, ParameterSet, listed
+from stormline.models.fopra import Course, Forecast, StormComponents, StormProblem
+from stormline.studies._fopra import FopraStudy, plan_repairs, under_fitted_weather
+from stormline.studies._results import Row, StudyResult
+from stormline.studies._study import StudyInputs
+
+_MOST_NAMES = 30
+_FIRST_IN_ORDER = 5
+
+
+@dataclass(frozen=True)
+class HourlyCourse:
+    """One way in which the forecast may go, over every hour from its first to its last."""
+
+    chance: float
+    outages: FloatArray  # expected in the region
+    wind_speed_ms: FloatArray
+    weather: Mapping[str, BoolArray]  # by condition, whether it is met; by state, whether it is reached
+
+    def stopped(self, forbidden: Sequence[str], above_wind_ms: float | None) -> BoolArray:
+        too_windy = self.wind_speed_ms > (np.inf if above_wind_ms is None else above_wind_ms + 1e-6)
+        return np.asarray(
+            np.any([too_windy, *(self.weather[name] for name in forbidden if name in self.weather)], axis=0)
+        )
+
+    @property
+    def is_bad(self) -> BoolArray:
+        return np.asarray(np.any(list(self.weather.values()), axis=0))
+
+
+class Planner:
+    def __init__(self, study: FopraStudy, inputs: StudyInputs, fitted: ParameterSet) -> None:
+        self._study, self._inputs, self._fitted = study, inputs, fitted
+        self.rules = study.repair
+        own, inputs = under_fitted_weather(study, fitted), replace(inputs, parameter_set=fitted)
+        outlook = own.outlook(inputs, Forecast(1))
+        self._problem, members = own.problem(outlook, inputs), outlook.system.members
+
+        # A rate's excess over its normal-weather value, as a share of the region's.
+        normal, prediction = fitted.conditions[0], outlook.prediction
+        rates, normal_rates = prediction.failures_per_year, prediction.normal_failures_per_year
+        excess = np.divide(rates, normal_rates, out=np.ones_like(rates), where=normal_rates > 0) - 1
+        regions = normal.time_share.value / max(normal.failure_share.value, 1e-9) - 1
+        responses = np.maximum(excess / regions, 0) if regions > 1e-6 else (excess != 0).astype(float)
+        hours = np.array([each.repair_hours for each in members])
+        figures = np.column_stack([responses, hours[:, 1:] / hours[:, :1]]).round(6)
+        kinds, kind = np.unique(figures, axis=0, return_inverse=True)
+        self._slowdowns = dict(zip(prediction.conditions, kinds[:, 1:].T, strict=True))
+        self._components = StormComponents(hours[:, 0], kind, kinds[:, 0])
+        self.lull_hours = float(np.average(hours[:, 0], weights=rates if rates.any() else None))
+
+    def yearly(self, forecast: Forecast) -> StudyResult:
+        return plan_repairs(self._study, self._inputs, self._fitted, forecast)
+
+    def storm(self, courses: Sequence[HourlyCourse], stops: Sequence[BoolArray], window: BoolArray) -> Row:
+        """The plan for the storms within the window, as columns of a forecast's day."""
+        given = [self._course(*each) for each in zip(courses, stops, strict=True)]
+        problem = StormProblem(self._problem, self._components, given, window, self.lull_hours)
+        plan, names = problem.best_plan(self.rules.repair_rules()), self._problem.names
+        order = problem.repair_order().tolist()
+        during, deferred = ([names[at] for at in order if plan.is_during[at] == choice] for choice in (True, False))
+        first = listed([*during, *deferred][:_FIRST_IN_ORDER])
+        return {
+            "storm_cost": plan.cost,
+            "storm_cost_all_during": problem.cost(self._problem.blanket(True)),
+            "storm_cost_all_deferred": problem.cost(self._problem.blanket(False)),
+            "storm_repair_during": during,
+            "repair_order": [names[at] for at in order],
+            "plan": f"{_in_words(during, deferred)} Of faults waiting, take first {first}.",
+        }
+
+    def _course(self, course: HourlyCourse, is_stopped: BoolArray) -> Course:
+        factors = course.outages / max(self._fitted.conditions[0].outages_per_year.value / 8760, 1e-9)
+        responses = self._components.responses[:, None]
+        slowdowns = np.ones((len(responses), len(factors)))
+        if self.rules.slowdown == "severity":
+            slowdowns = np.maximum(1 + responses * (factors - 1), 1)
+        else:
+            for condition, by_kind in self._slowdowns.items():
+                slowdowns = np.maximum(slowdowns, by_kind[:, None] * course.weather.get(condition, False))
+        return Course(course.chance, course.is_bad | is_stopped, is_stopped, factors, slowdowns)
+
+
+def _in_words(during: list[str], deferred: list[str]) -> str:
+    if not during:
+        return "Defer every repair until the storm has passed."
+    if not deferred:
+        return "Make every repair as soon as work is allowed."
+    if len(during) <= len(deferred):
+        return f"Repair {listed(during, _MOST_NAMES)} during the storm if they fail, and defer the others."
+    return (
+        f"Defer repairs of {listed(deferred, _MOST_NAMES)} until the storm has passed, and make the others during it."
+    )
