@@ -6,7 +6,16 @@ from stormline._door import load_on_use
 
 if TYPE_CHECKING:
     from stormline.flows.actions._filing import freeze_report, recover_filings, write_missing_filings
-    from stormline.flows.actions._forecast import Prediction, find_place, find_study, predict, staleness
+    from stormline.flows.actions._forecast import (
+        Prediction,
+        briefing_page,
+        find_place,
+        find_study,
+        fitted_regions,
+        predict,
+        served_regions,
+        staleness,
+    )
     from stormline.flows.actions._health import project_health
     from stormline.flows.actions._parameter_sets import list_parameter_sets, load_parameter_set
     from stormline.flows.actions._reporting import changed_settings, project_peers, write_report
