@@ -100,9 +100,9 @@ def test_the_demo_gives_back_its_rates_per_km_and_its_wind_limits(demo, truth):
 
 def test_storms_of_one_strength_give_back_both_wind_limits(tmp_path, monkeypatch):
     monkeypatch.setattr("stormline.demo._weather.STORM_RANGE", 1.0)
-    simulate(tmp_path, outages=8000, stations=1)
+    simulate(tmp_path)
     run(tmp_path, (*CORE_STEPS, "weather_states", "tallies", "regression"))
-    suggested = "SELECT weather_state, wind_speed_ms FROM suggested_weather_thresholds WHERE region = 'Lakeside'"
+    suggested = "SELECT weather_state, median(wind_speed_ms) FROM suggested_weather_thresholds GROUP BY 1"
     assert dict(rows(tmp_path, suggested)) == pytest.approx({"adverse": 11, "extreme": 18}, abs=0.5)
 
 
