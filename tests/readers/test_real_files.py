@@ -1,6 +1,7 @@
 """Files as their publishers issue them. The expected figures come with them."""
 
 import gzip
+import re
 
 import polars as pl
 import pytest
@@ -29,17 +30,30 @@ def test_every_station_file_is_recognised_and_has_no_bad_row(real):
             assert 0 <= len(records) - reading.rows_read <= 1, path.name  # a line above the header may hold digits
 
 
+def test_other_publishers_files_need_no_settings_and_lose_no_row(real):
+    paths = sorted([*real.glob("more-weather/*/*.gz"), *real.glob("massachusetts/[bl]*/*")])
+    assert len(paths) == 17
+    for path in paths:
+        assert recognise(path) == "weather", path.name
+        reading = accounted(read_as("weather", path, {}, None))
+        lines = gzip.decompress(path.read_bytes()).splitlines()
+        records = [line for line in lines if re.match(rb"\s*(-?\d|IDC)", line)]
+        assert reading.rows_accepted == reading.rows_read == len(records), path.name
+        if path.parent.name == "isd_full":
+            assert reading.tables["weather_hourly"]["wind_gust_ms"].count() == 451
+
+
 @pytest.mark.parametrize(
     ("name", "total_mm"),
     [
         ("isd_full/725300-94846-2014.gz", 995),
         ("lcd_v1/3876540.csv", 443.5),
-        ("iem_asos/asos_lga_2013-06-01_2013-08-01.csv", 272),
+        ("iem_asos/asos_lga_2013-06-01_2013-08-01.csv", 278.4),
     ],
 )
 def test_precipitation_totals(real, name, total_mm):
     hours = read_station(real / "stations" / name).tables["weather_hourly"]
-    assert hours["precipitation_mm"].sum() == pytest.approx(total_mm, rel=0.02)
+    assert hours["precipitation_mm"].sum() == pytest.approx(total_mm, abs=0.1)
 
 
 def test_two_publishers_agree_on_one_airport(real):

@@ -9,7 +9,7 @@ from stormline.readers._frames import WEATHER_HOURLY
 
 _NOT_WEATHER = ("station_id", "source_part", "source_row", "source_file")
 # A chance is from 0 to 1, and null where the file gives none. ``chance`` is of the hour's weather as a whole.
-CHANCES = ("chance", "precipitation_chance", "thunder_chance")
+CHANCES = ("chance", "precipitation_chance", "thunder_chance", "freezing_rain_chance", "snow_chance")
 HOURS = pl.Schema(
     {name: kind for name, kind in WEATHER_HOURLY.items() if name not in _NOT_WEATHER}
     | dict.fromkeys(CHANCES, pl.Float64())

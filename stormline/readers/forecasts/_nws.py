@@ -9,11 +9,13 @@ from typing import Any
 import polars as pl
 from pydantic import AwareDatetime, TypeAdapter
 
-from stormline.readers.forecasts._file import HOURS, MAX_DAYS, ForecastFile
+from stormline.readers.forecasts._file import CHANCES, HOURS, MAX_DAYS, ForecastFile
+from stormline.readers.forecasts._wording import chances, phrases
 from stormline.readers.tables import Unreadable, conform
 from stormline.readers.weather import MS_PER, from_words
 
 _HOUR = timedelta(hours=1)
+_LONGEST_PERIOD = timedelta(hours=3)
 _INSTANT, _DURATION = TypeAdapter(AwareDatetime), TypeAdapter(timedelta)
 # For each column, the factor and then the offset that each unit needs.
 _SPEEDS = {"km_h-1": (MS_PER["km/h"], 0), "km/h": (MS_PER["km/h"], 0), "m_s-1": (1, 0), "mph": (MS_PER["mph"], 0)}
@@ -78,7 +80,8 @@ def _layers(properties: dict[str, Any]) -> _Hours:
                 hours[hour][column] = _converted(value, layer.get("uom"), column) / share
     for span, kinds in _spans(properties.get("weather") or {}):
         for hour in span:
-            hours[hour]["words"] = ", ".join((each["weather"] or "").replace("_", " ") for each in kinds)
+            said = [(each.get("coverage") or "", each["weather"] or "") for each in kinds]
+            hours[hour]["said"] = [(how.replace("_", " "), what.replace("_", " ")) for how, what in said]
     return hours
 
 
@@ -93,7 +96,7 @@ def _spans(layer: dict[str, Any]) -> Iterator[tuple[list[datetime], Any]]:
 def _periods(properties: dict[str, Any]) -> _Hours:
     hours: _Hours = defaultdict(dict)
     for period in properties["periods"]:
-        values: dict[str, Any] = {"words": period.get("shortForecast")}
+        values: dict[str, Any] = {"said": phrases(words)} if (words := period.get("shortForecast")) else {}
         for name, column in _LEVELS.items():
             value: Any = period.get(name)
             unit = period.get(f"{name}Unit")
@@ -103,7 +106,13 @@ def _periods(properties: dict[str, Any]) -> _Hours:
                 value, unit = found[1], found[2]
             if value not in (None, ""):
                 values[column] = _converted(value, unit, column)
-        for hour in _hours_between(*(_INSTANT.validate_python(period[each]) for each in ("startTime", "endTime"))):
+        start, end = (_INSTANT.validate_python(period[each]) for each in ("startTime", "endTime"))
+        if end - start > _LONGEST_PERIOD:
+            raise Unreadable(
+                "is the Weather Service's forecast by half days, which does not say in which hours the weather comes. "
+                "Fetch the gridpoint, or its /forecast/hourly."
+            )
+        for hour in _hours_between(start, end):
             hours[hour] |= values
     return hours
 
@@ -124,13 +133,22 @@ def _converted(value: Any, unit: str | None, column: str) -> float:
 
 
 def _frame(hours: _Hours) -> pl.DataFrame:
-    schema = {"observed_at": HOURS["observed_at"], "words": pl.String()} | dict.fromkeys(_UNITS, pl.Float64())
-    frame = pl.DataFrame([{"observed_at": hour, **values} for hour, values in sorted(hours.items())], schema)
+    schema = {"observed_at": HOURS["observed_at"], "words": pl.String()} | dict.fromkeys(
+        (*_UNITS, *CHANCES), pl.Float64()
+    )
+    rows = []
+    for hour, values in sorted(hours.items()):
+        if (said := values.pop("said", None)) is not None:
+            worded = chances(said, values.get("precipitation_chance"))
+            # A layer's own figure comes first, unless it is 0 for what the words foretell.
+            values |= {name: values.get(name) or chance for name, chance in worded.items()}
+            values["words"] = ", ".join(what for _, what in said)
+        rows.append({"observed_at": hour, **values})
+    frame = pl.DataFrame(rows, schema)
     words = pl.col("words").str.replace_all("(?i)snow showers", "snow").str.replace_all("(?i)showers", "rain")
     flags = from_words(words)
     flags["is_thunder"] = pl.max_horizontal(flags["is_thunder"], pl.col("thunder_chance") > 0)
     flags["is_freezing_rain"] = pl.max_horizontal(flags["is_freezing_rain"], pl.col("ice_mm") > 0)
-    # Where thunder is in the words but its own layer says 0, the chance of precipitation stands for it.
     return conform(HOURS, frame.with_columns(pl.col("thunder_chance").replace(0, None), **flags))
 
 

@@ -21,7 +21,7 @@ def read_forecast(path: Path, timezone: str, source: WeatherSource | None = None
     """``timezone`` is the utility's. ``source`` says how to read a plain table that needs it."""
     with naming_file(path):
         try:
-            forecast = _nws(path) or read_table(Request(path, source or WeatherSource(files=path.name), timezone))
+            forecast = _nws(path) or read_table(Request(path, source or WeatherSource(files=path.name), timezone, True))
         except Unreadable as error:
             raise Unreadable(str(error).replace("[[weather]]", "[forecast]")) from None
         _check(forecast.hours)

@@ -6,19 +6,22 @@ from datetime import timedelta
 
 import polars as pl
 
+from stormline._text import counted
 from stormline.config import CONDITIONS
 from stormline.readers.forecasts._file import CHANCES, HOURS, ForecastFile
-from stormline.readers.tables import Table, Unreadable, conform, key, parse_numbers, quoted
-from stormline.readers.weather import NotWeather, Reader, Reports, Request, by_hour, station_tables
+from stormline.readers.tables import Table, Unreadable, conform, key, listed, parse_numbers, quoted
+from stormline.readers.weather import NotWeather, Reader, Reports, Request, by_hour, moved_back, station_tables
 
 _CHANCE = "(probability|prob|chance)"
 _CHANCE_HEADERS = {
     "chance": f"{_CHANCE}|p",
     "precipitation_chance": f"pop|(precip|precipitation|rain){_CHANCE}|{_CHANCE}of(precipitation|rain)",
     "thunder_chance": f"(thunder|thunderstorm|lightning){_CHANCE}|{_CHANCE}of(thunder|lightning)",
+    "freezing_rain_chance": f"(freezingrain|ice){_CHANCE}|{_CHANCE}of(freezingrain|ice)",
+    "snow_chance": f"snow(fall)?{_CHANCE}|{_CHANCE}ofsnow",
 }
 _NO_MEASURE = "temperature (C)"
-_LONGEST_STEP = timedelta(hours=6)
+_LONGEST_STEP_HOURS = 6
 
 
 def read_table(request: Request) -> ForecastFile:
@@ -37,14 +40,17 @@ def read_table(request: Request) -> ForecastFile:
     if given["reported_at"].n_unique() < given.with_columns(frame.drop("source_row")).n_unique():
         repeated = frame.filter(pl.col("reported_at").is_duplicated())["source_row"]
         raise Unreadable(f"rows {repeated[0]} and {repeated[1]} are for the same time. An hour has one forecast.")
-    weather = by_hour(frame.with_columns(source_part=None, station_id=pl.lit("")), reports.sums_precipitation)
+    placed = moved_back(frame.with_columns(source_part=None, station_id=pl.lit("")), reports.preceding)
+    weather = by_hour(placed, reports.sums_precipitation)
     hours = (
         given.group_by(observed_at=pl.col("reported_at").dt.truncate("1h"))
         .agg(pl.col(CHANCES).max(), pl.col("stated_condition").last())
         .join(weather, "observed_at", "left")
         .sort("observed_at")
     )
-    notes = [f"The file: {warning}" for warning in reports.warnings]
+    notes = [f"The file: {warning}" for warning in (*reports.warnings, *table.warnings)]
+    if reports.unused and reports.is_by_names:
+        notes.append(f"Columns of wind or rain that are not used: {listed(list(reports.unused))}.")
     hours = conform(HOURS, hours)
     hours = _hourly(hours, notes) if has_weather else _whole_days(hours, request.timezone or "UTC", notes)
     place = [frame[name][0] for name in ("latitude", "longitude") if name in frame.columns and frame.height]
@@ -84,6 +90,13 @@ def _chances(table: Table, request: Request) -> list[pl.Series]:
         text = table.cells[header]
         numbers, is_bad = parse_numbers(text.str.strip_chars_end("% "), table, request.source.decimal)
         is_percent = text.str.ends_with("%").fill_null(False) | bool(re.search("(?i)%|percent|pct", header))
+        bare = numbers.filter(~is_percent).drop_nulls()
+        if name != "chance" and (bare == bare.round()).all():  # forecasters give these as whole percentages
+            if bare.max() == 1:
+                raise Unreadable(
+                    f"the 1 in column {quoted(header)} could be 1 % or certainty. Put (%) in the header, or write 100%."
+                )
+            is_percent = numbers.is_not_null()
         chances = (numbers / 100).zip_with(is_percent, numbers)
         if len(wrong := (is_bad | ~chances.is_between(0, 1).fill_null(True)).arg_true()):
             raise Unreadable(
@@ -111,18 +124,24 @@ def _conditions(table: Table, has_weather: bool) -> pl.Series:
 
 
 def _hourly(hours: pl.DataFrame, notes: list[str]) -> pl.DataFrame:
-    """A row of a table in even steps of some hours stands until the next."""
-    steps = hours["observed_at"].diff().drop_nulls().unique()
-    if steps.len() != 1 or hours.height < 3 or not timedelta(hours=1) < steps[0] <= _LONGEST_STEP:
+    """Where the steps are even, or lengthen as a model's do, a row stands until the next. Other gaps stay gaps."""
+    steps = hours["observed_at"].diff().drop_nulls().dt.total_hours()
+    if not (steps > 1).any():
         return hours
-    count = steps[0] // timedelta(hours=1)
-    notes.append(f"Each row stands for {count} hours, over which its rain and snow are spread.")
+    if hours.height < 3 or not steps.is_sorted() or (steps > _LONGEST_STEP_HOURS).any():
+        notes.append(f"Missing between the file's rows, and not counted: {counted(int((steps - 1).sum()), 'hour')}.")
+        return hours
+    lengths = " or ".join(map(str, steps.unique().sort()))
+    notes.append(f"Each row stands for {lengths} hours, over which its rain and snow are spread.")
     return (
-        hours.join(pl.DataFrame({"later": range(count)}), how="cross")
+        hours.with_columns(step=pl.concat([steps, steps.tail(1)]))
+        .join(pl.DataFrame({"later": range(_LONGEST_STEP_HOURS)}), how="cross")
+        .filter(pl.col("later") < pl.col("step"))
         .with_columns(
-            pl.col("observed_at") + pl.duration(hours="later"), pl.col("precipitation_mm", "snowfall_cm") / count
+            pl.col("observed_at") + pl.duration(hours="later"),
+            pl.col("precipitation_mm", "snowfall_cm") / pl.col("step"),
         )
-        .drop("later")
+        .drop("later", "step")
         .sort("observed_at")
     )
 

@@ -7,15 +7,15 @@ from stormline._door import load_on_use
 if TYPE_CHECKING:
     from stormline.readers.weather._formats import (
         Reader,
-        is_open_meteo_json,
         line_format,
         score_weather_header,
         station_tables,
     )
     from stormline.readers.weather._generic import NotWeather
+    from stormline.readers.weather._open_meteo_tables import is_open_meteo_json
     from stormline.readers.weather._present_weather import from_words
     from stormline.readers.weather._reader import read_weather
     from stormline.readers.weather._reports import MS_PER, Reports, Request
-    from stormline.readers.weather._summarise import by_hour
+    from stormline.readers.weather._summarise import by_hour, moved_back
 else:
     __getattr__ = load_on_use(__name__)

@@ -5,7 +5,7 @@ from zoneinfo import available_timezones
 
 import polars as pl
 
-from stormline.readers.tables import Table, Unreadable, localise_series
+from stormline.readers.tables import Table, Unreadable, key, localise_series
 from stormline.readers.weather._present_weather import finish_airport, from_metar
 from stormline.readers.weather._reports import (
     MM_PER,
@@ -66,7 +66,13 @@ def _with_standing(frame: pl.DataFrame) -> pl.DataFrame:
     usual = pl.col("candidate").drop_nulls().mode().max()
     month, day = (("station_id", pl.col("reported_at").dt.truncate(span)) for span in ("1mo", "1d"))
     is_usual_today = (minute == usual.over(*day)) & (pl.col("candidate").count().over(*day, minute) >= 6)
-    is_routine = ~is_extra & ((minute == usual.over(*month)) | is_usual_today)
+    frame = frame.with_columns(
+        is_usual=~is_extra & ((minute == usual.over(*month)) | is_usual_today),
+        is_near=~is_extra & ((minute.cast(pl.Int32) - usual.over(*month)).abs() <= 5),
+    )
+    # One that came a little early or late shows by its sea-level pressure, which special reports lack.
+    has_usual = pl.col("is_usual").any().over("station_id", pl.col("reported_at").dt.truncate("1h"))
+    is_routine = pl.col("is_usual") | (pl.col("is_near") & pl.col("pressure_hpa").is_not_null() & ~has_usual)
     rank = pl.when(is_routine).then(ROUTINE).when(~is_extra & pl.col("pressure_hpa").is_not_null()).then(OTHER)
     frame = frame.with_columns(standing=rank.otherwise(SPECIAL))
     # Outside North America METARs give no amount and the archive fills in zero. Their pressure group starts with Q.
@@ -81,8 +87,8 @@ def _read(table: Table, request: Request) -> Reports:
     cells = Cells(table, request)
     instants, zone = _instants(cells, request)
 
-    def number(name: str) -> pl.Expr:
-        return cells.number(name, tidy=strip_marks)
+    def number(*names: str) -> pl.Expr:
+        return cells.number(*names, tidy=strip_marks)
 
     codes = cells.text("wxcodes", "presentwx")
     metar_body = cells.text("metar").str.extract(r"\d{6}Z(.*?)(?: RMK| TEMPO| BECMG|$)")
@@ -95,22 +101,59 @@ def _read(table: Table, request: Request) -> Reports:
         reported_at=instants,
         metar=cells.text("metar"),
         wind_speed_ms=pl.coalesce(number("sknt") * MS_PER["knots"], number("sped") * MS_PER["mph"]),
-        wind_gust_ms=pl.coalesce(number("gust") * MS_PER["knots"], number("gustmph") * MS_PER["mph"]),
+        wind_gust_ms=pl.coalesce(number("gust", "gustsknt") * MS_PER["knots"], number("gustmph") * MS_PER["mph"]),
         wind_direction_deg=within(number("drct"), 1, 360),
         temperature_c=pl.coalesce(celsius(number("tmpf"), "F"), number("tmpc")),
         pressure_hpa=number("mslp"),
-        precipitation_mm=pl.coalesce(number("p01i").replace(_TRACE_INCHES, 0) * MM_PER["in"], number("p01m")),
+        precipitation_mm=pl.coalesce(
+            number("p01i").replace(_TRACE_INCHES, 0) * MM_PER["in"], number("p01m"), number("precip") * MM_PER["in"]
+        ),
         **from_metar(weather),
     )
-    frame = finish_airport(_with_standing(frame))
+    is_by_minute = bool(cells.find("precip", "gustsknt"))  # the one-minute archive, whose amounts add up
+    frame = finish_airport(frame if is_by_minute else _with_standing(frame))
     if cells.find("peakwindgust") and not cells.find("metar"):
         peak = table.cells.select(number("peakwindgust") * MS_PER["knots"]).to_series()
-        frame = frame.with_columns(peak_wind_ms=peak, peak_wind_at="reported_at")
-    return Reports("Iowa Environmental Mesonet ASOS", frame, {"zone": zone})
+        frame = frame.with_columns(peak_wind_ms=peak, peak_wind_at=pl.col("reported_at") - _peak_age(table))
+    return Reports(
+        "Iowa Environmental Mesonet ASOS",
+        frame,
+        {"zone": zone},
+        sums_precipitation=is_by_minute,
+        preceding=("precipitation_mm",),
+        unused=cells.unused(),
+    )
+
+
+def _peak_age(table: Table) -> pl.Expr:
+    """How long before its report the peak wind blew. Both times are on one clock."""
+    headers = {key(header): header for header in table.headers}
+
+    def minutes(name: str) -> pl.Series:
+        clock = table.cells[headers[name]].str.extract_groups(r"(\d\d?):(\d\d)").struct.unnest().cast(pl.Int64)
+        return clock["1"] * 60 + clock["2"]
+
+    if "peakwindtime" not in headers:
+        return pl.duration(minutes=0)
+    age = pl.lit((minutes("valid" if "valid" in headers else "validutc") - minutes("peakwindtime")) % 1440)
+    return pl.duration(minutes=pl.when(age <= 120).then(age).otherwise(0))
 
 
 def _recognises(names: set[str]) -> bool:
-    measures = {"tmpf", "tmpc", "sknt", "sped", "p01i", "p01m", "metar"}
+    measures = {
+        "tmpf",
+        "tmpc",
+        "sknt",
+        "sped",
+        "p01i",
+        "p01m",
+        "metar",
+        "gust",
+        "gustmph",
+        "gustsknt",
+        "wxcodes",
+        "peakwindgust",
+    }
     return "station" in names and bool(names & set(_TIME)) and bool(names & measures)
 
 

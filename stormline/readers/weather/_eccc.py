@@ -101,7 +101,7 @@ def _read(table: Table, request: Request) -> Reports:
             snowfall_cm=measure("snow", unusable),
             wind_gust_max_ms=measure("gust") * MS_PER["km/h"],
         )
-        return Reports("Environment Canada daily", frame)
+        return Reports("Environment Canada daily", frame, unused=cells.unused())
     direction = measure("direction")
     frame = cells.select(
         **station,

@@ -1,44 +1,26 @@
-"""Any other weather table, by its column names or a mapping, in units that it or the settings state."""
+"""Any other weather table: by formats.toml, its column names or a mapping, in units that one of them states."""
+
+import re
+from dataclasses import replace
+from typing import Any
 
 import polars as pl
 
-from stormline.config import WEATHER_COLUMNS
-from stormline.readers.tables import (
-    YES_OR_NO,
-    Columns,
-    Table,
-    Unreadable,
-    blank_missing,
-    from_standard_time,
-    join_date_and_clock,
-    key,
-    listed,
-    localise,
-    localise_series,
-    parse_choice,
-    parse_numbers,
-    quoted,
-    stated_unit,
-    without_unit,
-    zone_in_header,
-)
+from stormline.config import WEATHER_UNITS
+from stormline.readers.tables import YES_OR_NO, Table, Unreadable, blank_missing, key, listed, parse_choice, quoted
+from stormline.readers.weather._layouts import Column, Layout, choose_columns, facts_about, has_date_in_parts, layout_of
+from stormline.readers.weather._measures import AMOUNTS, as_amounts, is_among, looks_cumulative, read_measure
 from stormline.readers.weather._present_weather import combine, from_metar, from_words
-from stormline.readers.weather._reports import HPA_PER, MM_PER, MS_PER, Cells, Reports, Request, celsius, within
-from stormline.readers.weather._station_time import read_stamps
+from stormline.readers.weather._reports import Cells, Reports, Request, within
+from stormline.readers.weather._table_time import (
+    TIME_ROLES,
+    counts_hours_to_24,
+    has_a_row_a_day,
+    place_in_time,
+    table_stamps,
+)
 
-_SPEED = {"km/h": "km h|kmh|kph|km hr|kmhr", "mph": "mph|mi h", "knots": "knots|kts|kt|kn", "m/s": "m s|ms|mps"}
-_DEGREES = {"C": "c|degc|celsius", "F": "f|degf|fahrenheit", "K": "k|kelvin"}
-_DEPTH = {"mm": "mm", "cm": "cm", "in": "in|inch|inches"}
-_SPELLINGS = {
-    "wind_speed": _SPEED,
-    "wind_gust": _SPEED,
-    "temperature": _DEGREES,
-    "temperature_max": _DEGREES,
-    "temperature_min": _DEGREES,
-    "pressure": {"hPa": "hpa|h pa|mb|mbar", "kPa": "kpa|k pa", "inHg": "inhg|in hg", "Pa": "pa"},
-    "precipitation": _DEPTH,
-    "snowfall": _DEPTH,
-}
+_EITHER = {"wind_u": "wind_u", "wind_v": "wind_v", **AMOUNTS}
 _HOURLY = {
     "wind_speed": "wind_speed_ms",
     "wind_gust": "wind_gust_ms",
@@ -51,111 +33,156 @@ _DAILY = {
     "temperature_max": "temperature_max_c",
     "temperature_min": "temperature_min_c",
 }
-_AMOUNTS = {"precipitation": "precipitation_mm", "snowfall": "snowfall_cm"}
-_SENTINELS = [-9999.9, -9999.0, -999.9, -999.0, -99.9, 9999.0, 9999.9, 99999.0]
+_FLAGS = ("thunder", "freezing_rain", "snow", "rain")
+_SPELT_UNIT = "(?i)celsius|fahrenheit|millimet(er|re)s|inches|met(er|re)s/second"
+_METAR = r"^([-+]?(MI|BC|PR|DR|BL|SH|TS|FZ|VC|DZ|RA|SN|SG|PL|GR|GS|UP|BR|FG|HZ)+ ?)+$"
 
 
 class NotWeather(Unreadable):
     """The table lacks a time or any weather."""
 
 
-def _measure(cells: Cells, role: str, header: str, request: Request, units: dict[str, str]) -> pl.Expr:
-    table, source = cells.table, request.source
-    text = table.cells[header].replace({"T": "0", "M": None} if role in _AMOUNTS else {"M": None})
-    spellings = _SPELLINGS[role]
-    unit = source.units.get(role) or stated_unit(table, header, spellings)
-    written = next((pattern for name, pattern in spellings.items() if unit and name.lower() == unit.lower()), None)
-    numbers, is_bad = parse_numbers(without_unit(text, written) if written else text, table, source.decimal)
-    cells.reject(pl.lit(is_bad), header, "a number")
-    # 999.9 is a fair pressure.
-    sentinels = [*_SENTINELS, *source.missing_values, *(() if role == "pressure" else (999.0, 999.9))]
-    value = pl.when(~pl.lit(numbers).is_in(sentinels)).then(pl.lit(numbers))
-    if not numbers.count():
-        return value
-    if unit is None:
-        choices = ", ".join(f'"{choice}"' for choice in _SPELLINGS[role])
-        raise Unreadable(
-            f"column {quoted(header)} does not say its unit. Under [[weather]] set units = {{ {role} = ... }} "
-            f"to one of {choices}.",
-            (f"units.{role}", next(iter(_SPELLINGS[role]))),
-        )
-    units[role] = unit
-    if role.startswith("temperature"):
-        return celsius(value, unit)
-    return value * (MS_PER | MM_PER | HPA_PER)[unit.lower()] / (10 if role == "snowfall" else 1)
-
-
-def _written_times(table: Table, chosen: dict[str, str]) -> tuple[str, pl.Series]:
-    if "date" in chosen and "time" in chosen:
-        return chosen["date"], join_date_and_clock(table.cells[chosen["date"]], table.cells[chosen["time"]])
-    header = chosen.get("time") or chosen["date"]
-    return header, table.cells[header]
+def without_furniture(table: Table) -> Table:
+    """Less a logger's rows of units and of what it did with each value, and a format's closing line."""
+    for _ in range(2):
+        first = {name: cell for name, cell in table.cells.row(0, named=True).items() if cell} if len(table.rows) else {}
+        if first and all(re.fullmatch("(?i)avg|max|min|tot|smp|std|wvc|tmx|tmn", cell) for cell in first.values()):
+            table = table.without([0], "kinds of value")
+        elif not table.units and any(re.fullmatch(_SPELT_UNIT, cell) for cell in first.values()):
+            table = replace(table.without([0], "units"), units=first)
+    layout = layout_of(table.headers)
+    if layout and layout.footer and len(table.rows) and table.cells[-1, 0] == layout.footer:
+        return table.without([len(table.rows) - 1], "closing line")
+    return table
 
 
 def read_generic(table: Table, request: Request) -> Reports:
-    source = request.source
+    source, layout = request.source, layout_of(table.headers) or Layout()
+    if layout.refusal and not source.columns:
+        raise NotWeather(layout.refusal)
     try:
-        columns = Columns(table, "weather", source.columns)
+        columns, described = choose_columns(table, layout, source.columns)
     except Unreadable as error:
         raise NotWeather(str(error)) from None
-    for role in WEATHER_COLUMNS:
-        columns.take(role)
     chosen = columns.chosen
-    if not chosen.keys() & {"time", "date"} or not chosen.keys() & _SPELLINGS.keys():
+    has_time = chosen.keys() & {"time", "date"} or has_date_in_parts(chosen)
+    if not has_time or not chosen.keys() & {*WEATHER_UNITS, *_FLAGS}:
         raise NotWeather(
             f"is in no known station format, and no time and weather are recognised among {listed(table.headers)}. "
             'Name them under [[weather]], as in columns = { time = "...", wind_speed = "..." }.'
         )
-    cells = Cells(table, request)
-    header, text = _written_times(table, chosen)
-    stamps = read_stamps(cells, header, request, text)
-    wall = stamps["wall"]
-    is_daily = not stamps["has_clock"].any() or (wall.n_unique() > 1 and (wall == wall.dt.truncate("1d")).all())
-    units: dict[str, str] = {}
-    values = {
-        name: _measure(cells, role, chosen[role], request, units)
-        for role, name in ((_DAILY if is_daily else _HOURLY) | _AMOUNTS).items()
-        if role in chosen
+    cells, facts = Cells(table, request), facts_about(table, layout, table.part or request.path.name)
+    stamps = table_stamps(cells, chosen, request)
+    has_daily_measure = bool(chosen.keys() & {"temperature_max", "temperature_min", "precipitation"})
+    is_daily = layout.is_daily or has_a_row_a_day(stamps, has_daily_measure)
+    names = {role: name for role, name in ((_DAILY if is_daily else _HOURLY) | _EITHER).items() if role in chosen}
+    measures = {
+        names[role]: read_measure(cells, role, chosen[role], described.get(role), layout, source, is_daily)
+        for role in names
     }
-    if "wind_direction" in chosen:  # compass letters are common here, and nothing depends on the direction
-        values["wind_direction_deg"] = within(
-            pl.col(chosen["wind_direction"]).str.replace(",", ".").cast(pl.Float64, strict=False), 0, 360
-        )
-    values |= {role: cells.number(key(chosen[role])) for role in ("latitude", "longitude") if role in chosen}
-    if "weather" in chosen:
-        described = pl.lit(blank_missing(table.cells[chosen["weather"]]))
-        is_metar = described.str.contains(r"^([-+]?(MI|BC|PR|DR|BL|SH|TS|FZ|VC|DZ|RA|SN|SG|PL|GR|GS|UP|BR|FG|HZ)+ ?)+$")
-        values |= combine(from_words(described), from_metar(pl.when(is_metar).then(described)))
-    for role in ("thunder", "freezing_rain", "snow", "rain"):
-        if role in chosen:
-            answers, is_bad = parse_choice(table.cells[chosen[role]], YES_OR_NO)
-            cells.reject(pl.lit(is_bad), chosen[role], "yes or no")
-            values[f"is_{role}"] = pl.lit(answers)
-    station = table.cells[chosen["station"]] if "station" in chosen else wall.cast(pl.String).clear(len(wall))
-    details = {"columns": columns.describe(), "units": ", ".join(f"{role} in {unit}" for role, unit in units.items())}
+    cells.used |= {header for role, header in chosen.items() if role in names or role not in WEATHER_UNITS}
+    values = {name: measure.value for name, measure in measures.items()}
+    values |= _wind(values, chosen, described, is_daily) | _present_weather(cells, chosen, described)
+    frame = cells.select(**_station(cells, chosen, facts, "model" in layout.name), **values)
+    units = (f"{role} in {measures[name].unit}" for role, name in names.items() if measures[name].unit)
+    details = {"columns": columns.describe(), "units": ", ".join(units)}
+    warnings = [f"column {quoted(chosen[role])} {each.caution}" for role, each in described.items() if each.caution]
+    if frame.height == layout.page_rows:
+        warnings.append(f"has exactly {frame.height:,} rows, the most that one download gives, so it may be cut short.")
     if is_daily:
-        return Reports(
-            "daily weather table", cells.select(station_id=station, local_date=wall.dt.date(), **values), details
-        )
-    zone = source.timezone or zone_in_header(f"{header} {chosen.get('time', '')}") or request.timezone
-    is_naive = stamps["offset_minutes"].count() < wall.count()
-    if zone is None and is_naive:
-        raise Unreadable(f"the times in column {quoted(header)} carry no zone. Give the station's time zone.")
-    if is_naive and zone and (source.standard_time or "lst" in key(header)):
-        instants, details["zone"] = from_standard_time(wall, zone), f"standard time of {zone}"
+        frame = frame.with_columns(local_date=stamps["wall"].dt.date())
     else:
-        instants, details["zone"] = (
-            localise_series(stamps, zone or "UTC", station),
-            str(zone) if is_naive else "stated in each row",
+        headers = " ".join(chosen[role] for role in TIME_ROLES if role in chosen)
+        zone = facts.get("timezone") or _format_zone(layout, frame, request)
+        instants, details["zone"], doubts = place_in_time(stamps, headers, frame["station_id"], zone, request)
+        frame, warnings = frame.with_columns(reported_at=instants), warnings + doubts
+    kinds = {name: measures[name].kind for name in AMOUNTS.values() if name in measures}
+    for name in kinds:
+        frame = as_amounts(frame, name, measures[name], stamps["wall"])
+    is_guess = not source.precipitation_kind and kinds.get("precipitation_mm") == "amount"
+    if is_guess and looks_cumulative(frame["precipitation_mm"]):
+        warnings.append(
+            f"column {quoted(chosen['precipitation'])} is added up, but repeats as a running total does. "
+            'Set precipitation_kind = "running_total", or "amount".'
         )
-    frame = cells.select(station_id=station, reported_at=instants, **values)
+    preceding = [names[role] for role in layout.preceding if role in names and source.hour_ending is None]
+    preceding += [name for name, kind in kinds.items() if kind in ("running_total", "past_hour")]
+    is_ending = layout.hour_ending or counts_hours_to_24(cells, chosen)
+    if not is_daily and (is_ending if source.hour_ending is None else source.hour_ending):
+        frame = frame.with_columns(pl.col("reported_at") - pl.duration(seconds=1))
+        details["hours"] = "each row is for the period that ends at its time"
     return Reports(
-        "weather table", frame, details, _clock_warnings(stamps, zone, source.standard_time), sums_precipitation=True
+        layout.name or ("daily weather table" if is_daily else "weather table"),
+        frame,
+        details,
+        warnings,
+        sums_precipitation="past_hour" not in kinds.values(),
+        preceding=() if request.is_forecast and not layout.name else tuple(dict.fromkeys(preceding)),
+        unused=cells.unused(layout.holds_wind, layout.holds_rain),
+        is_by_names=not layout.name and not source.columns,
     )
 
 
-def _clock_warnings(stamps: pl.DataFrame, zone: str | None, is_standard: bool) -> list[str]:
-    """Readings in the hour that spring skips show that the logger does not keep summer time."""
-    if zone is None or is_standard or not localise(stamps, zone)["is_skipped"].any():
-        return []
-    return [f"has readings at times that {zone} skips in spring. Set standard_time = true, or the right timezone."]
+def _wind(
+    values: dict[str, pl.Expr], chosen: dict[str, str], described: dict[str, Column], is_daily: bool
+) -> dict[str, pl.Expr]:
+    if ("wind_u" in values) != ("wind_v" in values):
+        raise Unreadable("has only one of the wind's two components. It needs both wind_u and wind_v.")
+    if "wind_u" in values and "wind_speed" not in chosen:
+        east, north = values["wind_u"], values["wind_v"]
+        return {
+            (_DAILY if is_daily else _HOURLY)["wind_speed"]: (east**2 + north**2).sqrt(),
+            "wind_direction_deg": pl.arctan2(east, north).degrees() + 180,
+        }
+    if "wind_direction" not in chosen:
+        return {}
+    # Compass letters are common here, and nothing depends on the direction.
+    degrees = pl.col(chosen["wind_direction"]).str.replace(",", ".").cast(pl.Float64, strict=False)
+    is_in_tens = "wind_direction" in described and described["wind_direction"].unit == "tens"
+    return {"wind_direction_deg": within(degrees, 1, 36) * 10 if is_in_tens else within(degrees, 0, 360)}
+
+
+def _present_weather(cells: Cells, chosen: dict[str, str], described: dict[str, Column]) -> dict[str, pl.Expr]:
+    flags: dict[str, pl.Expr] = {}
+    if "weather" in chosen:
+        text = pl.lit(blank_missing(cells.table.cells[chosen["weather"]]))
+        flags |= combine(from_words(text), from_metar(pl.when(text.str.contains(_METAR)).then(text)))
+    for role in (role for role in _FLAGS if role in chosen):
+        written = blank_missing(cells.table.cells[chosen[role]])
+        if role in described and (codes := described[role].when):
+            flags[f"is_{role}"] = is_among(pl.lit(written), codes)
+            continue
+        answers, is_bad = parse_choice(written, YES_OR_NO)
+        count = pl.lit(written.str.replace(",", ".").cast(pl.Float64, strict=False))  # as of strokes
+        cells.reject(pl.lit(is_bad) & count.is_null(), chosen[role], "yes, no or a count")
+        is_count = (count >= 0) & ~count.is_in([999.0, 9999.0])
+        flags[f"is_{role}"] = pl.when(count.is_null()).then(pl.lit(answers)).when(is_count).then(count > 0)
+    return flags
+
+
+def _station(cells: Cells, chosen: dict[str, str], facts: dict[str, Any], is_grid: bool) -> dict[str, pl.Expr]:
+    def text(role: str) -> pl.Expr:
+        return pl.col(chosen[role]) if role in chosen else pl.lit(facts.get(role), pl.String)
+
+    def degrees(role: str, index: int) -> pl.Expr:
+        if role in chosen:
+            return cells.number(key(chosen[role]))
+        point = cells.text("geometrycoordinates").str.extract(r'^\["?(-?[\d.]+)"?, "?(-?[\d.]+)', index)  # GeoJSON
+        return point.cast(pl.Float64, strict=False).fill_null(pl.lit(facts.get(role), pl.Float64))
+
+    north, east = degrees("latitude", 2), degrees("longitude", 1)
+    east = pl.when(east.is_between(180, 360, closed="right")).then(east - 360).otherwise(east)
+    cell = pl.format("grid {} {}", north.round(2), east.round(2)) if is_grid else pl.lit(None, pl.String)
+    station = text("station").str.replace(r"^https?://.*/", "").fill_null(cell)
+    return {"station_id": station, "station_name": text("station_name"), "latitude": north, "longitude": east}
+
+
+def _format_zone(layout: Layout, frame: pl.DataFrame, request: Request) -> str | None:
+    if layout.timezone != "solar" or request.source.timezone:
+        return layout.timezone
+    if not frame["longitude"].count():
+        raise Unreadable(
+            'does not say whether it is in UTC or in solar time. Set timezone, to "UTC" or such as "Etc/GMT+6".',
+            ("timezone", "UTC"),
+        )
+    return f"Etc/GMT{-round(frame['longitude'].drop_nulls()[0] / 15):+}"  # these zones' signs are reversed

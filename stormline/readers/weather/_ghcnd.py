@@ -48,7 +48,7 @@ def _daily_values(element: Callable[[str], pl.Expr], system: str) -> dict[str, p
     }
 
 
-def _reports(layout: str, frame: pl.DataFrame, units: str) -> Reports:
+def _reports(layout: str, frame: pl.DataFrame, units: str, unused: dict[str, str] | None = None) -> Reports:
     """Canadian gusts can be in the archive in km/h, as their floor of 31 shows; zero then means a lighter one."""
     gust = pl.col("wind_gust_max_ms")
     is_canadian = pl.col("station_id").str.starts_with("CA")
@@ -57,7 +57,7 @@ def _reports(layout: str, frame: pl.DataFrame, units: str) -> Reports:
     if frame.select(is_kmh.any()).item():
         frame = frame.with_columns(pl.when(~is_kmh.fill_null(False)).then(gust).when(gust > 0).then(gust / 3.6))
         warnings.append("its gusts are too strong to be in the stated unit, and were read as km/h.")
-    return Reports(f"NOAA GHCN-Daily, {layout}", frame, {"units": units}, warnings)
+    return Reports(f"NOAA GHCN-Daily, {layout}", frame, {"units": units}, warnings, unused=unused or {})
 
 
 def _read_dly(table: Table, request: Request) -> Reports:
@@ -95,20 +95,29 @@ def _read_dly(table: Table, request: Request) -> Reports:
     return _reports(".dly", pl.concat([days, rest], how="diagonal"), _UNITS["tenths"])
 
 
-def _infer_system(values: pl.DataFrame) -> str:
+def _infer_system(values: pl.DataFrame, cells: Cells) -> str:
     """Each system is printed to its own precision: °F whole and inches to 0.01; °C and mm to 0.1; tenths whole."""
 
     def has_digits(names: tuple[str, ...], places: int) -> bool:
         return any(((values[name].round(places - 1) - values[name]).abs() > 1e-6).any() for name in names)
 
+    def printed_to(*names: str) -> set[int]:
+        """The places that the text has, which a spreadsheet would have trimmed."""
+        texts = (cells.table.cells[header] for name in names if (header := cells.find(name)))
+        numbers = (text.filter(text.str.contains(r"\d") & ~text.str.contains("9999")) for text in texts)
+        return {n for text in numbers for n in text.str.extract(r"[.,](\d+)$").str.len_chars().fill_null(0).unique()}
+
     temperatures = pl.concat([values["tmax"], values["tmin"]]).drop_nulls()
     if has_digits(("tmax", "tmin"), 1):
         if not has_digits(("prcp",), 2):
             return "metric"
-    elif has_digits(("prcp", "awnd"), 2):
+    elif has_digits(("prcp", "awnd"), 2) or (printed_to("prcp") == {2} and printed_to("tmax", "tmin") == {0}):
         return "imperial"
+    elif printed_to("prcp", "tmax", "tmin") == {1} and has_digits(("prcp",), 1) and not (temperatures > 57).any():
+        if len(temperatures) or (values["prcp"] > 0).sum() >= 10:
+            return "metric"
     elif has_digits(_MEASURES, 1):
-        if len(temperatures) >= 10:
+        if (temperatures > 57).any():  # hotter than any day in Celsius
             return "imperial"
     elif (temperatures > 135).any() or (pl.concat([values["prcp"], values["awnd"]]) > 0).sum() >= 10:
         return "tenths"
@@ -137,10 +146,24 @@ def _read_csv(table: Table, request: Request) -> Reports:
         local_date=wall.dt.date(),
         **{name: checked(name) for name in _ELEMENTS},
     )
-    system = request.source.unit_system or _infer_system(values)
+    system = request.source.unit_system or _infer_system(values, cells)
     frame = values.with_columns(**_daily_values(pl.col, system)).drop(_ELEMENTS)
     how = "as set" if request.source.unit_system else "from the precision of the values"
-    return _reports("CSV", frame, f"{_UNITS[system]} ({how})")
+    return _reports("CSV", frame, f"{_UNITS[system]} ({how})", cells.unused())
+
+
+def _read_long(table: Table, request: Request) -> Reports:
+    """A row for each day and element."""
+    cells = Cells(table, request)
+    value = pl.when(cells.text("qflag").is_null()).then(cells.number("datavalue", "value").replace(-9999, None))
+    element = cells.text("element").str.to_lowercase()
+    frame = cells.select(
+        station_id=cells.text("id", "station"),
+        local_date=read_stamps(cells, cells.find("date") or "", request)["wall"].dt.date(),
+        element=element,
+        **_daily_values(lambda name: pl.when(element == name).then(value), "tenths"),
+    )
+    return _reports("by element", frame, _UNITS["tenths"])
 
 
 def _recognises(names: set[str]) -> bool:
@@ -148,4 +171,5 @@ def _recognises(names: set[str]) -> bool:
 
 
 GHCND_DLY = LineFormat(_DLY, _read_dly)
+GHCND_LONG = TableFormat(lambda names: {"date", "element", "qflag"} <= names, _read_long)
 GHCND_CSV = TableFormat(_recognises, _read_csv)

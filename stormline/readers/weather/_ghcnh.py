@@ -24,6 +24,11 @@ _USED = re.compile(
 )
 # These sources number their quality codes differently: 5 is a removed value, where elsewhere it is a passed one.
 _OTHER_CODE_SOURCES = ["220", "221", "222", "223", "347", "348"]
+# Capitals that are failed checks. The older US sources also use C and U, for values that were accepted or edited.
+_FAILED, _FAILED_AMOUNT = "LFDWKTSVNEH", "AXYGOZ"
+_EDITING_SOURCES = ["313", "314", "315", "322", "335", "343", "344", "345", "346"]
+# An amount that is inaccurate, incomplete, or for more than an hour.
+_NOT_AN_HOUR = r"^(\d+-hr-accum|[145678IJ](-|$)|[a.]$)"
 
 
 def _read(table: Table, request: Request) -> Reports:
@@ -31,8 +36,15 @@ def _read(table: Table, request: Request) -> Reports:
 
     def is_sound(name: str, refused: str = "2367") -> pl.Expr:
         quality = cells.text(name + "qualitycode").fill_null("")
-        is_removed = (quality == "5") & cells.text(name + "sourcecode").is_in(_OTHER_CODE_SOURCES).fill_null(False)
-        return ~quality.str.contains(f"[a-z]|^[{refused}]$") & ~is_removed
+        source = cells.text(name + "sourcecode").fill_null("")
+        is_removed = (quality == "5") & source.is_in(_OTHER_CODE_SOURCES)
+        has_failed = quality.str.contains("[CU]") & ~source.is_in(_EDITING_SOURCES)
+        if name == "precipitation":
+            has_failed |= quality.str.contains(f"[{_FAILED_AMOUNT}]") & ~source.is_in(_EDITING_SOURCES)
+            has_failed |= cells.text(name + "measurementcode").fill_null("").str.contains(_NOT_AN_HOUR)
+        is_worded = quality.str.contains(r"^\d-")  # as 9-Missing
+        is_refused = quality.str.contains(f"^[{refused}](-|$)") | (~is_worded & quality.str.contains(f"[a-z{_FAILED}]"))
+        return ~(is_refused | is_removed | (has_failed & ~is_worded))
 
     def number(name: str, refused: str = "2367") -> pl.Expr:
         return pl.when(is_sound(name, refused)).then(cells.number(name, tidy=strip_marks).replace(-9999, None))
@@ -72,7 +84,13 @@ def _read(table: Table, request: Request) -> Reports:
         ),
     )
     frame = frame.with_columns(with_calms(pl.col("wind_speed_ms"), pl.col("is_calm"), pl.col("station_id")))
-    return Reports("NOAA GHCNh", finish_airport(one_kind_of_precipitation(frame)), {"zone": "UTC"})
+    return Reports(
+        "NOAA GHCNh",
+        finish_airport(one_kind_of_precipitation(frame)),
+        {"zone": "UTC"},
+        preceding=("precipitation_mm",),
+        unused=cells.unused(),
+    )
 
 
 def _recognises(names: set[str]) -> bool:

@@ -29,6 +29,7 @@ _GROUPS = {
     **{f"aw{n}": r"\d\d\w" for n in range(1, 5)},
     **{f"mw{n}": r"\d\d\w" for n in range(1, 6)},
     "oc1": r"\d{4}\w",
+    **{f"od{n}": r"\d{7}\w\d{3}" for n in range(1, 4)},
 }
 _SUSPECT, _WRONG = ["2", "6"], ["3", "7"]
 
@@ -90,6 +91,10 @@ def _decode(groups: pl.DataFrame) -> pl.DataFrame:
     amounts = [
         pl.when(ok).then(_tenths(group, 2, 4, 7, _WRONG)) for ok, group in zip(is_hourly, each("aa"), strict=True)
     ]
+    # Types 3 and 4 are gusts. One for more than an hour cannot be placed.
+    gusts = [
+        pl.when(group.str.contains("^[34](0[01]|99)")).then(_tenths(group, 3, 4, 7, failed)) for group in each("od")
+    ]
     is_summary = pl.col("report_type").str.contains(r"^SO[DM]").fill_null(False)
     frame = groups.lazy().select(
         "source_row",
@@ -103,7 +108,7 @@ def _decode(groups: pl.DataFrame) -> pl.DataFrame:
         standing=standing(pl.col("report_type")),
         wind_speed_ms=with_calms(_tenths(wind, 5, 4, 9, failed), wind.str.contains("^....C9999"), pl.col("station_id")),
         wind_direction_deg=within(_tenths(wind, 0, 3, 3, failed) * 10, 1, 360),
-        wind_gust_ms=_tenths(pl.col("oc1"), 0, 4, 4, failed),
+        wind_gust_ms=pl.max_horizontal(_tenths(pl.col("oc1"), 0, 4, 4, failed), *gusts),
         temperature_c=_tenths(pl.col("tmp"), 0, 5, 5, failed),
         pressure_hpa=_tenths(pl.col("slp"), 0, 5, 5, failed),
         precipitation_mm=pl.coalesce(amounts),
@@ -114,6 +119,20 @@ def _decode(groups: pl.DataFrame) -> pl.DataFrame:
         ),
     )
     return finish_airport(one_kind_of_precipitation(frame.collect()))
+
+
+def _reports(layout: str, groups: pl.DataFrame) -> Reports:
+    frame, warnings = _decode(groups), []
+    for what, name, prefix, longer in (
+        ("gusts", "wind_gust_ms", "od", "^[34]"),
+        ("rain", "precipitation_mm", "aa", "^"),
+    ):
+        found = (
+            each.str.contains(longer + r"(0[2-9]|[12]\d)").any() for each in groups if each.name.startswith(prefix)
+        )
+        if not frame[name].count() and any(found):
+            warnings.append(f"gives its {what} only for spans of several hours, which are not used.")
+    return Reports(f"NOAA ISD, {layout}", frame, _UTC, warnings, preceding=("precipitation_mm",))
 
 
 def _read_fixed(table: Table, request: Request) -> Reports:
@@ -143,7 +162,7 @@ def _read_fixed(table: Table, request: Request) -> Reports:
             if additional.str.contains(name.upper(), literal=True).any()
         },
     )
-    return Reports("NOAA ISD, fixed width", _decode(groups), _UTC)
+    return _reports("fixed width", groups)
 
 
 def _read_csv(table: Table, request: Request) -> Reports:
@@ -168,7 +187,7 @@ def _read_csv(table: Table, request: Request) -> Reports:
         metar=cells.text("rem"),
         **{name: group(name, shape) for name, shape in shapes.items()},
     )
-    return Reports("NOAA ISD, CSV", _decode(groups), _UTC)
+    return _reports("CSV", groups)
 
 
 def _read_lite(table: Table, request: Request) -> Reports:
@@ -193,11 +212,17 @@ def _read_lite(table: Table, request: Request) -> Reports:
         wind_speed_ms=value(8) / 10,
         precipitation_mm=value(10).replace(-1, 0) / 10,  # -1 is a trace
     )
-    return Reports("NOAA ISD-Lite", frame, _UTC)
+    return Reports("NOAA ISD-Lite", frame, _UTC, preceding=("precipitation_mm",))
 
 
 _USED = {"station", "name", "date", "latitude", "longitude", "reporttype", "wnd", "tmp", "slp", "rem", *_GROUPS}
 
 ISD_FIXED = LineFormat(_FIXED, _read_fixed)
 ISD_LITE = LineFormat(_LITE, _read_lite)
-ISD_CSV = TableFormat(lambda names: {"station", "date", "wnd", "tmp"} <= names, _read_csv, _USED.__contains__)
+ISD_CSV = TableFormat(
+    lambda names: (
+        {"station", "date"} <= names and bool(names & {"wnd", "aa1", "oc1"} or {"tmp", "reporttype"} <= names)
+    ),
+    _read_csv,
+    _USED.__contains__,
+)

@@ -26,6 +26,17 @@ _USED = {
     *("dailyaveragewindspeed", "dailymaximumdrybulbtemperature", "dailyminimumdrybulbtemperature"),
     *("dailypeakwindspeed", "dailyprecipitation", "dailysnowfall", "dailyweather"),
 }
+# Names before 2019, with NOAA's own misspellings.
+_FORMERLY = {
+    "reporttpye": "reporttype",
+    "stationname": "name",
+    "hourlyprsentweathertype": "hourlypresentweathertype",
+    "hourlydrybulbtempf": "hourlydrybulbtemperature",
+    "hourlyprecip": "hourlyprecipitation",
+    "dailymaximumdrybulbtemp": "dailymaximumdrybulbtemperature",
+    "dailyminimumdrybulbtemp": "dailyminimumdrybulbtemperature",
+    "dailyprecip": "dailyprecipitation",
+}
 
 
 def _is_imperial(cells: Cells, request: Request) -> bool:
@@ -68,7 +79,8 @@ def _instants(wall: pl.Series, cells: Cells, request: Request) -> tuple[pl.Serie
 
 def _read(table: Table, request: Request) -> Reports:
     cells = Cells(table, request)
-    is_imperial = _is_imperial(cells, request)
+    cells.headers |= {now: cells.headers[then] for then, now in _FORMERLY.items() if then in cells.headers}
+    is_imperial = "hourlydrybulbtempf" in cells.headers or _is_imperial(cells, request)
     speed, depth, degrees = (MS_PER["mph"], MM_PER["in"], "F") if is_imperial else (1.0, 1.0, "C")
     wall = read_stamps(cells, cells.find("date") or "", request)["wall"]
     instants, zone = _instants(wall, cells, request)
@@ -106,11 +118,19 @@ def _read(table: Table, request: Request) -> Reports:
     )
     units = "°F, mph, inches" if is_imperial else "°C, m/s, mm"
     name = f"NOAA LCD version {1 if is_imperial else 2}"
-    return Reports(name, finish_airport(one_kind_of_precipitation(frame)), {"zone": zone, "units": units})
+    return Reports(
+        name,
+        finish_airport(one_kind_of_precipitation(frame)),
+        {"zone": zone, "units": units},
+        preceding=("precipitation_mm",),
+        unused=cells.unused(),
+    )
 
 
 def _recognises(names: set[str]) -> bool:
-    return {"station", "date"} <= names and bool(names & {"hourlydrybulbtemperature", "hourlywindspeed"})
+    return {"station", "date"} <= names and bool(
+        names & {"hourlydrybulbtemperature", "hourlydrybulbtempf", "hourlywindspeed", "hourlyprecipitation"}
+    )
 
 
-LCD = TableFormat(_recognises, _read, _USED.__contains__)
+LCD = TableFormat(_recognises, _read, {*_USED, *_FORMERLY}.__contains__)

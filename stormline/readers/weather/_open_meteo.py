@@ -1,12 +1,12 @@
 """Open-Meteo's CSV and JSON: model output for a point, not observations."""
 
 import re
-from dataclasses import replace
+from datetime import timedelta
 from typing import Any
 
 import polars as pl
 
-from stormline.readers.tables import Table, Unreadable, fetch_from_cells, key, quoted
+from stormline.readers.tables import Table, Unreadable, key, quoted
 from stormline.readers.weather._present_weather import Codes, from_codes
 from stormline.readers.weather._reports import MM_PER, MS_PER, Cells, Reports, Request, TableFormat, celsius, within
 from stormline.readers.weather._station_time import describe_offset, read_stamps, shifted_to_utc
@@ -22,36 +22,6 @@ _DEPTHS = {"mm": 1.0, "cm": MM_PER["cm"], "inch": MM_PER["in"]}
 _VARIABLE = re.compile(
     r"temperature2m|wind(speed|gusts)\d+m|weathercodewmo|(precipitation|rain|snowfall)(sum)?(mm|cm|inch)$"
 )
-
-
-def tables_from_json(document: Any, part: str | None) -> list[Table]:
-    """Each place's hourly and daily arrays, shaped like the CSV. Empty if the document is not Open-Meteo's."""
-    places = document if isinstance(document, list) else [document]
-    tables = []
-    for number, place in enumerate(places, 1):
-        for block in ("hourly", "daily"):
-            if not (isinstance(place, dict) and isinstance(arrays := place.get(block), dict) and "time" in arrays):
-                continue
-            units = place.get(f"{block}_units")
-            if not isinstance(units, dict) or not all(
-                isinstance(values, list) and len(values) == len(arrays["time"]) for values in arrays.values()
-            ):
-                raise Unreadable(f'"{block}" lacks its units or has lists of unequal length. Download it again.')
-            cells = pl.DataFrame(
-                pl.Series(
-                    name if name == "time" else ascii(f"{name} ({units.get(name, '')})".replace("°", ""))[1:-1],
-                    [value if value is None else ascii(value).strip("'") for value in values],
-                    dtype=pl.String,
-                )
-                for name, values in arrays.items()
-            )
-            rows = pl.int_range(1, cells.height + 1, dtype=pl.Int64, eager=True)
-            about = {name: value for name, value in place.items() if isinstance(value, str)}
-            pieces = (part, str(number) if len(places) > 1 else None, block if block == "daily" else None)
-            name = "/".join(filter(None, pieces)) or None
-            preamble = [list(about), list(about.values())]
-            tables.append(Table(name, cells, rows, fetch_from_cells(cells, rows), "JSON", preamble=preamble))
-    return tables
 
 
 def _places(table: Table) -> list[dict[str, float]]:
@@ -72,15 +42,9 @@ def _places(table: Table) -> list[dict[str, float]]:
     return places
 
 
-def is_open_meteo(table: Table) -> bool:
-    return any("utcoffsetseconds" in map(key, row) for row in table.preamble) and "time" in map(key, table.headers)
-
-
 def _read(table: Table, request: Request) -> Reports:
     places = _places(table)
     cells = Cells(table, request)
-    if (time := cells.find("time")) and (table.cells[time] == "time").any():
-        raise Unreadable("holds more than one table. Download hourly and daily values as separate files.")
     variables = {key(header.partition("(")[0]): header for header in table.headers}
 
     def measure(name: str, scales: dict[str, float] | None = None) -> pl.Expr:
@@ -102,20 +66,25 @@ def _read(table: Table, request: Request) -> Reports:
         ids = [place.get("locationid") for place in places]
         return cells.number("locationid").replace_strict(ids, values, default=None)
 
-    stamps = read_stamps(cells, time or "", request)
+    stamps = read_stamps(cells, cells.find("time") or "", request)
     station = {
         "station_id": of_place([f"open-meteo {place['latitude']:.2f} {place['longitude']:.2f}" for place in places]),
         "latitude": of_place([place["latitude"] for place in places]),
         "longitude": of_place([place["longitude"] for place in places]),
         **from_codes([measure("weathercode")], _CODES),
     }
+    if not request.is_forecast:  # the archive cannot show thunder, and a file does not say where it came from
+        station["is_thunder"] = pl.when(station["is_thunder"].any()).then(station["is_thunder"])
     # One offset holds for the whole file, whatever the zone's name suggests about summer time.
     offsets = table.cells.with_columns(offset=of_place([round(place["utcoffsetseconds"] / 60) for place in places]))[
         "offset"
     ]
     instants = shifted_to_utc(stamps["wall"], stamps["offset_minutes"].cast(pl.Int64).fill_null(offsets))
     details = {"zone": describe_offset(round(places[0]["utcoffsetseconds"] / 60))}
-    if any(name.endswith(("max", "min", "sum")) for name in variables):
+    has_hours = (instants.unique().sort().diff() < timedelta(hours=23)).any()
+    if not stamps["has_clock"].any() or (
+        not has_hours and any(each.endswith(("max", "min", "sum")) for each in variables)
+    ):
         local = instants.dt.replace_time_zone(None) + (offsets.cast(pl.Int64) * 60_000_000).cast(pl.Duration("us"))
         frame = cells.select(
             **station,
@@ -127,7 +96,7 @@ def _read(table: Table, request: Request) -> Reports:
             wind_speed_mean_ms=measure("windspeed10mmean", _SPEEDS),
             wind_gust_max_ms=measure("windgusts10mmax", _SPEEDS),
         )
-        return Reports("Open-Meteo daily (model output)", frame, details)
+        return Reports("Open-Meteo daily (model output)", frame, details, unused=cells.unused())
     heights = [int(found[1]) for name in variables if (found := re.fullmatch(r"windspeed(\d+)m", name))]
     height = min(heights, default=10)
     liquid = measure("rain", _DEPTHS) + measure("showers", _DEPTHS).fill_null(0)
@@ -142,9 +111,16 @@ def _read(table: Table, request: Request) -> Reports:
         precipitation_mm=measure("precipitation", _DEPTHS) if "precipitation" in variables else liquid,
         snowfall_cm=measure("snowfall", _DEPTHS) / 10,
     )
-    reports = Reports("Open-Meteo hourly (model output)", frame, details, sums_precipitation=True)
     warning = f"its wind is for {height} m above ground, and is stronger than a station's at 10 m. It is used as it is."
-    return reports if height == 10 else replace(reports, warnings=[warning])
+    return Reports(
+        "Open-Meteo hourly (model output)",
+        frame,
+        details,
+        [warning] * (height != 10),
+        sums_precipitation=True,
+        preceding=("precipitation_mm", "snowfall_cm", "wind_gust_ms"),
+        unused=cells.unused(),
+    )
 
 
 OPEN_METEO = TableFormat(lambda names: "time" in names and any(map(_VARIABLE.match, names)), _read)

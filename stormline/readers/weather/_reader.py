@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import polars as pl
@@ -12,6 +13,7 @@ from stormline.readers.tables import (
     Table,
     Unreadable,
     drop_notes,
+    listed,
     merge_details,
     naming_file,
     naming_part,
@@ -22,10 +24,15 @@ from stormline.readers.tables import (
 from stormline.readers.weather._formats import station_tables
 from stormline.readers.weather._generic import NotWeather
 from stormline.readers.weather._reports import Reports, Request
-from stormline.readers.weather._summarise import by_day, by_hour, stations_of
+from stormline.readers.weather._summarise import by_day, by_hour, moved_back, stations_of
 
 # A numeric id that a spreadsheet has formatted.
 _GROUPED_DIGITS = r"^\d{1,3}([,. ]\d{3}){2,}$"
+_MEASURED = {
+    "wind": ("wind_speed_ms", "wind_gust_ms", "wind_speed_mean_ms", "wind_gust_max_ms"),
+    "rain": ("precipitation_mm",),
+}
+_FAR_AHEAD = timedelta(days=366)  # nearer times may be a forecast's, which the warehouse leaves out
 
 
 @dataclass(frozen=True)
@@ -52,7 +59,8 @@ def read_weather(path: Path, source: WeatherSource, timezone: str | None) -> Rea
                     continue
             parts.append(_account_for(table, reports, request))
             fetchers[table.part] = table.fetch
-            warnings += reports.warnings + ([] if "Canada" in reports.format else table.warnings)
+            has_own_code_page = "Canada" in reports.format or reports.format == "INMET"
+            warnings += reports.warnings + _left_out(reports) + ([] if has_own_code_page else table.warnings)
         if not parts:
             part, refusal = refusals[0] if refusals else (None, Unreadable("is empty. Download it again."))
             with naming_part(part):
@@ -63,11 +71,14 @@ def read_weather(path: Path, source: WeatherSource, timezone: str | None) -> Rea
     )
     tables = {"stations": stations_of(reports_frame)}
     if "reported_at" in reports_frame.columns:
-        tables["weather_hourly"] = by_hour(reports_frame, all(part.reports.sums_precipitation for part in parts))
+        moved = pl.concat((moved_back(part.sound, part.reports.preceding) for part in parts), how="diagonal_relaxed")
+        tables["weather_hourly"] = by_hour(moved, all(part.reports.sums_precipitation for part in parts))
     if "local_date" in reports_frame.columns:
         tables["weather_daily"] = by_day(reports_frame)
     if not any(frame.height for name, frame in tables.items() if name != "stations"):
         warnings.append("holds no observations.")
+    if reports_frame.select(_is_after(reports_frame, datetime.now(UTC)).any()).item():
+        warnings.append("has times in the future, which are no observations. The warehouse leaves them out.")
     rejected = pl.concat(part.rejected for part in parts)
     rows_read, rows_duplicate = sum(part.rows_read for part in parts), sum(part.rows_duplicate for part in parts)
     return Reading(
@@ -80,6 +91,24 @@ def read_weather(path: Path, source: WeatherSource, timezone: str | None) -> Rea
         details=merge_details([part.details for part in parts]),
         warnings=tuple(dict.fromkeys(warnings)),
     )
+
+
+def _left_out(reports: Reports) -> list[str]:
+    """A known format's spare columns are only listed among the details, unless they alone hold the wind or the rain."""
+    read = {
+        kind
+        for kind, names in _MEASURED.items()
+        for name in names
+        if name in reports.frame and reports.frame[name].count()
+    }
+    missed = [name for name, kind in reports.unused.items() if reports.is_by_names or kind not in read]
+    advice = " To use one, name it in columns and its unit in units, under [[weather]]." * reports.is_by_names
+    return [f"has wind or rain in columns that are not used: {listed(missed)}.{advice}"] if missed else []
+
+
+def _is_after(frame: pl.DataFrame, instant: datetime) -> pl.Expr:
+    limits = {"reported_at": instant, "local_date": instant.date() + timedelta(days=1)}
+    return pl.any_horizontal(pl.col(name) > limit for name, limit in limits.items() if name in frame.columns)
 
 
 def _name_from_file(path: Path) -> str:
@@ -111,6 +140,8 @@ def _identify(frame: pl.DataFrame, request: Request) -> pl.DataFrame:
 def _account_for(table: Table, reports: Reports, request: Request) -> _Part:
     """Split the rows into sound, rejected and repeated ones."""
     frame, reasons = _identify(reports.frame, request), None
+    far_ahead = pl.when(_is_after(frame, datetime.now(UTC) + _FAR_AHEAD)).then(pl.lit("its time lies in the future"))
+    frame = frame.with_columns(problem=pl.coalesce("problem", far_ahead))
     times = [name for name in ("reported_at", "local_date") if name in frame.columns]
     if frame["problem"].count():
         bad = frame.filter(pl.col("problem").is_not_null())
@@ -124,6 +155,6 @@ def _account_for(table: Table, reports: Reports, request: Request) -> _Part:
         distinct = frame.filter(is_timeless | pl.struct(pl.exclude("source_row")).is_first_distinct())
         repeats, frame = frame["source_row"].n_unique() - distinct["source_row"].n_unique(), distinct
     details = {"format": f"{reports.format} ({table.format})", "parts": table.part or "", **reports.details}
-    details["skipped"] = table.describe_skipped()
+    details |= {"skipped": table.describe_skipped(), "not used": listed(list(reports.unused))}
     sound = frame.with_columns(source_part=pl.lit(table.part, pl.String))
     return _Part(reports, sound, table.rejected(reasons), table.cells.height + len(table.broken), repeats, details)

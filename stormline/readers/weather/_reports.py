@@ -1,5 +1,6 @@
 """What each format's reader hands back, and the tools that they share."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -10,11 +11,28 @@ from stormline.config import WeatherSource
 from stormline.readers.tables import MISSING, Table, key, parse_numbers, quoted
 
 MS_PER = {"m/s": 1.0, "km/h": 1 / 3.6, "mph": 0.44704, "knots": 1852 / 3600}
-MM_PER = {"mm": 1.0, "cm": 10.0, "in": 25.4}
+MM_PER = {"mm": 1.0, "cm": 10.0, "in": 25.4, "m": 1000.0}
 HPA_PER = {"hpa": 1.0, "kpa": 10.0, "pa": 0.01, "inhg": 33.8639}
 
 # How well a report stands for its hour.
 ROUTINE, OTHER, SPECIAL = 2, 1, 0
+
+# Headers, as keys, that hold wind or rain, and those that only say something about it.
+_HOLDS = {
+    "wind": r".*(wind(?!ow)|gust|rafale|vento|viento).*|wspd.*|wsf.|wdmv",
+    "rain": r".*(precip|(?<!ter)(?<![dgt])rain|prcp|pluie|snowfall|showers).*|mdpr",
+}
+_ASIDES = re.compile(
+    r".*(dir|drct|chill|flag|indicateur|code|quality|qc|source|type|attributes|prob|chance|time|date|period|hours"
+    r"|cover|unit|equipment|monthly|shortduration|stationid).*"
+)
+
+
+def holds_weather(header: str, **more: str) -> str | None:
+    """Whether the column holds "wind" or "rain", by its name or by a format's own patterns."""
+    name = key(header)
+    kinds = (kind for kind, pattern in _HOLDS.items() if re.fullmatch(f"{pattern}|{more.get(kind, '')}", name))
+    return next(kinds, None) if name and not _ASIDES.fullmatch(name) else None
 
 
 def celsius(degrees: pl.Expr, unit: str) -> pl.Expr:
@@ -26,6 +44,7 @@ class Request:
     path: Path
     source: WeatherSource
     timezone: str | None  # the utility's
+    is_forecast: bool = False
 
 
 @dataclass(frozen=True)
@@ -43,6 +62,9 @@ class Reports:
     warnings: list[str] = field(default_factory=list)
     # Airport reports give a running total for the hour; a logger's rows give an amount each.
     sums_precipitation: bool = False
+    preceding: tuple[str, ...] = ()  # columns that are for the period that ends at `reported_at`
+    unused: dict[str, str] = field(default_factory=dict)  # headers left out that hold "wind" or "rain"
+    is_by_names: bool = False  # neither a known format nor a mapping chose the columns
 
 
 @dataclass(frozen=True)
@@ -56,10 +78,11 @@ class TableFormat:
 
 @dataclass(frozen=True)
 class LineFormat:
-    """A fixed-width format, whose table has the one column `line`."""
+    """A fixed-width format, whose table has the one column `line` unless `split` makes more of it."""
 
     pattern: str
     read: Callable[[Table, Request], Reports]
+    split: Callable[[Table], Table] = lambda lines: lines
 
 
 class Cells:
@@ -71,9 +94,21 @@ class Cells:
         self.headers = {key(header): header for header in reversed(table.headers)}
         self._missing = [*MISSING, *missing]
         self._problems: list[pl.Expr] = []
+        self.used: set[str | None] = set()
 
     def find(self, *names: str) -> str | None:
-        return next((self.headers[name] for name in names if name in self.headers), None)
+        header = next((self.headers[name] for name in names if name in self.headers), None)
+        self.used.add(header)
+        return header
+
+    def unused(self, wind: str = "", rain: str = "") -> dict[str, str]:
+        """The columns that nothing asked for, and that have values of wind or rain."""
+        kinds = {
+            name: holds_weather(name, wind=wind, rain=rain) for name in self.table.headers if name not in self.used
+        }
+        return {
+            name: kind for name, kind in kinds.items() if kind and self.table.cells[name].str.contains("[1-9]").any()
+        }
 
     def text(self, *names: str) -> pl.Expr:
         header = self.find(*names)

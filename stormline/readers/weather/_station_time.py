@@ -1,5 +1,7 @@
 """The clocks of station files."""
 
+from datetime import datetime, timedelta
+
 import polars as pl
 
 from stormline.readers.tables import TimeRules, Unreadable, parse_stamps
@@ -26,7 +28,11 @@ def read_stamps(cells: Cells, header: str, request: Request, text: pl.Series | N
     rules = TimeRules(source.date_order, source.time_format, source.timezone or request.timezone)
     stamps = parse_stamps([text.alias(header)], rules)[0][0]
     cells.reject(pl.lit(stamps["wall"].is_null()), header, "a date and time")
-    return stamps
+    # A year of two digits that would lie in the future is of the last century.
+    is_ahead = (pl.col("wall") > datetime.now() + timedelta(days=366)) & ~pl.lit(text).str.contains(r"20\d\d|\d{5}")
+    return stamps.with_columns(
+        pl.when(is_ahead).then(pl.col("wall").dt.offset_by("-100y")).otherwise("wall").alias("wall")
+    )
 
 
 def from_parts(year: pl.Expr, month: pl.Expr, day: pl.Expr, clock: pl.Expr) -> pl.Expr:

@@ -7,6 +7,7 @@ from stormline.readers.weather._present_weather import FLAGS
 
 _KEYS = ("source_part", "source_row", "station_id", "observed_at", "local_date")
 _AMOUNTS = ("precipitation_mm", "snowfall_cm")
+_SQUALL_MS = 5  # a METAR calls it a gust at 10 knots above the mean
 _DECIMALS = 4  # far finer than any instrument, and it hides the noise of converting units
 
 
@@ -33,11 +34,33 @@ def _observed(frame: pl.DataFrame, time: str, values: list[str]) -> pl.DataFrame
     )
 
 
+def moved_back(reports: pl.DataFrame, preceding: tuple[str, ...]) -> pl.DataFrame:
+    """With what is said of an earlier hour in rows of its own: amounts that end on the hour, and peak winds."""
+    if "reported_at" not in reports.columns:
+        return reports
+    time = pl.col("reported_at")
+    origin = [name for name in ("source_part", "source_row", "station_id", "standing") if name in reports.columns]
+    moved = []
+    if names := [name for name in preceding if reports[name].count()]:
+        is_on_hour = (time == time.dt.truncate("1h")).fill_null(False)
+        earlier = reports.filter(is_on_hour).select(*origin, *names, time - pl.duration(seconds=1))
+        # A dry hour before the first report is not worth a row.
+        first = reports.group_by("station_id").agg(first=time.min())
+        earlier = earlier.join(first, "station_id", nulls_equal=True, maintain_order="left")
+        moved.append(earlier.filter((time > pl.col("first")) | pl.any_horizontal(pl.col(names) > 0)).drop("first"))
+        reports = reports.with_columns(pl.when(~is_on_hour).then(pl.col(names)).name.keep())
+    if "peak_wind_ms" in reports.columns:
+        peaks = reports.drop_nulls("peak_wind_ms")
+        moved.append(peaks.select(*origin, reported_at="peak_wind_at", wind_gust_ms="peak_wind_ms"))
+    moved = [each.with_columns(is_moved=True) for each in moved if each.height]
+    return pl.concat([reports, *moved], how="diagonal_relaxed") if moved else reports
+
+
 def by_hour(reports: pl.DataFrame, sums_precipitation: bool) -> pl.DataFrame:
     """A report belongs to the UTC hour in which it was made.
 
-    Each value comes from the hour's best-standing, latest report that has one. The gust is the highest, and a kind
-    of weather holds if any report has it.
+    Each value comes from the hour's best-standing, latest report that has one. The gust is the highest, or another
+    report's squall, and a kind of weather holds if any report has it.
     """
     values = _values(reports, WEATHER_HOURLY)
     if "local_date" in reports.columns and "snowfall_cm" in values:  # a day's summary among hourly reports
@@ -53,20 +76,20 @@ def by_hour(reports: pl.DataFrame, sums_precipitation: bool) -> pl.DataFrame:
                 return pl.when(column.count() > 0).then(column.filter(pl.col("is_last_word")).sum())
             return column.drop_nulls().last()
 
-        order = [name for name in ("standing", "reported_at", "source_row") if name in hours.columns]
-        hours = hours.sort(order)
+        absent = {"is_moved": pl.Boolean, "wind_speed_ms": pl.Float64, "wind_gust_ms": pl.Float64}
+        hours = hours.with_columns(pl.lit(None, kind).alias(name) for name, kind in absent.items() if name not in hours)
+        hours = hours.sort(name for name in ("standing", "reported_at", "source_row") if name in hours.columns)
         if sums_precipitation:  # a corrected reading replaces the earlier one at that time
             hours = hours.with_columns(is_last_word=pl.struct("station_id", "reported_at").is_last_distinct())
+        origins = (pl.col(name) for name in ("source_part", "source_row"))
         hours = hours.group_by("station_id", "observed_at").agg(
-            pl.col("source_part", "source_row").last(), *map(summary, values)
+            *(pl.coalesce(each.filter(pl.col("is_moved").is_null()).last(), each.last()) for each in origins),
+            *map(summary, {*values, "wind_speed_ms", "wind_gust_ms"}),
+            strongest=pl.max("wind_speed_ms"),
         )
-        hours = hours.sort("station_id", "observed_at")
-    if "peak_wind_ms" in reports.columns and reports["peak_wind_ms"].count():
-        peaks = reports.group_by("station_id", observed_at=pl.col("peak_wind_at").dt.truncate("1h")).agg(
-            peak=pl.max("peak_wind_ms")
-        )
-        hours = hours.join(peaks, on=["station_id", "observed_at"], how="left", maintain_order="left")
-        hours = hours.with_columns(wind_gust_ms=pl.max_horizontal("wind_gust_ms", "peak"))
+        strongest, wind, gust = pl.col("strongest"), pl.col("wind_speed_ms"), pl.col("wind_gust_ms")
+        squall = pl.when((strongest >= wind + _SQUALL_MS) | ((strongest > wind) & gust.is_not_null())).then(strongest)
+        hours = hours.with_columns(pl.max_horizontal(gust, squall)).sort("station_id", "observed_at")
     return _finish(hours, WEATHER_HOURLY, "observed_at")
 
 

@@ -45,7 +45,7 @@ def test_a_station_without_an_anemometer_is_not_always_calm(read):
 
 
 def test_isd_keeps_a_depth_marked_as_opening_an_accumulation(read):
-    check(read(samples.isd_line("202407011200", additional="AA101000731", kind="FM-12")), precipitation_mm=[0.7])
+    check(read(samples.isd_line("202407011200", additional="AA101000731", kind="FM-12")), precipitation_mm=[0.7, None])
 
 
 def test_isd_csv(read):
@@ -56,7 +56,7 @@ def test_isd_csv(read):
 
 def test_isd_lite(read):
     reading = read(samples.ISD_LITE, "123450-99999-2024")
-    check(reading, station_id=["12345099999"] * 2, temperature_c=[15.6, None], precipitation_mm=[2.5, 0])
+    check(reading, station_id=["12345099999"] * 3, temperature_c=[None, 15.6, None], precipitation_mm=[2.5, 0, None])
 
 
 @pytest.mark.parametrize("footer", ["", "Total,,,,0.24,,,,,,,\n"])
@@ -188,8 +188,8 @@ def test_asos_without_a_zone_asks_for_one(read):
     "content", [samples.OPEN_METEO, samples.OPEN_METEO.replace("\n", ",\n"), samples.OPEN_METEO_JSON]
 )
 def test_open_meteo_has_one_offset_whatever_the_season(read, content):
-    expected = {"temperature_c": [15], "wind_speed_ms": [10], "precipitation_mm": [2.54]}
-    check(read(content), observed_at=[utc("2024-01-15 12:00")], **expected)
+    expected = {"temperature_c": [None, 15], "wind_speed_ms": [None, 10], "precipitation_mm": [2.54, None]}
+    check(read(content), observed_at=[utc("2024-01-15 11:00"), utc("2024-01-15 12:00")], **expected)
 
 
 @pytest.mark.parametrize("amount", ["0.06", "0.06 in"])
