@@ -8,7 +8,9 @@ _PRECIPITATION = pl.coalesce("precipitation_chance", "chance")
 _THUNDER = pl.coalesce("thunder_chance", "precipitation_chance", "chance")
 _CHANCE_OF = {
     "is_thunder": _THUNDER,
-    **dict.fromkeys(("is_freezing_rain", "is_snow", "is_rain"), _PRECIPITATION),
+    "is_freezing_rain": pl.coalesce("freezing_rain_chance", _PRECIPITATION),
+    "is_snow": pl.coalesce("snow_chance", _PRECIPITATION),
+    "is_rain": _PRECIPITATION,
 }
 _AMOUNTS = ("precipitation_mm", "snowfall_cm")
 
@@ -34,7 +36,7 @@ def forecast_conditions(hours: pl.DataFrame, rules: pl.DataFrame) -> pl.DataFram
     does not displace a gale. Between equally likely ones the history's priority decides.
     """
     candidates = []
-    for least in (pl.lit(1.0), _THUNDER, _PRECIPITATION):
+    for least in (pl.lit(1.0), *_CHANCE_OF.values()):
         likely = at_least_as_likely(hours, least).with_columns(
             pl.when(least > _PRECIPITATION).then(pl.col(_AMOUNTS) * 0).otherwise(pl.col(_AMOUNTS)).name.keep()
         )
@@ -54,6 +56,10 @@ def forecast_conditions(hours: pl.DataFrame, rules: pl.DataFrame) -> pl.DataFram
         .then("chance")
         .when(condition == "lightning")
         .then(_THUNDER)
+        .when(condition == "ice")
+        .then(_CHANCE_OF["is_freezing_rain"])
+        .when(condition == "snow")
+        .then(_CHANCE_OF["is_snow"])
         .otherwise(_PRECIPITATION)
     )
     is_bad = ~condition.is_in([NORMAL, UNKNOWN])

@@ -33,6 +33,8 @@ RULES = station_rules(["s"], NO_HISTORY, WeatherStateSettings())  # adverse from
         ),
         ({"precipitation_mm": 9, "precipitation_chance": 0.8}, ("rain", 0.8, "given")),
         ({"precipitation_mm": 1, "is_rain": True, "precipitation_chance": 0.8}, ("normal", None, None)),
+        ({"is_freezing_rain": True, "freezing_rain_chance": 0.2, "precipitation_chance": 0.9}, ("ice", 0.2, "given")),
+        ({"is_snow": True, "snow_chance": 0.4, "precipitation_chance": 0.9}, ("snow", 0.4, "given")),
         ({"is_snow": True, "precipitation_chance": 0}, ("normal", None, None)),
         ({"wind_speed_ms": None, "stated_condition": "ice", "chance": 0.3}, ("ice", 0.3, "given")),
     ],
