@@ -1,0 +1,12 @@
+"""Services and databases in, files in the project out. The only code that calls a weather service."""
+
+from typing import TYPE_CHECKING
+
+from stormline._door import load_on_use
+
+if TYPE_CHECKING:
+    from stormline.fetch._all import Fetched, fetch_all
+    from stormline.fetch._ranking import rank_candidates
+    from stormline.fetch._station_lists import list_stations
+else:
+    __getattr__ = load_on_use(__name__)

@@ -1,0 +1,114 @@
+"""Runs a query on the outage system's database, a piece at a time, and keeps the password out of every message."""
+
+import os
+import re
+from contextlib import suppress
+from datetime import UTC, datetime, timedelta
+from decimal import Decimal
+from pathlib import Path
+from time import sleep
+from urllib.parse import quote, quote_plus
+from zoneinfo import ZoneInfo
+
+import pyarrow
+import pyarrow.parquet
+import sqlalchemy
+
+from stormline._fingerprint import fingerprint
+from stormline.config import DatabaseFetch, FetchSettings
+from stormline.fetch._client import BadReply, FetchError
+from stormline.fetch._folder import Folder
+from stormline.fetch._mirror import merge_rows, replace_rows
+
+
+def fetch_database(block: DatabaseFetch, folder: Folder, settings: FetchSettings, zone: str, now: datetime) -> None:
+    url, asked = _url(block.url_variable), fingerprint(block.query, block.key, str(block.first_day))
+    since = datetime.combine(block.first_day, datetime.min.time())
+    last = folder.notes.get("last", {})
+    if last.get("asked") == asked and all((folder.path / name).exists() for name in last["files"]):
+        reach = datetime.fromisoformat(last["at"]) - timedelta(days=block.look_back_days)
+        since = max(since, reach.astimezone(ZoneInfo(zone)).replace(tzinfo=None))
+    with folder.draft("rows.parquet") as draft:
+        for attempt in range(settings.attempts):
+            try:
+                _download(url, block, since, draft, settings.timeout_seconds)
+                break
+            except BadReply:
+                if attempt + 1 == settings.attempts:
+                    raise
+                sleep(settings.retry_seconds * 2**attempt)
+        if block.key:
+            merge_rows(draft, folder, block.key, block.rows_per_piece)
+        else:
+            replace_rows(draft, folder)
+    files = sorted(path.name for path in folder.path.glob("part-*.parquet"))
+    folder.note("last", {"asked": asked, "at": now.astimezone(UTC).isoformat(), "files": files})
+
+
+def _url(variable: str) -> sqlalchemy.URL:
+    text, url = os.environ.get(variable, "").strip(), None
+    if not text:
+        raise FetchError(f"{variable}, which should hold the database's URL, is not set.")
+    with suppress(sqlalchemy.exc.ArgumentError, ValueError):
+        url = sqlalchemy.make_url(text)
+    # With a second @, part of the password would pass for the host, which errors name.
+    if url is None or (url.password is not None and text.count("@") > 1):
+        raise FetchError(
+            f"{variable} is not a URL such as postgresql://USER:PASSWORD@HOST/NAME. Write any other @ as %40."
+        )
+    if url.get_backend_name() == "sqlite" and "uri" not in url.query and not Path(url.database or "").is_file():
+        raise FetchError(f"{variable} names a SQLite file that does not exist.")  # which connecting would make
+    return url
+
+
+def _download(url: sqlalchemy.URL, block: DatabaseFetch, since: datetime, path: Path, timeout_seconds: float) -> None:
+    query, is_connected = sqlalchemy.text(block.query), False
+    try:
+        if block.key:
+            query = query.bindparams(sqlalchemy.bindparam("since", since, sqlalchemy.DateTime))
+        limits = {"connect_timeout": int(timeout_seconds) + 1, "keepalives_idle": 60}
+        is_libpq = url.get_backend_name() == "postgresql" and url.get_driver_name().startswith("psycopg")
+        engine = sqlalchemy.create_engine(url, poolclass=sqlalchemy.NullPool, connect_args=limits if is_libpq else {})
+        with engine.connect() as connection:  # never committed
+            is_connected = True
+            result = connection.execution_options(stream_results=True, postgresql_readonly=True).execute(query)
+            names = list(result.keys())
+            if len(set(names)) < len(names):
+                raise FetchError("The query gives two columns of one name. Rename one with AS.")
+            schema = pyarrow.schema([(name, pyarrow.string()) for name in names])
+            with pyarrow.parquet.ParquetWriter(path, schema) as writer:
+                for rows in result.partitions(block.rows_per_piece):
+                    columns = [[_as_text(value) for value in column] for column in zip(*rows, strict=True)]
+                    writer.write_table(pyarrow.table(columns, schema=schema))
+        return
+    except ImportError as error:
+        failure = FetchError(f"The database's driver, {error.name}, is not installed. Install it beside Stormline.")
+    except Exception as error:  # a driver may raise anything, and say anything
+        why = _hidden(" ".join(str(getattr(error, "orig", None) or error).split()), url)[:300].rstrip(".")
+        is_away = not is_connected and isinstance(error, sqlalchemy.exc.OperationalError)
+        is_refused = re.search("(?i)password|authentic|denied|login", why)  # trying again could lock the account
+        may_pass = getattr(error, "connection_invalidated", False) or "locked" in why or (is_away and not is_refused)
+        failure = (BadReply if may_pass else FetchError)(f"{why}.")
+    raise failure  # out here, so that it does not carry the driver's error
+
+
+def _hidden(text: str, url: sqlalchemy.URL) -> str:
+    options = [(name, value) for name, values in url.normalized_query.items() for value in values]
+    secrets = [url.password, *(value for name, value in options if re.search("(?i)pass|pwd|key|token|secret", name))]
+    secrets += [each for _, value in options for each in re.findall(r"(?i)(?:pwd|password)=\{?([^;}]+)", value)]
+    for secret in sorted(filter(None, secrets), key=len, reverse=True):
+        for form in (secret, quote(secret, safe=""), quote_plus(secret), repr(secret)[1:-1], " ".join(secret.split())):
+            text = text.replace(form, "***")
+    return text
+
+
+def _as_text(value: object) -> str | None:
+    """As the log's reader takes it. A column's type may differ between pieces, or in SQLite between rows."""
+    if value is None or isinstance(value, str):
+        return value
+    if isinstance(value, float | Decimal):
+        text = format(Decimal(str(value)), "f")
+        return text.rstrip("0").removesuffix(".") if "." in text else text
+    if isinstance(value, timedelta):
+        return f"{value.total_seconds()} s"
+    return bytes(value).hex() if isinstance(value, bytes | memoryview) else str(value)

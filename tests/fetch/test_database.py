@@ -1,0 +1,147 @@
+import json
+import logging
+from datetime import UTC, datetime, timedelta
+from urllib.parse import quote
+
+import polars as pl
+import pytest
+import sqlalchemy
+
+from stormline import StormlineError
+from stormline.config import load_project
+from stormline.fetch import _database, fetch_all
+from tests.fetch.postgres import PASSWORD, cluster
+from tests.projects import CORE_STEPS, rows, run
+
+ALL = "SELECT id, step, started, ended, customers FROM outage"
+CHANGED = f"{ALL} WHERE changed >= :since"
+KEY = 'key = ["id", "step"]\nrows_per_piece = 3'
+
+
+@pytest.fixture(scope="module")
+def postgres():
+    with cluster() as port:
+        yield f"postgresql+psycopg://tester:{quote(PASSWORD, safe='')}@127.0.0.1:{port}/postgres"
+
+
+@pytest.fixture(params=["sqlite", "postgres"])
+def execute(request, tmp_path, monkeypatch):
+    """Seven outages of two steps each, last changed long ago."""
+    url = f"sqlite:///{tmp_path}/oms.db" if request.param == "sqlite" else request.getfixturevalue("postgres")
+    monkeypatch.setenv("OMS_URL", url)
+    engine = sqlalchemy.create_engine(url, poolclass=sqlalchemy.NullPool)
+
+    def execute(statement):
+        with engine.begin() as connection:
+            result = connection.exec_driver_sql(statement)
+            return result.all() if result.returns_rows else None
+
+    execute("DROP TABLE IF EXISTS outage")
+    execute(
+        "CREATE TABLE outage (id int, step int, started timestamp, ended timestamp, "
+        "customers numeric(9, 3), changed timestamp)"
+    )
+    steps = [
+        f"({day}, {n}, '2024-03-0{day} 10:00', '2024-03-0{day} 1{n}:00', 10, '2024-04-01')"
+        for day in range(1, 8)
+        for n in (1, 2)
+    ]
+    execute(f"INSERT INTO outage VALUES {', '.join(steps)}")
+    return execute
+
+
+@pytest.fixture
+def project(tmp_path, services):
+    def project(query, extra=""):
+        block = f'[[fetch.database]]\nname = "OMS"\nurl_variable = "OMS_URL"\nquery = {json.dumps(query)}\n{extra}\n'
+        utility = '[utility]\nname = "Test Power"\ntimezone = "UTC"\n[schedule]\nsettle_seconds = 0\n'
+        (tmp_path / "stormline.toml").write_text(utility + services.settings() + block)
+        return load_project(tmp_path)
+
+    return project
+
+
+def files(folder):
+    return {path.name: path.read_bytes() for path in (folder / "fetched/databases/oms").glob("*part*")}
+
+
+def ago(days):
+    return f"'{datetime.now(UTC) - timedelta(days=days):%Y-%m-%d %H:%M:%S}'"
+
+
+def test_a_first_load_and_a_corrected_row(tmp_path, execute, project):
+    project(CHANGED, KEY)
+    totals = "SELECT count(*), sum(customers)::INT, sum(customers * duration_minutes)::INT FROM outages"
+    assert run(tmp_path, CORE_STEPS).failures == []
+    assert rows(tmp_path, totals) == [(14, 140, 7 * 10 * (60 + 120))]
+    ids = pl.concat(pl.read_parquet(content).select("id").unique() for content in files(tmp_path).values())
+    assert (len(files(tmp_path)), ids.height) == (5, 7)  # no outage is in two files
+    execute(f"UPDATE outage SET customers = 110, changed = {ago(29)} WHERE id = 2 AND step = 1")
+    execute(f"UPDATE outage SET customers = 999, changed = {ago(31)} WHERE id = 3")  # beyond the look-back
+    execute(f"INSERT INTO outage VALUES (8, 1, '2024-03-08 10:00', '2024-03-08 10:30', 2, {ago(0)})")
+    assert len(run(tmp_path, CORE_STEPS).files_read) == 2
+    assert rows(tmp_path, totals) == [(15, 242, 7 * 10 * (60 + 120) + 100 * 60 + 2 * 30)]
+    assert fetch_all(load_project(tmp_path)).files == []
+
+
+def test_a_query_without_since_is_taken_whole_but_never_empty(tmp_path, execute, project):
+    fetch_all(project(ALL, "rows_per_piece = 3"))
+    execute("DELETE FROM outage WHERE id > 2")
+    fetch_all(project(ALL))
+    execute("DELETE FROM outage")
+    assert "gave no rows" in fetch_all(project(ALL)).problems[0]
+    assert [pl.read_parquet(content).height for content in files(tmp_path).values()] == [4]
+
+
+@pytest.mark.parametrize(
+    ("query", "extra", "words"),
+    [
+        (CHANGED, 'key = ["id"]', "tells an outage's steps apart"),
+        (CHANGED, 'key = ["number"]', 'no column "number"'),
+        ("SELECT nonsense FROM outage", "", "nonsense"),
+        ("DELETE FROM outage", "", "could not be fetched"),
+    ],
+)
+def test_a_bad_query_is_told_once_and_changes_nothing(tmp_path, execute, project, waits, query, extra, words):
+    assert words in fetch_all(project(query, extra)).problems[0]
+    assert (files(tmp_path), waits, execute("SELECT count(*) FROM outage")) == ({}, [], [(14,)])
+
+
+@pytest.mark.parametrize("execute", ["postgres"], indirect=True)
+def test_a_connection_lost_between_pieces(tmp_path, execute, project, monkeypatch):
+    fetch_all(project(CHANGED, KEY))
+    good, as_text, losses = files(tmp_path), _database._as_text, [None] * 4
+    execute(f"UPDATE outage SET customers = 20, changed = {ago(0)}")
+
+    def losing(value):
+        others = "FROM pg_stat_activity WHERE backend_type = 'client backend' AND state = 'idle in transaction'"
+        if losses and execute(f"SELECT pg_terminate_backend(pid, 5000) {others}"):
+            losses.pop()
+        return as_text(value)
+
+    monkeypatch.setattr(_database, "_as_text", losing)
+    assert "connection" in fetch_all(project(CHANGED, KEY)).problems[0]
+    assert (files(tmp_path), len(losses)) == (good, 1)
+    assert fetch_all(project(CHANGED, KEY)).problems == []  # at its second attempt
+    assert pl.concat(map(pl.read_parquet, files(tmp_path).values()))["customers"].to_list() == ["20"] * 14
+
+
+@pytest.mark.parametrize("execute", ["postgres"], indirect=True)
+def test_no_password_reaches_a_file_a_log_or_an_error(tmp_path, execute, postgres, project, monkeypatch, caplog, waits):
+    told = []
+    caplog.set_level(logging.DEBUG)
+    project(ALL)
+    for url in (postgres.replace("made-up", "made-up-wrongly"), postgres.replace("%2F", "@"), PASSWORD):
+        monkeypatch.setenv("OMS_URL", url)
+        with pytest.raises(StormlineError, match="nothing to read") as refusal:
+            run(tmp_path, CORE_STEPS)
+        told.append(str(refusal.value))
+    assert ("authentication failed" in told[0], "is not a URL" in told[1], waits) == (True, True, [])
+    monkeypatch.setenv("OMS_URL", postgres)
+    run(tmp_path, CORE_STEPS)
+    execute(f"ALTER TABLE outage ADD note text DEFAULT '{PASSWORD}'")
+    project("SELECT CAST(note AS int) FROM outage")  # an error that quotes it
+    told += run(tmp_path, CORE_STEPS).warnings
+    assert 'integer: "***"' in " ".join(told)
+    stored = b"".join(path.read_bytes() for path in tmp_path.rglob("*") if path.is_file())
+    assert b"made-up" not in f"{told} {caplog.text}".encode() + stored
