@@ -12,6 +12,8 @@ _COMMANDS = [
     "demo",
     "init",
     "inspect",
+    "stations",
+    "fetch",
     "run",
     "status",
     "sql",

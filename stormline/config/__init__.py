@@ -7,6 +7,7 @@ from stormline._door import load_on_use
 if TYPE_CHECKING:
     from stormline.config._analysis import CONDITIONS, StatisticsSettings, WeatherLevel, WeatherStateSettings
     from stormline.config._base import Settings, check_timezone, settings_at
+    from stormline.config._fetch import Addresses, DatabaseFetch, FetchSettings, ForecastFetch, WeatherFetch
     from stormline.config._forecast import ForecastSettings
     from stormline.config._project import (
         CUSTOMERS_FROM_LOG,
@@ -25,6 +26,6 @@ if TYPE_CHECKING:
         Source,
     )
     from stormline.config._units import EVENT_CATEGORIES, UNIT_COLUMNS, GenerationSettings, UnitEventSource, UnitSource
-    from stormline.config._weather import WEATHER_COLUMNS, WeatherSource
+    from stormline.config._weather import WEATHER_COLUMNS, WEATHER_UNITS, WeatherSource
 else:
     __getattr__ = load_on_use(__name__)

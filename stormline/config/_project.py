@@ -12,6 +12,7 @@ from stormline._errors import StormlineError
 from stormline._text import parse_toml, read_typed_text
 from stormline.config._analysis import StatisticsSettings, WeatherStateSettings
 from stormline.config._base import Settings, TimeZoneName, describe_problem
+from stormline.config._fetch import FetchSettings
 from stormline.config._forecast import ForecastSettings
 from stormline.config._sources import AssetSource, CauseSettings, OutageSource
 from stormline.config._units import GenerationSettings, UnitEventSource, UnitSource
@@ -112,6 +113,21 @@ class ProjectSettings(Settings):
     report: ReportSettings = ReportSettings()
     schedule: ScheduleSettings = ScheduleSettings()
     dask: DaskSettings = DaskSettings()
+    fetch: FetchSettings | None = None
+
+    def with_fetched(self) -> Self:
+        """With a block for each fetched folder. The user's own come first, and so can say how one is read."""
+        if self.fetch is None:
+            return self
+        logs = [OutageSource(files=f"{each.folder}/*") for each in self.fetch.database]
+        stations = [WeatherSource(files=f"{each.folder}/*", regions=each.regions) for each in self.fetch.weather]
+        forecasts = [
+            ForecastSettings(folder=each.folder, region=each.region)
+            for each in self.fetch.forecast
+            if each.folder not in [block.folder for block in self.forecast]
+        ]
+        added: dict[str, list[Any]] = {"outages": logs, "weather": stations, "forecast": forecasts}
+        return self.model_copy(update={name: (*getattr(self, name), *more) for name, more in added.items() if more})
 
 
 @dataclass(frozen=True)
@@ -143,7 +159,7 @@ def load_project(folder: Path | str) -> Project:
             "name another folder with --project, or try `stormline demo`."
         )
     try:
-        return Project(folder, ProjectSettings.model_validate(_read_toml(path)))
+        return Project(folder, ProjectSettings.model_validate(_read_toml(path)).with_fetched())
     except ValidationError as error:
         problems = "\n".join(f"  {describe_problem(problem, ProjectSettings)}" for problem in error.errors())
         raise StormlineError(f"{path} needs correcting:\n{problems}") from None

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from stormline.flows.actions._parameter_sets import list_parameter_sets, load_parameter_set
     from stormline.flows.actions._reporting import changed_settings, project_peers, write_report
     from stormline.flows.actions._settings import settings_table
+    from stormline.flows.actions._stations import choose_stations
     from stormline.flows.actions._studies import run_study_file, study_inputs
     from stormline.flows.actions._withdrawal import withdrawal
 else:

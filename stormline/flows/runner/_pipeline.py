@@ -20,7 +20,7 @@ from stormline.intake import require_inputs
 from stormline.warehouse import Warehouse, building, file_versions, forget_versions, sole_writer, thin_superseded
 
 # These do not bear on stored results in general. A step that uses one names it among what it reads.
-_OPERATING_SETTINGS = {"schedule", "dask", "studies", "report", "forecast"}
+_OPERATING_SETTINGS = {"schedule", "dask", "studies", "report", "forecast", "fetch"}
 
 
 def run_steps(
@@ -33,9 +33,12 @@ def run_steps(
     started_at, summary = datetime.now(UTC), RunSummary()
     basis = fingerprint(code_digest(), project.settings.model_dump(mode="json", exclude=_OPERATING_SETTINGS))
     with sole_writer(project.warehouse_path), attempt(project.warehouse_path):
-        require_inputs(project)
+        if not any(step.name == "fetch" for step in steps):  # which checks when it has fetched
+            require_inputs(project)
         with building(project.warehouse_path) as build:
             warehouse = build.warehouse
+            if project.settings.fetch is None:
+                warehouse.execute("runs/forget_step", step="fetch")
             if amend:
                 amend(warehouse)
             runner = StepRunner(StepContext(project, warehouse, mappers, basis, build.outputs), run_task, summary)

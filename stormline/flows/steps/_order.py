@@ -7,6 +7,7 @@ from importlib import import_module
 from stormline._parallel import Mappers
 from stormline.config import Project
 from stormline.flows.runner import RunSummary, Step, TaskRunner, project_mappers, run_steps
+from stormline.flows.steps._fetch import STEP as FETCH
 from stormline.warehouse import Warehouse
 
 # The step NAME is STEP in steps/_NAME.py.
@@ -43,6 +44,7 @@ def run_pipeline(
     mappers: Mappers | None = None,
     amend: Callable[[Warehouse], None] | None = None,
 ) -> RunSummary:
-    """One whole run. ``amend`` changes the copy first, as withdrawing a file does."""
+    """One whole run. ``amend`` changes the copy first, as withdrawing a file does, and fetches nothing."""
+    steps = (FETCH, *STEPS) if project.settings.fetch and not amend else STEPS
     with nullcontext(mappers) if mappers else project_mappers(project) as chosen:
-        return run_steps(project, STEPS, run_task, chosen, amend)
+        return run_steps(project, steps, run_task, chosen, amend)
