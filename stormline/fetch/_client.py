@@ -5,9 +5,10 @@ import logging
 import os
 import re
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
+from functools import cache
 from time import monotonic, sleep
 from typing import Any, TypeVar
 
@@ -53,7 +54,7 @@ logging.getLogger("httpx").addFilter(_hide_key)  # it logs each address
 
 
 class Client:
-    def __init__(self, service: str, settings: FetchSettings, http: httpx.Client) -> None:
+    def __init__(self, service: str, settings: FetchSettings, http: Callable[[], httpx.Client]) -> None:
         self.title, self._pace_seconds = _SERVICES[service]
         self._settings, self._http = settings, http
         self._address = getattr(settings.addresses, service).rstrip("/")
@@ -79,7 +80,7 @@ class Client:
         if self._failures_in_a_row >= _DOWN_AFTER:
             raise FetchError(f"{self.title} is failing, and was not asked again.")
         parameters = {**(parameters or {}), **({"apikey": self._key} if self._key else {})}
-        request = self._http.build_request("GET", self._address + path, params=parameters or None, headers=headers)
+        request = self._http().build_request("GET", self._address + path, params=parameters or None, headers=headers)
         for attempt in range(self._settings.attempts):
             try:
                 result = read(self._checked(self._send(request, calls), also))
@@ -113,7 +114,7 @@ class Client:
 
     def _whole(self, request: httpx.Request) -> httpx.Response:
         deadline, body = monotonic() + _LONGEST_REPLY_SECONDS, bytearray()
-        reply = self._http.send(request, stream=True)
+        reply = self._http().send(request, stream=True)
         try:
             for block in reply.iter_bytes():
                 body += block
@@ -151,7 +152,18 @@ class Client:
 @contextmanager
 def clients(settings: FetchSettings) -> Iterator[dict[str, Client]]:
     agent = "Stormline" + (f" ({settings.contact})" if settings.contact else "")
-    with httpx.Client(headers={"User-Agent": agent}, timeout=settings.timeout_seconds) as http:
+    with ExitStack() as stack:
+
+        @cache
+        def http() -> httpx.Client:
+            """Made on first use, so that a bad proxy or certificate file fails a request and not the run."""
+            try:
+                return stack.enter_context(
+                    httpx.Client(headers={"User-Agent": agent}, timeout=settings.timeout_seconds)
+                )
+            except (OSError, ValueError, ImportError, httpx.InvalidURL) as error:  # which may quote a proxy's password
+                raise FetchError(f"Check HTTPS_PROXY and SSL_CERT_FILE ({type(error).__name__}).") from None
+
         yield {service: Client(service, settings, http) for service in _SERVICES}
 
 

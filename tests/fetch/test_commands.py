@@ -57,6 +57,15 @@ def test_one_site_is_ranked_once_and_a_place_may_be_given(folder):
     assert "has no region East" in stations(folder, "--place", "East=45,-100").stderr
 
 
+def test_a_log_without_regions_gets_one_station_and_one_without_positions_needs_a_place(folder):
+    write_log(folder, "log.csv", [outage("a", "2023-01-05 10:00", 60, latitude=47, longitude=-100)])
+    (block,) = tomllib.loads(stations(folder).stdout)["fetch"]["weather"]
+    assert (block["station"], "regions" in block) == ("USW00099902", False)
+    write_log(folder, "log.csv", [outage("a", "2023-01-05 10:00", 60, region="South")])
+    assert "No outage has a latitude" in stations(folder).stderr
+    assert 'regions = ["South"]' in stations(folder, "--place", "South=45,-100").stdout
+
+
 def test_init_stations_and_run_give_weather_for_every_region(folder):
     add(folder, stations(folder).stdout)
     result = stormline("run", "--project", folder)

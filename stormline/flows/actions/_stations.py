@@ -9,6 +9,7 @@ from typing import cast
 import polars as pl
 
 from stormline._errors import StormlineError
+from stormline._text import counted
 from stormline.config import FetchSettings, OutageSource, Project
 from stormline.fetch import list_stations, rank_candidates
 from stormline.intake import find_inputs
@@ -92,6 +93,8 @@ def _places(outages: pl.DataFrame, given: Sequence[Position], warnings: list[str
         raise StormlineError(f"No outage has a latitude and longitude. {advice}")
     if (left := sorted(regions - set(places["region"]))) and not places["region"].has_nulls():
         warnings.append(f"No outage has a position in: {', '.join(left)}. {advice}")
+    if not places["region"].has_nulls() and (count := outages["region"].null_count()):
+        warnings.append(f"No region is given for {counted(count, 'outage')}. To cover them, leave regions out.")
     return places
 
 

@@ -9,7 +9,7 @@ import polars as pl
 from stormline.config import WEATHER_UNITS
 from stormline.readers.tables import YES_OR_NO, Table, Unreadable, blank_missing, key, listed, parse_choice, quoted
 from stormline.readers.weather._layouts import Column, Layout, choose_columns, facts_about, has_date_in_parts, layout_of
-from stormline.readers.weather._measures import AMOUNTS, as_amounts, is_among, looks_cumulative, read_measure
+from stormline.readers.weather._measures import AMOUNTS, as_amounts, check_kind, is_among, read_measure
 from stormline.readers.weather._present_weather import combine, from_metar, from_words
 from stormline.readers.weather._reports import Cells, Reports, Request, within
 from stormline.readers.weather._table_time import (
@@ -96,21 +96,18 @@ def read_generic(table: Table, request: Request) -> Reports:
         zone = facts.get("timezone") or _format_zone(layout, frame, request)
         instants, details["zone"], doubts = place_in_time(stamps, headers, frame["station_id"], zone, request)
         frame, warnings = frame.with_columns(reported_at=instants), warnings + doubts
+        is_ending = layout.hour_ending or counts_hours_to_24(cells, chosen)
+        if is_ending if source.hour_ending is None else source.hour_ending:
+            frame = frame.with_columns(pl.col("reported_at") - pl.duration(seconds=1))
+            details["hours"] = "each row is for the period that ends at its time"
     kinds = {name: measures[name].kind for name in AMOUNTS.values() if name in measures}
+    if "precipitation_mm" in kinds and not source.precipitation_kind:
+        in_order = frame.sort("station_id", "local_date" if is_daily else "reported_at")["precipitation_mm"]
+        warnings += check_kind(in_order, chosen["precipitation"], kinds["precipitation_mm"])
     for name in kinds:
         frame = as_amounts(frame, name, measures[name], stamps["wall"])
-    is_guess = not source.precipitation_kind and kinds.get("precipitation_mm") == "amount"
-    if is_guess and looks_cumulative(frame["precipitation_mm"]):
-        warnings.append(
-            f"column {quoted(chosen['precipitation'])} is added up, but repeats as a running total does. "
-            'Set precipitation_kind = "running_total", or "amount".'
-        )
     preceding = [names[role] for role in layout.preceding if role in names and source.hour_ending is None]
     preceding += [name for name, kind in kinds.items() if kind in ("running_total", "past_hour")]
-    is_ending = layout.hour_ending or counts_hours_to_24(cells, chosen)
-    if not is_daily and (is_ending if source.hour_ending is None else source.hour_ending):
-        frame = frame.with_columns(pl.col("reported_at") - pl.duration(seconds=1))
-        details["hours"] = "each row is for the period that ends at its time"
     return Reports(
         layout.name or ("daily weather table" if is_daily else "weather table"),
         frame,

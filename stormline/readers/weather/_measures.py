@@ -118,7 +118,8 @@ def _scale(text: str) -> float | None:
 
 def _amount(value: pl.Expr, unit: str, label: str, kind: str | None, is_daily: bool) -> Measure:
     spaced = " ".join(words(label))
-    per = (hours for span, hours in _RATE_HOURS.items() if re.search(rf"(mm|cm|in|inch\w*) (per )?({span})\b", spaced))
+    depth = r"\bin(ch|ches)? " if unit.endswith("in") else r"\b(mm ?|cm |m |m 2 |\w+met(er|re)s )"
+    per = (hours for span, hours in _RATE_HOURS.items() if re.search(rf"{depth}(per )?({span})\b", spaced))
     rate_hours = next(per, 1.0 if re.search(r"\b(rate|intensity)\b", spaced) else None)
     is_from_midnight = not is_daily and bool(re.search(r"midnight|today|daily", spaced))
     if kind is None:
@@ -161,8 +162,17 @@ def as_amounts(frame: pl.DataFrame, name: str, measure: Measure, wall: pl.Series
     return frame.drop(name).join(amounts, keys, "left", nulls_equal=True, maintain_order="left")
 
 
-def looks_cumulative(amounts: pl.Series) -> bool:
-    """Rain seldom repeats its last amount, and a total does so whenever it is dry."""
-    values = amounts.drop_nulls()
+def check_kind(values: pl.Series, header: str, kind: str) -> list[str]:
+    """Whether the values bear out what the header says. A total repeats whenever it is dry, and seldom falls."""
+    values = values.drop_nulls()
+    is_fall = (values.shift(-1) < values / 2).filter(values > 0)
+    advice = 'Set precipitation_kind = "running_total" or "amount".'
+    if kind == "running_total" and is_fall.sum() > max(0.25 * len(is_fall), 3):
+        raise Unreadable(
+            f"column {quoted(header)} is named as a running total, but often falls. {advice}",
+            ("precipitation_kind", "amount"),
+        )
     is_repeat = (values == values.shift()).filter(values >= 2)
-    return len(is_repeat) >= 12 and is_repeat.sum() > 0.7 * len(is_repeat) and values.n_unique() > 2
+    if kind == "amount" and len(is_repeat) >= 12 and is_repeat.sum() > 0.7 * len(is_repeat) and values.n_unique() > 2:
+        return [f"column {quoted(header)} is added up, but repeats as a running total does. {advice}"]
+    return []

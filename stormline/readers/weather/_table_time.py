@@ -19,7 +19,8 @@ from stormline.readers.weather._reports import Cells, Request
 from stormline.readers.weather._station_time import read_stamps
 
 TIME_ROLES = ("time", "date", "year", "month", "day", "day_of_year", "hour", "minute")
-_WHOLE_DATE = r"\d[-/. ]+\w+[-/., ]+\d|^\d{5}"
+_WHOLE_DATE = r"\d[-/]\w+[-/]\d|\d\.\d+\.\d{4}|[A-Za-z]{3}.*\d{4}|^\d{8}"
+_NO_DATE = r"^(1899-12-3|1900-01-0)\d"  # what a spreadsheet puts before a bare time of day
 _DIGITS = r"^((?:18|19|20)\d\d)([01]\d)([0-3]\d)(?:([0-2]\d):?([0-5]\d)?)?$"
 
 
@@ -27,9 +28,8 @@ def table_stamps(cells: Cells, chosen: dict[str, str], request: Request) -> pl.D
     """The STAMPS of each row; a row without a time is rejected."""
     table = cells.table.cells
     texts = {role: table[chosen[role]] for role in TIME_ROLES if role in chosen}
-    is_whole = {
-        role: texts[role].head(50).str.contains(_WHOLE_DATE).any() for role in ("date", "time") if role in texts
-    }
+    samples = {role: texts[role].head(50).str.replace(_NO_DATE, "") for role in ("date", "time") if role in texts}
+    is_whole = {role: sample.str.contains(_WHOLE_DATE).any() for role, sample in samples.items()}
     if has_date_in_parts(chosen) and not any(is_whole.values()):
         header, dates = chosen["year"], _dates_from_parts(texts)
     elif "date" in texts and not is_whole.get("time"):
@@ -105,6 +105,6 @@ def has_a_row_a_day(stamps: pl.DataFrame, has_daily_measure: bool) -> bool:
     """Also where each day's reading bears the hour at which the observer took it."""
     wall = stamps["wall"].drop_nulls()
     if not stamps["has_clock"].any():
-        return True
+        return len(wall) > 0
     clocks = wall.dt.time().unique()
     return wall.n_unique() > 1 and len(clocks) == 1 and (has_daily_measure or clocks.to_physical()[0] == 0)

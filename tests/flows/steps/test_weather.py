@@ -2,6 +2,8 @@
 
 from datetime import UTC, datetime, timedelta
 
+from stormline.config import load_project
+from stormline.flows.actions import withdrawal
 from tests.projects import command, rows, run, write_settings
 
 STEPS = ("settings", "weather_files", "weather")
@@ -30,6 +32,8 @@ def test_a_stations_isd_and_ghcnh_records_are_one_station(tmp_path):
     hours = load(tmp_path, same=ghcnh.format("USW00099901", 0), other=ghcnh.format("USW00099902", 1))
     assert [each[:3] for each in hours] == [("USW00099901", 23, 4), ("USW00099901", 0, 9), ("USW00099902", 1, 9)]
     assert rows(tmp_path, "SELECT station_id FROM stations") == [("USW00099901",), ("USW00099902",)]
+    run(tmp_path, STEPS, amend=withdrawal(load_project(tmp_path), "weather/same", "a test", undo=False))
+    assert [each[:3] for each in rows(tmp_path, HOURS)] == [("72999099901", 23, 4), ("USW00099902", 1, 9)]
 
 
 def test_no_observation_lies_in_the_future(tmp_path):

@@ -128,6 +128,14 @@ def test_a_bad_forecast_is_refused_with_its_cause(tmp_path, content, message):
         read(tmp_path, content)
 
 
+def test_a_real_gridpoint_with_no_thunder_layer_and_a_real_half_day_forecast(real):
+    hours = read_forecast(real / "more-weather/nws/detailed_forecast.json", "UTC").hours.filter("is_thunder")
+    assert hours.height
+    assert hours["thunder_chance"].max() <= 0.24  # its thunder is "isolated"
+    with pytest.raises(StormlineError, match="by half days"):
+        read_forecast(real / "more-weather/nws/gridpoints_forecast_us.json", "UTC")
+
+
 def test_the_real_forecasts_keep_their_totals_and_extremes(real):
     def both(name):
         path = real / "forecasts" / name

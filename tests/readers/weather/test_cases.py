@@ -210,6 +210,12 @@ def hourly(header, *values):
         (hourly("Rain (0.01 in)", 10, 0), {}, "10", {"mm": [2.54, 0]}),
         (hourly("Rain rate (in/hr)", 1, 0), {}, "10", {"mm": [25.4, 0]}),
         (hourly("Precipitation (mm/day)", 24, 48), {}, "10", {"mm": [1, 2]}),
+        (
+            "time,Rain in hour (mm)\n2023-07-01 10:10,1\n2023-07-01 10:40,2\n",
+            mapped(precipitation="Rain in hour (mm)"),
+            "10",
+            {"mm": [3]},
+        ),
         (hourly("Temperature (tenths of C)", 215, -5), {}, "10", {"c": [21.5, -0.5]}),
         (hourly("Cumulative rain (mm)", 100, 103, 102.9, 1), {}, "10", {"mm": [3, 0, 1]}),
         (hourly("v", 30, 45), mapped({"wind_speed": "0.1 m/s"}, wind_speed="v"), "10", {"wind": [3, 4.5]}),
@@ -252,6 +258,11 @@ def test_an_amount_that_is_not_an_hours_in_a_known_unit_is_refused(tmp_path, hea
 def test_a_total_with_no_such_name_is_doubted(tmp_path):
     reading = read_station(saved(tmp_path, hourly("Rain (mm)", 0, *[4] * 6, *[9] * 7)), "UTC")
     assert "running_total" in reading.warnings[0]
+
+
+def test_amounts_with_a_totals_name_are_not_differenced(tmp_path):
+    with pytest.raises(StormlineError, match="often falls"):
+        read_station(saved(tmp_path, hourly("Accumulated rain (mm)", *[2, 0, 3] * 4)), "UTC")
 
 
 def test_rain_measured_over_several_days_is_given_to_none(tmp_path):
