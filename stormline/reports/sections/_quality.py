@@ -25,7 +25,7 @@ def data_quality(report: ReportYear) -> Section:
     blocks = [*_coverage(report), *_rows(report, files), *_doubtful(report), *_validation(report, files)]
     warnings = (
         report.warehouse.table("warnings")
-        .filter(~pl.col("step").is_in(["reports", "forecast"]))
+        .filter(~pl.col("step").is_in(["reports", "forecast", "fetch"]))
         .sort("step", "message")
     )
     if warnings.height:
