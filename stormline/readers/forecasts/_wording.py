@@ -25,7 +25,7 @@ def phrases(text: str) -> Said:
         for phrase in re.split(r" and |,", clause):
             how = next((word for word in _BANDS if word in phrase), how)
             said.append((how, phrase))
-            how = "" if "likely" in phrase else how
+            how = "" if re.search("likely|fog|frost|haze|smoke|blowing", phrase) else how  # theirs is not the rain's
     return said
 
 

@@ -6,6 +6,7 @@ import pytest
 
 from stormline import StormlineError
 from stormline.readers.forecasts._reader import read_forecast
+from stormline.readers.forecasts._wording import chances, phrases
 
 
 def read(tmp_path, content, timezone="UTC"):
@@ -154,3 +155,8 @@ def test_the_real_forecasts_keep_their_totals_and_extremes(real):
     assert hours["is_thunder"].sum() == sum("Thunder" in each["shortForecast"] for each in periods)
     document, hours = both("open_meteo_forecast.json")
     assert hours["wind_speed_ms"].to_list() == document["hourly"]["wind_speed_10m"]
+
+
+def test_the_word_for_fog_does_not_lower_the_chance_of_what_follows():
+    assert chances(phrases("Areas Of Fog And Freezing Rain"), 0.9) == {}
+    assert chances(phrases("Chance Rain And Snow"), 0.9) == {"snow_chance": 0.4, "precipitation_chance": 0.4}
