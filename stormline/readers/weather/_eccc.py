@@ -113,14 +113,12 @@ def _read(table: Table, request: Request) -> Reports:
     )
     frame = frame.hstack(_weather(cells, wall, frame))
     if cells.find(*_TIME[:2]):
-        return Reports(
-            "Environment Canada hourly",
-            frame.with_columns(reported_at=wall.dt.replace_time_zone("UTC")),
-            {"zone": "UTC"},
-        )
-    zone, warnings = _zone(frame, request)
-    frame = frame.with_columns(reported_at=from_standard_time(wall, zone))
-    return Reports("Environment Canada hourly", frame, {"zone": f"standard time of {zone}"}, warnings)
+        instants, clock, warnings = wall.dt.replace_time_zone("UTC"), "UTC", list[str]()
+    else:
+        zone, warnings = _zone(frame, request)
+        instants, clock = from_standard_time(wall, zone), f"standard time of {zone}"
+    frame = frame.with_columns(reported_at=instants)
+    return Reports("Environment Canada hourly", frame, {"zone": clock}, warnings, preceding=("precipitation_mm",))
 
 
 def _wall_times(cells: Cells, request: Request) -> pl.Series:

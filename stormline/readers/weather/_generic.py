@@ -106,7 +106,8 @@ def read_generic(table: Table, request: Request) -> Reports:
         warnings += check_kind(in_order, chosen["precipitation"], kinds["precipitation_mm"])
     for name in kinds:
         frame = as_amounts(frame, name, measures[name], stamps["wall"])
-    preceding = [names[role] for role in layout.preceding if role in names and source.hour_ending is None]
+    earlier = [role for role in layout.preceding if not (role in described and described[role].is_instant)]
+    preceding = [names[role] for role in earlier if role in names and source.hour_ending is None]
     preceding += [name for name, kind in kinds.items() if kind in ("running_total", "past_hour")]
     return Reports(
         layout.name or ("daily weather table" if is_daily else "weather table"),

@@ -28,6 +28,7 @@ class Column(Settings):
     unless: tuple[str, str] | None = None  # another column, and the values in it that void this one
     when: str | None = None  # the codes that mean yes
     caution: str | None = None
+    is_instant: bool = False  # although its role is among the format's `preceding`
 
 
 def _choices(value: Any) -> Any:

@@ -173,6 +173,9 @@ def check_kind(values: pl.Series, header: str, kind: str) -> list[str]:
             ("precipitation_kind", "amount"),
         )
     is_repeat = (values == values.shift()).filter(values >= 2)
-    if kind == "amount" and len(is_repeat) >= 12 and is_repeat.sum() > 0.7 * len(is_repeat) and values.n_unique() > 2:
-        return [f"column {quoted(header)} is added up, but repeats as a running total does. {advice}"]
+    holds = (values.shift(-1) > values - 0.01).filter(values >= 2)  # a model's total creeps, as ERA5-Land's does
+    repeats = len(is_repeat) >= 12 and is_repeat.sum() > 0.7 * len(is_repeat)
+    climbs = len(holds) >= 24 and holds.sum() > 0.8 * len(holds)
+    if kind == "amount" and (repeats or climbs) and values.n_unique() > 2:
+        return [f"column {quoted(header)} is added up, but repeats or climbs as a running total does. {advice}"]
     return []

@@ -76,7 +76,7 @@ READINGS = [
     ("bom_rain.csv", mapped(precipitation="Rainfall amount (millimetres)"), "2023-07-01", {"mm": [0, 12.4]}),
     ("power_hourly.csv", {}, "2023-07-01 14", {"wind": [5, 10], "c": [20]}),
     ("eccc_geomet_hourly.csv", {}, "2023-07-01 21",
-     {"wind": [5, 15], "degrees": [270] * 2, "hpa": [931] * 2, "thunder": [_, True], "mm": [0, 6.5]}),
+     {"wind": [5, 15], "degrees": [270] * 2, "hpa": [931] * 2, "thunder": [_, True], "mm": [6.5]}),
     ("midas_wind.csv", {}, "2023-01-05 13", {"wind": [5.1444, 15.4333], "gust": [10.2889, 25.7222]}),
     ("midas_wind.csv", mapped({"wind_speed": "knots"}, time="ob_end_time", wind_speed="mean_wind_speed"),
      "2023-01-05 13",
@@ -86,10 +86,10 @@ READINGS = [
      {"wind": [5, _, 12]}),
     ("knmi_hourly.txt", {}, "2023-07-01 22",
      {"wind": [5, 10], "gust": [9, 24], "c": [18, 16], "mm": [0, 6], "thunder": [False, True]}),
-    ("meteofrance.csv", {}, "2023-07-01 14", {"wind": [5, 10], "gust": [9, 24], "c": [20, 18], "mm": [6]}),
-    ("inmet.csv", {}, "2024-01-20 13", {"wind": [_, 0.8, 7.5], "gust": [_, 9.5, 21], "mm": [0.4, 12.6]}),
-    ("era5.csv", {}, "2023-07-01 14",
-     {"wind": [5, 10], "gust": [9, 21], "c": [20, 18], "mm": [4], "degrees": [216.8699] * 2}),
+    ("meteofrance.csv", {}, "2023-07-01 13", {"wind": [_, 5, 10], "gust": [9, 24], "c": [_, 20, 18], "mm": [0, 6]}),
+    ("inmet.csv", {}, "2024-01-20 13", {"wind": [_, 0.8, 7.5], "gust": [9.5, 21], "mm": [0.4, 12.6]}),
+    ("era5.csv", {}, "2023-07-01 13",
+     {"wind": [_, 5, 10], "gust": [9, 21], "c": [_, 20, 18], "mm": [0, 4], "degrees": [_, 216.8699, 216.8699]}),
     ("visual_crossing.csv", {"unit_system": "metric"}, "2027-01-14 20",
      {"wind": [10, 5], "snow": [0, 1.2], "mm": [1.5, 1]}),
     ("toa5.dat", {}, "2023-07-01 18", {"wind": [3], "gust": [6], "c": [20, 18], "mm": [0, 4.2]}),
@@ -290,3 +290,20 @@ def test_each_kind_of_weather_has_the_chance_that_its_words_give(tmp_path, words
         period["shortForecast"], period["probabilityOfPrecipitation"]["value"] = words, percent
     hours = read_forecast(saved(tmp_path, json.dumps(document)), "UTC").hours
     assert hours.select(pl.col("precipitation_chance", "thunder_chance", "freezing_rain_chance")).row(0) == expected
+
+
+def test_an_instantaneous_gust_stays_in_its_hour(tmp_path):
+    path = tmp_path / "era5.csv"
+    path.write_text((CASES / "era5.csv").read_text().replace("fg10", "i10fg"))
+    check(inspected(path).rows, "2023-07-01 14", {"gust": [9, 21], "mm": [4]})
+
+
+def test_a_models_total_since_midnight_warns_and_can_be_read(tmp_path):
+    """Four days with 1 mm in each of the first 12 hours, then a creep of 0.0001 mm an hour."""
+    path, start = tmp_path / "era5_land.csv", datetime(2023, 7, 1, 1)
+    metres = [min(hour, 12) / 1000 + hour / 1e7 for hour in range(1, 25)] * 4
+    lines = (f"{start + timedelta(hours=at)},290,{total:.7f},41,-93\n" for at, total in enumerate(metres))
+    path.write_text("valid_time,t2m,tp,latitude,longitude\n" + "".join(lines))
+    assert "as a running total does" in inspected(path).reading.warnings[0]
+    amounts = inspected(path, {"precipitation_kind": "running_total"}).rows["precipitation_mm"]
+    assert amounts.sum() == pytest.approx(47, abs=0.02)  # the first reading has none before it

@@ -134,12 +134,13 @@ def test_eccc_hourly_keeps_standard_time_and_drops_empty_hours(read, change):
     reading = read(samples.ECCC_FLAT.replace(*change), zone="America/Toronto")
     check(
         reading,
-        station_id=["7000001"] * 2,
-        observed_at=[NOON, utc("2024-07-01 13:00")],
-        wind_speed_ms=[10, None],
-        wind_direction_deg=[270, None],
-        pressure_hpa=[1013.2, 1013],
-        is_thunder=[True, False],
+        station_id=["7000001"] * 3,
+        observed_at=[utc("2024-07-01 11:00"), NOON, utc("2024-07-01 13:00")],
+        precipitation_mm=[2.5, 0, None],
+        wind_speed_ms=[None, 10, None],
+        wind_direction_deg=[None, 270, None],
+        pressure_hpa=[None, 1013.2, 1013],
+        is_thunder=[None, True, False],
     )
     assert reading.rows_read == 3
 
