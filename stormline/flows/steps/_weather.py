@@ -20,6 +20,9 @@ STEP = Step(
     "weather",
     _refresh,
     reads=(files_of("weather"),),
-    writes=("weather_hourly", "weather_daily", "stations", "station_regions", "store.overlap_counts"),
+    writes=(
+        *("weather_hourly", "weather_daily", "stations", "station_regions"),
+        *("store.overlap_counts", "store.station_aliases"),
+    ),
     is_essential=True,
 )

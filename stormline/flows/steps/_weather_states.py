@@ -29,7 +29,9 @@ _ZONE_MARGIN = timedelta(days=3)
 def _refresh(context: StepContext) -> None:
     """Rank the stations, classify their hours, and give each outage the weather of the hour in which it began."""
     warehouse, project = context.warehouse, context.project.settings
-    settings = project.weather_states
+    aliases = dict(warehouse.table("store.station_aliases").rows())
+    named = {region: tuple(map(aliases.get, ids, ids)) for region, ids in project.weather_states.stations.items()}
+    settings = project.weather_states.model_copy(update={"stations": named})
     regions, stations = warehouse.query("statistics/regions"), warehouse.query("statistics/station_summary")
     ranks = rank_stations(regions, stations, warehouse.table("station_regions"), settings)
     named_regions = [region for source in project.weather for region in source.regions or ()]
@@ -95,6 +97,7 @@ STEP = Step(
         Rows("weather_daily", without=SOURCE_COLUMNS),
         "stations",
         "station_regions",
+        "store.station_aliases",
     ),
     writes=(
         Rows("outages", only=WEATHER_COLUMNS),
