@@ -20,6 +20,9 @@ ON new.station_id[3:] = 'W000' || old.wban
     OR (abs(new.latitude - old.latitude) <= 0.01 AND abs(new.longitude - old.longitude) <= 0.01)
 GROUP BY ALL;
 
+DELETE FROM store.station_aliases;
+INSERT INTO store.station_aliases FROM same_stations ORDER BY ALL;
+
 UPDATE current_stations c SET station_id = ghcn_id FROM same_stations s WHERE c.station_id = s.station_id;
 
 -- Only the stations and spans of changed files are made again, unless a station has gone or become part of another.
@@ -39,12 +42,13 @@ GROUP BY ALL;
 DELETE FROM weather_hourly WHERE getvariable('all_weather');
 DELETE FROM weather_hourly w USING spans s WHERE w.station_id = s.station_id AND observed_at BETWEEN first_at AND last_at;
 
--- Where files overlap, each measure comes from the highest rank that has it: a publisher may issue wind and rain apart,
--- and a file's first amount belongs to the last hour of the file before.
+-- Where files overlap, each measure comes from the highest rank that has it: a publisher may issue wind and rain apart.
+-- A file may hold only the end of its first hour, so there it cannot lower the gust, amounts or weather of the file before.
 INSERT INTO weather_hourly BY NAME
 WITH hours AS (
-    SELECT r.*, f.path, f.rank
+    SELECT r.*, f.path, f.rank, observed_at = begins_at AS opens_file
     FROM hourly_rows r
+    JOIN (SELECT file_id, station_id, min(observed_at) AS begins_at FROM hourly_rows GROUP BY ALL) USING (file_id, station_id)
     JOIN store.ranked_files f USING (file_id)
     JOIN (SELECT file_id, loaded_at FROM store.files) USING (file_id)
     SEMI JOIN spans s ON r.station_id = s.station_id AND observed_at BETWEEN first_at AND last_at
@@ -57,11 +61,15 @@ WITH hours AS (
     SELECT
         station_id, observed_at,
         arg_max_null(COLUMNS('^(file_id|path|source_part|source_row)$'), rank + if(wind_speed_ms IS NULL, 0, 1e9::BIGINT)),
-        arg_max(COLUMNS('^is_|_(ms|deg|c|hpa|mm|cm)$'), rank)
+        arg_max(COLUMNS('_(speed_ms|deg|c|hpa)$'), rank),
+        greatest(
+            arg_max(COLUMNS('^is_|_(gust_ms|mm|cm)$'), if(opens_file, rank, NULL)),
+            arg_max(COLUMNS('^is_|_(gust_ms|mm|cm)$'), if(opens_file, NULL, rank))
+        )
     FROM hours SEMI JOIN overlapping USING (station_id, observed_at)
     GROUP BY station_id, observed_at
 )
-SELECT merged.* EXCLUDE (file_id, path, rank), path AS source_file, file_id AS source_file_id
+SELECT merged.* EXCLUDE (file_id, path, rank, opens_file), path AS source_file, file_id AS source_file_id
 FROM merged
 -- So that replacing this year's hours rewrites only the table's end.
 ORDER BY year(make_timestamp(epoch_us(observed_at))), file_id, observed_at;
