@@ -106,7 +106,7 @@ def test_init_writes_a_project_that_runs_and_inspect_agrees_with_it(tmp_path, co
     assert run_core(tmp_path).failures == []
     assert rows(tmp_path, "SELECT started_at FROM outages WHERE outage_id = '101'") == [(utc("2024-02-01 15:00"),)]
     assert rows(tmp_path, "SELECT saifi FROM annual_reliability") == [(pytest.approx(0.148),)]
-    assert rows(tmp_path, "SELECT (SELECT count(*) FROM weather_hourly), (SELECT count(*) FROM assets)") == [(2, 1)]
+    assert rows(tmp_path, "SELECT (SELECT count(*) FROM weather_hourly), (SELECT count(*) FROM assets)") == [(3, 1)]
 
     shown = json.loads(command("inspect", log, "--timezone", "America/Toronto", "--format", "json")[1])
     stored = frame(tmp_path, "FROM outages WHERE source_file = 'logs/2024-01.csv' ORDER BY source_row")
