@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from stormline.config._base import Settings, check_timezone, settings_at
     from stormline.config._bases import BASIS_INDICES, Basis
     from stormline.config._check import CheckSettings, ControlTotals
+    from stormline.config._fetch import Addresses, DatabaseFetch, FetchSettings, ForecastFetch, WeatherFetch
     from stormline.config._forecast import ForecastSettings
     from stormline.config._project import (
         CUSTOMERS_FROM_LOG,
@@ -27,6 +28,6 @@ if TYPE_CHECKING:
         Source,
     )
     from stormline.config._units import EVENT_CATEGORIES, UNIT_COLUMNS, GenerationSettings, UnitEventSource, UnitSource
-    from stormline.config._weather import WEATHER_COLUMNS, WeatherSource
+    from stormline.config._weather import WEATHER_COLUMNS, WEATHER_UNITS, WeatherSource
 else:
     __getattr__ = load_on_use(__name__)

@@ -29,7 +29,7 @@ from stormline.warehouse import (
 )
 
 # These do not bear on stored results in general. A step that uses one names it among what it reads.
-_OPERATING_SETTINGS = {"schedule", "dask", "studies", "report", "forecast", "check", "bases"}
+_OPERATING_SETTINGS = {"schedule", "dask", "studies", "report", "forecast", "check", "bases", "fetch"}
 
 
 def run_steps(
@@ -43,9 +43,12 @@ def run_steps(
     basis = fingerprint(code_digest(), project.settings.model_dump(mode="json", exclude=_OPERATING_SETTINGS))
     marker = work_folder(project.warehouse_path) / "published"
     with sole_writer(project.warehouse_path), attempt(project.warehouse_path):
-        require_inputs(project)
+        if not any(step.name == "fetch" for step in steps):  # which checks when it has fetched
+            require_inputs(project)
         with building(project.warehouse_path) as build:
             warehouse = build.warehouse
+            if project.settings.fetch is None:
+                warehouse.execute("runs/forget_step", step="fetch")
             if amend:
                 amend(warehouse)
             # After a restore, or a kill while publishing, the pages in the project are not those that the ledger knows.

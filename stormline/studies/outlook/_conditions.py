@@ -12,7 +12,9 @@ _PRECIPITATION = pl.coalesce("precipitation_chance", "chance")
 _THUNDER = pl.coalesce("thunder_chance", "precipitation_chance", "chance")
 _CHANCE_OF = {
     "is_thunder": _THUNDER,
-    **dict.fromkeys(("is_freezing_rain", "is_snow", "is_rain"), _PRECIPITATION),
+    "is_freezing_rain": pl.coalesce("freezing_rain_chance", _PRECIPITATION),
+    "is_snow": pl.coalesce("snow_chance", _PRECIPITATION),
+    "is_rain": _PRECIPITATION,
 }
 _AMOUNTS = ("precipitation_mm", "snowfall_cm")
 _MOST_COURSES = 20
@@ -74,7 +76,7 @@ def forecast_conditions(hours: pl.DataFrame, rules: pl.DataFrame) -> pl.DataFram
     does not displace a gale. Between equally likely ones the history's priority decides.
     """
     candidates = []
-    for least in (pl.lit(1.0), _THUNDER, _PRECIPITATION):
+    for least in (pl.lit(1.0), *_CHANCE_OF.values()):
         likely = at_least_as_likely(hours, least)
         candidates.append(
             classify_hours(likely, rules).select("observed_at", "weather_state", "weather_condition", least=least)
@@ -92,6 +94,10 @@ def forecast_conditions(hours: pl.DataFrame, rules: pl.DataFrame) -> pl.DataFram
         .then("chance")
         .when(condition == "lightning")
         .then(_THUNDER)
+        .when(condition == "ice")
+        .then(_CHANCE_OF["is_freezing_rain"])
+        .when(condition == "snow")
+        .then(_CHANCE_OF["is_snow"])
         .otherwise(_PRECIPITATION)
     )
     is_bad = ~condition.is_in([NORMAL, UNKNOWN])
