@@ -61,7 +61,7 @@ class LogColumns(Columns):
         if hints == {"est"}:  # Eastern Standard Time, if it stands in brackets or the start has it too
             starts = [name for name in self.table.headers if "start" in self.ranks(name)]
             return "(EST)" not in header and not any("est" in wording(name).words for name in starts)
-        return bool(hints)
+        return bool(hints) or said.words[-2:] == ("restore", "by")
 
     def rows_sampled(self) -> pl.DataFrame:
         return self.table.cells.gather_every(max(1, self.table.cells.height // 2000))

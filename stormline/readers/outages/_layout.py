@@ -10,7 +10,7 @@ import polars as pl
 from stormline.config import OutageSource
 from stormline.readers.outages._candidates import LogColumns
 from stormline.readers.outages._durations import unit_that_agrees
-from stormline.readers.outages._planned import planned_answers
+from stormline.readers.outages._planned import ASKS_PLANNED, planned_answers
 from stormline.readers.outages._time_columns import sample_of, take_time, time_shape
 from stormline.readers.outages._timing import Findings, read_timing, read_written_times
 from stormline.readers.outages._words import LOOSE, word_ranks, wording
@@ -49,6 +49,8 @@ class Layout:
     minutes_per_stated: float = 1.0  # 60 for customer-hours
     are_customers_sure: bool = True
     guessed_times: dict[str, str] = field(default_factory=dict)  # by role: headers with a word that is not known
+    rivals: dict[str, str] = field(default_factory=dict)  # by role: a column that may be better than the one taken
+    products: list[str] = field(default_factory=list)  # unused, yet close to customers × duration
     estimates: list[str] = field(default_factory=list)  # of the end
     partial_ends: list[str] = field(default_factory=list)  # that have no count of customers
     # Unused columns that may matter: customers, minutes, status, company or planned.
@@ -86,7 +88,21 @@ def find_layout(table: Table, source: OutageSource) -> Layout:
     steps = "".join(f", step = {quoted(time)} for {quoted(count)}" for time, count in layout.steps)
     layout.description = columns.describe() + steps
     layout.suspects = {name: kind for name in columns.free() if (kind := _may_be(columns, name))}
+    layout.products = _following_the_product(columns, layout)
+    layout.suspects |= dict.fromkeys(layout.products, "minutes")
     return layout
+
+
+def keep_renamed(layout: Layout, table: Table, places: dict[str, int], width: int) -> None:
+    """Under a later header with the rest in their `places`, a column of an unknown name is what it was above."""
+    headers, chosen = table.headers, layout.chosen
+    if len(headers) == width and all(headers[places[role]] == chosen[role] for role in places.keys() & chosen.keys()):
+        for role in ("customers", "cause"):
+            if role in places and role not in chosen and (name := headers[places[role]]) in layout.unused(table):
+                chosen[role] = name
+                layout.suspects.pop(name, None)
+                layout.description += f", {role} = {quoted(name)}"
+                layout.warnings.append(f"column {quoted(name)} is taken as the {role}, by its place alone.")
 
 
 def _take_times(columns: LogColumns, layout: Layout) -> None:
@@ -116,6 +132,28 @@ def _take_times(columns: LogColumns, layout: Layout) -> None:
         elapsed = _sampled_minutes(columns)
         durations = [name for name in durations if unit_that_agrees(_sampled_numbers(columns, name), elapsed)]
     columns.take("duration", durations)
+    # A ticket is reported after its outage begins, and closed after it ends.
+    for role in ("start", "end"):
+        is_clerical = role in chosen and re.search("report|call|close|resolved|complete", key(chosen[role]))
+        if is_clerical and role not in columns.mapping:
+            for name in columns.passed_over.get(role, ()):
+                if time_shape(table, name) == "full":
+                    layout.rivals.setdefault(role, name)
+    if "duration" in chosen and "duration" not in columns.mapping and not END_ROLES & chosen.keys():
+        _weigh_lone_duration(columns, layout)
+
+
+def _weigh_lone_duration(columns: LogColumns, layout: Layout) -> None:
+    """With no end to bear it out, a duration may be one part of the outage, as Hours is beside Minutes."""
+    taken = columns.chosen["duration"]
+    if columns.ranks(taken)["duration"] >= LOOSE:
+        layout.guessed_times["duration"] = taken
+    for name in columns.free():
+        said = wording(name).meanings
+        if said & {"minutes", "hours", "duration"} and not said & {"aside", "customers", "customer", "product"}:
+            numbers, minutes = _sampled_numbers(columns, name), _sampled_minutes(columns)
+            if (numbers > 0).any() and not unit_that_agrees(numbers, minutes):
+                layout.rivals.setdefault("duration", name)
 
 
 def _set_steps_apart(columns: LogColumns, layout: Layout) -> None:
@@ -207,24 +245,49 @@ def _take_customers(columns: LogColumns, layout: Layout) -> None:
     if taken and not proven and "customers" not in columns.mapping:
         said, rank = wording(taken).meanings, columns.ranks(taken)["customers"]
         is_belied = "total" in said and (bool(stated) or _is_one_per_feeder(columns, taken))
+        is_belied |= _is_one_per_feeder(columns, taken, least_repeats=10, least_counts=3)
         layout.are_customers_sure = "hit" in said or (rank < LOOSE and not is_belied)
     if stated and taken and not proven and "customer_minutes" not in columns.mapping:
         # Steps can only lower the figure, and a column that is mostly 1 / customers of it is a duration.
         each = ratios(taken, layout.minutes_per_stated)
         is_duration = unit_that_agrees(total, mean_minutes) and columns.ranks(stated)["customer_minutes"] > 0
-        if (each > 1.5).sum() * 2 > len(each) or is_duration:
+        # A tiny one is per customer served, as CML often is; and "Rural CMI" beside another is only a part.
+        is_part = columns.ranks(stated)["customer_minutes"] >= LOOSE and any(
+            wording(name).meanings & wording(stated).meanings & {"product", "minutes", "hours"}
+            for name in columns.free()
+        )
+        is_astray = (~each.is_between(0.02, 1.5)).sum() * 2 > len(each)
+        if is_astray or is_duration or (is_part and len(each)):
             del chosen["customer_minutes"]
     if proven:
         columns.barred.update(by_name)
 
 
-def _is_one_per_feeder(columns: LogColumns, name: str) -> bool:
+def _following_the_product(columns: LogColumns, layout: Layout) -> list[str]:
+    """Whatever its name, a column that stays at or somewhat under customers × duration may be customer-minutes."""
+    if "customers" not in columns.chosen or "customer_minutes" in columns.chosen or layout.steps:
+        return []
+    names = [name for name in columns.free() if columns.holds("customer_minutes", name)]
+    if not names:
+        return []
+    customers = _sampled_numbers(columns, columns.chosen["customers"])
+    product = customers * _sampled_minutes(columns)
+    is_telling = ((customers > 5) & (product > 5 * customers)).fill_null(False)  # else it may be either factor
+    product = product.filter(is_telling)
+    if len(product) < 5 or not (product / 10 > product.min()).any():
+        return []
+    shares = {name: _sampled_numbers(columns, name).filter(is_telling) / product for name in names}
+    return [name for name, share in shares.items() if share.is_between(0.25, 1.03).sum() >= 0.8 * len(product)]
+
+
+def _is_one_per_feeder(columns: LogColumns, name: str, least_repeats: int = 2, least_counts: int = 1) -> bool:
     """A "Total Customers" that never varies within a feeder is what the feeder serves."""
     feeder = columns.chosen.get("feeder") or next(iter(columns.candidates("feeder")), None)
     if feeder is None:
         return False
     rows = columns.rows_sampled().select(feeder, name).drop_nulls()
-    return rows.n_unique() == rows[feeder].n_unique() <= rows.height - 2
+    is_varied = rows[name].n_unique() >= least_counts
+    return is_varied and rows.n_unique() == rows[feeder].n_unique() <= rows.height - least_repeats
 
 
 def _take_attributes(columns: LogColumns) -> None:
@@ -248,7 +311,7 @@ def _take_attributes(columns: LogColumns) -> None:
 
 def _tells_planned(columns: LogColumns, header: str) -> bool:
     """A column called "Type" says whether work was planned only if its values do."""
-    if re.search("plan|sched|forced|programada", key(header)):
+    if re.search(ASKS_PLANNED, key(header)):
         return True
     values = columns.table.cells[header].drop_nulls()
     if values.n_unique() > 50:
@@ -268,13 +331,18 @@ def _may_be(columns: LogColumns, name: str) -> str | None:
         return "minutes"
     if is_of_customers and not said & {"minutes", "hours", "duration", "when"} and columns.holds("customers", name):
         return "customers"
-    if "customers" in word_ranks(name) and not {"customers", "customer_id"} & columns.chosen.keys():
+    is_count_of_hit = "hit" in said and not said & {"when", "minutes", "hours"} and columns.holds("customers", name)
+    is_count_of_hit &= not any(role in columns.ranks(name) for role in ("mw", "kva", "feeder", "equipment"))
+    if ("customers" in word_ranks(name) or is_count_of_hit) and not {"customers", "customer_id"} & {*columns.chosen}:
         return "customers"
     if "duration" in columns.ranks(name):
         return "minutes"
+    if said & {"voided", "valid"}:
+        return "status"
     if "status" in said and ("state" not in wording(name).words or said >= {"filler"}):
         return "status"
-    if "company" in said and key(name) != "operator" and not said & {"equipment", "cause"}:
+    is_other_party = re.search("^operator(name|id)?$|crew|contract|pole|action", key(name))
+    if "company" in said and not is_other_party and not said & {"equipment", "cause"}:
         return "company"
     if sample.n_unique() <= 20:
         answers = planned_answers(sample.filter(sample.str.len_chars().is_between(2, 30)), name, columns.source)

@@ -7,12 +7,13 @@ import polars as pl
 from stormline.config import OutageSource
 from stormline.readers.tables import YES_OR_NO, key, words
 
+ASKS_PLANNED = "plan|sched|forced|programada|prearranged"
 _UNPLANNED = re.compile(
-    r"\b(un|non|not|nao|no) ?(plan|sched|program|geplant)|^u$|^auto\b|"
+    r"\b(un|non|not|nao|no) ?(plan|sched|program|geplant)|^up?$|^auto\b|"
     r"\b(forced|automatic|faults?|emergency|imprevue|momentary|sustained|trouble|storm|failure|breakdown)(outage)?\b"
 )
 _PLANNED = re.compile(
-    r"^(p|plan|sched|maintenance)$|\b(planned|scheduled|pre ?arranged|programad|planifie|programme|geplant)"
+    r"^(p|pl|plan|sched|maintenance|prevue)$|\b(planned|scheduled|pre ?arranged|programad|planifie|programme|geplant)"
 )
 _UNDECIDED = re.compile(r"^(unknown|unk|tb[da]|other|pending|\d*)$")
 
@@ -21,7 +22,7 @@ def planned_answers(values: pl.Series, header: str, source: OutageSource) -> dic
     """By each distinct value. Yes and no mean something only under a header that asks."""
     name = key(header)
     is_negated = re.search("unplanned|unscheduled|forced", name) and not re.search("(?<!un)(planned|scheduled)", name)
-    is_question = re.search("plan|sched|forced|programada", name) or key(source.columns.get("planned", "")) == name
+    is_question = re.search(ASKS_PLANNED, name) or key(source.columns.get("planned", "")) == name
     own = {key(value): answer for value, answer in source.planned_values.items()}
 
     def answer(value: str) -> bool | None:

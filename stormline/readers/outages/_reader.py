@@ -13,8 +13,8 @@ import polars as pl
 from stormline.config import OutageSource
 from stormline.readers._frames import DOUBTS, HEADER, LEFT_OUT, OUTAGES, REJECTED, Reading
 from stormline.readers.outages._doubts import doubt_warnings, merge_doubts
-from stormline.readers.outages._layout import Layout, NotALog, find_layout
-from stormline.readers.outages._repeats import EarlierRows
+from stormline.readers.outages._layout import Layout, NotALog, find_layout, keep_renamed
+from stormline.readers.outages._repeats import EarlierExports, EarlierRows
 from stormline.readers.outages._rows import read_rows
 from stormline.readers.outages._time_columns import time_shape
 from stormline.readers.outages._timing import read_written_times
@@ -59,13 +59,14 @@ def read_outage_pieces(path: Path, source: OutageSource, timezone: str | None) -
                         table.part is None or is_single or table.section or _is_nearly_a_log(table, source)
                     ):
                         raise
-                    refusals.append((table.part, str(error)))
+                    refusals.append((len(log_roles(table.headers)), table.part, str(error)))
                     reading = _left_out(table)
             del table
             yield reading
         if not is_log:
-            with naming_part(refusals[0][0]):
-                raise NotALog(refusals[0][1])
+            _, part, why = max(refusals, key=lambda refusal: refusal[0])  # not the cover sheet's
+            with naming_part(part):
+                raise NotALog(why)
 
 
 @contextmanager
@@ -86,7 +87,11 @@ class _Log:
     source: OutageSource
     timezone: str | None
     earlier: EarlierRows = field(default_factory=EarlierRows)
+    exports: EarlierExports = field(default_factory=EarlierExports)
+    counts_customers: set[bool] = field(default_factory=set)  # whether each table with rows does
     layout: Layout | None = None
+    places: dict[str, int] = field(default_factory=dict)  # of each role under the last header
+    width: int = 0
     # From the earlier pieces under the present header:
     settled: dict[str, str] = field(default_factory=dict)
     order: str | None = None
@@ -105,20 +110,29 @@ class _Log:
         else:
             self.layout, self.settled, self.order = None, {}, None
             self.layout = find_layout(table, self.source)
+            if table.section:
+                keep_renamed(self.layout, table, self.places, self.width)
+            self.places = {role: table.headers.index(name) for role, name in self.layout.chosen.items()}
+            self.width = len(table.headers)
             self.units, self.samples = (
                 table.units,
                 tuple(pl.Series(each.to_list(), dtype=pl.String) for each in table.samples()),
             )
         source = self.source.model_copy(update=self.settled)
         try:
-            reading = read_rows(self.path, table, self.layout, source, self.timezone, self.earlier)
+            reading = read_rows(self.path, table, self.layout, source, self.timezone, self.earlier, self.exports)
         except Unreadable as error:
             if not error.guess or error.guess[0] != "date_order" or not (order := self.order or self.shared_order):
                 raise
             source = source.model_copy(update={"date_order": order})
-            reading = read_rows(self.path, table, self.layout, source, self.timezone, self.earlier)
+            reading = read_rows(self.path, table, self.layout, source, self.timezone, self.earlier, self.exports)
             reading.details["date order"] = reading.details["date order"].replace("as set", "as elsewhere in the file")
         self._remember(reading.details)
+        if reading.rows_read:
+            self.counts_customers.add(bool({"customers", "customer_id"} & self.layout.chosen.keys()))
+        if len(self.counts_customers) > 1:
+            note = "some of its parts have no column of customers, so their outages add nothing to SAIDI or SAIFI."
+            reading = replace(reading, warnings=(*reading.warnings, note))
         if table.section and not table.piece and reading.rows_read:
             note = "its header changes part-way. Each part is read under its own; `stormline inspect` shows how."
             return replace(reading, warnings=(*reading.warnings, note))

@@ -51,3 +51,28 @@ class EarlierRows:
         if len(hashes):
             self._runs.append((hashes, starts))
         return pl.Series(is_known)
+
+
+class EarlierExports:
+    """Finds outages that a later sheet or appended export holds again, with some other column added or changed."""
+
+    def __init__(self) -> None:
+        self._rows = EarlierRows()
+        self._last: dict[str, pl.Series] | None = None  # hashed only if another table follows
+
+    def note(self, values: dict[str, pl.Series], has_inner_headers: bool) -> pl.Series:
+        names = ("outage_id", "started_at", "ended_at", "customers", "customer_id", "feeder")
+        own = {name: values[name] for name in names if name in values}
+        is_again = pl.repeat(False, len(own["started_at"]), eager=True)
+        if "outage_id" not in own:
+            return is_again
+        if has_inner_headers:
+            is_again = identical_to_earlier(pl.DataFrame(own), "outage_id")
+        if self._last is None:
+            self._last = own
+        else:
+            if self._last:
+                self._rows.note(self._last)
+            self._last = {}
+            is_again |= self._rows.note(own)
+        return is_again & own["outage_id"].is_not_null()

@@ -7,13 +7,13 @@ from pathlib import Path
 import polars as pl
 
 from stormline.config import OutageSource
-from stormline.readers._frames import LEFT_OUT, OUTAGES, Reading
+from stormline.readers._frames import HEADER, LEFT_OUT, OUTAGES, Reading
 from stormline.readers.outages._attributes import read_attributes
 from stormline.readers.outages._counts import read_customers
 from stormline.readers.outages._doubts import Doubts
 from stormline.readers.outages._layout import END_ROLES, Layout
 from stormline.readers.outages._minutes import read_stated, read_steps, weigh_stated
-from stormline.readers.outages._repeats import EarlierRows, identical_to_earlier
+from stormline.readers.outages._repeats import EarlierExports, EarlierRows, identical_to_earlier
 from stormline.readers.outages._sizes import size_rows
 from stormline.readers.outages._suspects import doubt_columns
 from stormline.readers.outages._timing import Findings, WrittenTimes, read_timing, read_written_times
@@ -34,7 +34,13 @@ _LAST_STEP = "the last restoration step"
 
 
 def read_rows(
-    path: Path, table: Table, layout: Layout, source: OutageSource, timezone: str | None, earlier: EarlierRows
+    path: Path,
+    table: Table,
+    layout: Layout,
+    source: OutageSource,
+    timezone: str | None,
+    earlier: EarlierRows,
+    exports: EarlierExports,
 ) -> Reading:
     unused, zone = layout.unused(table), source.timezone or timezone
     table, layout = _ending_with_last_step(noting_thousands(table, layout.chosen.get("customers")), layout)
@@ -70,6 +76,13 @@ def read_rows(
     reasons = found.reasons.joined()
     is_duplicate = is_repeat & has_id & reasons.is_null()
     is_kept = ~is_duplicate & reasons.is_null()
+    if not table.piece:
+        is_again = exports.note(values, table.other_lines()[HEADER] > 1)
+        message = (
+            "some rows under a later header or sheet have the id, times and customers of an earlier row. Both count."
+        )
+        stake = values["duration_minutes"] * values.get("customers", 0)
+        doubts.add(("header", "repeated rows"), message, None, is_again, stake)
     is_bad = reasons.is_not_null()
     for name in values.keys() & {"duration_minutes", "customers", "load_kva"}:
         is_bad |= (values[name] < 0).fill_null(False)

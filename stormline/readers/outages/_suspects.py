@@ -1,5 +1,6 @@
 """Doubts about columns: those that were not used but may matter, and those that were used on a guess."""
 
+import re
 from contextlib import suppress
 
 import polars as pl
@@ -23,11 +24,14 @@ from stormline.readers.tables import (
 
 _CALLED_OFF = (
     r"cancel+(ed|ation)?|void(ed)?|duplicate[ds]?|dup|deleted|false (alarm|call)|no(t an|n)?[ -]outage|"
-    r"annul[ée]e?|cancelad[ao]|storniert"
+    r"annul[ée]e?|(cancel|anul)ad[ao]|improcedente|storniert"
 )
-_NEVER_HAPPENED = rf"(?i)^\W*({_CALLED_OFF})\W*$"
+_NEVER_HAPPENED = rf"(?i)^\W*({_CALLED_OFF})(\W*$| ?[-:(,] | (by|of) )"
 # Under a header such as Status, more words mean it, and they need not stand alone.
-_BAD_STATUS = rf"(?i)\b({_CALLED_OFF}|test|training|dummy|invalid|rejected|withdrawn|merged|postponed|draft|in error)\b"
+_BAD_STATUS = (
+    rf"(?i)\b({_CALLED_OFF}|canc?l?|cnc?ld?|cxl|test|training|dummy|invalid|rejected|withdrawn|merged|postponed|"
+    r"draft|in error)\b"
+)
 
 
 def doubt_columns(table: Table, layout: Layout, values: dict[str, pl.Series], found: Findings, doubts: Doubts) -> None:
@@ -39,6 +43,7 @@ def doubt_columns(table: Table, layout: Layout, values: dict[str, pl.Series], fo
     _doubt_rows_under_words(table, values["started_at"], stake, doubts)
     _doubt_ends(table, layout, customers, minutes, doubts)
     _doubt_planned(table, layout, stake, doubts)
+    _doubt_sheet_name(table, layout, stake, doubts)
     if not layout.are_customers_sure:
         name = layout.chosen["customers"]
         message = f"column {quoted(name)} is taken as the customers interrupted, but may be those served."
@@ -46,21 +51,34 @@ def doubt_columns(table: Table, layout: Layout, values: dict[str, pl.Series], fo
     for role, name in layout.guessed_times.items():
         message = f"column {quoted(name)} is taken as the {role.replace('_', ' ')}, by some of its words alone."
         doubts.add(("time", name), message, setting_line(f"columns.{role}", name), minutes.is_not_null(), stake)
+    for role, name in layout.rivals.items():
+        taken = layout.chosen[role]
+        message = f"column {quoted(taken)} is taken as the {role}, but {quoted(name)} differs and is not used."
+        doubts.add(("time", name), message, setting_line(f"columns.{role}", taken), minutes.is_not_null(), stake)
     for name, kind in layout.suspects.items():
         text = table.cells[name]
         if kind == "company" and key(name) not in map(key, [*doubts.source.where, *doubts.source.skip]):
             _doubt_companies(text, stake, doubts)
+        elif kind == "customers" and "ended" in wording(name).meanings and "customers" in layout.chosen:
+            _doubt_restored(_numbers(text, table), layout, customers, stake, doubts)
         elif kind == "customers" and "customers" not in doubts.source.columns:
             _doubt_customers(text, _numbers(text, table), layout, customers, minutes, doubts)
         elif kind == "minutes" and "customer_minutes" not in {*layout.chosen, *doubts.source.columns}:
-            _doubt_minutes(_numbers(text, table), stake, doubts)
+            _doubt_minutes(_numbers(text, table), name in layout.products, stake, doubts)
 
 
-def _doubt_minutes(other: pl.Series, stake: pl.Series, doubts: Doubts) -> None:
+def _doubt_restored(other: pl.Series, layout: Layout, customers: pl.Series, stake: pl.Series, doubts: Doubts) -> None:
+    if not layout.steps and "customer_minutes" not in layout.chosen and "customers" not in doubts.source.columns:
+        message = f"column {quoted(other.name)} may count a restoration step, but is not used: all count to the end."
+        is_part = (other > 0) & (other < customers)
+        doubts.add(("minutes", other.name), message, doubts.ignoring(other.name), is_part, stake)
+
+
+def _doubt_minutes(other: pl.Series, is_product: bool, stake: pl.Series, doubts: Doubts) -> None:
     name, said = other.name, wording(other.name).meanings
-    if said & {"customers", "customer", "product"}:
-        gap = other * (60 if "hours" in said else 1) - stake.fill_null(0)
-        message = f"column {quoted(name)} may be customer-minutes, but does not fit the other columns, and is not used."
+    if is_product or said & {"customers", "customer", "product"}:
+        gap = other * (60 if "hours" in said and not is_product else 1) - stake.fill_null(0)
+        message = f"column {quoted(name)} may be customer-minutes, but is not used. Customers × duration is."
         setting = setting_line("columns.customer_minutes", name)
         doubts.add(("minutes", name), message, setting, gap.abs() > 0.03 * stake.fill_null(0), gap)
 
@@ -100,17 +118,19 @@ def _doubt_statuses(table: Table, layout: Layout, stake: pl.Series, found: Findi
         if key(name) in settled:
             continue
         text, said = table.cells[name], wording(name)
-        is_status = "status" in said.meanings or "type" in said.words
+        is_status = said.meanings & {"status", "voided", "valid"} or "type" in said.words
         if not is_status and text.head(2000).n_unique() > 200:
             continue
         distinct = text.drop_nulls().unique().sort()
         bad = distinct.filter(
             distinct.str.normalize("NFKC").str.contains(_BAD_STATUS if "status" in said.meanings else _NEVER_HAPPENED)
         ).to_list()
-        if said.meanings <= {"status", "filler"} and (
-            asked := {"cancelled", "canceled", "void", "valid"} & set(said.words)
-        ):
-            bad += [value for value in distinct if YES_OR_NO.get(key(value)) == ("valid" not in asked)]
+        if said.meanings & {"voided", "valid"} and not re.search("med$|major|storm|crew", key(name)):
+            bad += [value for value in distinct if YES_OR_NO.get(key(value)) == ("voided" in said.meanings)]
+        if "voided" in said.meanings and "when" in said.meanings:  # "Cancelled Date" is blank for the rest
+            message = f"rows with a value in column {quoted(name)} still count."
+            setting = setting_line("where", {**source.where, name: ""})
+            doubts.add(("status", name), message, setting, blank_missing(text).is_not_null(), stake)
         if bad:
             where = text.is_in(bad).fill_null(False)
             found.flags.add(where, f"column {quoted(name)} says that it may not have been an outage")
@@ -121,9 +141,26 @@ def _doubt_statuses(table: Table, layout: Layout, stake: pl.Series, found: Findi
             doubts.add(("status", name), message, setting, where, stake)
 
 
+def _doubt_sheet_name(table: Table, layout: Layout, stake: pl.Series, doubts: Doubts) -> None:
+    """Some workbooks tell planned work or cancelled tickets only by the sheet that they are on."""
+    name, every = table.part or "", pl.repeat(True, len(stake), eager=True)
+    if doubts.source.sheets or not name:
+        return
+    if re.search(rf"(?i)\b({_CALLED_OFF})\b", name):
+        message = f"the rows of {quoted(name)} still count, though its name says otherwise. Choose with `sheets`."
+        doubts.add(("status", name), message, None, every, stake)
+    elif "planned" not in layout.chosen and re.match(r"(?i)\W*(planned|scheduled)(?!.*(unplanned|forced))", name):
+        message = f"{quoted(name)} may hold planned work, but has no column that says so, so the causes decide."
+        doubts.add(("planned", name), message, None, every, stake)
+
+
 def _doubt_rows_under_words(table: Table, started_at: pl.Series, stake: pl.Series, doubts: Doubts) -> None:
     """A full row with no number may be a header whose names are not known, with the columns in another order."""
     if started_at.has_nulls():
+        first = [cell for cell in table.cells.row(0) if cell]
+        if started_at[0] is None and not table.piece and len(first) > 1 and not re.search(r"\d", "".join(first)):
+            message = f"row {table.rows[0]} may be the header's second line, which is not used to tell the columns."
+            doubts.add(("header", f"{table.part} second line"), message, None, started_at.is_not_null(), stake)
         is_word = pl.all().str.contains(r"^\W*\p{L}") & ~pl.all().is_in(MISSING)
         is_wordy = table.cells.filter(started_at.is_null()).select(
             pl.sum_horizontal(is_word) >= max(2, 0.9 * table.cells.width)
