@@ -23,7 +23,18 @@ from stormline.warehouse import _schema
 from stormline.warehouse._database import read_warehouse
 from stormline.warehouse._dictionary import relations
 
-CORE_STEPS = ("settings", "files", "outages", "assets", "indices", "bases", "findings", "weather_files", "weather")
+CORE_STEPS = (
+    "settings",
+    "files",
+    "outages",
+    "assets",
+    "snapshots",
+    "indices",
+    "bases",
+    "findings",
+    "weather_files",
+    "weather",
+)
 
 
 def write_settings(folder, extra="", *, utility="customers_served = 1000", timezone="UTC", outages=""):

@@ -21,6 +21,7 @@ _COMMANDS = [
     "check",
     "report",
     "explain",
+    "storm",
     "forecast",
     "study",
     "withdraw",

@@ -22,6 +22,7 @@ _RAW_WIDTH = 200
 class Kind(StrEnum):
     OUTAGES = "outages"
     WEATHER = "weather"
+    SNAPSHOTS = "snapshots"
     ASSETS = "assets"
     CUSTOMERS_SERVED = "customers_served"
     UNITS = "units"

@@ -16,7 +16,8 @@ from stormline.config._bases import Basis
 from stormline.config._check import CheckSettings
 from stormline.config._fetch import FetchSettings
 from stormline.config._forecast import ForecastSettings
-from stormline.config._sources import AssetSource, CauseSettings, OutageSource
+from stormline.config._sources import AssetSource, CauseSettings, OutageSource, SnapshotSource
+from stormline.config._storms import CostSettings, Programme, SnapshotSettings, StormSettings
 from stormline.config._units import GenerationSettings, UnitEventSource, UnitSource
 from stormline.config._weather import WeatherSource
 
@@ -100,6 +101,8 @@ class ProjectSettings(Settings):
     utility: UtilitySettings
     outages: tuple[OutageSource, ...] = ()
     weather: tuple[WeatherSource, ...] = ()
+    snapshots: tuple[SnapshotSource, ...] = ()
+    snapshot_rules: SnapshotSettings = SnapshotSettings()
     assets: tuple[AssetSource, ...] = ()
     units: tuple[UnitSource, ...] = ()
     unit_events: tuple[UnitEventSource, ...] = ()
@@ -114,6 +117,9 @@ class ProjectSettings(Settings):
     forecast: Annotated[tuple[ForecastSettings, ...], BeforeValidator(_one_or_several)] = ()
     bases: tuple[Basis, ...] = ()
     check: CheckSettings = CheckSettings()
+    storms: StormSettings = StormSettings()
+    costs: CostSettings | None = None
+    programmes: tuple[Programme, ...] = ()
     report: ReportSettings = ReportSettings()
     schedule: ScheduleSettings = ScheduleSettings()
     dask: DaskSettings = DaskSettings()

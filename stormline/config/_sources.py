@@ -105,6 +105,12 @@ class OutageSource(_NetworkSource):
     replaces_span: bool | None = None
 
 
+class SnapshotSource(Source):
+    columns: Annotated[
+        dict[str, str], keys_among(("time", "customers", "code", "region", "state", "customers_served"))
+    ] = Field(default_factory=dict)
+
+
 class AssetSource(_NetworkSource):
     columns: Annotated[dict[str, str], keys_among(ASSET_COLUMNS)] = Field(default_factory=dict)
 

@@ -12,6 +12,7 @@ from stormline._errors import StormlineError
 from stormline.demo import _truth as truth
 from stormline.demo import _units as units
 from stormline.demo._outages import simulate_feeders, simulate_outages
+from stormline.demo._programme import plant_programme
 from stormline.demo._truth import DemoTruth, RegionTruth, by_state
 from stormline.demo._weather import simulate_weather, write_station
 
@@ -94,13 +95,14 @@ def write_demo(folder: Path, *, outages: int = 20_000, years: int = 6, stations:
         )
 
     first_year = truth.LAST_YEAR - years + 1
-    rows_written, rows_bad = _write_logs(folder / "outages", pl.concat(logs))
+    log, programme = plant_programme(folder, pl.concat(logs), pl.concat(assets), years, seed)
+    rows_written, rows_bad = _write_logs(folder / "outages", log)
     _write_tables(folder, pl.concat(assets), first_year)
     blocks = [
         f'[[weather]]\nfiles = "weather/{each.station_id}_*.csv"\nregions = ["{region}"]\n'
         for region, each in regions.items()
     ]
-    (folder / "stormline.toml").write_text(_SETTINGS + "\n".join(blocks) + units.SETTINGS, encoding="utf-8")
+    (folder / "stormline.toml").write_text(_SETTINGS + "\n".join(blocks) + programme + units.SETTINGS, encoding="utf-8")
 
     result = DemoTruth(
         first_year=first_year,

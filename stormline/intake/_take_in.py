@@ -1,19 +1,27 @@
 """Reads and validates input files. Needs no warehouse, so it can run on another machine."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import partial
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 import polars as pl
 
 from stormline._errors import StormlineError
 from stormline._faults import is_passing_fault
 from stormline._text import counted
-from stormline.config import OutageSource, Source
-from stormline.readers import LEFT_OUT, Limits, Reading, latest_plausible_instant, read_assets, read_customers_served
+from stormline.config import Source
+from stormline.readers import (
+    LEFT_OUT,
+    Limits,
+    Reading,
+    latest_plausible_instant,
+    read_assets,
+    read_customers_served,
+    read_snapshot_pieces,
+)
 from stormline.readers.outages import join_pieces, read_outage_pieces, read_outages
 from stormline.readers.tables import is_large
 from stormline.readers.units import read_unit_events, read_units
@@ -24,10 +32,15 @@ from stormline.transforms.validation import SuiteError, Suites, Validated, valid
 READERS: dict[str, Callable[[Path, Any, str], Reading]] = {
     "outages": read_outages,
     "weather": read_weather,
+    "snapshots": lambda path, source, zone: join_pieces(list(read_snapshot_pieces(path, source, zone))),
     "assets": lambda path, source, _: read_assets(path, source),
     "customers_served": lambda path, _source, _zone: read_customers_served(path),
     "units": lambda path, source, _: read_units(path, source),
     "unit_events": read_unit_events,
+}
+_PIECE_READERS: dict[str, Callable[[Path, Any, str], Iterator[Reading]]] = {
+    "outages": read_outage_pieces,
+    "snapshots": read_snapshot_pieces,
 }
 
 
@@ -61,7 +74,7 @@ def take_in(requests: Sequence[FileRequest]) -> list[Intake]:
 
 
 def needs_pieces(request: FileRequest) -> bool:
-    return request.kind == "outages" and is_large(request.path)
+    return request.kind in _PIECE_READERS and is_large(request.path)
 
 
 def take_in_pieces(request: FileRequest, store: Callable[[pl.DataFrame, int], None]) -> Intake:
@@ -95,9 +108,9 @@ def _read_in_pieces(
     store: Callable[[pl.DataFrame, int], None], request: FileRequest, suites: Suites
 ) -> tuple[Validated, Intake]:
     pieces, results, facts, stored = [], [], [], 0
-    for piece in read_outage_pieces(request.path, cast(OutageSource, request.source), request.timezone):
+    for piece in _PIECE_READERS[request.kind](request.path, request.source, request.timezone):
         validated = validate(piece, request.limits, suites)
-        outages = validated.reading.tables["outages"]
+        outages = validated.reading.tables[request.kind]
         try:
             store(outages, stored)
         except Exception as error:
@@ -124,7 +137,7 @@ def _without_rows(reading: Reading) -> Reading:
 
     return replace(
         reading,
-        tables={"outages": copied(reading.tables["outages"].clear())},
+        tables={name: copied(frame.clear()) for name, frame in reading.tables.items()},
         rejected=copied(reading.rejected),
         rejected_sizes=copied(reading.rejected_sizes),
         raw_text=lambda rows: pl.repeat(None, rows.height, dtype=pl.String, eager=True),

@@ -101,7 +101,17 @@ STATIONS = pl.Schema(
     {"station_id": pl.String(), "station_name": pl.String(), "latitude": pl.Float64(), "longitude": pl.Float64()}
 )
 
-# A null region is the whole system.
+SNAPSHOTS = pl.Schema(
+    {
+        **_ORIGIN,
+        **dict.fromkeys(("code", "region", "state"), pl.String()),
+        "observed_at": INSTANT,
+        "customers_out": pl.Int64(),
+        "customers_served": pl.Int64(),
+    }
+)
+
+# A null year is every year. A null region is the whole system.
 CUSTOMERS_SERVED = pl.Schema({**_ORIGIN, "year": pl.Int32(), "region": pl.String(), "customers_served": pl.Int64()})
 
 ASSETS = pl.Schema(

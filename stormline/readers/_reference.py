@@ -81,14 +81,14 @@ def list_reading(
 
 
 def read_customers_served(path: Path) -> Reading:
-    """Columns year, customers served and optionally region; or a region column and one column per year."""
+    """Columns year, customers served and optionally region; or a region column and one column per year, or for all."""
     with naming_file(path):
         table, warnings = best_table(path, TableOptions(partial(score_header, "customers", {})))
         columns = Columns(table, "customers", {})
         year, region = columns.take("year"), columns.take("region")
         served = columns.take("customers_served", must_be_sure=True)
         by_year = [] if year else [name for name in table.headers if re.fullmatch(_YEAR, name)]
-        if not (year and served) and not by_year:
+        if not ((year or region) and served) and not by_year:
             raise Unreadable(
                 f"needs the columns year and customers_served, and optionally region; it has {listed(table.headers)}."
             )
@@ -114,13 +114,15 @@ def read_customers_served(path: Path) -> Reading:
             years = table.cells[year].str.extract(rf"^({_YEAR})(\.0+)?$").cast(pl.Int32, strict=False)
             reasons.add_bad_values(years.is_null(), table.cells[year], "a year")
             frame = frame.with_columns(year=years, customers_served=counts(served))
+        elif served and not by_year:
+            frame = frame.with_columns(year=pl.lit(None, pl.Int32), customers_served=counts(served))
         else:
             frame = pl.concat(frame.with_columns(year=int(name), customers_served=counts(name)) for name in by_year)
             frame = frame.drop_nulls("customers_served")
         details = {"format": f"customers served ({table.format})", "columns": columns.describe()}
 
         def describe(row: Mapping[str, object]) -> str:
-            return f"{row['year']} in {quoted(row['region']) if row['region'] else 'the whole system'}"
+            return f"{row['year'] or 'every year'} in {quoted(row['region']) if row['region'] else 'the whole system'}"
 
         return list_reading(
             path, "customers_served", frame, table, reasons, ["year", "region"], describe, details, warnings

@@ -25,6 +25,10 @@ def of_filing(rows: pl.DataFrame, basis: str | None, period_start: date) -> pl.D
     )
 
 
+def stored_settings(warehouse: Warehouse) -> dict[str, Any]:
+    return {name: json.loads(value or "null") for name, value, _ in warehouse.table("settings").iter_rows()}
+
+
 class Subject:
     def __init__(self, warehouse: Warehouse, basis: str | None, period_start: date, period_end: date) -> None:
         self.warehouse, self.label = warehouse, report_label(basis, period_start)
@@ -32,9 +36,7 @@ class Subject:
         self.findings = warehouse.table("findings").filter(
             pl.col("year").is_between(period_start.year, period_end.year)
         )
-        self.settings: dict[str, Any] = {
-            name: json.loads(value or "null") for name, value, _ in warehouse.table("settings").iter_rows()
-        }
+        self.settings = stored_settings(warehouse)
 
     def filed(self, table: str) -> pl.DataFrame:
         """Its rows of a table that is keyed by basis and period."""

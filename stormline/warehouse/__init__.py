@@ -17,10 +17,10 @@ if TYPE_CHECKING:
     from stormline.warehouse._files import (
         FILE_STEPS,
         FileVersion,
-        add_outage_piece,
+        add_piece,
         add_versions,
         current_files,
-        drop_outage_pieces,
+        drop_pieces,
         file_versions,
         forget_versions,
         next_file_id,

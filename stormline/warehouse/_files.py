@@ -73,19 +73,19 @@ def next_file_id(warehouse: Warehouse) -> int:
     return int(warehouse.query("records/next_file_id").item())
 
 
-def add_outage_piece(warehouse: Warehouse, file_id: int, outages: pl.DataFrame, rows_before: int) -> None:
-    """Store some rows of the version that will be added next. If it is not, call `drop_outage_pieces`."""
-    incoming = outages.with_row_index("row_index", offset=rows_before).with_columns(file_id=pl.lit(file_id, pl.Int32))
+def add_piece(warehouse: Warehouse, kind: str, file_id: int, rows: pl.DataFrame, rows_before: int) -> None:
+    """Store some rows of the version that will be added next. If it is not, call `drop_pieces`."""
+    incoming = rows.with_row_index("row_index", offset=rows_before).with_columns(file_id=pl.lit(file_id, pl.Int32))
     # A transaction holds on to whatever was registered in it. A stream that has been read holds nothing.
     table = incoming.to_arrow()
     stream = pyarrow.RecordBatchReader.from_batches(table.schema, (batch for batch in table.to_batches()))
     warehouse.connection.register("incoming", stream)
-    warehouse.execute("records/store_outages")
+    warehouse.execute(f"records/store_{kind}")
     warehouse.connection.unregister("incoming")
 
 
-def drop_outage_pieces(warehouse: Warehouse, file_id: int) -> None:
-    warehouse.connection.execute("DELETE FROM store.outages_rows WHERE file_id = ?", [file_id])
+def drop_pieces(warehouse: Warehouse, kind: str, file_id: int) -> None:
+    warehouse.connection.execute(f"DELETE FROM store.{kind}_rows WHERE file_id = ?", [file_id])
 
 
 def update_version(warehouse: Warehouse, version: FileVersion, **changes: Any) -> FileVersion:

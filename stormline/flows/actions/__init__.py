@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     )
     from stormline.flows.actions._health import project_health
     from stormline.flows.actions._parameter_sets import list_parameter_sets, load_parameter_set
-    from stormline.flows.actions._reporting import changed_settings, project_peers, write_report
+    from stormline.flows.actions._reporting import changed_settings, project_peers, write_report, write_storm
     from stormline.flows.actions._settings import settings_table
     from stormline.flows.actions._stations import choose_stations
     from stormline.flows.actions._studies import run_study_file, study_inputs

@@ -1,6 +1,8 @@
-"""Writes an annual report on request."""
+"""Writes a report on request."""
 
 import tempfile
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import polars as pl
@@ -8,7 +10,7 @@ import polars as pl
 from stormline.config import Project
 from stormline.flows.actions._settings import settings_table
 from stormline.readers import read_peers
-from stormline.reports import BasisChoice, BasisPeriod, ReportYear
+from stormline.reports import BasisChoice, BasisPeriod, ReportYear, Storm
 from stormline.warehouse import Warehouse, publish_file, read_warehouse, work_folder
 
 
@@ -19,12 +21,24 @@ def write_report(
     peers = project_peers(project, peers_path)
     with read_warehouse(project.warehouse_path) as warehouse:
         report = BasisPeriod(warehouse, year, basis) if basis else ReportYear(warehouse, year, peers)
-        work_folder(project.warehouse_path).mkdir(exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=work_folder(project.warehouse_path)) as folder:
-            written = write_either(report, Path(folder))
-            for path in written:
-                publish_file(path, project.reports_folder / path.name)
-    return [project.reports_folder / path.name for path in written]
+        return _published(project, project.reports_folder, partial(write_either, report))
+
+
+def write_storm(project: Project, which: str, region: str | None) -> list[Path]:
+    from stormline.reports import write_storm_report
+
+    with read_warehouse(project.warehouse_path) as warehouse:
+        storm = Storm(warehouse, which, region)
+        return _published(project, project.reports_folder / "storms", partial(write_storm_report, storm))
+
+
+def _published(project: Project, target: Path, write: Callable[[Path], list[Path]]) -> list[Path]:
+    work_folder(project.warehouse_path).mkdir(exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=work_folder(project.warehouse_path)) as folder:
+        written = write(Path(folder))
+        for path in written:
+            publish_file(path, target / path.name)
+    return [target / path.name for path in written]
 
 
 def write_either(report: ReportYear | BasisPeriod, folder: Path) -> list[Path]:

@@ -29,7 +29,8 @@ from stormline.warehouse import (
 )
 
 # These do not bear on stored results in general. A step that uses one names it among what it reads.
-_OPERATING_SETTINGS = {"schedule", "dask", "studies", "report", "forecast", "check", "bases", "fetch"}
+_OPERATING_SETTINGS = {"schedule", "dask", "fetch"}
+_SETTINGS_OF_ONE_STEP = {"studies", "report", "forecast", "check", "bases", "storms", "costs", "programmes"}
 
 
 def run_steps(
@@ -40,7 +41,8 @@ def run_steps(
     amend: Callable[[Warehouse], None] | None,
 ) -> RunSummary:
     started_at, summary = datetime.now(UTC), RunSummary()
-    basis = fingerprint(code_digest(), project.settings.model_dump(mode="json", exclude=_OPERATING_SETTINGS))
+    general = project.settings.model_dump(mode="json", exclude=_OPERATING_SETTINGS | _SETTINGS_OF_ONE_STEP)
+    basis = fingerprint(code_digest(), general)
     marker = work_folder(project.warehouse_path) / "published"
     with sole_writer(project.warehouse_path), attempt(project.warehouse_path):
         if not any(step.name == "fetch" for step in steps):  # which checks when it has fetched

@@ -28,6 +28,11 @@ class RunSummary:
             f"Read {counted(len(self.files_read), 'new or changed file')}." if self.files_read else "No new files.",
             f"The warehouse has {counted(totals['outages'], 'outage')} and "
             f"{counted(totals['weather_hours'], 'station hour')} from {counted(totals['files'], 'file')}.",
+            *(
+                [f"It has {counted(totals['snapshots'], 'reading')} of customers out."]
+                if totals.get("snapshots")
+                else []
+            ),
             f"Rows: {totals['rows_read']:,} read = {totals['rows_accepted']:,} accepted + "
             f"{totals['rows_rejected']:,} rejected + {totals['rows_duplicate']:,} duplicates. "
             f"{totals['flagged_rows']:,} flagged, {totals['excluded_rows']:,} excluded.",

@@ -7,8 +7,10 @@ import polars as pl
 from stormline.config import CUSTOMERS_FROM_LOG
 from stormline.flows.runner import Step, StepContext
 from stormline.flows.steps.support import (
+    NOT_IN_SNAPSHOTS,
     OUTAGES,
     files_of,
+    has_only_snapshots,
     this_year,
 )
 from stormline.intake import customers_table
@@ -18,6 +20,14 @@ from stormline.transforms import covered_days, logged_customers, momentary_event
 def _refresh(context: StepContext) -> None:
     warehouse, settings = context.warehouse, context.project.settings
     warehouse.execute("indices/macros")
+    if has_only_snapshots(context):
+        warehouse.execute(
+            "snapshots/tally_days", first_day=settings.indices.first_day, last_day=settings.indices.last_day
+        )
+        _refresh_days(context)
+        warehouse.execute("snapshots/indices", reason=NOT_IN_SNAPSHOTS)
+        warehouse.execute("indices/annual")
+        return
     before = _figures_by_day(context)
     warehouse.execute(
         "indices/tally_days", since=context.since, **settings.indices.model_dump(include={"first_day", "last_day"})
@@ -68,6 +78,15 @@ def _refresh_days(context: StepContext) -> pl.DataFrame:
             warehouse.query("indices/logged_customers", from_log=served == CUSTOMERS_FROM_LOG)
         ).counts,
     )
+    if has_only_snapshots(context):
+        lacking = warehouse.query("snapshots/customers_served", days=days, from_log=served == CUSTOMERS_FROM_LOG)[
+            "region"
+        ]
+        if lacking.len():
+            context.warn(
+                f"There is no SAIDI, as customers_served lacks {', '.join(lacking[:5])}"
+                f"{' and others' * (lacking.len() > 5)}."
+            )
     daily = warehouse.query("indices/daily", days=days)
     warehouse.replace("med_thresholds", yearly_thresholds(daily, settings.indices.med_multiplier))
     warehouse.execute("indices/store_daily", daily=daily)
@@ -97,7 +116,7 @@ def _warn_of_missing_customers(context: StepContext) -> None:
 STEP = Step(
     "indices",
     _refresh,
-    reads=(OUTAGES, "assets", files_of("customers_served"), this_year),
+    reads=(OUTAGES, "assets", files_of("customers_served", "snapshots"), has_only_snapshots, this_year),
     writes=(
         *("annual_reliability", "customers_served", "daily_reliability", "eia_861_reliability", "med_thresholds"),
         *("reliability_indices", "transmission_statistics", "store.member_customers", "store.outage_days"),

@@ -11,6 +11,7 @@ from stormline.flows.steps.support import (
     first_unsettled_day,
     last_settled_day,
     refit,
+    southern_regions,
 )
 from stormline.transforms.fits import (
     DAILY_TABLES,
@@ -31,7 +32,7 @@ def _refresh(context: StepContext) -> None:
     warehouse, settings = context.warehouse, context.project.settings.statistics
     regions = list(days_by_region(warehouse, date.min))
     days = split(warehouse.query("statistics/impact_days", end_day=end_day), "region", regions)
-    southern = _southern_regions(context)
+    southern = southern_regions(context)
     refit(
         context,
         daily_tables,
@@ -50,12 +51,6 @@ def _refresh(context: StepContext) -> None:
         for region in days
     }
     refit(context, hourly_wind_tables, jobs, "region", _WIND_TABLES)
-
-
-def _southern_regions(context: StepContext) -> list[str]:
-    stations = context.warehouse.table("stations").filter(pl.col("latitude") < 0)
-    ranks = context.warehouse.table("region_stations").filter(rank=1)
-    return sorted(ranks.join(stations, "station_id", "semi")["region"])
 
 
 def _wind_limits(context: StepContext) -> pl.DataFrame:

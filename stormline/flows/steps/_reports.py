@@ -16,7 +16,14 @@ from stormline.warehouse import FILE_STEPS, Rows, dated_tables, day_digests
 
 _KEY_WITHIN_BYTES = 300
 # The files stand for the large ones, and the others move with every fit.
-_NOT_COMPARED = ("outages", "weather_hourly", "weather_states", "forecasts", "forecast_test_days")
+_NOT_COMPARED = (
+    "outages",
+    "weather_hourly",
+    "weather_states",
+    "forecasts",
+    "forecast_test_days",
+    "weather_adjusted_years",
+)
 
 
 def _refresh(context: StepContext) -> None:
@@ -51,7 +58,7 @@ def _keys(context: StepContext, peers: pl.DataFrame | None) -> dict[int, str]:
     warehouse = context.warehouse
     steps = (
         warehouse.table("step_status")
-        .filter(~pl.col("step").is_in([*FILE_STEPS, "reports", "filings", "forecast"]))
+        .filter(~pl.col("step").is_in([*FILE_STEPS, "reports", "filings", "forecast", "storm_pages"]))
         .sort("step")
     )
     files = warehouse.table("source_files").filter(pl.col("status").is_in(["held", "current"])).sort("source_file_id")
@@ -67,7 +74,7 @@ def _keys(context: StepContext, peers: pl.DataFrame | None) -> dict[int, str]:
     ]
     inputs = warehouse.query("reports/year_digests").rows()
     results = [
-        day_digests(warehouse, Rows(table, without=("source_file_id",)), BEGINNING)
+        day_digests(warehouse, Rows(table, without=("source_file_id", "rank")), BEGINNING)
         for table in dated_tables()
         if table not in _NOT_COMPARED
     ]

@@ -49,7 +49,8 @@ def _refresh(context: StepContext) -> None:
     warehouse.replace("weather_rules", rules)
     counts = covered_counts(
         warehouse.query("statistics/forced_by_day", since=since),
-        warehouse.table("daily_reliability"),
+        # Snapshots count no outages.
+        warehouse.table("daily_reliability").with_columns(pl.col("is_covered") & pl.col("outages").is_not_null()),
         ranks["region"].unique(maintain_order=True).to_list(),
     )
     _rebuild(context, since, stations, ranks, rules, counts)

@@ -51,7 +51,7 @@ def render_configuration(survey: Survey, timezone: str | None) -> str:
         if file.kind == "outages" and has_mixed_logs and not file.has_customers:
             file.settings["log"] = Setting("lines", "these files count no customers, so they are kept as a log apart.")
         blocks[file.kind, tuple(sorted((name, each.value) for name, each in file.settings.items()))].append(file)
-    for kind in ("outages", "weather", "assets", "units", "unit_events"):
+    for kind in ("outages", "snapshots", "weather", "assets", "units", "unit_events"):
         for files in (files for (block_kind, _), files in blocks.items() if block_kind == kind):
             lines += ["", *_block(kind, files, survey)]
     if survey.left_out:
@@ -63,7 +63,7 @@ def render_configuration(survey: Survey, timezone: str | None) -> str:
 def _customers_served(survey: Survey) -> list[str]:
     tables = [project_relative(file.path, survey.folder) for file in survey.found if file.kind == "customers_served"]
     if tables:
-        why = f"the other candidates are {', '.join(tables[1:])}." if len(tables) > 1 else "By year, from this table."
+        why = f"the other candidates are {', '.join(tables[1:])}." if len(tables) > 1 else "From this table."
         return _setting("customers_served", Setting(tables[0], why, is_guess=len(tables) > 1))
     with_customers = [file for file in survey.found if file.has_customers]
     if with_customers and all(file.has_customers_served for file in with_customers):

@@ -3,13 +3,22 @@
 import io
 import re
 from collections.abc import Mapping
+from itertools import islice
 from pathlib import Path
 
 from pydantic import ValidationError
 
 from stormline._errors import StormlineError
-from stormline.config import AssetSource, OutageSource, Source, UnitEventSource, UnitSource, WeatherSource
-from stormline.readers import Reading, read_assets, read_customers_served
+from stormline.config import (
+    AssetSource,
+    OutageSource,
+    SnapshotSource,
+    Source,
+    UnitEventSource,
+    UnitSource,
+    WeatherSource,
+)
+from stormline.readers import Reading, is_snapshot_table, read_assets, read_customers_served, read_snapshot_pieces
 from stormline.readers.outages import join_pieces, log_roles, read_outage_pieces, read_outages, score_log_header
 from stormline.readers.tables import (
     Member,
@@ -32,6 +41,7 @@ from stormline.transforms.validation import validate
 SOURCES: dict[str, type[Source]] = {
     "outages": OutageSource,
     "weather": WeatherSource,
+    "snapshots": SnapshotSource,
     "assets": AssetSource,
     "customers_served": Source,
     "unit_events": UnitEventSource,
@@ -45,6 +55,7 @@ def _scores(headers: list[str]) -> dict[str, int]:
     return {
         "outages": score_log_header({}, headers),
         "weather": score_weather_header({}, headers),
+        "snapshots": score_header("snapshots", {}, headers),
         "customers_served": score_header("customers", {}, headers),
         "assets": score_header("assets", {}, headers),
         "unit_events": score_header("unit_events", {}, headers),
@@ -56,6 +67,8 @@ def _kind_of_table(table: Table) -> str | None:
     """Of the kinds whose essential columns are there, the one that explains the most columns."""
     if is_event_log(table):
         return "unit_events"
+    if is_snapshot_table(table.headers):
+        return "snapshots"
     headers, scores = table.headers, _scores(table.headers)
     weather, served, assets = (roles_among(kind, headers) for kind in ("weather", "customers", "assets"))
     # Words alone may make a log of a table that is nothing else, but not of a list with a "Date in service".
@@ -67,7 +80,12 @@ def _kind_of_table(table: Table) -> str | None:
     is_possible = {
         "outages": "start" in log and (has_impact or (bool(log & {"end", "duration"}) and not weather & _MEASURES)),
         "weather": scores["weather"] > len(headers) or bool(weather & _MEASURES),
-        "customers_served": ({"year", "customers_served"} <= served or bool(years)) and "start" not in log,
+        "customers_served": (
+            {"year", "customers_served"} <= served
+            or bool(years)
+            or (len(headers) == 2 and served == {"region", "customers_served"})
+        )
+        and "start" not in log,
         "assets": "id" in assets and bool(assets & {"length", "voltage", "in_service"}) and "cause" not in log,
         "units": is_unit_list(table),
     }
@@ -123,6 +141,9 @@ def read_as(
         reading = join_pieces([next(each for each in read_outage_pieces(path, source, timezone) if each.details)])
     elif isinstance(source, OutageSource):
         reading = read_outages(path, source, timezone)
+    elif isinstance(source, SnapshotSource):
+        pieces = read_snapshot_pieces(path, source, timezone)
+        reading = join_pieces(list(islice(pieces, 1 if is_trial else None)))
     elif isinstance(source, WeatherSource):
         reading = read_weather(path, source, timezone)
     elif isinstance(source, UnitEventSource):

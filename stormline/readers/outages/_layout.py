@@ -359,7 +359,5 @@ def _why_no_end(columns: LogColumns) -> str:
     if {"start", "customers"} <= columns.chosen.keys():
         times = sample_of(columns.table, columns.chosen["start"])
         if len(times) > 2 and times.str.contains(r"[ T]\d\d?:\d[05](:00)?([^:\d]|$)").all():
-            return (
-                f"looks like snapshots of customers out, which are not supported: a log has a row per outage. Or {why}"
-            )
+            return f"looks like snapshots of customers out, which belong under [[snapshots]]. Or {why}"
     return why

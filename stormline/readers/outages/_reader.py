@@ -207,13 +207,15 @@ def join_pieces(pieces: Sequence[Reading]) -> Reading:
         warnings.append("where or skip leaves out all of its rows. Check the values that they name.")
     fetchers = [each.raw_text for each in pieces]
     return Reading(
-        tables={"outages": pl.concat(each.tables["outages"] for each in pieces)},
+        tables={name: pl.concat(each.tables[name] for each in pieces) for name in pieces[0].tables},
         rejected=pl.concat(each.rejected for each in pieces),
         rows_read=rows_read,
         rows_accepted=sum(each.rows_accepted for each in pieces),
         rows_duplicate=sum(each.rows_duplicate for each in pieces),
         raw_text=lambda rows: pl.select(raw=pl.coalesce(fetch(rows) for fetch in fetchers)).to_series(),
-        details=merge_details([*(each.details for each in pieces), {"lines": account + (skipped and f" ({skipped})")}]),
+        details=merge_details(
+            [*(each.details for each in pieces), {"lines": account + (skipped and f" ({skipped})") if lines else ""}]
+        ),
         warnings=tuple(dict.fromkeys(warnings)),
         line_count=lines,
         other_lines=others,

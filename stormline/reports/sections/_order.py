@@ -15,7 +15,9 @@ from stormline.reports.sections import (
     _models,
     _quality,
     _rules,
+    _snapshots,
     _statistics,
+    _storms,
     _summary,
     _transmission,
 )
@@ -40,6 +42,9 @@ def annual_sections(report: ReportYear, made: dict[object, Section | None]) -> I
         _filing.filing,
         *([] if report.is_transmission else customer),
         _transmission.transmission,
+        _storms.storms,
+        _storms.costs,
+        _storms.weather_or_us,
         _statistics.durations,
         _statistics.weather,
         _indices.by_weather_state,
@@ -48,6 +53,8 @@ def annual_sections(report: ReportYear, made: dict[object, Section | None]) -> I
         _quality.data_quality,
         _rules.rules,
     ]
+    if report.annual["outages"] is None:
+        builders = [_snapshots.summary, _findings.findings, _filing.filing, _storms.storms, _snapshots.details]
     for build in builders:
         scope = (build, report.is_transmission, None if build in _OF_THE_WHOLE_RECORD else report.year)
         if scope not in made:

@@ -9,6 +9,7 @@ from stormline.config import IndexSettings
 from stormline.transforms._coverage import Coverage, coverage_of, days_from, stretches
 from stormline.transforms.findings._finding import Finding
 
+_MOST_REGIONS = 100  # more are towns or counties, which have no exports of their own
 _GAP_SETTING = "add the missing export, or set max_gap_days under [indices]"
 _EDGE_SETTING = "add the missing export, or declare the period with first_day and last_day under [indices]"
 
@@ -26,7 +27,7 @@ def day_findings(outage_days: pl.DataFrame, settings: IndexSettings, this_year: 
         yield from _edges(name, days, coverage, others, settings, this_year)
         silent = {day for each in coverage.silences for day in days_from(each.first, each.last)}
         regions = days.drop_nulls("region").partition_by("region", as_dict=True)
-        for (region,), own in regions.items() if len(regions) > 1 else ():
+        for (region,), own in regions.items() if 1 < len(regions) <= _MOST_REGIONS else ():
             # Over the log's own span, so that a region which starts late or stops early is seen.
             years = own["local_date"].dt.year().sort()
             span = {

@@ -36,7 +36,9 @@ def findings_table(findings: Iterable[Finding], annual: pl.DataFrame, settings: 
         if each.is_material is not None:
             is_material = each.is_material
         elif saidi_minutes is None:
-            is_material = each.row_count is None or each.row_count >= settings.material_share * year.get("outages", 0)
+            is_material = each.row_count is None or each.row_count >= settings.material_share * (
+                year.get("outages") or 0
+            )
         else:
             is_material = minutes is None or (minutes > 0 and minutes >= settings.material_share * saidi_minutes)
         identity = each.identity or [each.seen, round(each.customer_minutes or 0)]

@@ -8,6 +8,7 @@ from stormline._text import counted
 from stormline.transforms.findings._finding import Finding
 
 _SPAN = "replaces_span = true under [[outages]] if each export is whole, or false if not"
+_FILL = "fill_hours under [snapshot_rules]"
 _RANK = 'priority = 1 on the block of the right file, or log = "name" on each if they number different outages'
 # By the kind of row: the kind of finding, what was seen, what was assumed, and what settles it.
 _TEXTS = {
@@ -56,6 +57,20 @@ _TEXTS = {
         "In no figure. A size that cannot be read is put at that of a large outage.",
         "correct the log",
     ),
+    "filled gap": ("snapshot_fault", "{cases} of readings missing.", "Filled along a straight line.", _FILL),
+    "open gap": ("snapshot_fault", "{cases} of readings missing for longer.", "Taken as none out.", _FILL),
+    "spike": (
+        "snapshot_fault",
+        "{cases} of one reading ten times its neighbours.",
+        "Counted as read.",
+        "correct the file",
+    ),
+    "stuck": (
+        "snapshot_fault",
+        "{cases} of a large count that does not change.",
+        "Counted as read.",
+        "correct the file",
+    ),
     "doubt": ("doubtful_column", "{subject}: {other}", "", ""),
 }
 
@@ -65,7 +80,7 @@ def row_findings(groups: pl.DataFrame, *, do_causes_exclude: bool) -> Iterator[F
     for group in groups.drop_nulls("year").iter_rows(named=True):
         kind, seen, assumed, setting = _TEXTS[group["kind"]]
         count = group["row_count"] or 0
-        words = group | {"rows": counted(count, "row"), "outages": counted(count, "outage")}
+        words = group | {f"{noun}s": counted(count, noun) for noun in ("row", "outage", "case")}
         if kind == "flagged" and group["other"]:
             seen = "Outage {other} is flagged: {subject}."
         yield Finding(
@@ -83,7 +98,7 @@ def row_findings(groups: pl.DataFrame, *, do_causes_exclude: bool) -> Iterator[F
 
 def held_files(files: pl.DataFrame, years: list[int]) -> Iterator[Finding]:
     """Nothing tells which years a file that cannot be read belongs to."""
-    held = files.filter(pl.col("kind").is_in(["outages", "customers_served"]), status="held")
+    held = files.filter(pl.col("kind").is_in(["outages", "snapshots", "customers_served"]), status="held")
     for path, reason in held["source_file", "reason"].rows():
         for year in years:
             seen = f"{path} is held back: {reason}"

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from stormline._door import load_on_use
 
 if TYPE_CHECKING:
+    from stormline.transforms.fits._adjusted_years import adjusted_years
     from stormline.transforms.fits._areas import MIN_SHARE_SERVED, AreaRecords, pooled, with_own_assets
     from stormline.transforms.fits._correlations import (
         CORRELATION_TABLES,
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from stormline.transforms.fits._parameter_rows import PARAMETER_TABLES, SetRecords, parameter_rows, parameter_tables
     from stormline.transforms.fits._region_days import RegionDays
     from stormline.transforms.fits._skill import tested_variant
+    from stormline.transforms.fits._snapshot_weather import minutes_against_weather
     from stormline.transforms.fits._storm_levels import LogRecords
     from stormline.transforms.fits._tables import Tables, finite, frame_of, in_schema, split
     from stormline.transforms.fits._threshold_checks import THRESHOLD_TABLES, ThresholdRecords, threshold_tables

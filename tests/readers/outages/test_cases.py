@@ -5,7 +5,6 @@ from pathlib import Path
 import polars as pl
 import pytest
 
-from stormline import StormlineError
 from stormline.intake.survey._inspection import inspect_file
 
 CASES = Path(__file__).parent / "cases"
@@ -108,9 +107,8 @@ def test_month_headings_are_counted():
     assert look("month-heading-rows.csv").reading.other_lines == {"header": 1, "heading": 3}
 
 
-def test_snapshots_are_refused_by_name():
-    with pytest.raises(StormlineError, match="snapshots of customers out, which are not supported"):
-        look("customers-out-snapshots.csv")
+def test_snapshots_are_recognised_as_such():
+    assert 15 * look("customers-out-snapshots.csv").rows["customers_out"].sum() == 7500
 
 
 def test_real_shutoffs_count_their_steps(real):

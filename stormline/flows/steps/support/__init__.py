@@ -7,6 +7,7 @@ from stormline._door import load_on_use
 if TYPE_CHECKING:
     from stormline.flows.steps.support._loading import load_files
     from stormline.flows.steps.support._reads import (
+        NOT_IN_SNAPSHOTS,
         OUTAGE_WEATHER,
         OUTAGES,
         SOURCE_COLUMNS,
@@ -15,6 +16,8 @@ if TYPE_CHECKING:
         WEATHER_RULES,
         changed_files_of,
         files_of,
+        has_only_snapshots,
+        southern_regions,
         this_year,
     )
     from stormline.flows.steps.support._refits import refit

@@ -32,9 +32,9 @@ from stormline.intake import (
 from stormline.readers import signature, unfinished
 from stormline.warehouse import (
     FileVersion,
-    add_outage_piece,
+    add_piece,
     add_versions,
-    drop_outage_pieces,
+    drop_pieces,
     file_versions,
     forget_versions,
     next_file_id,
@@ -95,11 +95,11 @@ def _load_in_pieces(context: StepContext, file: SeenFile, known: KnownVersions, 
     """Here and not on a worker, since each piece goes straight to the warehouse."""
     warehouse, limits = context.warehouse, file.request.limits
     file_id = next_file_id(warehouse)
-    intake = take_in_pieces(file.request, partial(add_outage_piece, warehouse, file_id))
+    intake = take_in_pieces(file.request, partial(add_piece, warehouse, file.request.kind, file_id))
     _record(context, [file], [intake], known, listed)
     if intake.held_because or next_file_id(warehouse) == file_id:
-        drop_outage_pieces(warehouse, file_id)
-    else:
+        drop_pieces(warehouse, file.request.kind, file_id)
+    elif file.request.kind == "outages":
         facts = {"latest_instant": intake.latest_instant, "days": limits.max_duration_days}
         warehouse.execute("records/flag_long_open", file_id=file_id, flag=limits.long_open_flag, **facts)
 
@@ -134,7 +134,7 @@ def _retire(context: StepContext, old: FileVersion, new: SeenFile) -> None:
         return
     if old.sha256 == new.sha256:
         update_version(context.warehouse, old, status="reread")
-    elif old.is_archived and old.kind in ("outages", "unit_events"):
+    elif old.is_archived and old.kind in ("outages", "snapshots", "unit_events"):
         context.warn(
             f"{old.path} has the name of a file that was archived. Both count, and an outage in both counts once. "
             f"If the new one replaces the old, run `stormline withdraw {old.file_id}`."

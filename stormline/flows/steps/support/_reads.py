@@ -14,6 +14,10 @@ SOURCE_COLUMNS = ("source_file", "source_part", "source_row", "source_file_id")
 # A later step fills these in.
 WEATHER_COLUMNS = ("weather_state", "weather_condition", "weather_station_id")
 
+NOT_IN_SNAPSHOTS = (
+    "Snapshots do not tell one outage from another, so there is no SAIFI, duration, cause or failure rate."
+)
+
 OUTAGES = Rows("outages", without=(*SOURCE_COLUMNS, *WEATHER_COLUMNS, "extra"))
 OUTAGE_WEATHER = Rows("outages", only=("started_at", "region", *WEATHER_COLUMNS))
 # What is left out of these moves every night, and decides nothing.
@@ -38,3 +42,14 @@ def changed_files_of(context: StepContext, kind: str) -> tuple[pl.DataFrame, pl.
 def this_year(context: StepContext) -> int:
     """A year in progress is never taken as whole."""
     return datetime.now(ZoneInfo(context.project.settings.utility.timezone)).year
+
+
+def has_only_snapshots(context: StepContext) -> bool:
+    """Beside a log they feed no index."""
+    return bool(current_files(context.warehouse, "snapshots")) and not current_files(context.warehouse, "outages")
+
+
+def southern_regions(context: StepContext) -> list[str]:
+    stations = context.warehouse.table("stations").filter(pl.col("latitude") < 0)
+    ranks = context.warehouse.table("region_stations").filter(rank=1)
+    return sorted(ranks.join(stations, "station_id", "semi")["region"])

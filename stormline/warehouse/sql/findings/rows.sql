@@ -75,6 +75,9 @@ WITH counted AS NOT MATERIALIZED (
     FROM flagged
     LEFT JOIN (SELECT year(local_date) AS year, sum(customer_minutes) AS total FROM daily_reliability GROUP BY ALL) USING (year)
     UNION ALL
+    SELECT year(local_date), kind, '', NULL, region || ' ' || local_date, customer_minutes
+    FROM snapshot_faults WHERE local_date IN (SELECT local_date FROM daily_reliability WHERE outages IS NULL)
+    UNION ALL
     SELECT year, 'open', '', NULL, at_row(source_file, source_row), customers * open_minutes
     FROM counted WHERE is_open AND NOT is_flagged AND year < $this_year
     UNION ALL

@@ -15,7 +15,7 @@ SELECT
     x.saidi_minutes AS saidi_minutes_excl_med, x.saifi AS saifi_excl_med, x.caidi_minutes AS caidi_minutes_excl_med,
     x.saidi_minutes_adjusted, x.saifi_adjusted,
     days_covered < dayofyear(make_date(y.year, 12, 31)) AS is_part_year,
-    if(w.saidi_minutes IS NULL, w.note, t.note) AS note
+    if(w.saidi_minutes IS NULL, w.note, nullif(concat_ws(' ', t.note, if(w.saifi IS NULL, w.note, NULL)), '')) AS note
 FROM years y
 JOIN system w ON w.year = y.year AND w.includes_major_events
 LEFT JOIN system x ON x.year = y.year AND NOT x.includes_major_events

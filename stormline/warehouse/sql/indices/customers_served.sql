@@ -6,9 +6,10 @@ WITH given AS (
     FROM days
     WHERE $constant IS NOT NULL
     UNION ALL
-    SELECT year, region, arg_max(customers_served, rank)
-    FROM store.customers_served_rows JOIN store.ranked_files USING (file_id)
-    WHERE path = $table_path::VARCHAR
+    SELECT coalesce(r.year, every.year), region, arg_max(customers_served, rank)
+    FROM store.customers_served_rows r JOIN store.ranked_files USING (file_id)
+    LEFT JOIN (SELECT DISTINCT year(local_date) AS year FROM days) every ON r.year IS NULL
+    WHERE path = $table_path::VARCHAR AND coalesce(r.year, every.year) IS NOT NULL
     GROUP BY ALL
     UNION ALL
     FROM from_log

@@ -4,6 +4,7 @@ SELECT
     (SELECT count(*) FILTER (is_open) FROM outages) AS open_outages,
     (SELECT count(*) FROM excluded_outages) AS excluded_rows,
     (SELECT max(started_at) FILTER (started_at <= now()) FROM outages) AS latest_outage_at,
+    (SELECT count(*) FROM customers_out) AS snapshots,
     (SELECT count(*) FROM weather_hourly) AS weather_hours,
     (SELECT greatest(max(observed_at), (SELECT max(local_date)::TIMESTAMPTZ FROM weather_daily)) FROM weather_hourly)
         AS latest_weather_at,

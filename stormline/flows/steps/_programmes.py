@@ -1,0 +1,38 @@
+"""The step that estimates the effect of each programme of work."""
+
+import polars as pl
+
+from stormline._errors import StormlineError
+from stormline._fingerprint import file_sha256
+from stormline.flows.runner import Step, StepContext, describe
+from stormline.flows.steps.support import OUTAGES
+from stormline.readers import read_programme
+from stormline.transforms.storms import programme_effect
+
+
+def _refresh(context: StepContext) -> None:
+    rows = []
+    for programme in context.project.settings.programmes:
+        try:
+            treated, by_feeder = read_programme(context.project.folder / programme.file)
+        except (StormlineError, OSError) as error:
+            context.fail(f'The programme "{programme.name}" cannot be judged. {describe(error)}')
+            continue
+        causes = programme.causes and list(programme.causes)
+        counts = context.warehouse.query(
+            "storms/programme_counts", treated=treated.select("member"), by_feeder=by_feeder, causes=causes
+        )
+        if unknown := sorted(set(treated["member"]) - set(counts["member"])):
+            context.warn(
+                f'The programme "{programme.name}" names {len(unknown)} with no forced outage, such as "{unknown[0]}".'
+            )
+        rows.append({"programme": programme.name} | programme_effect(counts, treated, programme.picked_on_years))
+    context.warehouse.replace("programme_effects", pl.DataFrame(rows, infer_schema_length=None))
+
+
+def _tables(context: StepContext) -> object:
+    paths = {each: context.project.folder / each.file for each in context.project.settings.programmes}
+    return [(each, path.is_file() and file_sha256(path)) for each, path in paths.items()]
+
+
+STEP = Step("programmes", _refresh, reads=(OUTAGES, "daily_reliability", _tables), writes=("programme_effects",))

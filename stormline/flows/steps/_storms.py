@@ -1,0 +1,77 @@
+"""The step that finds the storms of each region and of the whole system."""
+
+from typing import Any
+
+import polars as pl
+
+from stormline.config import StormSettings
+from stormline.flows.runner import Step, StepContext
+from stormline.flows.steps.support import NOT_IN_SNAPSHOTS, OUTAGE_WEATHER, OUTAGES, files_of, has_only_snapshots
+from stormline.transforms.storms import area_storms, identified, least_outages
+from stormline.warehouse import Warehouse
+
+_INSTANTS = ("started_at", "last_started_at", "ended_at", "peak_at")
+
+
+def _refresh(context: StepContext) -> None:
+    warehouse, settings, timezone = (
+        context.warehouse,
+        context.project.settings.storms,
+        context.project.settings.utility.timezone,
+    )
+    found, least = _of_the_log(warehouse, settings)
+    if has_only_snapshots(context):
+        rule = settings.model_dump(include={"link_hours", "least_customers_out"})
+        found = warehouse.query("snapshots/storms", **rule, reason=NOT_IN_SNAPSHOTS).to_dicts()
+    schema = warehouse.table("storms").schema
+    storms = (
+        pl.DataFrame(found, dict(schema) | dict.fromkeys(_INSTANTS, pl.Int64))
+        .cast(schema)
+        .with_columns(local_date=pl.col("started_at").dt.convert_time_zone(timezone).dt.date())
+        .sort("started_at", "region")
+    )
+    storms, register = identified(storms, warehouse.table("store.storm_ids"))
+    warehouse.replace("store.storm_ids", register)
+    warehouse.replace(
+        "storms",
+        storms.with_columns(name=pl.Series([settings.names.get(each) for each in storms["storm_id"]], dtype=pl.String)),
+    )
+    warehouse.execute(
+        "storms/describe", timezone=timezone, least_outages=least, large_saidi_minutes=settings.large_saidi_minutes
+    )
+    for storm_id in sorted(set(settings.names) - set(storms["storm_id"])):
+        context.warn(f'[storms.names] names "{storm_id}", which is no storm_id in the table storms.')
+
+
+def _of_the_log(warehouse: Warehouse, settings: StormSettings) -> tuple[list[dict[str, Any]], int]:
+    outages = warehouse.query("storms/outages").sort("start")
+    covered_days = float(warehouse.table("daily_reliability")["is_covered"].sum())
+    least = least_outages(settings, 365.25 * outages.height / max(covered_days, 365))
+    if outages.is_empty():
+        return [], least
+    latest = warehouse.table("store.ranked_files").filter(kind="outages")["latest_instant"].dt.epoch("us").max()
+    regions = sorted(set(warehouse.table("store.outage_days")["region"].drop_nulls()) - {"all"})
+    areas = {
+        regions[number - 1]: own for (number,), own in outages.partition_by("area", as_dict=True).items() if number
+    }
+    return [
+        storm | {"region": region}
+        for region, own in {"all": outages, **areas}.items()
+        for storm in area_storms(own, settings, least, latest if isinstance(latest, int) else 0)
+    ], least
+
+
+STEP = Step(
+    "storms",
+    _refresh,
+    reads=(
+        OUTAGES,
+        OUTAGE_WEATHER,
+        "daily_reliability",
+        "region_days",
+        "store.outage_days",
+        files_of("snapshots"),
+        lambda context: context.project.settings.storms,
+    ),
+    writes=("storms", "store.storm_ids"),
+)

@@ -1,0 +1,87 @@
+"""One storm of the warehouse, as its report sees it."""
+
+import re
+from datetime import date, datetime, timedelta
+from functools import cached_property
+from typing import Any
+from zoneinfo import ZoneInfo
+
+import polars as pl
+
+from stormline._errors import StormlineError
+from stormline._text import slug
+from stormline.reports._subject import stored_settings
+from stormline.warehouse import Warehouse
+
+
+def storm_stem(storm_id: str) -> str:
+    return slug(storm_id, "storm")
+
+
+class Storm:
+    def __init__(self, warehouse: Warehouse, which: str, region: str | None = None) -> None:
+        """``which`` is a storm_id, a name, or a day: then it is the largest storm under way on it."""
+        self.warehouse, self.settings = warehouse, stored_settings(warehouse)
+        self.timezone: str = self.settings["utility.timezone"]
+        every = warehouse.table("storms")
+        self.row: dict[str, Any] = _chosen(every, which, region, self.timezone)
+        self.others = every.filter(pl.col("storm_id") != self.row["storm_id"], region=self.row["region"])
+        self.days = {"first_day": self.row["local_date"], "last_day": self.local(self.row["last_started_at"]).date()}
+
+    def local(self, instant: datetime) -> datetime:
+        return instant.astimezone(ZoneInfo(self.timezone))
+
+    @cached_property
+    def outages(self) -> pl.DataFrame:
+        return self.warehouse.query("storms/one", storm_id=self.row["storm_id"], **self.days)
+
+    @cached_property
+    def changes(self) -> pl.DataFrame:
+        """By instant and region, how many were interrupted and restored: customers, or outages if none are logged."""
+        if self.row["outages"] is None:
+            return self.warehouse.query("snapshots/one_storm", **self.row)
+        weight = pl.col("customers").fill_null(0) if self.row["customers_interrupted"] else pl.lit(1, pl.Int64)
+        none = pl.lit(0, pl.Int64)
+        return pl.concat(
+            [
+                self.outages.select("region", at="started_at", interrupted=weight, restored=none),
+                self.outages.drop_nulls("restored_at").select(
+                    "region", at="restored_at", interrupted=none, restored=weight
+                ),
+            ]
+        ).sort("at")
+
+    @cached_property
+    def curve(self) -> pl.DataFrame:
+        totals = self.changes.group_by("at", maintain_order=True).agg(pl.col("interrupted", "restored").sum())
+        totals = totals.with_columns(pl.col("interrupted", "restored").cum_sum())
+        totals = totals.with_columns(out=pl.col("interrupted") - pl.col("restored"))
+        return totals.select("at", "out") if self.row["outages"] is None else totals
+
+    @cached_property
+    def shown_until(self) -> datetime:
+        """The last few restorations can take weeks, and would squeeze the storm into a corner."""
+        curve = self.curve
+        last: datetime = curve.filter(pl.col("out") > 0.005 * pl.col("out").max())["at"][-1]
+        first: datetime = curve["at"][0]
+        end: datetime = curve["at"][-1]
+        return max(min(last + (last - first) / 10, end), first + timedelta(hours=1))
+
+
+def _chosen(storms: pl.DataFrame, which: str, region: str | None, timezone: str) -> dict[str, Any]:
+    inside = storms.filter(pl.col("region").str.to_lowercase() == region.lower()) if region else storms
+    found = inside.filter((pl.col("storm_id") == which) | (pl.col("name").str.to_lowercase() == which.lower()))
+    if found.is_empty() and re.fullmatch(r"\d{4}-\d\d-\d\d", which):
+        try:
+            day = date.fromisoformat(which)
+        except ValueError:
+            raise StormlineError(f"{which} is not a day.") from None
+        last_day = pl.col("last_started_at").dt.convert_time_zone(timezone).dt.date()
+        found = inside.filter(pl.col("local_date") <= day, last_day >= day)
+    if found.is_empty():
+        largest = ", ".join(inside.sort("rank", pl.col("region") != "all")["storm_id"].head(5))
+        known = f"The largest are {largest}; the table storms has all." if largest else "The record has none there."
+        raise StormlineError(f'There is no storm "{which}"{f" in {region}" if region else ""}. {known}')
+    return found.sort(
+        pl.col("region") != "all", "customer_minutes", "outages", descending=[False, True, True], nulls_last=True
+    ).row(0, named=True)

@@ -1,0 +1,236 @@
+"""The report of one storm."""
+
+from collections.abc import Iterator
+from datetime import timedelta
+from pathlib import Path
+
+import polars as pl
+
+from stormline._parallel import Mapper, map_here
+from stormline._text import counted
+from stormline.reports import _storm_charts as charts
+from stormline.reports._blocks import Block, Chart, Column, Data, Section, Table, Text, filled, note
+from stormline.reports._document import write_sections
+from stormline.reports._numbers import long_day, percent, tenths, whole, words
+from stormline.reports._storm import Storm, storm_stem
+from stormline.reports.sections import STORM_COLUMNS, cost_sentence, places_of
+
+_CHART_POINTS = 400
+_STEP_HOURS = 4
+_REGIONS_SHOWN = 6
+_SHARE_MAPPED = 0.98
+
+
+def write_storm_report(storm: Storm, folder: Path, mapper: Mapper = map_here) -> list[Path]:
+    row = storm.row
+    name = row["name"] or f"the storm of {long_day(row['local_date'])}"
+    title = f"{storm.settings['utility.name']}: {name}" + f" in {row['region']}" * (row["region"] != "all")
+    return write_sections(title, _sections(storm), folder / storm_stem(row["storm_id"]), drawn={}, mapper=mapper)
+
+
+def _sections(storm: Storm) -> Iterator[Section]:
+    yield Section("summary", "Summary", [*map(Text, _sentences(storm)), *_charts(storm), *_notes(storm)])
+    yield Section("restoration", "Restoration", [_steps(storm)])
+    if storm.outages.height:
+        yield Section("outages", "Where, why and how long", _outages(storm))
+    yield Section("earlier", "Earlier storms, and the forecast", [_similar(storm), _forecast(storm)])
+
+
+def _sentences(storm: Storm) -> list[str]:
+    row = storm.row
+    at = {
+        name: f"{storm.local(row[name]):%H:%M} on {long_day(storm.local(row[name]).date())}"
+        for name in ("started_at", "peak_at", "ended_at")
+        if row[name]
+    }
+    size = f"It began at {at['started_at']}."
+    if row["outages"]:
+        interrupted = row["customers_interrupted"]
+        size += f" There were {counted(row['outages'], 'outage')}" + (
+            f", which interrupted {whole(interrupted)} customers." if interrupted else "."
+        )
+    if row["peak_customers_out"]:
+        size += f" The most out at once was {whole(row['peak_customers_out'])}, at {at['peak_at']}."
+        size += f" Customers lost {whole(row['customer_minutes'])} minutes in all"
+        size += (
+            f", which is {tenths(row['saidi_minutes'])} minutes of the system's SAIDI." if row["saidi_minutes"] else "."
+        )
+    size += f" It ranks {row['rank']} of the {counted(storm.others.height + 1, 'storm')} on record"
+    size += f", and holds {counted(row['major_event_days'], 'Major Event Day')}." if row["major_event_days"] else "."
+    reached = [
+        f"{share} % after {tenths(hours)} hours"
+        for share in (50, 90, 95)
+        if (hours := row[f"hours_to_{share}_percent"]) is not None
+    ]
+    back = [f"Counted from its start, restoration reached {', '.join(reached)}."] * bool(reached)
+    if row["customers_over_12_hours"] is not None:
+        back.append(
+            f"{whole(row['customers_over_12_hours'])} customers were out for over 12 hours, "
+            f"and {whole(row['customers_over_24_hours'])} for over 24."
+        )
+    if row["ended_at"] and row["outages"]:
+        back.append(f"The last restoration was at {at['ended_at']}.")
+    why = (
+        [f"The commonest cause was {words(row['main_cause'])} ({percent(row['main_cause_share'])} of outages)."]
+        if row["main_cause"]
+        else []
+    )
+    measured = [
+        f"{what} {tenths(row[name])} {unit}"
+        for name, what, unit in (
+            ("wind_max_ms", "wind", "m/s"),
+            ("gust_max_ms", "gusts", "m/s"),
+            ("precipitation_mm", "a day's precipitation", "mm"),
+        )
+        if row[name] is not None
+    ]
+    why.append(f"The highest readings were {', '.join(measured)}." if measured else "No station recorded its weather.")
+    for cost in (
+        storm.warehouse.table("interruption_costs")
+        .filter(dimension="storm", member=row["storm_id"])
+        .iter_rows(named=True)
+    ):
+        why.append(cost_sentence("It", cost))
+    return [text for text in (size, " ".join(back), " ".join(why)) if text]
+
+
+def _notes(storm: Storm) -> list[Block]:
+    rule = f"Times are in {storm.timezone}."
+    if storm.outages.height:
+        rule += (
+            " A storm is a run of forced, sustained outages, each begun while another was out and under "
+            f"{storm.settings['storms.link_hours']:g} hours old. Planned work and flagged records are left out."
+        )
+    figures = pl.DataFrame([storm.row]).with_columns(pl.col(pl.Null).cast(pl.String))
+    return [
+        note(" ".join(filter(None, [rule, storm.row["note"]]))),
+        Data("storm", "Its figures", figures),
+        Data("curve", "The curves, at each change", storm.curve),
+    ]
+
+
+def _local(storm: Storm, column: str) -> pl.Expr:
+    return pl.col(column).dt.convert_time_zone(storm.timezone).dt.replace_time_zone(None).alias("local_time")
+
+
+def _charts(storm: Storm) -> Iterator[Block]:
+    first, last = storm.curve["at"][0] - timedelta(hours=3), storm.shown_until
+    hours = storm.warehouse.query("storms/wind", first=first, last=last, region=storm.row["region"])
+    if hours.height > 1:
+        ends = pl.DataFrame({"observed_at": [first, last]}).cast(
+            {"observed_at": hours["observed_at"].dtype}
+        )  # so that both charts share one clock
+        shown = pl.concat([ends[:1], hours, ends[1:]], how="diagonal").with_columns(_local(storm, "observed_at"))
+        yield Chart(f"Wind at station {hours['station_id'][0]}.", charts.wind, {"wind": shown}, is_wide=True)
+    grid = pl.DataFrame({"at": [first + (last - first) * n / _CHART_POINTS for n in range(_CHART_POINTS + 1)]}).cast(
+        {"at": storm.curve["at"].dtype}
+    )
+    peak = storm.curve.filter(pl.col("out") == pl.col("out").max()).select("at").head(1)
+    shown = (
+        pl.concat([grid, peak])
+        .sort("at")
+        .join_asof(storm.curve, on="at")
+        .fill_null(0)
+        .with_columns(_local(storm, "at"))
+    )
+    what = "Customers" if storm.row["peak_customers_out"] else "Outages"
+    yield Chart(
+        f"{what} out" + ", and those interrupted and restored so far." * ("restored" in shown),
+        charts.curves,
+        {"chart": shown},
+        is_wide=True,
+    )
+
+
+def _steps(storm: Storm) -> Table:
+    start, step = storm.row["started_at"].replace(minute=0, second=0, microsecond=0), timedelta(hours=_STEP_HOURS)
+    count = (storm.curve["at"][-1] - start) // step + 1
+    steps = pl.DataFrame({"at": [start + n * step for n in range(1, count + 1)]}).cast({"at": storm.curve["at"].dtype})
+    out = (pl.col("interrupted") - pl.col("restored")).cum_sum()
+    regions = {
+        name: own.select("at", out=out) for (name,), own in storm.changes.partition_by("region", as_dict=True).items()
+    }
+    largest = sorted(regions, key=lambda name: (-regions[name]["out"].to_numpy().max(), name or ""))
+    curves = {"All": storm.curve} | {f"{name or 'No region'} ": regions[name] for name in largest if len(regions) > 1}
+    frame = steps.select(_local(storm, "at").dt.strftime("%d %b %H:%M")).with_columns(
+        steps.join_asof(each, on="at")["out"].fill_null(0).alias(name) for name, each in curves.items()
+    )
+    shown, rest = list(curves)[: _REGIONS_SHOWN + 1], list(curves)[_REGIONS_SHOWN + 1 :]
+    columns = [Column("local_time", "Time"), *(Column(name, name.strip(), whole) for name in shown)]
+    if rest:
+        others = frame.select(pl.sum_horizontal(frame[name] for name in rest)).to_series()
+        frame = frame.insert_column(len(columns), others.alias("Others"))
+        columns.append(Column("Others", f"{len(rest)} more", whole))
+    what = "Customers" if storm.row["peak_customers_out"] else "Outages"
+    return Table("customers_out", f"{what} out every {_STEP_HOURS} hours", frame, columns, 36)
+
+
+def _outages(storm: Storm) -> list[Block]:
+    outages, blocks = storm.outages, list[Block]()
+    if (places := places_of(outages)).height:
+        position, size = pl.col("latitude", "longitude"), pl.col("size") + 1
+        near = places.sort(pl.sum_horizontal((position - position.median()) ** 2))
+        near = near.filter(size.cum_sum() - size < _SHARE_MAPPED * size.sum()).sort("size", descending=True)
+        caption = "Where the outages were, without a few outlying ones. A dot's area goes with its customer-minutes."
+        blocks.append(Chart(caption, charts.outage_map, {"places": near}))
+    sums = pl.col("customers", "customer_minutes")
+    causes = (
+        outages.group_by("cause")
+        .agg(pl.col("is_first_step").sum().alias("outages"), pl.when(sums.count() > 0).then(sums.sum()))
+        .sort("outages", "cause", descending=[True, False])
+    )
+    customers = Column("customers", "Customers")
+    columns = [
+        Column("cause", "Cause", lambda cause: cause or "not given"),
+        Column("outages", "Outages", has_bar=True),
+        customers,
+        Column("customer_minutes", "Customer-minutes", whole),
+    ]
+    blocks.append(Table("causes", "By cause, as logged", causes, filled(causes, columns), 8))
+    longest = outages.sort("duration_minutes", descending=True, maintain_order=True).with_columns(
+        _local(storm, "started_at").dt.strftime("%d %b %H:%M"), hours=pl.col("duration_minutes") / 60
+    )
+    columns = [
+        Column("outage_id", "Outage"),
+        Column("local_time", "Began"),
+        Column("hours", "Hours", tenths),
+        customers,
+        Column("region", "Region"),
+        Column("feeder", "Feeder"),
+        Column("cause", "Cause"),
+    ]
+    return [*blocks, Table("outages", "The longest outages", longest, filled(longest, columns), 10)]
+
+
+def _similar(storm: Storm) -> Block:
+    """Nearest in the logarithms of the sizes that the record has."""
+    row, earlier = storm.row, storm.others.filter(pl.col("started_at") < storm.row["started_at"])
+    if earlier.is_empty():
+        return note("The record has no earlier storm here.")
+    distance = pl.sum_horizontal(
+        (pl.col(name) / row[name]).log() ** 2
+        for name in ("outages", "peak_customers_out", "customer_minutes")
+        if row[name]
+    )
+    both = pl.concat([pl.DataFrame([row], earlier.schema), earlier.sort(distance, "started_at").head(5)])
+    return Table("similar", "This storm, and the earlier ones most like it in size", both, filled(both, STORM_COLUMNS))
+
+
+def _forecast(storm: Storm) -> Block:
+    days = storm.warehouse.query(
+        "storms/forecasts",
+        **storm.days,
+        region=storm.row["region"],
+        started_at=storm.row["started_at"],
+        timezone=storm.timezone,
+    )
+    if days.is_empty():
+        return note("No forecast of these days was stored beforehand.")
+    columns = [
+        Column("local_date", "Day"),
+        Column("region", "Region"),
+        Column("conditions", "Weather forecast"),
+        Column("expected_outages", "Outages expected (90 % range)", whole, ("range_low", "range_high")),
+        Column("forced_outages", "Outages"),
+    ]
+    return Table("forecast", "What was forecast", days, columns)

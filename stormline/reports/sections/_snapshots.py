@@ -1,0 +1,72 @@
+"""The annual report of a project that has snapshots and no log."""
+
+import polars as pl
+
+from stormline.reports import _index_charts as charts
+from stormline.reports._blocks import Block, Chart, Column, Data, Section, Table, Text, filled
+from stormline.reports._numbers import hundredths, tenths, whole, words
+from stormline.reports._year import ReportYear
+from stormline.reports.sections._summary import cautions
+
+
+def summary(report: ReportYear) -> Section:
+    annual, days = report.annual, report.days
+    blocks: list[Block] = [Text(text, "warning") for text in cautions(report)]
+    text = f"By the snapshots, customers lost {whole(float(days['customer_minutes'].sum()))} minutes"
+    if report.has_indices:
+        text += (
+            f", a SAIDI of {tenths(annual['saidi_minutes'])} minutes for {whole(annual['customers_served'])} customers"
+        )
+    if annual["saidi_minutes_excl_med"] is not None:
+        text += f". Without Major Event Days, of which there were {annual['major_event_days']}, "
+        text += f"it is {tenths(annual['saidi_minutes_excl_med'])}"
+    blocks += [Text(f"{text}. Minutes belong to the day of the reading, not to the day on which the outage began.")]
+    if not annual["is_threshold_provisional"]:  # else it is among the cautions
+        blocks.append(Text(annual["note"], "note"))
+    if report.has_indices:
+        years = (
+            report.warehouse.table("annual_reliability")
+            .filter(pl.col("year") <= report.year)
+            .drop_nulls("saidi_minutes")
+        )
+        blocks += [
+            Chart("SAIDI by day.", charts.daily_saidi, {"days": days}, is_wide=True),
+            Chart("SAIDI by year.", charts.saidi_by_year, {"years": years}),
+        ]
+    return Section(
+        "summary",
+        "Summary",
+        [*blocks, Data("summary", "The year", pl.DataFrame([annual]).with_columns(pl.col(pl.Null).cast(pl.String)))],
+    )
+
+
+def details(report: ReportYear) -> Section:
+    regions = report.warehouse.table("reliability_indices").filter(
+        pl.col("period_start").dt.year() == report.year, period="year", dimension="region", includes_major_events=True
+    )
+    regions = regions.select("member", "customer_minutes", "customers_served", "saidi_minutes").sort(
+        "customer_minutes", "member", descending=[True, False]
+    )
+    columns = [
+        Column("member", "Region"),
+        Column("customer_minutes", "Customer-minutes", whole, has_bar=True),
+        Column("customers_served", "Customers"),
+        Column("saidi_minutes", "Own SAIDI (min)", tenths),
+    ]
+    weather = [
+        Column("variable", "Weather", words),
+        Column("coefficient", "Rank correlation (90 %)", hundredths, ("ci_low", "ci_high")),
+        Column("sample_size", "Days"),
+    ]
+    faults = report.warehouse.table("snapshot_faults").filter(pl.col("local_date").dt.year() == report.year)
+    blocks: list[Block] = [
+        Table("regions", "By region", regions, filled(regions, columns), 10),
+        Table(
+            "weather",
+            "Daily customer-minutes against the weather, over the whole record",
+            report.warehouse.table("snapshot_correlations"),
+            weather,
+        ),
+        Data("snapshot_faults", "Gaps, spikes and stuck values", faults),
+    ]
+    return Section("places", "Regions and weather", blocks)

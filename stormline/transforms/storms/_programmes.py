@@ -1,0 +1,70 @@
+"""Whether trimming or hardening worked: treated feeders before and after, against the others on the same days."""
+
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from stormline.models.core import BoolArray
+from stormline.models.statistics import Z_90, Floats
+
+_BLOCK_DAYS = 14  # resampled whole, as one storm hits every feeder
+_LEAST_BLOCKS = 13  # half a year on each side
+_LEAST_OUTAGES = 20
+_RESAMPLES = 500
+
+
+def programme_effect(counts: pl.DataFrame, treated: pl.DataFrame, picked_on_years: float) -> dict[str, Any]:
+    """``counts`` has local_date, outages and a member, which is null for the untreated. ``treated`` has their dates."""
+    if not counts["member"].has_nulls() or not counts["member"].count():
+        return {"note": "It needs outages both where the work was done and elsewhere. Check the names in its table."}
+    day = pl.col("local_date").cast(pl.Int64)
+    first_day = counts.select(day.min()).item()
+    # Those treated in one block of days share their before and after.
+    cohorts = treated.select("member", cohort=(day - first_day) // _BLOCK_DAYS)
+    counts = counts.with_columns(block=(day - first_day) // _BLOCK_DAYS).join(cohorts, "member", "left")
+    blocks, dates = np.arange(counts["block"].to_numpy().max() + 1), cohorts["cohort"].unique().sort().to_numpy()
+
+    def by_block(rows: pl.DataFrame) -> Floats:
+        return np.bincount(rows["block"], rows["outages"], len(blocks)).astype(float)
+
+    own = np.array([by_block(counts.filter(cohort=each)) for each in dates])
+    others = by_block(counts.filter(pl.col("member").is_null()))
+    picked_from = dates[:, None] - np.ceil(picked_on_years * 365.25 / _BLOCK_DAYS)
+    before, after = blocks < picked_from, blocks > dates[:, None]
+    is_usable = np.minimum(before.sum(axis=1), after.sum(axis=1)) >= _LEAST_BLOCKS
+    before, after = before & is_usable[:, None], after & is_usable[:, None]
+    row: dict[str, Any] = {
+        "treated": cohorts.filter(pl.col("cohort").is_in(dates[is_usable].tolist())).height,
+        "outages_before": int(own[before].sum()),
+        "outages_after": int(own[after].sum()),
+    }
+    if not (effect := _ratio(own, others, before, after)):
+        return row | {
+            "note": f"Too little record: it needs half a year and {_LEAST_OUTAGES} outages before the "
+            f"{picked_on_years:g} years on which the work was picked, and half a year since."
+        }
+    row |= dict(zip(("rate_ratio", "ci_low", "ci_high"), effect, strict=True)) | {"is_effect_shown": effect[2] < 1}
+    is_early = blocks < picked_from / 2
+    if placebo := _ratio(own, others, before & is_early, before & ~is_early):
+        row |= dict(zip(("placebo_ratio", "placebo_ci_low", "placebo_ci_high"), placebo, strict=True))
+        if not placebo[1] <= 1 <= placebo[2]:
+            row["note"] = (
+                "They were already moving apart from the others before the work, so the ratio may not be its effect."
+            )
+    return row
+
+
+def _ratio(own: Floats, others: Floats, before: BoolArray, after: BoolArray) -> tuple[float, float, float] | None:
+    if min(own[before].sum(), (others * before.any(axis=0)).sum()) < _LEAST_OUTAGES or not (others * after).any():
+        return None
+    weights = np.vstack([np.ones(len(others)), np.random.default_rng(0).exponential(size=(_RESAMPLES, len(others)))]).T
+    own_before, own_after, others_before, others_after = (
+        (each * span) @ weights for each in (own, others) for span in (before, after)
+    )
+    expected = (own_before * others_after / np.where(others_before > 0, others_before, np.inf)).sum(axis=0)
+    if not own_after.any():
+        return 0.0, 0.0, float(3 / expected[0])  # no count at all is still likely below a mean of 3
+    logs = np.log(own_after.sum(axis=0) / expected)
+    margin = Z_90 * logs[1:].std(ddof=1)
+    return float(np.exp(logs[0])), float(np.exp(logs[0] - margin)), float(np.exp(logs[0] + margin))

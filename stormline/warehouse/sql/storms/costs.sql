@@ -1,0 +1,22 @@
+-- Follows indices/macros.sql. `knots` has the cost for each customer at some minutes, its slope from there, and the part
+-- of each that lies beyond the damage functions.
+CREATE OR REPLACE TEMP MACRO priced(rows) AS TABLE
+SELECT r.*, exact(customers * (cost + slope * (spell - minutes))) AS total, exact(customers * (beyond + beyond_slope * (spell - minutes))) AS past
+FROM (SELECT *, customer_minutes / customers AS spell FROM query_table(rows) WHERE customers > 0 AND customer_minutes IS NOT NULL) r
+ASOF JOIN knots ON spell >= minutes;
+
+INSERT INTO interruption_costs
+WITH counted AS NOT MATERIALIZED (
+    SELECT year(local_date) AS year, cause_category, feeder, customers, customer_minutes FROM outages WHERE is_counted
+), in_storms AS NOT MATERIALIZED (
+    SELECT year(s.local_date) AS year, storm_id, o.customers, o.customer_minutes FROM storm_outages o JOIN storms s USING (storm_id)
+), sums AS (
+    SELECT
+        year, CASE grouping(cause_category, feeder) WHEN 3 THEN 'system' WHEN 1 THEN 'cause' ELSE 'feeder' END AS dimension,
+        CASE dimension WHEN 'system' THEN 'all' ELSE coalesce(cause_category, feeder) END AS member, sum(total) AS total, sum(past) AS past
+    FROM priced(counted)
+    GROUP BY year, GROUPING SETS ((), (cause_category), (feeder))
+    UNION ALL
+    SELECT year, 'storm', storm_id, sum(total), sum(past) FROM priced(in_storms) GROUP BY ALL
+)
+SELECT year, dimension, member, total / 1e6, past / nullif(total, 0), $price_year FROM sums ORDER BY ALL
