@@ -148,7 +148,7 @@ def predict(
         if condition not in conditions[1:]:
             raise unknown_name(condition, "a bad-weather condition in which to forbid repair", conditions[1:])
     chances = _hourly_chances(forecast, history)
-    bad_hours, weights, gap_hours = _scenarios(chances, samples, seed)
+    bad_hours, weights, _ = _scenarios(chances, samples, seed)
     period = forecast.length_hours
     rates = np.array([each.failures_per_year for each in components], dtype=float)
     repair = np.array([each.repair_hours for each in components], dtype=float)
@@ -159,8 +159,9 @@ def predict(
     normal_hours = period - mean_bad_hours.sum()
     normal_per_hour = rates * normal_ratio / HOURS_PER_YEAR
     forecast_failures = normal_per_hour * (severity @ mean_bad_hours + normal_hours)
-    short_gaps = np.cumsum(gap_hours)[np.minimum(np.ceil(repair).astype(int) - 1, period)]
-    deferred = repair + mean_bad_hours.sum() + short_gaps
+    # Every repair sits out the forbidden hours, whatever workable weather comes beside them.
+    shortest = _after_waiting(repair, chances * ~is_workable, samples, seed)
+    deferred = np.maximum(_after_waiting(repair, chances, samples, seed), shortest)
 
     speeds, of_component = is_workable / slowing, np.arange(len(components))
     if samples is not None:  # or a large network would take components × scenarios numbers
@@ -172,8 +173,7 @@ def predict(
     during = repair * (stretch @ weights)[of_component] + period * (is_stopped @ weights)[of_component]
     workable_hours = mean_bad_hours * is_workable
     can_repair_during = bool(workable_hours.any() or not mean_bad_hours.any())
-    if not can_repair_during:
-        during = deferred
+    during = np.maximum(during, shortest) if can_repair_during else deferred
 
     days, month_share = _MONTH_DAYS[forecast.month - 1], history.monthly_failure_shares[forecast.month - 1]
     month_factor = 12 * days / 365  # the source applies it in λ_E too, and its tables need it
@@ -210,6 +210,13 @@ def _hourly_chances(forecast: Forecast, history: WeatherHistory) -> FloatArray:
             )
         chances[each.hour, bad.index(each.condition)] = each.probability
     return chances
+
+
+def _after_waiting(repair_hours: FloatArray, chances: FloatArray, samples: int | None, seed: int) -> FloatArray:
+    """The repair times, plus these bad hours and the lulls between them that are too short for the repair."""
+    bad_hours, weights, gap_hours = _scenarios(chances, samples, seed)
+    short_gaps = np.cumsum(gap_hours)[np.minimum(np.ceil(repair_hours).astype(int) - 1, len(chances))]
+    return np.asarray(repair_hours + (weights @ bad_hours).sum() + short_gaps)
 
 
 def _scenarios(chances: FloatArray, samples: int | None, seed: int) -> tuple[FloatArray, FloatArray, FloatArray]:

@@ -90,7 +90,8 @@ def test_work_can_be_stopped_in_a_state(bchydro):
 
 def test_a_slight_chance_of_snow_does_not_overturn_a_ban_on_working_in_ice(bchydro):
     ice, with_snow = days(bchydro, "forbidden_plus_slight_chance", "forbid_ice")
-    assert ice["storm_cost"] <= with_snow["storm_cost"] < 1.005 * ice["storm_cost"]
+    for cost in ("storm_cost", "total_cost"):
+        assert ice[cost] <= with_snow[cost] < 1.005 * ice[cost]
     assert with_snow["plan"].startswith("Work stops for the ice: 12 hours")
     assert with_snow["storm_repair_during"] == []
 

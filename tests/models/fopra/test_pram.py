@@ -83,8 +83,19 @@ def test_slowdown_from_observed_repair_times():
 
 def test_no_work_is_done_or_paid_for_in_a_forbidden_condition():
     found = line_under([(10, "B1"), (11, "B2")], forbidden_conditions=["B2"])
-    assert found.repair_hours_during[0] == pytest.approx(24 * 5 / (22 + 1 / 40))
+    assert found.repair_hours_during[0] == 5 + 1  # the wait, which is more than 24 * 5 / (22 + 1 / 40)
     assert found.labour_factor[0] == pytest.approx((23 + 40) / 24)
+    found = line_under([*((hour, "B1") for hour in range(11)), (11, "B2")], forbidden_conditions=["B2"])
+    assert found.repair_hours_during[0] == pytest.approx(24 * 5 / (12 + 11 / 40))
+
+
+@pytest.mark.parametrize("chance", [0.01, 1])
+@pytest.mark.parametrize("hour", [12, 19], ids=["in a lull", "afterwards"])
+def test_an_hour_of_workable_weather_does_not_shorten_the_wait_for_a_ban(hour, chance):
+    banned = [(each, "B2") for each in range(6, 19) if each != 12]
+    found = line_under([*banned, (hour, "B1", chance)], forbidden_conditions=["B2"])
+    assert found.repair_hours_during[0] == 5 + 12 + 1
+    assert found.repair_hours_deferred[0] >= 5 + 12 + 1
 
 
 def test_a_day_wholly_forbidden_defers_every_repair():
