@@ -56,6 +56,10 @@ def classified(hours: pl.DataFrame, rules: pl.DataFrame) -> pl.DataFrame:
     )
 
 
+def without(hours: pl.DataFrame, measures: list[str]) -> pl.DataFrame:
+    return hours.with_columns(pl.lit(None, hours.schema[name]).alias(name) for name in measures)
+
+
 def at_least_as_likely(hours: pl.DataFrame, least: float | pl.Expr) -> pl.DataFrame:
     """The hours without the thunder, ice, snow and rain whose chance is below ``least``."""
     return hours.with_columns(

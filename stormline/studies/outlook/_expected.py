@@ -9,7 +9,7 @@ import polars as pl
 
 from stormline.models.core import HOURS_PER_YEAR
 from stormline.models.statistics import Floats, Spread, mixed_range
-from stormline.studies.outlook._conditions import classified, weather_courses
+from stormline.studies.outlook._conditions import classified, weather_courses, without
 from stormline.studies.outlook._history import RegionHistory
 from stormline.transforms.fits import DIRECTIONS, EARLIER_WINDS, SKY, WINDS, Measures, Record, Variant
 from stormline.transforms.weather_states import MIN_HOURS_A_DAY, NORMAL, days_of_forecast
@@ -48,23 +48,25 @@ class _Day:
 @dataclass(frozen=True)
 class Expected:
     days: list[dict[str, Any]]
-    courses: list[tuple[float, pl.DataFrame]]  # each one's chance, and its classified hours with their outages
+    # Each one's chance; its classified hours with their outages; and the same with all that the file says.
+    courses: list[tuple[float, pl.DataFrame, pl.DataFrame]]
     variants: list[Variant]  # those used
 
 
-def expected(hours: pl.DataFrame, history: RegionHistory) -> Expected:
+def expected(hours: pl.DataFrame, history: RegionHistory, unmeasured: list[str]) -> Expected:
     """The storm response model knows how hard the wind blows, and is used wherever it can be. The rates by condition
     serve for a file that only names conditions, and for a record too short for that model.
     """
     chances, courses, by_course = [], [], []
     for chance, weather in weather_courses(hours, history.ordinary_weather):
-        own = classified(weather, history.rules)
+        own = classified(without(weather, unmeasured), history.rules)
         days = _from_rates(own, history)
         if history.model and not hours["stated_condition"].count():
             days = [modelled or rated for modelled, rated in zip(_from_model(own, history), days, strict=True)]
         chances.append(chance)
         by_course.append(days)
-        courses.append((chance, own.with_columns(outages=np.concatenate([day.hourly_outages for day in days]))))
+        outages = np.concatenate([day.hourly_outages for day in days])
+        courses.append((chance, own.with_columns(outages=outages), classified(weather, history.rules)))
     rows = [
         {"local_date": date} | _mixed(days, np.array(chances), history)
         for date, *days in zip(hours["local_date"].unique(maintain_order=True), *by_course, strict=True)

@@ -15,7 +15,7 @@ from stormline.models.fopra import Forecast, ForecastHour
 from stormline.readers.forecasts import ForecastFile
 from stormline.studies._results import StudyResult
 from stormline.studies._storm_plan import Planner
-from stormline.studies.outlook._conditions import forecast_conditions
+from stormline.studies.outlook._conditions import forecast_conditions, without
 from stormline.studies.outlook._expected import expected
 from stormline.studies.outlook._history import RegionHistory
 from stormline.studies.outlook._storms import CrewOutlook, Storms
@@ -72,6 +72,7 @@ _MEASURES = (
     ("is_freezing_rain", "is_freezing_rain", "freezing rain"),
     ("is_snow", "is_snow", "snow"),
 )
+_SIGNS = {"ice": ("is_freezing_rain",), "lightning": ("is_thunder",), "snow": ("is_snow", "snowfall_cm")}
 
 
 @dataclass(frozen=True)
@@ -87,17 +88,16 @@ def outlook_for(
     file: ForecastFile, history: RegionHistory, planner: Planner | None, settings: ForecastSettings
 ) -> Outlook:
     notes, warnings = list(file.notes), list[str]()
-    hours = forecast_conditions(_like_the_station(file.hours, history, notes), history.rules)
+    unmeasured = _unmeasured(file.hours, history, notes)
+    hours = forecast_conditions(without(file.hours, unmeasured), history.rules)
     known = hours.filter(pl.col("weather_condition") != UNKNOWN)
     if known.is_empty():
         raise StormlineError("No hour has a wind speed, which the weather rules need. Fetch the forecast with wind.")
     if known.height < hours.height:
         notes.append(f"Left out for want of a wind speed: {counted(hours.height - known.height, 'hour')}.")
     known = known.with_columns(local_date=pl.col("observed_at").dt.convert_time_zone(history.timezone).dt.date())
-    expectation = expected(
-        hours.select(file.hours.columns).join(known["observed_at", "local_date"], "observed_at", maintain_order="left"),
-        history,
-    )
+    dated = file.hours.join(known["observed_at", "local_date"], "observed_at", maintain_order="left")
+    expectation = expected(dated, history, unmeasured)
     storms = Storms(expectation.courses, history, planner, settings)
     storm_rows, rows = storms.rows(), {}
     for row in expectation.days:
@@ -127,6 +127,9 @@ def outlook_for(
         warnings.append(
             "The file names conditions without wind speeds, so no ban by wind speed or state can be applied."
         )
+    for name in planner.rules.forbidden_conditions if planner else ():
+        if name in _SIGNS and not any(known["stated_condition"].count() + dated[each].count() for each in _SIGNS[name]):
+            warnings.append(f"The file does not say whether {name} will come, so the plan cannot apply the ban on it.")
     notes += map(_skill, expectation.variants)
     crews = _crews(storms, list(rows.values()), history, notes) if settings.crews else None
     by_hour = storms.hours().join(known, "observed_at", "left", maintain_order="left")
@@ -153,10 +156,10 @@ def _crews(storms: Storms, rows: list[dict[str, Any]], history: RegionHistory, n
     return crews
 
 
-def _like_the_station(hours: pl.DataFrame, history: RegionHistory, notes: list[str]) -> pl.DataFrame:
-    """Without what the station never measured: a limit on that would make hours bad that in the history were normal."""
+def _unmeasured(hours: pl.DataFrame, history: RegionHistory, notes: list[str]) -> list[str]:
+    """What the station never measured: a limit on that would make hours bad that in the history were normal."""
     if hours["stated_condition"].count() == hours.height:
-        return hours
+        return []
     used = [each for each in _MEASURES if any(history.rules[each[0]])]
     unmeasured = [each for each in used if hours[each[0]].count() and not history.days[each[1]].count()]
     absent = [each for each in used if not hours[each[0]].count() and history.days[each[1]].count()]
@@ -164,7 +167,7 @@ def _like_the_station(hours: pl.DataFrame, history: RegionHistory, notes: list[s
         notes.append(f"Not used, as the station's record has none: {', '.join(each[2] for each in unmeasured)}.")
     if absent:
         notes.append(f"Not in the file, so bad hours may be missed: {', '.join(each[2] for each in absent)}.")
-    return hours.with_columns(pl.lit(None, hours.schema[each[0]]).alias(each[0]) for each in unmeasured)
+    return [each[0] for each in unmeasured]
 
 
 def _weather(day: pl.DataFrame, timezone: str) -> dict[str, Any]:

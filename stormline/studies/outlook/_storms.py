@@ -33,7 +33,7 @@ class CrewOutlook:
 class Storms:
     def __init__(
         self,
-        courses: list[tuple[float, pl.DataFrame]],
+        courses: list[tuple[float, pl.DataFrame, pl.DataFrame]],
         history: RegionHistory,
         planner: Planner | None,
         settings: ForecastSettings,
@@ -42,12 +42,12 @@ class Storms:
         known = courses[0][1]["observed_at"]
         self._times = pl.datetime_range(known[0], known[-1], "1h", eager=True).cast(known.dtype).alias("observed_at")
         self._local = self._times.dt.convert_time_zone(history.timezone)
-        self._courses = [self._hourly(chance, hours, history.rules) for chance, hours in courses]
+        self._forbidden = planner.rules.forbidden_conditions if planner else ()
+        self._courses = [self._hourly(*course, history.rules) for course in courses]
         self._chances = np.array([each.chance for each in self._courses])
 
         limits = [each for each in (settings.stop_above_wind_ms, planner and planner.rules.stop_above_wind_ms) if each]
         self._limit = min(limits, default=None)
-        self._forbidden = planner.rules.forbidden_conditions if planner else ()
         for name in sorted(set(self._forbidden) - set(self._courses[0].weather)):
             raise unknown_name(name, "weather in which to forbid repair", self._courses[0].weather)
         self._stops = np.array([each.stopped(self._forbidden, self._limit) for each in self._courses])
@@ -169,9 +169,20 @@ class Storms:
                 )
         return " ".join(sentences)
 
-    def _hourly(self, chance: float, hours: pl.DataFrame, rules: pl.DataFrame) -> HourlyCourse:
+    def _hourly(self, chance: float, hours: pl.DataFrame, in_full: pl.DataFrame, rules: pl.DataFrame) -> HourlyCourse:
+        """A ban goes by all that the file says, even what the station never measured."""
+        every, in_full = (
+            self._times.to_frame().join(each, "observed_at", "left", maintain_order="left") for each in (hours, in_full)
+        )
+        weather = self._weather(every, rules)
+        if self._forbidden:
+            weather |= {name: each for name, each in self._weather(in_full, rules).items() if name in self._forbidden}
+        outages, winds = every["outages"].fill_null(0).to_numpy(), every["wind_speed_ms"].fill_null(0).to_numpy()
+        return HourlyCourse(chance, outages, winds, weather)
+
+    @staticmethod
+    def _weather(every: pl.DataFrame, rules: pl.DataFrame) -> dict[str, BoolArray]:
         """An hour is named by one condition, but a ban holds for each that it meets: ice in a gale is still ice."""
-        every = self._times.to_frame().join(hours, "observed_at", "left", maintain_order="left")
         is_bad, states = ~pl.col("weather_state").is_in([NORMAL, UNKNOWN]), rules.sort("level")["weather_state"]
         weather: dict[str, BoolArray] = {}
         for name in CONDITIONS:
@@ -181,5 +192,4 @@ class Storms:
             weather[name] = (is_met | is_named).to_numpy()
         for at, state in enumerate(states):
             weather[state] = every["weather_state"].is_in(states[at:].to_list()).fill_null(False).to_numpy()
-        outages, winds = every["outages"].fill_null(0).to_numpy(), every["wind_speed_ms"].fill_null(0).to_numpy()
-        return HourlyCourse(chance, outages, winds, weather)
+        return weather

@@ -1,6 +1,7 @@
 """What every outlook must obey, on random records (some with perverse outages) and random forecasts."""
 
 import tomllib
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from functools import cache
 
@@ -180,3 +181,19 @@ def test_rules_that_a_storm_defeats_leave_the_rest_of_the_outlook():
     (day,) = days(0, coming(0)[1].head(24).with_columns(wind_speed_ms=20.0), planner).to_dicts()
     assert (day["storm_cost"], day["expected_outages"] > 0) == (None, True)
     assert "cannot be met in this storm" in day["note"]
+
+
+def test_a_ban_holds_though_the_station_never_saw_that_weather_and_a_file_without_it_is_named():
+    text = example("fopra-fitted", ("[repair]", '[repair]\nforbidden_conditions = ["ice"]'))
+    planner = Planner(parse_study(tomllib.loads(text)), StudyInputs(EXAMPLES), published_set())
+    record = history(0).days.with_columns(is_freezing_rain=pl.lit(None, pl.Boolean))
+    blind = replace(history(0), days=record, fitted_days=record, _variants={})
+    hours = coming(0)[1].head(24).with_columns(wind_speed_ms=3.0, precipitation_chance=0.4)
+    icy, silent = (
+        outlook_for(ForecastFile("table", hours.with_columns(is_freezing_rain=ice)), blind, planner, ForecastSettings())
+        for ice in (HOUR < 5, pl.lit(None, pl.Boolean))
+    )
+    assert icy.days["stopped_hours"].item() == pytest.approx(5 * 0.4)
+    assert icy.days["plan"].item().startswith("Work may have to stop for the ice: 5 hours")
+    assert icy.days["expected_outages"].item() == pytest.approx(silent.days["expected_outages"].item())
+    assert ["cannot apply the ban" in " ".join(each.warnings) for each in (icy, silent)] == [False, True]
