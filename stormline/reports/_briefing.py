@@ -14,6 +14,10 @@ from stormline.reports._numbers import MISSING, listed, tenths, whole
 from stormline.reports._page import render_page
 
 _MOST_DAYS = 10
+_RANGES = (
+    "Brackets hold the outcome 9 times in 10, if the weather comes as forecast. In the worst storms they may be too "
+    "narrow."
+)
 
 
 @dataclass(frozen=True)
@@ -23,7 +27,7 @@ class Briefing:
     region: str
     source: str  # the file, in a sentence
     days: pl.DataFrame  # like the tables forecasts and forecast_details together
-    hours: pl.DataFrame  # observed_at, expected_outages, storm_chance, stop_chance, wind_speed_ms
+    hours: pl.DataFrame  # observed_at, expected_outages, storm_chance, stop_chance, wind_speed_ms, weather_condition
     usual_outages: float  # on the region's mean day
     notes: list[str]
     warnings: list[str]
@@ -42,15 +46,23 @@ class Briefing:
 def render_briefing(title: str, regions: Sequence[Briefing], left_out: Sequence[str] = ()) -> str:
     """``left_out`` names the regions that have no forecast."""
     regions = sorted(regions, key=lambda each: -(each.worst_day["expected_outages"] or 0))
-    lead: list[Block] = [Text(text, "warning") for text in dict.fromkeys(w for each in regions for w in each.warnings)]
+    lead: list[Block] = [Text(text, "warning") for text in _warnings(regions)]
     lead += [Text("What to expect", "heading"), *(Text(_expectation(each)) for each in regions)]
-    lead.append(note("Brackets hold the outcome 9 times in 10, if the weather comes as forecast."))
+    lead.append(note(_RANGES))
     if left_out:
         lead.append(note(f"Not covered, for want of a weather forecast or a station: {listed(left_out)}."))
     lead += [Text("What to do", "heading"), *(Text(text) for each in regions for text in _actions(each))]
     sections = [Section(f"region-{number}", each.place, _details(each)) for number, each in enumerate(regions, 1)]
     byline = f"Written {datetime.now(UTC):%Y-%m-%d %H:%M} UTC by Stormline {__version__}. Times are local."
     return render_page(title, byline, [Section("outlook", "Outlook", lead), *sections])
+
+
+def _warnings(regions: Sequence[Briefing]) -> list[str]:
+    """Each names its regions, unless it is for them all."""
+    places = {
+        text: [each.place for each in regions if text in each.warnings] for one in regions for text in one.warnings
+    }
+    return [text if len(own) == len(regions) else f"{listed(own)}: {text}" for text, own in places.items()]
 
 
 def _expectation(briefing: Briefing) -> str:
@@ -76,14 +88,18 @@ def _storm(briefing: Briefing) -> str:
         return "no storm is forecast"
     storm = storms.row(0, named=True)
     start, end = storm["storm_starts_at"], storm["storm_ends_at"]
-    chance = (
-        briefing.hours.filter(pl.col("observed_at").is_between(start, end, "left"))
-        .select(pl.max("storm_chance"))
-        .item()
-    )
-    likely = "bad weather" if chance > 0.999 else f"a {_chance(chance)} chance of bad weather"
-    others = f", the worst of {storms.height} spells" * (storms.height > 1)
-    return f"{likely} ({storm['conditions']}) from {start:%A %H:%M} to {end:%A %H:%M}{others}"
+    hours = briefing.hours.filter(pl.col("observed_at").is_between(start, end, "left"), pl.col("storm_chance") > 0)
+    chance = hours.select(pl.max("storm_chance")).item()
+    text = "bad weather" if chance > 0.999 else f"a chance ({_chance(chance)}) of bad weather"
+    if names := [
+        each for each in hours["weather_condition"].unique(maintain_order=True) if each not in (None, "normal")
+    ]:
+        text += f", with {listed(names)},"
+    text += f" from {_day(start.date())} at {start:%H:%M} to {end:%A %H:%M}"
+    text += f", the worst of {storms.height} spells" * (storms.height > 1)
+    if storm["storm_outages"] is not None:
+        text += f". Expect about {_about(storm['storm_outages'])} forced outages from it in those hours"
+    return text
 
 
 def _actions(briefing: Briefing) -> list[str]:

@@ -18,6 +18,7 @@ _FEWEST_DAYS_FOR_A_RANGE = 60
 _LOOK_BACK = timedelta(days=14)
 _WIDENING = 1.5  # of the errors' logarithms, beyond the record. A judgement: no day there has been seen
 _STORMY = (*WINDS, *DIRECTIONS, *SKY, "bad_weather_hours")
+_AMOUNTS, _FLAGS = pl.col("wind_speed_ms", "wind_gust_ms", "precipitation_mm", "snowfall_cm"), pl.col("^is_.*$")
 # The measure that an hour would give a day on its own.
 _OF_AN_HOUR = {
     **dict.fromkeys(WINDS, pl.col("wind_speed_ms")),
@@ -42,7 +43,7 @@ class _Day:
     amounts: dict[str, tuple[float, Spread | None]]
     variant: Variant | None = None
     major_event_chance: float = np.nan
-    is_beyond_record: bool = False
+    beyond_record: tuple[str, ...] = ()  # the measures that are past it
 
 
 @dataclass(frozen=True)
@@ -80,14 +81,16 @@ def _mixed(days: list[_Day], chances: Floats, history: RegionHistory) -> dict[st
     row: dict[str, Any] = {
         "method": f"storm response, {variant.name}" if variant else "rates by condition",
         "skill": variant.scores[0].skill if variant and variant.scores else None,
-        "is_beyond_record": any(day.is_beyond_record for day in days),
+        "is_beyond_record": any(day.beyond_record for day in days),
+        "beyond_record": [name for day in days for name in day.beyond_record],
+        "beyond_record_chance": float(chances @ [bool(day.beyond_record) for day in days]),
         "major_event_chance": float(chances @ [day.major_event_chance for day in days]),
     }
     for name, (_, spread) in days[0].amounts.items():
         means = np.array([day.amounts[name][0] for day in days])
         figures = [float(chances @ means)]
         if spread and np.isfinite(figures[0]):
-            outcomes = spread.outcomes(means, np.array([_WIDENING if day.is_beyond_record else 1 for day in days]))
+            outcomes = spread.outcomes(means, np.array([_WIDENING if day.beyond_record else 1 for day in days]))
             figures += mixed_range(outcomes, chances, spread.tail, figures[0])
         unit = (history.customers_served or np.nan) if name == "customer_minutes" else 1
         row |= {
@@ -107,31 +110,41 @@ def _from_model(hours: pl.DataFrame, history: RegionHistory) -> list[_Day | None
     if not history.has_log_until(first):
         earlier = earlier.drop("forced_outages")
     record = Record(pl.concat([earlier, days], how="diagonal_relaxed"), history.record)
+    is_calm = ~pl.col("observed_at").is_in(hours.filter(_OF_AN_HOUR["bad_weather_hours"])["observed_at"].implode())
+    storms = filled.with_columns(_AMOUNTS * ~is_calm, _FLAGS & ~is_calm).drop("local_date")
+    storm_days = days_of_forecast(storms, history.rules, history.timezone).with_columns(days["bad_weather_hours"])
+    storm_measures = Record(storm_days, history.record).measures
     found: list[_Day | None] = []
     for at, (part, length) in enumerate(zip(parts, days["known_hours"], strict=True), start=earlier.height):
         day = {name: each[at : at + 1] for name, each in record.measures.items()}
         variant = history.variant_for(day)
-        found.append(_modelled_day(variant, day, part, length) if variant else None)
+        storm = {name: np.minimum(day[name], np.nan_to_num(storm_measures[name][len(found)])) for name in _STORMY}
+        found.append(_modelled_day(variant, day, storm, part, length) if variant else None)
     return found
 
 
-def _modelled_day(variant: Variant, day: Measures, hours: pl.DataFrame, length: int) -> _Day:
-    calm_day = {**day, **dict.fromkeys(_STORMY, np.zeros(1))}
-    whole, calm = variant.curve.mean(day), variant.curve.mean(calm_day | dict.fromkeys(EARLIER_WINDS, np.zeros(1)))
+def _modelled_day(variant: Variant, day: Measures, storm: Measures, hours: pl.DataFrame, length: int) -> _Day:
+    """The bad hours keep what they would bring by themselves, the ``storm``, so that a breeze takes none from them."""
+    calm_day, afresh = {**day, **dict.fromkeys(_STORMY, np.zeros(1))}, dict.fromkeys(EARLIER_WINDS, np.zeros(1))
+    whole, calm, own = (variant.curve.mean(each) for each in (day, calm_day | afresh, {**day, **storm, **afresh}))
     alone = hours.select(**_OF_AN_HOUR).cast(pl.Float64).fill_null(0)
     each_hour = {name: np.repeat(each, hours.height) for name, each in calm_day.items()}
     weights = variant.curve.mean(each_hour | {column.name: column.to_numpy() for column in alone}) - calm
     weights = np.maximum(weights, 0) + 1e-9
+    is_bad = alone["bad_weather_hours"].to_numpy() > 0
+    in_bad_hours = (own - calm) * is_bad.any() + (whole - own) * is_bad.mean()
+    shares = weights / np.where(is_bad, weights @ is_bad, weights @ ~is_bad)
+    beyond = tuple(name for name, highest in variant.curve.highest.items() if day[name][0] > highest)
     missing = 1 - hours.height / length
     return _Day(
-        calm / length + (whole - calm) * weights / weights.sum(),
+        calm / length + shares * np.where(is_bad, in_bad_hours, whole - calm - in_bad_hours),
         {
             name: (float((amount.mean(whole) - missing * amount.mean(calm))[0]), amount.spread)
             for name, amount in variant.impacts.amounts.items()
         },
         variant,
         float(variant.impacts.major_event_chance(whole)[0]),
-        bool(variant.curve.is_beyond_record(day)[0]),
+        beyond or ("outages",) * bool(variant.curve.is_beyond_record(day)[0]),
     )
 
 
@@ -147,10 +160,9 @@ def _whole_days(hours: pl.DataFrame, timezone: str) -> pl.DataFrame:
             hours.drop("local_date", "weather_state", "weather_condition"), "observed_at", "left", maintain_order="left"
         )
     )
-    amounts, flags = pl.col("wind_speed_ms", "wind_gust_ms", "precipitation_mm", "snowfall_cm"), pl.col("^is_.*$")
     return whole.with_columns(
-        pl.when(amounts.count().over("local_date") > 0).then(amounts.fill_null(0)),
-        pl.when(flags.count().over("local_date") > 0).then(flags.fill_null(False)),
+        pl.when(_AMOUNTS.count().over("local_date") > 0).then(_AMOUNTS.fill_null(0)),
+        pl.when(_FLAGS.count().over("local_date") > 0).then(_FLAGS.fill_null(False)),
         pl.col("temperature_c", "pressure_hpa").forward_fill().backward_fill().over("local_date"),
     )
 

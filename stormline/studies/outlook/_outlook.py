@@ -22,7 +22,15 @@ from stormline.studies.outlook._storms import CrewOutlook, Storms
 from stormline.transforms.fits import Variant
 from stormline.transforms.weather_states import NORMAL, UNKNOWN
 
-_BEYOND_RECORD = "The weather is past the worst on record, so the ranges are widened, and the outages may be far more."
+# By the first word of a measure's name, where that word does not serve.
+_MEASURE_WORDS = {
+    "bad": "hours of bad weather",
+    "rain": "hours of rain",
+    "snow": "hours of snow",
+    "temperature": "heat",
+    "pressure": "change of pressure",
+    "late": "outages",
+}
 _QUANTITIES = {
     "outages": "outages",
     "customers": "customers interrupted",
@@ -103,7 +111,7 @@ def outlook_for(
     for row in expectation.days:
         day = known.filter(local_date=row["local_date"])
         row |= _weather(day, history.timezone) | storm_rows.get(row["local_date"], {})
-        remarks = [_BEYOND_RECORD] * row["is_beyond_record"] + [row.get("note", "")] * ("note" in row)
+        remarks = [_beyond_record(row)] * row["is_beyond_record"] + [row.get("note", "")] * ("note" in row)
         fitted = {each.name for each in history.parameter_set.conditions if each.time_share.value}
         unseen = sorted(set(day.filter(pl.col("probability") > 0)["weather_condition"]) - fitted)
         if unseen and (fitted or row["expected_outages"] is None):
@@ -134,6 +142,15 @@ def outlook_for(
     crews = _crews(storms, list(rows.values()), history, notes) if settings.crews else None
     by_hour = storms.hours().join(known, "observed_at", "left", maintain_order="left")
     return Outlook(pl.DataFrame(list(rows.values()), DAYS), by_hour, [_probabilities(known), *notes], warnings, crews)
+
+
+def _beyond_record(row: dict[str, Any]) -> str:
+    names = (name.replace("_", " ") for name in row["beyond_record"])
+    words = (name[3:] if name.startswith("is ") else name.split()[0] for name in names)
+    measures = ", ".join(dict.fromkeys(_MEASURE_WORDS.get(word, word) for word in words))
+    chance = row["beyond_record_chance"]
+    verb = "is" if chance > 0.999 else f"has a {100 * chance:.2g} % chance of going"
+    return f"The day {verb} past the record in {measures}, so the ranges are widened, and the outages may be far more."
 
 
 def _crews(storms: Storms, rows: list[dict[str, Any]], history: RegionHistory, notes: list[str]) -> CrewOutlook | None:

@@ -134,14 +134,20 @@ class Storms:
         if best != own:
             rounded = float(f"{totals[own] - totals[best]:.2g}")
             saving = f"{'about' if found.is_cleared[own] else 'at least'} {rounded:,.0f}"
+            cheapest = counted(int(crews[best]), "crew")
             advice = (
-                f"Have {counted(int(crews[best]), 'crew')} ready. That is the cheapest number, and saves {saving} "
+                f"Have {cheapest} ready. For the outages expected that is the cheapest number, and saves {saving} "
                 f"against your {given:,}, customers' costs included."
+                if best > own
+                # The queue knows only the mean, which is no ground for standing crews down.
+                else f"Keep to your {counted(given, 'crew')}. If only the outages expected come, {cheapest} would be "
+                f"cheapest, by {saving}; a worse storm needs more."
             )
         assumptions = (
             f"Crew figures are assumed, not fitted or tested, and are no restoration times to publish: a job takes "
             f"{settings.hours_per_job:g} h, a crew costs {settings.crew_cost_per_hour:g} an hour, and a customer out "
-            f"costs {settings.cost_per_customer_hour:g} an hour."
+            f"costs {settings.cost_per_customer_hour:g} an hour. They leave out the outages before and after "
+            "the storm's hours."
         )
         return CrewOutlook(choices[rows], pl.concat(curves), advice, assumptions)
 

@@ -58,6 +58,7 @@ def test_the_demo_shows_the_whole_chain(demo):
     order = ["What to expect", "Lakeside: bad", "Northfield: bad", "Prairie: no storm", "What to do", "crews ready"]
     assert sorted(order, key=text.index) == order
     assert "Work stops for wind above 22 m/s" in text
+    assert text.count("forced outages from it in those hours") == 2
     assert "stale" not in text
 
 

@@ -141,6 +141,7 @@ def test_beyond_the_record_in_any_measure_the_range_widens_and_says_so(seed, nam
     (within,), (beyond,) = (days(seed, each).to_dicts() for each in (hours, with_more(hours, HOUR == 9, name, value)))
     assert (within["is_beyond_record"], beyond["is_beyond_record"]) == (False, True)
     assert "ranges are widened" in beyond["note"]
+    assert ("wind", "gust", "precipitation", "change of pressure")[seed] in beyond["note"]
     (variant,) = history(seed)._variants.values()
     low, high = variant.impacts.amounts["outages"].spread.range(np.array([beyond["expected_outages"]]))
     assert beyond["range_high"] - beyond["range_low"] > high[0] - low[0]
@@ -197,3 +198,21 @@ def test_a_ban_holds_though_the_station_never_saw_that_weather_and_a_file_withou
     assert icy.days["plan"].item().startswith("Work may have to stop for the ice: 5 hours")
     assert icy.days["expected_outages"].item() == pytest.approx(silent.days["expected_outages"].item())
     assert ["cannot apply the ban" in " ".join(each.warnings) for each in (icy, silent)] == [False, True]
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_breeze_around_a_storm_takes_no_outages_from_it(seed):
+    random, hours = coming(seed)
+    hours = hours.with_columns(wind_speed_ms=1.0, wind_gust_ms=1.0, is_snow=False, is_freezing_rain=False)
+    start = random.integers(40)
+    gale = with_more(hours, HOUR.is_between(start, start + random.integers(6)), "wind_speed_ms", 15.0)
+    still, breezy = (days(seed, each) for each in (gale, with_more(gale, HOUR >= 0, "wind_speed_ms", 7.0)))
+    assert breezy["storm_hours"].sum() == still["storm_hours"].sum()
+    assert breezy["storm_outages"].sum() >= still["storm_outages"].sum() * (1 - 1e-9)
+
+
+def test_a_slight_storm_is_no_ground_for_standing_crews_down():
+    hours = with_more(coming(0)[1].head(24), HOUR == 9, "wind_speed_ms", 12.0)
+    (day,) = days(0, hours, crews=200, hours_per_job=3, crew_cost_per_hour=300).to_dicts()
+    assert day["cheapest_crews"] < 200
+    assert day["crew_advice"].startswith("Keep to your 200 crews.")
