@@ -19,7 +19,12 @@ def _refresh(context: StepContext) -> None:
     timezone, year, annual = settings.utility.timezone, this_year(context), warehouse.table("annual_reliability")
     warehouse.execute("indices/macros")
     rows = warehouse.query(
-        "findings/rows", timezone=timezone, this_year=year, material_share=settings.check.material_share
+        "findings/rows",
+        timezone=timezone,
+        this_year=year,
+        material_share=settings.check.material_share,
+        needs_regions=any(map(_needs_regions, settings.bases)),
+        **settings.indices.model_dump(include={"first_day", "last_day"}),
     )
     days = warehouse.query("indices/outage_days", timezone=timezone)
     stated = warehouse.query(
@@ -38,6 +43,10 @@ def _refresh(context: StepContext) -> None:
     known = set(warehouse.table("findings")["finding_id"])
     for each in (each for each in settings.check.accept if each.finding not in known):
         context.warn(f'The accepted finding "{each.finding}" is gone, or has changed. Remove it from [[check.accept]].')
+
+
+def _needs_regions(basis: Basis) -> bool:
+    return bool(basis.regions) or basis.event_area == "region" or any(each.regions for each in basis.declared_days)
 
 
 def _held(context: StepContext) -> object:

@@ -28,15 +28,25 @@ def day_findings(outage_days: pl.DataFrame, settings: IndexSettings, this_year: 
         regions = days.drop_nulls("region").partition_by("region", as_dict=True)
         for (region,), own in regions.items() if len(regions) > 1 else ():
             # Over the log's own span, so that a region which starts late or stops early is seen.
-            years = own["local_date"].dt.year().sort()
-            span = {
-                "first_day": max(coverage.first, date(years[0], 1, 1)),
-                "last_day": min(coverage.last, date(years[-1], 12, 31)),
-            }
+            first, last = _expected_span(own, days)
+            span = {"first_day": max(coverage.first, first), "last_day": min(coverage.last, last)}
             inside = own.filter(pl.col("local_date").is_between(span["first_day"], span["last_day"]))
             if inside.height:
                 found = coverage_of(inside, settings.model_copy(update=span), this_year)
                 yield from _silences(f"The region {region}", inside, found, silent, is_region=True)
+
+
+def _expected_span(own: pl.DataFrame, log: pl.DataFrame) -> tuple[date, date]:
+    """A region belongs in every year, unless it is rare, or another name begins as it ends or ends as it begins."""
+    active, day = own["local_date"].sort(), pl.col("local_date")
+    first, last, is_rare = active[0], active[-1], active.len() < 28
+    spans = log.group_by("region").agg(first=day.min(), last=day.max())
+    follows = any(began < first and abs((first - ended).days) <= 31 for _, began, ended in spans.rows())
+    is_followed = any(ended > last and abs((began - last).days) <= 31 for _, began, ended in spans.rows())
+    return (
+        date(first.year, 1, 1) if is_rare or follows else date.min,
+        date(last.year, 12, 31) if is_rare or is_followed else date.max,
+    )
 
 
 def _silences(
@@ -51,7 +61,7 @@ def _silences(
         assumed = "Taken as a gap in the record." if is_left_out else "Taken as days without outages."
         for first, last in stretches(list(untold)):
             seen = f"{name} has no outage from {first} to {last}."
-            stake = _worst_stretch(days, silence.days)
+            stake = _worst_stretch(days, (last - first).days + 1)
             yield Finding(
                 first.year, "gap", seen, assumed, _GAP_SETTING, stake, is_material=is_left_out or None, identity=seen
             )

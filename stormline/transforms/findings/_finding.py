@@ -31,7 +31,9 @@ def findings_table(findings: Iterable[Finding], annual: pl.DataFrame, settings: 
     rows: list[dict[str, Any]] = []
     for each in findings:
         year = years.get(each.year, {})
-        served, saidi_minutes = year.get("customers_served"), year.get("saidi_minutes")
+        # The figure without major events is filed too, and a storm must not make a doubt about it look small.
+        saidi_minutes = year.get("saidi_minutes_excl_med") or year.get("saidi_minutes")
+        served = year.get("customers_served")
         minutes = each.customer_minutes / served if served and each.customer_minutes is not None else None
         if each.is_material is not None:
             is_material = each.is_material

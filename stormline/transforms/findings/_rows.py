@@ -12,6 +12,18 @@ _RANK = 'priority = 1 on the block of the right file, or log = "name" on each if
 # By the kind of row: the kind of finding, what was seen, what was assumed, and what settles it.
 _TEXTS = {
     "flagged": ("flagged", "{rows} flagged: {subject}.", "Counted as written.", "[[exclude]], or correct the log"),
+    "misdated": (
+        "flagged",
+        "{rows} of {subject} may belong to this year, with a mistyped start.",
+        "Counted in the year of the start as written.",
+        "[[exclude]], or correct the log",
+    ),
+    "no_region": (
+        "no_region",
+        "{rows} with no region.",
+        "Counted for the system, but in no basis or major event that goes by region.",
+        "correct the log",
+    ),
     "open": ("open", "{rows} with no end.", "Counted in SAIFI, and not in SAIDI.", "a later export, or [[exclude]]"),
     "unmapped_cause": (
         "unmapped_cause",

@@ -35,6 +35,18 @@ def customer_findings(served: pl.DataFrame, outage_days: pl.DataFrame, logged: L
             doubts.append(
                 (f"Customers served jump from {before:,} in {year - 1} to {count:,}.", abs(count / before - 1))
             )
+        for region, now, then in (
+            counts.join(regional.filter(year=year - 1), "region")
+            .select("region", "customers_served", "customers_served_right")
+            .rows()
+        ):
+            if not doubts and then and abs(now / then - 1) > _JUMP:
+                seen = f"Customers served in {region} jump from {then:,} in {year - 1} to {now:,}."
+                own = float(lost.filter(region=region)["customer_minutes"].sum()) * abs(now / then - 1)
+                setting = "correct the table of customers served"
+                yield Finding(
+                    year, "customers_served", seen, f"Its indices are per {now:,}.", setting, own, identity=seen
+                )
         if year in logged.unclear:
             doubts.append(
                 ("The log's customers served run from {:,} to {:,}, by no rule.".format(*logged.unclear[year]), None)

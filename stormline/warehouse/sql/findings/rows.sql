@@ -1,7 +1,12 @@
 -- Follows indices/macros.sql. The rows behind each judgement, by year, kind and subject, with the customer-minutes at stake.
 CREATE OR REPLACE TEMP MACRO at_row(path, row) AS path || ' row ' || row;
 CREATE OR REPLACE TEMP MACRO year_of(instant) AS year(timezone(getvariable('zone'), instant));
+CREATE OR REPLACE TEMP MACRO names_year(text, year) AS list_contains(regexp_extract_all(text, '\d+[-/.]\d+[-/.]\d+').list_transform(
+    lambda day: starts_with(day, year::VARCHAR) OR ends_with(day, year::VARCHAR)
+), true);
 SET VARIABLE zone = $timezone::VARCHAR;
+SET VARIABLE period = [coalesce($first_day::DATE, '-infinity'), coalesce($last_day::DATE, 'infinity')];
+CREATE OR REPLACE TEMP MACRO in_period(day) AS day BETWEEN getvariable('period')[1] AND getvariable('period')[2];
 
 -- What stands in for a size that cannot be read: more than 99 in 100 outages have, and at least a day.
 SET VARIABLE large = (
@@ -18,23 +23,34 @@ FROM store.exports a
 JOIN store.exports b ON a.log = b.log AND a.rank < b.rank AND a.first_start <= b.last_start AND b.first_start <= a.last_start
 LEFT JOIN store.file_pairs p ON p.file_id = a.file_id AND p.later_id = b.file_id;
 
-WITH counted AS NOT MATERIALIZED (
+WITH counted AS NOT MATERIALIZED (  -- what [indices] leaves out as planned or loss of supply still counts on Form EIA-861
     SELECT
         *, year(local_date) AS year, source_file_id AS file_id, if(is_sustained, customer_minutes, 0) AS minutes,
         coalesce(lower(region), '') || '|' || coalesce(lower(feeder), '') || '|' || coalesce(customer_id, '') AS place
     FROM outages
-    WHERE is_counted
+    WHERE in_period(local_date)
 ), within_later AS (  -- rows that still count, though a later export spans their start
-    SELECT c.year, c.file_id, source_part, source_row, started_at, ended_at, customers, place, minutes, o.* EXCLUDE (file_id)
+    SELECT c.year, c.file_id, source_part, source_row, started_at, ended_at, customers, region, place, minutes, o.* EXCLUDE (file_id)
     FROM counted c JOIN overlapping o ON o.file_id = c.file_id AND started_at BETWEEN first_start - INTERVAL 30 DAY AND last_start
     WHERE o.replaces_span IS NULL
-), twinned AS (
-    SELECT w.*, t.file_id IS NOT NULL AS has_twin, coalesce(list_contains(t.sizes, (w.ended_at, w.customers)), false) AS is_repeat
+), later_rows AS (
+    SELECT file_id, started_at, ended_at, customers, region, place
+    FROM counted WHERE file_id IN (SELECT later_id FROM overlapping WHERE NOT shares_ids)
+), alike AS (  -- another system may round the times, or name no place
+    SELECT DISTINCT w.file_id, later_id, source_part, source_row
     FROM within_later w
-    LEFT JOIN (
-        SELECT file_id, started_at, place, list((ended_at, customers)) AS sizes
-        FROM counted WHERE file_id IN (SELECT later_id FROM overlapping WHERE NOT shares_ids) GROUP BY ALL
-    ) t ON t.file_id = w.later_id AND t.started_at = w.started_at AND t.place = w.place
+    JOIN (SELECT *, epoch_ms(started_at) // 60000 + unnest([-1, 0, 1]) AS start_minute FROM later_rows) t
+        ON t.file_id = w.later_id AND t.customers = w.customers AND start_minute = epoch_ms(w.started_at) // 60000
+    WHERE abs(epoch(t.ended_at) - epoch(w.ended_at)) <= 60 AND coalesce(t.region = w.region, true)
+), twinned AS (
+    SELECT
+        w.*, t.file_id IS NOT NULL OR a.file_id IS NOT NULL AS has_twin,
+        coalesce(list_contains(t.sizes, (w.ended_at, w.customers)), false) AS is_repeat
+    FROM within_later w
+    LEFT JOIN alike a ON a.file_id = w.file_id AND a.later_id = w.later_id AND a.source_row = w.source_row
+        AND a.source_part IS NOT DISTINCT FROM w.source_part
+    LEFT JOIN (SELECT file_id, started_at, place, list((ended_at, customers)) AS sizes FROM later_rows GROUP BY ALL) t
+        ON t.file_id = w.later_id AND t.started_at = w.started_at AND t.place = w.place
 ), unmatched AS (
     SELECT *, 2 * sum(has_twin::INTEGER) OVER pair >= count(*) OVER pair AS is_renumbered
     FROM twinned
@@ -62,7 +78,17 @@ WITH counted AS NOT MATERIALIZED (
     WHERE out_until > started_at
 ), file_years AS (
     SELECT DISTINCT file_id, year FROM counted
-    WHERE file_id IN (SELECT file_id FROM store.rejected WHERE started_at IS NULL UNION SELECT file_id FROM store.doubts WHERE year IS NULL)
+), rejected AS (  -- in the year of its start and, as that may be the slip, in any other that it could belong to
+    SELECT r.*, year_of(started_at) AS year FROM store.rejected r WHERE in_period(timezone(getvariable('zone'), started_at)::DATE)
+    UNION ALL
+    SELECT r.*, y.year
+    FROM store.rejected r
+    JOIN file_years y ON y.file_id = r.file_id AND y.year IS DISTINCT FROM year_of(started_at)
+    LEFT JOIN (SELECT DISTINCT source_file_id, year(local_date) AS year FROM outages) own
+        ON own.source_file_id = r.file_id AND own.year = year_of(started_at)
+    WHERE own.year IS NULL OR reason LIKE '%ends before it starts%'
+    QUALIFY started_at IS NULL OR names_year(raw, y.year)
+        OR (own.year IS NULL AND NOT bool_or(names_year(raw, y.year)) OVER (PARTITION BY r.file_id, source_part, source_row))
 ), flagged AS (
     SELECT year, outage_id, regexp_replace(flags, '"[^"]*"', 'a value', 'g') AS flags, at_row(source_file, source_row) AS place, CASE
         WHEN NOT is_sustained OR regexp_full_match(flags, '[^;]*(latitude|longitude|degrees|voltage|length)[^;]*') THEN 0
@@ -74,6 +100,16 @@ WITH counted AS NOT MATERIALIZED (
     SELECT year, 'flagged', flags, if(minutes >= $material_share * total, outage_id, NULL), place, minutes
     FROM flagged
     LEFT JOIN (SELECT year(local_date) AS year, sum(customer_minutes) AS total FROM daily_reliability GROUP BY ALL) USING (year)
+    UNION ALL
+    SELECT year_of(ended_at), 'misdated', source_file, NULL, at_row(source_file, source_row), customers * getvariable('large').minutes
+    FROM outages WHERE is_flagged AND duration_minutes >= 365 * 1440 AND year_of(ended_at) IN (SELECT year FROM file_years)
+    UNION ALL
+    SELECT y.year, 'misdated', source_file, NULL, at_row(source_file, source_row), customer_minutes
+    FROM outages JOIN file_years y ON y.file_id = source_file_id AND y.year <= $this_year
+    WHERE is_flagged AND year(local_date) > $this_year
+    UNION ALL
+    SELECT year, 'no_region', '', NULL, at_row(source_file, source_row), minutes
+    FROM counted WHERE $needs_regions AND region IS NULL AND customers > 0
     UNION ALL
     SELECT year, 'open', '', NULL, at_row(source_file, source_row), customers * open_minutes
     FROM counted WHERE is_open AND NOT is_flagged AND year < $this_year
@@ -89,13 +125,12 @@ WITH counted AS NOT MATERIALIZED (
     FROM store.match_doubts JOIN store.ranked_files USING (file_id)
     UNION ALL
     SELECT
-        coalesce(year_of(r.started_at), y.year), 'rejected', path, NULL, at_row(path, source_row) || ': ' || reason,
+        year, 'rejected', path, NULL, at_row(path, source_row) || ': ' || reason,
         if(log_has_customers, coalesce(
             customer_minutes_at_stake, coalesce(abs(customers), getvariable('large').customers) * getvariable('large').minutes
         ), NULL)
-    FROM store.rejected r
+    FROM rejected
     JOIN store.ranked_files f USING (file_id)
-    LEFT JOIN file_years y ON y.file_id = r.file_id AND r.started_at IS NULL
     WHERE f.kind = 'outages'
 ), by_place AS (
     SELECT year, kind, subject, other, place, count(*) AS size, sum(exact(minutes)) / 1e6 AS minutes FROM every_row GROUP BY ALL
