@@ -67,13 +67,25 @@ def basis_sections(period: BasisPeriod) -> Iterator[Section]:
     ranked = [Column("rank", "Rank"), Column("feeder", "Feeder"), *own, Column("years_in_a_row", "Years in a row")]
     blocks = [
         Table("regions", "By region", regions, filled(regions, [Column("region", "Region"), own[0], *_INDICES]))
-        if regions.height
-        else note("The log names no regions."),
+        if regions["customers_served"].count()
+        else note("Indices by region need regions in the log, and the customers served in each."),
         Table("feeders", "Worst feeders, without major events", feeders, ranked)
         if feeders.height
         else note("No feeder is listed among the worst. Ranking needs each feeder's customers, from [[assets]]."),
     ]
+    if feeders.height and (unranked := _feeders_without_customers(period)):
+        names = ", ".join(unranked[:10]) + (f" and {len(unranked) - 10} more" if len(unranked) > 10 else "")
+        blocks.append(Text(f"Not ranked, as [[assets]] gives no customers for them: {names}.", "warning"))
     yield Section("places", "Regions and feeders", blocks)
+
+
+def _feeders_without_customers(period: BasisPeriod) -> list[str]:
+    """Those with the most customer-minutes first."""
+    years = pl.col("year").is_between(period.row["period_start"].year, period.row["period_end"].year)
+    known = period.warehouse.table("store.member_customers").filter(years, dimension="feeder")
+    lost = period.outages(without_major_events=True).group_by("feeder").agg(pl.col("customer_minutes").sum())
+    unknown = lost.drop_nulls("feeder").join(known, left_on="feeder", right_on="member", how="anti")
+    return unknown.sort("customer_minutes", "feeder", descending=[True, False])["feeder"].to_list()
 
 
 def _figures(figures: pl.DataFrame, caption: str, *first: Column) -> Table:

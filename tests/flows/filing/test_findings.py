@@ -4,7 +4,7 @@ from datetime import datetime, timedelta
 
 import pytest
 
-from tests.projects import outage, rows, run_core, write_log, write_settings
+from tests.projects import command, outage, rows, run_core, write_log, write_settings
 
 # Each region loses 10 customers for 20 minutes a day: 7.3 minutes a year.
 LOG = [
@@ -90,3 +90,19 @@ def test_a_storm_does_not_make_a_doubt_about_ordinary_days_small(tmp_path):
     log = [row | {"customers": 5 + number % 11} for number, row in enumerate(LOG)]
     slip = storm("2023-03-01T10:00Z", "2023-03-01T09:00Z", id="slip", customers=10)
     assert found(tmp_path, [*log, storm(), slip]) == [(2023, "rejected_rows", 1.44)]  # of 315 with the storm, and 15
+
+
+def test_rows_whose_end_and_duration_disagree_are_one_finding(tmp_path):
+    log = [row | {"duration_minutes": 80 + number if number < 40 else 20} for number, row in enumerate(LOG)]
+    assert [each[:2] for each in found(tmp_path, log)] == [(2022, "flagged")]
+    assert rows(tmp_path, "SELECT row_count FROM findings") == [(40,)]
+
+
+def test_a_basis_names_the_feeders_that_it_cannot_rank(tmp_path):
+    (tmp_path / "feeders.csv").write_text("id,customers_served\nNorth1,500\n")
+    log = [row | {"feeder": f"{row['region']}1"} for row in LOG]
+    found(tmp_path, log, '[[assets]]\nfiles = "feeders.csv"\n[[bases]]\nname = "All"\nmajor_events = "none"')
+    assert command("report", 2023, "--basis", "All", "--project", tmp_path).returncode == 0
+    page = (tmp_path / "reports/all-2023-01.html").read_text(encoding="utf-8")
+    assert "gives no customers for them: South1." in page
+    assert "Indices by region need" in page

@@ -90,7 +90,9 @@ WITH counted AS NOT MATERIALIZED (  -- what [indices] leaves out as planned or l
     QUALIFY started_at IS NULL OR names_year(raw, y.year)
         OR (own.year IS NULL AND NOT bool_or(names_year(raw, y.year)) OVER (PARTITION BY r.file_id, source_part, source_row))
 ), flagged AS (
-    SELECT year, outage_id, regexp_replace(flags, '"[^"]*"', 'a value', 'g') AS flags, at_row(source_file, source_row) AS place, CASE
+    -- Without each row's own values, or one doubt would be split into many that look small.
+    SELECT year, outage_id, at_row(source_file, source_row) AS place,
+        flags.regexp_replace('"[^"]*"', 'a value', 'g').regexp_replace('disagree: [^;]*', 'disagree', 'g') AS flags, CASE
         WHEN NOT is_sustained OR regexp_full_match(flags, '[^;]*(latitude|longitude|degrees|voltage|length)[^;]*') THEN 0
         WHEN regexp_full_match(flags, '([^;]*when the clocks go [a-z]+;?)+') THEN customers * 60
         ELSE coalesce(customer_minutes, coalesce(customers, getvariable('large').customers) * coalesce(duration_minutes, open_minutes))
