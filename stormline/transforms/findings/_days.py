@@ -77,6 +77,13 @@ def _edges(
     edges = [] if settings.first_day else [(date(coverage.first.year, 1, 1), active[0] - one)]
     if not settings.last_day and coverage.last.year < this_year:
         edges.append((active[-1] + one, date(coverage.last.year, 12, 31)))
+    for each in beside:  # whole years that it lacks, of a log that ran beside it from its start or to its end
+        is_as_early, is_as_late = (each.first - coverage.first).days <= 31, (coverage.last - each.last).days <= 31
+        for year in range(each.first.year, each.last.year + 1):
+            edge = (max(each.first, date(year, 1, 1)), min(each.last, date(year, 12, 31)))
+            is_lacking = (is_as_early and year > coverage.last.year) or (is_as_late and year < coverage.first.year)
+            if is_lacking and not any(first.year == year == last.year for first, last in edges):
+                edges.append(edge)
     for first, last in edges:
         missing, is_inside = days_from(first, last) - relieved, coverage.first <= first and last <= coverage.last
         if len(missing) >= (28 if is_inside else 1) and (

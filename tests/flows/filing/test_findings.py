@@ -106,3 +106,11 @@ def test_a_basis_names_the_feeders_that_it_cannot_rank(tmp_path):
     page = (tmp_path / "reports/all-2023-01.html").read_text(encoding="utf-8")
     assert "gives no customers for them: South1." in page
     assert "Indices by region need" in page
+
+
+@pytest.mark.parametrize("year", [2022, 2023])
+def test_a_log_that_lacks_a_year_of_the_log_beside_it_is_told(tmp_path, year):
+    south = [row for row in LOG[1::2] if not row["start"].startswith(str(year))]
+    write_log(tmp_path / "south", "a.csv", south)
+    block = '[[outages]]\nfiles = "south/outages/*"\nlog = "south"'
+    assert found(tmp_path, LOG[::2], block) == [(year, "part_year", 7.3)]
