@@ -24,6 +24,7 @@ _COMMANDS = [
     "storm",
     "forecast",
     "study",
+    "network",
     "withdraw",
     "restore",
     "serve",

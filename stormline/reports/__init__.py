@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from stormline.reports._annual import Shared, write_annual_report
     from stormline.reports._basis import write_basis_report
     from stormline.reports._briefing import Briefing, render_briefing
+    from stormline.reports._feeder_chart import write_feeder_chart
     from stormline.reports._storm import Storm, storm_stem
     from stormline.reports._storm_report import write_storm_report
     from stormline.reports._subject import BasisChoice, BasisPeriod, of_filing, report_label, report_stem

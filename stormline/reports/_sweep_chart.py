@@ -10,8 +10,13 @@ from matplotlib.figure import Figure
 
 _COLOUR = "#1f5f8b"
 # Names from a study stay text, and the same results give the same file.
-_STYLE: dict[Any, Any] = {"text.parse_math": False, "svg.hashsalt": "stormline", "svg.fonttype": "none", "font.size": 9}
-_UNDATED: dict[str, Any] = {".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
+FILE_STYLE: dict[Any, Any] = {
+    "text.parse_math": False,
+    "svg.hashsalt": "stormline",
+    "svg.fonttype": "none",
+    "font.size": 9,
+}
+UNDATED: dict[str, Any] = {".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
 
 
 def write_sweep_chart(path: Path, title: str, parameter: str, rows: Sequence[Mapping[str, Any]]) -> None:
@@ -23,7 +28,7 @@ def write_sweep_chart(path: Path, title: str, parameter: str, rows: Sequence[Map
     positions = [row["value" if is_numeric else "name"] for row in rows]
     columns = 2 if len(quantities) > 1 else 1
     lines = max(math.ceil(len(quantities) / columns), 1)
-    with rc_context(_STYLE):
+    with rc_context(FILE_STYLE):
         figure = Figure(figsize=(4.5 * columns, 2.8 * lines + 0.7), layout="constrained")
         for number, quantity in enumerate(quantities, 1):
             axes = figure.add_subplot(lines, columns, number)
@@ -42,4 +47,4 @@ def write_sweep_chart(path: Path, title: str, parameter: str, rows: Sequence[Map
             axes.spines[["top", "right"]].set_visible(False)
         figure.suptitle(title)
         figure.supxlabel(parameter)
-        figure.savefig(path, dpi=150, metadata=_UNDATED.get(path.suffix.lower()))
+        figure.savefig(path, dpi=150, metadata=UNDATED.get(path.suffix.lower()))

@@ -29,6 +29,7 @@ _ORDER = (
     "parameters",
     "correlations",
     "durations",
+    "dependent_outages",
     "major_events",
     "adjusted_years",
     "snapshot_weather",

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
         line_length_rows,
     )
     from stormline.transforms.fits._daily_fits import DAILY_TABLES, daily_tables
+    from stormline.transforms.fits._dependent_outages import dependent_outage_rows
     from stormline.transforms.fits._durations import DURATION_TABLES, StratumDurations, fit_stratum
     from stormline.transforms.fits._outage_curve import DIRECTIONS, EARLIER_WINDS, SKY, SO_FAR, WINDS, Measures, Record
     from stormline.transforms.fits._outage_model import OutageModel, Variant

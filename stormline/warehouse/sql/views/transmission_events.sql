@@ -3,7 +3,7 @@ WITH unweighted AS (
     SELECT file_id FROM store.ranked_files WHERE kind = 'outages' AND NOT log_has_customers
 )
 SELECT outage_id, local_date, event_minutes, feeder, voltage_kv, is_terminal, cause, transmission_category, flags,
-    source_file, source_row
+    source_file, source_row, started_at
 FROM (
     FROM outages WHERE source_file_id IN (FROM unweighted)
     UNION ALL
