@@ -1,6 +1,6 @@
 """Minimal cut sets, found from a network's topology."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations
 
 from stormline._errors import StormlineError
@@ -32,15 +32,21 @@ def minimal_cut_sets(network: Network, max_order: int = 3) -> dict[str, list[tup
 
     Power flows either way through a component. Nodes and ties never fail, and ties count as closed.
     """
+    return {load: cuts for load, cuts, _ in search_cut_sets(network, max_order)}
+
+
+def search_cut_sets(
+    network: Network, max_order: int
+) -> Iterator[tuple[str, list[tuple[str, ...]], Iterator[tuple[str, ...]]]]:
+    """Each load, its cut sets, and sets of one more component, of which every larger cut set holds at least one."""
     check_amount(max_order, "max_order", allow_zero=False)
     edges = [*network.branch_ends.tolist(), *network.tie_ends.tolist()]
     adjacent = neighbours(len(network.node_numbers), edges)
     sources = set(network.numbered(network.sources).tolist())
     ties = frozenset(range(len(network.branches), len(edges)))
     names = network.branch_names
-    found = {}
     for load, node in zip(network.loads, network.load_nodes.tolist(), strict=True):
-        cuts = []
+        cuts, unfinished = [], []
         # Every cut set breaks every path. So take one path, and branch on which of its edges is the first to fail.
         pending: list[tuple[frozenset[int], frozenset[int]]] = [(frozenset(), ties)]
         searches = 0
@@ -54,11 +60,14 @@ def minimal_cut_sets(network: Network, max_order: int = 3) -> dict[str, list[tup
             path = _shortest_path(adjacent, node, sources, failed)
             if path is None:
                 cuts.append(sorted(failed))
-            elif len(failed) < max_order:
-                fallible = [edge for edge in path if edge not in spared]
+                continue
+            fallible = [edge for edge in path if edge not in spared]
+            if len(failed) == max_order:
+                unfinished.append((failed, fallible))
+            else:
                 pending.extend((failed | {edge}, spared.union(fallible[:at])) for at, edge in enumerate(fallible))
-        found[load.name] = minimal_only([names[edge] for edge in cut] for cut in sorted(cuts))
-    return found
+        larger = (tuple(names[each] for each in sorted({*down, edge})) for down, rest in unfinished for edge in rest)
+        yield load.name, minimal_only([names[edge] for edge in cut] for cut in sorted(cuts)), larger
 
 
 def _shortest_path(

@@ -1,8 +1,9 @@
 """The Markov cut set method: each minimal cut set is solved exactly with the weather, and the results are summed."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from itertools import combinations
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import combinations, islice
 
 import numpy as np
 
@@ -17,13 +18,14 @@ from stormline.models.core import (
     ratio,
     repairs_per_hour,
 )
-from stormline.models.networks._cut_sets import minimal_cut_sets, minimal_only
+from stormline.models.networks._cut_sets import minimal_only, search_cut_sets
 from stormline.models.networks._damage import DamageFunction, load_by_sector
 from stormline.models.networks._indices import Indices, LoadPoints
 from stormline.models.networks._markov import MarkovResult, solve_markov
 from stormline.models.networks._network import Network
 
 MAX_CUT_SETS_FOR_LOWER_BOUND = 300
+_MOST_LARGER_SETS = 100_000  # over all loads, in the bound on what the order leaves out
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,7 @@ class CutSetResult:
     probability: float
     frequency_per_year_lower: float | None
     probability_lower: float | None
+    probability_left_out: float | None = None  # at most this much comes from cut sets above the order searched
 
     @property
     def unavailability_hours_per_year(self) -> float:
@@ -72,13 +75,17 @@ def analyse_meshed(
     max_order: int = 3,
     repair_in_bad_weather: bool = False,
     damage: Mapping[str, DamageFunction] | None = None,
+    bound_left_out: bool = True,
 ) -> MeshedResult:
     """Load-point and system indices, where a load is supplied while any path joins it to a source.
 
     ECOST sums load × rate × cost(outage time) over cut sets, with costs interpolated log–log (Acharya, chapter 4).
     """
     solver = _Solver(pick(components, network.branch_names), weather or WeatherChain(), repair_in_bad_weather)
-    by_load = {load: solver.solve(cuts) for load, cuts in minimal_cut_sets(network, max_order).items()}
+    by_load = {}
+    for load, found, larger in search_cut_sets(network, max_order):
+        left_out = solver.bound_larger(larger, found) if bound_left_out else None
+        by_load[load] = replace(solver.solve(found), probability_left_out=left_out)
     costs = None
     if damage is not None:
         costs = np.zeros(len(by_load))
@@ -111,6 +118,20 @@ class _Solver:
         }
         self.solved: dict[tuple[int, ...], MarkovResult] = {}
         self.all_down: dict[tuple[int, ...], FloatArray] = {(): weather.time_shares}
+        self.larger_sets_left = _MOST_LARGER_SETS
+
+    def bound_larger(self, larger: Iterable[tuple[str, ...]], cuts: Sequence[tuple[str, ...]]) -> float | None:
+        """The summed chance that each is all down, leaving out any that holds a cut set already counted."""
+        sets, counted = list(islice(larger, self.larger_sets_left + 1)), set(cuts)
+        if len(sets) > self.larger_sets_left:
+            return None
+        self.larger_sets_left -= len(sets)
+        sizes = set(map(len, cuts))
+        return math.fsum(
+            self._all_down(self._key(each)).sum()
+            for each in set(sets)
+            if not any(part in counted for size in sizes for part in combinations(each, size))
+        )
 
     def solve(self, cut_sets: Sequence[Sequence[str]]) -> CutSetResult:
         cuts = minimal_only(cut_sets)

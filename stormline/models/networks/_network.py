@@ -29,6 +29,7 @@ class Branch:
     feeder: str | None = None
     component_class: str | None = None
     length_km: float | None = None
+    fails_to_open: float | None = None  # the chance that its protection does, so that the next one up trips
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,11 +43,17 @@ class Load:
 
 @dataclass(frozen=True, slots=True)
 class Tie:
-    """A normally open link that never fails and can carry any load."""
+    """A normally open link. By default it is always there when needed, and can carry any load."""
 
     name: str
     node_a: str
     node_b: str
+    capacity_kw: float | None = None
+    unavailability: float | None = None  # the chance that it cannot be closed for a fault
+
+    @property
+    def is_perfect(self) -> bool:
+        return self.capacity_kw is None and not self.unavailability
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +64,7 @@ class Network:
     loads: Sequence[Load]
     sources: Sequence[str]
     ties: Sequence[Tie] = ()
+    coordinates: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # of any nodes, in any unit
 
     def __post_init__(self) -> None:
         for noun, items in (("component", self.branches), ("load", self.loads), ("source", self.sources)):
@@ -75,11 +83,17 @@ class Network:
                 raise unknown_name(
                     branch.disconnect, f"a place for a disconnect (component {branch.name})", DISCONNECTS
                 )
+            if branch.fails_to_open:
+                _check_chance(branch.fails_to_open, f"fails_to_open of {branch.name}")
+                if branch.protection == "none":
+                    raise StormlineError(f"{branch.name} has fails_to_open, but no breaker or fuse. Remove it.")
         for source in self.sources:
             self._check_node(source, "a source")
         for tie in self.ties:
             self._check_node(tie.node_a, f"an end of tie {tie.name}")
             self._check_node(tie.node_b, f"an end of tie {tie.name}")
+            _check_chance(tie.unavailability or 0, f"The unavailability of tie {tie.name}")
+            check_amount(tie.capacity_kw or 0, f"The capacity of tie {tie.name}")
         for load in self.loads:
             self._check_node(load.node, f"the node of load {load.name}")
             _check_load(load)
@@ -135,6 +149,11 @@ class Network:
                 f"No path from a source ({listed(self.sources)}) reaches {loads}component {listed(unfed)}, which "
                 "would be unfed. Look for a misspelt node or a missing component, or add a source."
             )
+
+
+def _check_chance(value: float, what: str) -> None:
+    if not 0 <= value <= 1:
+        raise StormlineError(f"{what} is {value:g}. Give a chance from 0 to 1: 5 % is 0.05.")
 
 
 def _check_load(load: Load) -> None:

@@ -127,7 +127,7 @@ def bunched_failures(
     for row, feeder in enumerate(zones.component_feeders):
         members[feeder].append(row)
     loads = feeder_loads(network, zones)
-    loads_reached = zones.interrupted.onto_components(np.ones(len(network.loads)))
+    loads_reached = replace(zones.interrupted, backups={}).onto_components(np.ones(len(network.loads)))
 
     def main_line(feeder: str) -> Component:
         if feeder not in members:

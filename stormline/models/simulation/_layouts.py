@@ -32,14 +32,15 @@ class MeshedLayout(NamedTuple):
 
 def radial_layout(zones: Zones, mode_components: IntArray) -> RadialLayout:
     order, firsts, stops = zones.interrupted.load_ranges()
-    waiting_order, waiting_firsts, waiting_stops = zones.waiting.load_ranges()
+    waiting_order, waiting_firsts, waiting_stops = zones.waiting.zone_ranges()
+    faulted = zones.waiting.component_zones[mode_components]
     return RadialLayout(
         order,
         firsts[mode_components],
         stops[mode_components],
         np.argsort(waiting_order),
-        waiting_firsts[mode_components],
-        waiting_stops[mode_components],
+        waiting_firsts[faulted],
+        waiting_stops[faulted],
     )
 
 

@@ -9,6 +9,7 @@ from stormline._errors import StormlineError
 from stormline.models.core import HOURS_PER_YEAR, FloatArray, WeatherChain, mean_repair_hours
 from stormline.models.networks import DamageFunction
 from stormline.models.simulation._layouts import MeshedLayout, RadialLayout
+from stormline.models.simulation._mishaps import Mishaps
 from stormline.models.simulation._outages import OutageSampler
 from stormline.models.simulation._weather_paths import WeatherSampler
 
@@ -38,14 +39,16 @@ class NetworkBatch:
     customers: FloatArray
     load_kw: FloatArray
     sectors: list[tuple[DamageFunction, FloatArray]]
+    mishaps: Mishaps | None = None
 
     @property
     def years(self) -> int:
         failures = self.outages.failures_per_hour @ self.weather.time_shares * HOURS_PER_YEAR
         if self.outages.method == "state":
             failures = failures * self.outages.repair_hours.mean(axis=1)
-        reached = self.layout.stops - self.layout.firsts if isinstance(self.layout, RadialLayout) else 0
-        events = self.weather.spells_per_year + float((failures * (1 + reached)).sum())
+        events = self.weather.spells_per_year + float(failures.sum())
+        if isinstance(self.layout, RadialLayout):  # dependent outages come after the modes that it lists
+            events += float(failures[: len(self.layout.stops)] @ (self.layout.stops - self.layout.firsts))
         if events > _MOST_EVENTS_A_YEAR:
             raise StormlineError(
                 f"A year would hold {events:,.0f} changes of weather, failures and interruptions, past the limit of "
@@ -64,7 +67,8 @@ class NetworkBatch:
             outages = self.outages.sample(random, path)
             switched_at = outages.starts + self.switching_hours[outages.states]
         if isinstance(self.layout, RadialLayout):
-            found = kernels.interrupt_radial(self.layout, outages, switched_at)
+            faults = self.layout, outages, switched_at
+            found = kernels.interrupt_radial(*(self.mishaps.draw(random, *faults) if self.mishaps else faults))
         else:
             found = kernels.interrupt_meshed(self.layout, outages)
         hours = np.minimum(found.ends, horizon) - found.starts

@@ -11,6 +11,7 @@ from stormline.models.core import Component, FloatArray, IntArray, LevelChain, W
 from stormline.models.networks import (
     Branch,
     DamageFunction,
+    DependentOutage,
     Indices,
     Load,
     LoadPoints,
@@ -29,6 +30,7 @@ from stormline.models.simulation._layouts import (
     meshed_layout,
     radial_layout,
 )
+from stormline.models.simulation._mishaps import Mishaps
 from stormline.models.simulation._network_batch import NetworkBatch
 from stormline.models.simulation._outages import FailureMode, OutageSampler, RepairTiming, SamplingMethod
 from stormline.models.simulation._weather_paths import WeatherSampler
@@ -72,6 +74,7 @@ def simulate_radial(
     switching_hours: float | Mapping[str, float],
     repair_in_bad_weather: bool = True,
     damage: Mapping[str, DamageFunction] | None = None,
+    dependent_outages: Sequence[DependentOutage] = (),
 ) -> SimulationResult:
     """The model of `analyse_radial`, year by year. Overlapping interruptions of a load count once."""
     weather, zones = weather or WeatherChain(), find_zones(network)
@@ -79,7 +82,11 @@ def simulate_radial(
     going_on: RepairTiming = "follows_weather" if isinstance(weather, LevelChain) else "set_at_failure"
     timing: RepairTiming = going_on if repair_in_bad_weather else "normal_weather_only"
     switching = switching_by_state(switching_hours, weather)
-    result = _simulate(network, radial_layout(zones, rows), modes, weather, options, timing, switching, damage)
+    if zones.waiting.shortfalls and options and options.method == "state":
+        raise StormlineError('State sampling cannot follow ties that fall short. Use method = "duration".')
+    layout = radial_layout(zones, rows)
+    mishaps = Mishaps(zones, rows) if zones.interrupted.backups or zones.waiting.shortfalls else None
+    result = _simulate(network, layout, modes, dependent_outages, weather, options, timing, switching, damage, mishaps)
     return replace(result, feeder_loads=feeder_loads(network, zones))
 
 
@@ -91,6 +98,7 @@ def simulate_meshed(
     *,
     repair_in_bad_weather: bool = False,
     damage: Mapping[str, DamageFunction] | None = None,
+    dependent_outages: Sequence[DependentOutage] = (),
 ) -> SimulationResult:
     """The model of `solve_markov`, year by year. Cut sets in place of a network supply one customer, "system"."""
     weather = weather or WeatherChain()
@@ -102,10 +110,13 @@ def simulate_meshed(
         cuts = minimal_only(system)
         names = list(dict.fromkeys(name for cut in cuts for name in cut))
         network = Network([Branch(name, "source", "load") for name in names], [Load("system", "load")], ["source"])
+        names += sorted({name for each in dependent_outages for name in each.components}.difference(names))
         modes, rows = _modes_of(names, components)
         layout = cut_set_layout([[names.index(name) for name in cut] for cut in cuts], rows, len(names))
     timing: RepairTiming = "follows_weather" if repair_in_bad_weather else "normal_weather_only"
-    return _simulate(network, layout, modes, weather, options, timing, np.zeros(len(weather.states)), damage)
+    return _simulate(
+        network, layout, modes, dependent_outages, weather, options, timing, np.zeros(len(weather.states)), damage
+    )
 
 
 def _modes_of(
@@ -124,11 +135,13 @@ def _simulate(
     network: Network,
     layout: RadialLayout | MeshedLayout,
     modes: Sequence[FailureMode],
+    dependent: Sequence[DependentOutage],
     weather: WeatherChain,
     options: SimulationOptions | None,
     timing: RepairTiming,
     switching_hours: FloatArray,
     damage: Mapping[str, DamageFunction] | None,
+    mishaps: Mishaps | None = None,
 ) -> SimulationResult:
     options = options or SimulationOptions()
     is_sequential = options.method != "state"
@@ -138,12 +151,13 @@ def _simulate(
         raise StormlineError("The loads have neither customers nor kW, so there is no index to simulate. Give one.")
     batch = NetworkBatch(
         WeatherSampler.of(weather, options.replay),
-        OutageSampler(modes, weather, options.method, timing, options.crews),
+        OutageSampler(modes, weather, options.method, timing, options.crews, dependent),
         layout,
         switching_hours,
         network.customers,
         network.load_kw,
         load_by_sector(network.loads, damage or {}) if has_costs else [],
+        mishaps,
     )
     batches, is_target_met = run_batches(
         batch,

@@ -11,6 +11,7 @@ from stormline.models.simulation._durations import DistributionTable
 from stormline.models.simulation._weather_kernels import WeatherPath, advance
 
 Outage = tuple[int, float, float, int]  # failure mode, start and end in hours, weather state at the start
+HELD, REPAIRED_ALONE, REPAIRED_TOGETHER = 1, 2, 3  # the part that a mode has in a dependent outage
 
 
 class Modes(NamedTuple):
@@ -78,6 +79,34 @@ def as_columns(found: list[Outage]) -> tuple[IntArray, FloatArray, FloatArray, I
 
 
 @kernel
+def _repair(
+    random: np.random.Generator,
+    path: WeatherPath,
+    modes: Modes,
+    table: DistributionTable,
+    mode: int,
+    spell: int,
+    failed_at: float,
+    crew_free_at: list[float],
+    crews: int,
+) -> tuple[float, int]:
+    """When the repair ends, and a spell no later than that. It takes the first crew to be free."""
+    starts, states, _ = path
+    state, begun_at = states[spell], max(failed_at, crew_free_at[0])
+    work = draw(random, table, modes.repair_distributions[mode, state])
+    repaired_at = np.inf
+    if modes.is_repair_set_at_failure:
+        repaired_at = begun_at + work * modes.repair_hours[mode, state]
+    elif begun_at < starts[-1]:
+        while starts[spell + 1] <= begun_at:
+            spell += 1
+        repaired_at, spell = advance(path, spell, begun_at, modes.repairs_per_hour[mode], work)
+    if crews:
+        heapq.heapreplace(crew_free_at, repaired_at)
+    return repaired_at, spell
+
+
+@kernel
 def sample_durations(
     random: np.random.Generator,
     path: WeatherPath,
@@ -85,8 +114,12 @@ def sample_durations(
     table: DistributionTable,
     first_lives: FloatArray,
     crews: int,
+    members: IntArray,
 ) -> Outages:
-    """State-duration sampling. With ``crews`` above 0, repairs queue for them in order of failure."""
+    """State-duration sampling. With ``crews`` above 0, repairs queue for them in order of failure.
+
+    The last modes are dependent outages, one for each row of ``members``. Each strikes while all its members are up.
+    """
     starts, states, _ = path
     horizon, first_spell = starts[-1], len(states) * 0  # for a literal 0, numba would compile `advance` twice
     failures = [(np.inf, 0, 0)]
@@ -95,21 +128,31 @@ def sample_durations(
         heapq.heappush(failures, (time, mode, spell))
     crew_free_at = [0.0] * max(crews, 1)
     found = [(0, 0.0, 0.0, 0) for _ in range(0)]
+    own_count = members.shape[1]
+    down_until = np.zeros(own_count)  # by any outage
+    held_until = np.zeros(own_count)  # by a dependent one
     while failures[0][0] < horizon:
         failed_at, mode, spell = failures[0]
-        state = states[spell]
-        begun_at = max(failed_at, crew_free_at[0])
-        work = draw(random, table, modes.repair_distributions[mode, state])
-        repaired_at = np.inf
-        if modes.is_repair_set_at_failure:
-            repaired_at = begun_at + work * modes.repair_hours[mode, state]
-        elif begun_at < horizon:
-            while starts[spell + 1] <= begun_at:
-                spell += 1
-            repaired_at, spell = advance(path, spell, begun_at, modes.repairs_per_hour[mode], work)
-        if crews:
-            heapq.heapreplace(crew_free_at, repaired_at)
-        found.append((mode, failed_at, repaired_at, state))
+        state, repaired_at = states[spell], failed_at
+        if mode >= own_count:
+            parts = members[mode - own_count]
+            struck = np.flatnonzero(parts)
+            if down_until[struck].max() <= failed_at:
+                end = -1.0
+                for at in range(len(struck)):  # a component's first mode comes before its others
+                    each = int(struck[at])
+                    if parts[each] == REPAIRED_ALONE or end < 0:
+                        row = each if parts[each] == REPAIRED_ALONE else mode
+                        end, _ = _repair(random, path, modes, table, row, spell, failed_at, crew_free_at, crews)
+                    down_until[each] = held_until[each] = end
+                    if parts[each] != HELD:
+                        found.append((each, failed_at, end, state))
+        elif failed_at < held_until[mode]:  # what is already out cannot fail
+            repaired_at = held_until[mode]
+        else:
+            repaired_at, spell = _repair(random, path, modes, table, mode, spell, failed_at, crew_free_at, crews)
+            down_until[mode] = repaired_at
+            found.append((mode, failed_at, repaired_at, state))
         time = np.inf
         if repaired_at < horizon:
             while starts[spell + 1] <= repaired_at:

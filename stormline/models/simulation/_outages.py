@@ -7,7 +7,16 @@ from typing import TYPE_CHECKING, Literal, get_args
 import numpy as np
 
 from stormline._errors import StormlineError
-from stormline.models.core import HOURS_PER_YEAR, Component, WeatherChain, rate_tables, repairs_per_hour, unknown_name
+from stormline.models.core import (
+    HOURS_PER_YEAR,
+    Component,
+    IntArray,
+    WeatherChain,
+    rate_tables,
+    repairs_per_hour,
+    unknown_name,
+)
+from stormline.models.networks import DependentOutage
 from stormline.models.simulation._durations import EXPONENTIAL, Distribution, distribution_table
 
 if TYPE_CHECKING:
@@ -36,6 +45,7 @@ class OutageSampler:
         method: SamplingMethod = "duration",
         repair_timing: RepairTiming = "set_at_failure",
         crews: int | None = None,
+        dependent: Sequence[DependentOutage] = (),
     ) -> None:
         for value, choices in ((method, get_args(SamplingMethod)), (repair_timing, get_args(RepairTiming))):
             if value not in choices:
@@ -43,6 +53,12 @@ class OutageSampler:
         if crews is not None and crews < 1:
             raise StormlineError(f"crews is {crews}. Give 1 or more, or leave it out for no limit.")
         self.method, self.repair_timing, self.crews = method, repair_timing, min(crews or 0, len(modes))
+        if dependent and method != "duration":
+            raise StormlineError('Dependent outages are simulated by method = "duration" only.')
+        self.members = _members(modes, dependent)
+        unused = (1.0,) * len(weather.states)
+        events = [Component("a dependent outage", d.failures_per_year, d.repair_hours or unused) for d in dependent]
+        modes = [*modes, *map(FailureMode, events)]
         rates, self.repair_hours = rate_tables([mode.component for mode in modes], weather)
         self.failures_per_hour = rates / HOURS_PER_YEAR
         self.repairs_per_hour = repairs_per_hour(self.repair_hours, repair_timing != "normal_weather_only")
@@ -84,7 +100,7 @@ class OutageSampler:
             pool = kernels.draw_many(random, self.table, int(index), _LIVES_IN_POOL)
             rows = np.flatnonzero(self.up_distributions == index)
             lives[rows] = random.choice(pool, len(rows), p=pool / pool.sum()) * random.random(len(rows))
-        return kernels.sample_durations(random, path, self._modes(), self.table, lives, self.crews)
+        return kernels.sample_durations(random, path, self._modes(), self.table, lives, self.crews, self.members)
 
     def _modes(self) -> "Modes":
         from stormline.models.simulation._outage_kernels import Modes
@@ -97,6 +113,23 @@ class OutageSampler:
             self.repair_distributions,
             self.repair_timing == "set_at_failure",
         )
+
+
+def _members(modes: Sequence[FailureMode], dependent: Sequence[DependentOutage]) -> IntArray:
+    """For each dependent outage, the part that each mode has in it. A component's first mode stands for it."""
+    from stormline.models.simulation._outage_kernels import HELD, REPAIRED_ALONE, REPAIRED_TOGETHER
+
+    names = [mode.component.name for mode in modes]
+    parts = np.zeros((len(dependent), len(modes)), dtype=np.int64)
+    for row, outage in enumerate(dependent):
+        if len(set(outage.components)) < 2:
+            raise StormlineError("A common-mode or station outage needs two or more different components.")
+        for name in outage.components:
+            if name not in names:
+                raise unknown_name(name, "a component", names)
+            parts[row, [each == name for each in names]] = HELD
+            parts[row, names.index(name)] = REPAIRED_TOGETHER if outage.repair_hours else REPAIRED_ALONE
+    return parts
 
 
 def _by_state(mode: FailureMode, weather: WeatherChain) -> list[Distribution]:
