@@ -6,6 +6,20 @@ from stormline._door import load_on_use
 
 if TYPE_CHECKING:
     from stormline.readers.networks._input_table import InputTable
-    from stormline.readers.networks._network_folder import network_files, read_damage_functions, read_network
+    from stormline.readers.networks._models import (
+        LoadSettings,
+        is_model,
+        is_opendss,
+        model_files,
+        network_tables,
+        read_model,
+    )
+    from stormline.readers.networks._network_folder import (
+        NetworkFolder,
+        network_files,
+        read_damage_functions,
+        read_network,
+    )
+    from stormline.readers.networks._opendss import OpenDssSettings
 else:
     __getattr__ = load_on_use(__name__)

@@ -9,14 +9,19 @@ import polars as pl
 
 from stormline._errors import StormlineError
 from stormline.models.core import listed
-from stormline.readers.tables import key, number_column, quoted, read_small_table
+from stormline.readers.tables import TableOptions, key, number_column, quoted, read_small_table, read_tables
 
 
 class InputTable:
     """Ask for each column, then call `unused_note`: a misspelt optional column would silently change a result."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, *, has_named_rows: bool = False) -> None:
         self.path, self._frame = path, read_small_table(path)
+        if has_named_rows and (table := read_tables(path, TableOptions())[0]).headers[0] in table.units:
+            # A first row with no number in it, and a node named S or H, was taken for a row of units.
+            row = next(row for row, why in table.skipped.items() if why == "units")
+            first = pl.DataFrame([[*map(table.units.get, table.headers), row]], self._frame.schema, orient="row")
+            self._frame = pl.concat([first, self._frame])
         self.rows: list[int] = self._frame["source_row"].to_list()
         self.unused = [name for name in self._frame.columns if name != "source_row"]
         self._absent: list[str] = []
@@ -29,7 +34,12 @@ class InputTable:
         return self._filled(self._frame[column]) if is_required else self._frame[column].to_list()
 
     def numbers(
-        self, units: Mapping[str, float], *, is_required: bool = False, if_absent: float | None = None
+        self,
+        units: Mapping[str, float],
+        *,
+        is_required: bool = False,
+        if_absent: float | None = None,
+        is_signed: bool = False,
     ) -> list[Any]:
         """The column under any of these names, times that name's factor. With ``if_absent``, no cell may be blank."""
         column = self._find(list(units), is_required)
@@ -42,7 +52,7 @@ class InputTable:
             raise StormlineError(
                 cause + "Write it without a thousands separator, or with two decimals." * bool(setting)
             ) from None
-        for at in (values < 0).arg_true():
+        for at in () if is_signed else (values < 0).arg_true():
             raise self.error(at, f"{quoted(column)} is {values[at]:g}. Give a number of 0 or more.")
         values = values * next(factor for name, factor in units.items() if key(name) == key(column))
         return self._filled(values) if is_required or if_absent is not None else values.to_list()

@@ -1,7 +1,7 @@
 """Reads a network folder, and a table of damage functions."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from stormline._errors import StormlineError
@@ -24,7 +24,7 @@ _LENGTHS_KM = {
     "length_ft": 3.048e-4,
 }
 _LOADS_KW = {"average_load_kw": 1, "average_load_mw": 1e3, "avg_load_kw": 1, "load_kw": 1, "load_mw": 1e3, "kw": 1}
-_OWN_FIGURES = ("failures_per_year", "repair_hours", "labour_per_hour", "per_repair")
+OWN_FIGURES = ("failures_per_year", "repair_hours", "labour_per_hour", "per_repair")
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,7 @@ class NetworkFolder:
     network: Network
     own_figures: dict[str, dict[str, float]]  # by column and then component: what replaces its class's figure
     notes: list[str]
+    warnings: list[str] = field(default_factory=list)
 
 
 def network_files(folder: Path, names: tuple[str, ...] = _TABLES) -> list[Path]:
@@ -61,11 +62,12 @@ def read_network(folder: Path, sources: tuple[str, ...]) -> NetworkFolder:
             for each, value in zip(branches, components.numbers({column: 1}), strict=True)
             if value is not None
         }
-        for column in _OWN_FIGURES
+        for column in OWN_FIGURES
     }
     load_list, tie_list = _loads(loads), _ties(ties) if ties else []
+    coordinates = _coordinates(components, branches)
     notes = [note for table in (components, loads, ties) if table for note in table.unused_note()]
-    return NetworkFolder(Network(branches, load_list, sources, tie_list), own_figures, notes)
+    return NetworkFolder(Network(branches, load_list, sources, tie_list, coordinates), own_figures, notes)
 
 
 def read_damage_functions(path: Path) -> dict[str, DamageFunction]:
@@ -91,7 +93,7 @@ def _table(folder: Path, name: str) -> InputTable | None:
     paths = network_files(folder, (name,))
     if len(paths) > 1:
         raise StormlineError(f"The network folder has both {listed(path.name for path in paths)}. Keep one.")
-    return InputTable(paths[0]) if paths else None
+    return InputTable(paths[0], has_named_rows=True) if paths else None
 
 
 def _branches(table: InputTable) -> list[Branch]:
@@ -104,8 +106,19 @@ def _branches(table: InputTable) -> list[Branch]:
         table.text("feeder", "feeder_name", "feeder_id", "circuit"),
         table.text("class", "component_class", "asset_class", "type"),
         table.numbers(_LENGTHS_KM),
+        table.numbers({"fails_to_open": 1}),
     )
     return [Branch(*cells) for cells in zip(*columns, strict=True)]
+
+
+def _coordinates(table: InputTable, branches: list[Branch]) -> dict[str, tuple[float, float]]:
+    found = {}
+    for end in ("from", "to"):
+        xs, ys = (table.numbers({f"{end}_{axis}": 1}, is_signed=True) for axis in "xy")
+        for branch, x, y in zip(branches, xs, ys, strict=True):
+            if x is not None and y is not None:
+                found[getattr(branch, f"{end}_node")] = x, y
+    return found
 
 
 def _loads(table: InputTable) -> list[Load]:
@@ -140,5 +153,7 @@ def _ties(table: InputTable) -> list[Tie]:
         [name or f"in row {row}" for name, row in zip(table.text("name", "tie", "id"), table.rows, strict=True)],
         table.text("node_a", "from_node", "from", "from_bus", is_required=True),
         table.text("node_b", "to_node", "to", "to_bus", is_required=True),
+        table.numbers({"capacity_kw": 1, "capacity_mw": 1e3}),
+        table.numbers({"unavailability": 1}),
     )
     return [Tie(*cells) for cells in zip(*columns, strict=True)]

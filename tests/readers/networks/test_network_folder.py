@@ -119,3 +119,12 @@ def test_a_study_file_saved_on_windows(tmp_path, encoding):
     text = example("feeder", ('"rbts-bus2"', r"'net\work'"))
     (tmp_path / "study.toml").write_bytes(text.replace("\n", "\r\n").encode(encoding))
     assert read_study(tmp_path / "study.toml").input_files() == [folder / "components.csv", folder / "loads.csv"]
+
+
+def test_a_first_row_that_looks_like_units_is_kept(tmp_path):
+    (tmp_path / "components.csv").write_text("name,from_node,to_node\nL1,S,a\nL2,S,b\n")
+    (tmp_path / "loads.csv").write_text("name,node\np,b\n")
+    (tmp_path / "ties.csv").write_text("name,node_a,node_b,capacity_kw\nT,S,b,\nU,a,b,50\n")
+    network = read_network(tmp_path, ("S",)).network
+    assert network.branch_names == ["L1", "L2"]
+    assert [(tie.name, tie.capacity_kw) for tie in network.ties] == [("T", None), ("U", 50)]

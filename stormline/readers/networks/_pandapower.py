@@ -1,0 +1,133 @@
+"""Reads a network saved by pandapower's to_json, as plain data: none of the classes that it names is imported."""
+
+import json
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+from stormline._errors import StormlineError
+from stormline._text import counted, read_typed_text
+from stormline.models.core import listed
+from stormline.models.networks import Load, Protection
+from stormline.readers.networks._circuit import Circuit, Element
+
+_Table = dict[int, dict[str, Any]]
+# By table: the letter by which a switch refers to it, its class and its ends.
+_BRANCHES = {
+    "line": ("l", "overhead", ("from_bus", "to_bus")),
+    "trafo": ("t", "transformer", ("hv_bus", "lv_bus")),
+    "trafo3w": ("t3", "transformer", ("hv_bus", "mv_bus", "lv_bus")),
+    "impedance": ("", "reactor", ("from_bus", "to_bus")),
+}
+_PROTECTION: dict[str, Protection] = {"cb": "breaker", "recloser": "breaker", "fuse": "fuse"}
+_CABLE_NANOFARADS_PER_KM = 80
+_LOW_VOLTAGE_KV = 1
+
+
+def read_pandapower(path: Path) -> Circuit:
+    try:
+        document = json.loads(read_typed_text(path))
+        net = document.get("_object", document)
+        return _circuit(json.loads(net) if isinstance(net, str) else net)
+    except (ValueError, KeyError, TypeError, AttributeError, IndexError, RecursionError) as error:
+        fault = f"it lacks {error}" if isinstance(error, KeyError) else str(error)
+        raise StormlineError(f"{path.name} is not a network as pandapower.to_json writes it: {fault}.") from None
+
+
+def _table(net: dict[str, Any], name: str) -> _Table:
+    if name not in net and name != "bus":
+        return {}
+    frame = net[name]["_object"]
+    frame = json.loads(frame) if isinstance(frame, str) else frame
+    rows = zip(frame["index"], frame["data"], strict=True)
+    return {index: dict(zip(frame["columns"], row, strict=True)) for index, row in rows}
+
+
+def _names(table: _Table, kind: str, taken: set[str]) -> dict[int, str]:
+    """A row's own name where no other has it, and otherwise its table and index."""
+    given = {index: "" if row.get("name") is None else str(row["name"]).strip() for index, row in table.items()}
+    uses = Counter(given.values())
+    names = {
+        at: name if name and uses[name] == 1 and name not in taken else f"{kind}.{at}" for at, name in given.items()
+    }
+    taken.update(names.values())
+    return names
+
+
+def _circuit(net: dict[str, Any]) -> Circuit:
+    buses, switches = _table(net, "bus"), _table(net, "switch")
+    nodes, taken = _names(buses, "bus", set()), set[str]()
+
+    def is_on(row: dict[str, Any], *ends: str) -> bool:
+        return all(each.get("in_service", True) for each in (row, *(buses[row[end]] for end in ends)))
+
+    feeding = [*_table(net, "ext_grid").values(), *(row for row in _table(net, "gen").values() if row.get("slack"))]
+    circuit = Circuit([], [], [nodes[row["bus"]] for row in feeding if is_on(row, "bus")], {})
+    if not circuit.sources:
+        raise StormlineError("The network has no ext_grid in service, so nothing supplies it.")
+    points = {at: (row["x"], row["y"]) for at, row in _table(net, "bus_geodata").items()}
+    for at, row in buses.items():
+        if geo := row.get("geo"):
+            points[at] = (json.loads(geo) if isinstance(geo, str) else geo)["coordinates"][:2]
+    circuit.coordinates = {nodes[at]: (float(x), float(y)) for at, (x, y) in points.items() if None not in (x, y)}
+
+    # A switch is a component of its own, between its bus and a new node at the end of its line or transformer.
+    terminals: dict[tuple[str, int, int], str] = {}
+    for at, name in _names(switches, "switch", taken).items():
+        row = switches[at]
+        if not is_on(row, "bus", *["element"] * (row["et"] == "b")):
+            continue
+        if row["et"] == "b":
+            near, far = nodes[row["bus"]], nodes[row["element"]]
+        else:
+            place = row["et"], row["element"], row["bus"]
+            near, far = terminals.get(place, nodes[row["bus"]]), f"{name}.end"
+            terminals[place] = far
+            if near in circuit.coordinates:
+                circuit.coordinates[far] = circuit.coordinates[near]
+        protection = _PROTECTION.get(str(row.get("type")).lower(), "none")
+        circuit.elements.append(
+            Element(name, near, far, "switch", protection=protection, is_switch=True, is_open=not row["closed"])
+        )
+
+    untyped, doubled, spare = [], [], []
+    for kind, (letter, label, ends) in _BRANCHES.items():
+        table = _table(net, kind)
+        for at, name in _names(table, kind, taken).items():
+            row = table[at]
+            if not all(is_on(buses[row[end]]) for end in ends):
+                continue
+            first, second, *third = (terminals.get((letter, at, row[end]), nodes[row[end]]) for end in ends)
+            element = Element(
+                name, first, second, label, is_open=not is_on(row), can_close=is_on(row) or kind == "line"
+            )
+            element.is_station = label == "transformer" and buses[row[ends[1]]]["vn_kv"] > _LOW_VOLTAGE_KV
+            if kind == "line":
+                element.length_km, stated = float(row["length_km"]), row.get("type")
+                is_like_cable = (row.get("c_nf_per_km") or 0) > _CABLE_NANOFARADS_PER_KM
+                if stated == "cs" or (stated != "ol" and is_like_cable):
+                    element.component_class = "underground"
+                untyped += [name] * (stated not in ("cs", "ol"))
+                spare += [name] * element.is_open
+            doubled += [name] * ((row.get("parallel") or 1) > 1)
+            circuit.elements.append(element)
+            if is_on(row):
+                circuit.elements += [Element(f"{name}.lv", second, bus, "connector") for bus in third]
+
+    taken = set()
+    for kind in ("load", "asymmetric_load"):
+        table = _table(net, kind)
+        for at, name in _names(table, kind, taken).items():
+            if is_on(row := table[at], "bus"):
+                megawatts = row["p_mw"] if kind == "load" else sum(row[f"p_{phase}_mw"] for phase in "abc")
+                count = 1 if row.get("customers") is None else float(row["customers"])
+                circuit.loads.append(Load(name, nodes[row["bus"]], count, 1e3 * megawatts * row.get("scaling", 1)))
+    if all(load.customers == 1 for load in circuit.loads):
+        circuit.notes.append("The loads have no column customers, so each counts as one.")
+    if untyped:
+        circuit.notes.append(f"Capacitance tells cable from overhead for {counted(len(untyped), 'line')} with no type.")
+    if spare:
+        circuit.notes.append(f"Lines out of service are taken as open ties: {listed(spare)}.")
+    if doubled:
+        circuit.warnings.append(f"Taken as single circuits, though parallel is above 1: {listed(doubled)}.")
+    return circuit
