@@ -27,9 +27,9 @@ _MONTHLY = {
     "windy_days": (pl.col("wind_max_ms") > 30 / 3.6 + 1e-3, _ALL_YEAR),
     "freezing_rain_days": (pl.col("is_freezing_rain"), _WINTER),
     "heavy_snow_days": (pl.col("snowfall_cm") > 10, _WINTER),
-    "heavy_precipitation_days": (pl.col("precipitation_mm") > 10, _ALL_YEAR),
+    "heavy_precipitation_days": (pl.col("precipitation_mm") > 10, _WINTER),
     "snowfall_max_cm": (pl.col("snowfall_cm"), _WINTER),
-    "precipitation_max_mm": (pl.col("precipitation_mm"), _ALL_YEAR),
+    "precipitation_max_mm": (pl.col("precipitation_mm"), _WINTER),
 }
 _WHOLE = 0.9  # of a month's or a season's days
 _MIN_PERIODS = {"day": MIN_DAYS, "month": 12, "season_year": 5}

@@ -118,3 +118,21 @@ def test_a_limit_is_suggested_only_where_the_rate_rises(rise, expected):
 )
 def test_the_equivalent_multiplier(name, shape, expected):
     assert equivalent_multiplier(Distribution(name, shape, 7.0), 2.5) == pytest.approx(expected, abs=0.005)
+
+
+def test_a_season_s_precipitation_is_its_wettest_day_from_september_to_april(days):
+    day = pl.col("local_date")
+    wet = days.with_columns(precipitation_mm=np.random.default_rng(0).exponential(5, days.height))
+    seasons = (
+        wet.filter(~day.dt.month().is_between(5, 8))
+        .group_by(day.dt.offset_by("-8mo").dt.year())
+        .agg(pl.col("precipitation_mm").max(), pl.col("forced_outages").mean(), size=pl.len())
+        .filter(pl.col("size") > 240)
+    )
+    tables = correlation_tables(CorrelationRecords(wet, NO_STRATA, False, SETTINGS))
+    (row,) = (
+        row
+        for row in tables["weather_correlations"]
+        if (row["variable"], row["period"], row["method"]) == ("precipitation_max_mm", "season_year", "pearson")
+    )
+    assert row["coefficient"] == pytest.approx(seasons.select(pl.corr("precipitation_mm", "forced_outages")).item())

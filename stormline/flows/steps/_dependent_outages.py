@@ -1,0 +1,16 @@
+"""The step that finds the transmission lines which go out together."""
+
+from stormline.flows.runner import Step, StepContext
+from stormline.flows.steps.support import OUTAGES
+from stormline.transforms.fits import dependent_outage_rows, frame_of
+
+
+def _refresh(context: StepContext) -> None:
+    warehouse = context.warehouse
+    rows = dependent_outage_rows(
+        warehouse.query("studies/line_outages"), warehouse.table("store.transmission_days").height
+    )
+    warehouse.replace("dependent_outages", frame_of(rows, warehouse.table("dependent_outages").schema))
+
+
+STEP = Step("dependent_outages", _refresh, reads=(OUTAGES, "store.transmission_days"), writes=("dependent_outages",))
