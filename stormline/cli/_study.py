@@ -25,10 +25,13 @@ def study(
         str | None, typer.Option("--section", metavar="NAME", help="Print one table whole, such as load_points.")
     ] = None,
     chart: Annotated[
-        Path | None, typer.Option("--chart", metavar="FILE", help=f"Draw the sweep, as {', '.join(_CHART_SUFFIXES)}.")
+        Path | None,
+        typer.Option(
+            "--chart", metavar="FILE", help=f"Draw the sweep, or else the feeders, as {', '.join(_CHART_SUFFIXES)}."
+        ),
     ] = None,
 ) -> None:
-    """Run one model study: Markov, cut sets, feeders, simulation, a repair plan or generating adequacy."""
+    """Run one model study: Markov, cut sets, feeders, improvements, simulation, a repair plan or adequacy."""
     if chart and chart.suffix.lower() not in _CHART_SUFFIXES:
         raise typer.BadParameter(f"the name must end in one of {', '.join(_CHART_SUFFIXES)}", param_hint="--chart")
     if chart and not chart.parent.is_dir():
@@ -55,11 +58,14 @@ def study(
     for text in result.warnings:
         note(f"Warning: {text}")
     if chart:
-        if read.study.sweep is None:
-            raise StormlineError(f"--chart draws a sweep, and {file.name} has no [sweep].")
-        from stormline.reports import write_sweep_chart
+        from stormline.reports import write_feeder_chart, write_sweep_chart
 
-        write_sweep_chart(chart, file.stem, read.study.sweep.parameter, result.tables["sweep"])
+        if read.study.sweep:
+            write_sweep_chart(chart, file.stem, read.study.sweep.parameter, result.tables["sweep"])
+        elif result.drawing:
+            write_feeder_chart(chart, file.stem, *result.drawing)
+        else:
+            raise StormlineError(f"--chart draws a sweep or radial feeders, and {file.name} has no [sweep].")
         note(f"Wrote {chart}.")
     elif read.study.sweep and output_format is Format.TABLE:
         note("Add --chart sweep.svg to draw the sweep.")
@@ -85,6 +91,8 @@ def _print_tables(result: "StudyResult") -> None:
     left_out = []
     for name, rows in result.sections.items():
         records = _flat(rows, has_intervals=name == "sweep")
+        if name in ("best_set", "improvements"):  # --section adds the split by weather
+            records = [{key: row[key] for key in row if not key.endswith(("_normal", "_storms"))} for row in records]
         if name == "system":
             _print_system(result.system)
         elif name == "plans":

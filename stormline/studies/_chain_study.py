@@ -64,7 +64,7 @@ class ChainSystem:
 
 
 class ChainStudy(SystemStudy):
-    headline: ClassVar = (
+    headline: ClassVar[tuple[str, ...]] = (
         *ADDITIVE_INDICES,
         "failures_per_year",
         "outage_hours",
@@ -120,7 +120,7 @@ class ChainStudy(SystemStudy):
             listing = "; ".join(f"{name} × {_factors(value)}" for name, value in changes.items())
             notes.append(f"What if: {listing}. Each weather state keeps its failure rates.")
         stormier = chain.with_storms(over_substates(self.what_if.storms, chain.states))
-        return ChainSystem(system, stormier, chain, components, factors, notes, warnings)
+        return ChainSystem(system, stormier, chain, components, factors, notes, system.warnings + warnings)
 
     def _repair_factors(self, chain: WeatherChain) -> tuple[float, ...]:
         given = self.what_if.repair_time
@@ -166,6 +166,8 @@ def check_cut_sets(cut_sets: tuple[tuple[str, ...], ...], built: ChainSystem) ->
 
 
 def meshed_notes(network: Network) -> list[str]:
+    if any(each.fails_to_open for each in network.branches) or not all(tie.is_perfect for tie in network.ties):
+        raise StormlineError("fails_to_open and limits on ties are for radial studies, not a meshed one. Remove them.")
     if network.ties or has_devices(network):
         return ["As a meshed network: ties count as closed, and a fault takes out its own component only."]
     return []

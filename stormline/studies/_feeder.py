@@ -16,7 +16,7 @@ from stormline.studies._chain_study import (
     switching_times,
 )
 from stormline.studies._markov import markov_row
-from stormline.studies._results import Row, StudyResult, rows_of
+from stormline.studies._results import Drawing, Row, StudyResult, rows_of
 from stormline.studies._study import Amount, StudyInputs
 from stormline.studies._system import required_network
 
@@ -44,12 +44,14 @@ class FeederStudy(ChainStudy):
             network, built.components, weather, groups=self.neighbours, repair_in_bad_weather=built.is_on_levels
         )
         parts = result.by_weather if len(weather.states) > 1 else {}
+        is_scaled = bool(self.record and self.record.scale_rates)
         tables = {
             "by_weather": [
                 {"weather": state, "time_share": float(share), **_additive(index_row(part))}
                 for (state, part), share in zip(parts.items(), weather.time_shares, strict=False)
             ],
             "feeders": feeder_rows(result.load_points, result.feeder_loads),
+            "record": [each.row(result.component_customer_hours, is_scaled) for each in built.system.matches],
             "load_points": load_point_rows(result.load_points),
             "components": _component_rows(result),
             "bunched_failures": [{"name": " + ".join(group), **markov_row(each)} for group, each in bunched.items()],
@@ -68,14 +70,15 @@ class FeederStudy(ChainStudy):
         if bunched:
             stopped = "" if built.is_on_levels else "suppose no repair in bad weather, and "
             notes.append(f"Bunched failures {stopped}are not part of the other indices.")
-        warnings = []
+        warnings = list(built.system.warnings)
         if (worst := result.load_points.unavailability_hours_per_year.max()) > _MOST_HOURS_A_YEAR:
             warnings.append(
                 f"A load is out {worst:,.0f} hours a year, so faults overlap, and taking them one at a time overstates "
                 'the indices. Check the units of the rates, or use kind = "simulation".'
             )
         description = f"Radial analysis of {built.summary}."
-        return StudyResult(description, index_row(result.load_points), tables, notes, warnings)
+        drawing = Drawing(network, result.component_customer_hours)
+        return StudyResult(description, index_row(result.load_points), tables, notes, warnings, drawing=drawing)
 
 
 def _additive(row: Row) -> Row:

@@ -16,9 +16,11 @@ from pydantic_core import ErrorDetails
 from stormline._errors import StormlineError
 from stormline._text import parse_toml, read_typed_text
 from stormline.config import settings_at
-from stormline.readers.networks import network_files
+from stormline.readers.networks import is_opendss, model_files, network_files
 from stormline.studies._adequacy_units import WAREHOUSE
+from stormline.studies._dependent import DEPENDENT_TABLE
 from stormline.studies._kinds import KINDS
+from stormline.studies._record import RECORD_TABLE
 from stormline.studies._study import Study, StudyInputs
 
 _STEP = re.compile(r"\[(\d+)\]|([^.\[\]]+)")
@@ -58,6 +60,13 @@ class StudyFile:
     def uses_fitted_units(self) -> bool:
         return WAREHOUSE in _texts(self.written) or self.written.get("failure_shares") == "fitted"
 
+    @property
+    def record_tables(self) -> list[str]:
+        """The tables drawn from the log that its results may rest on."""
+        is_fitted = any(each.failures_per_year == "fitted" for each in getattr(self.study, "dependent_outages", ()))
+        is_compared = self.study.kind == "feeder" or "record" in self.written
+        return [DEPENDENT_TABLE] * is_fitted + [RECORD_TABLE] * is_compared
+
     def input_files(self) -> list[Path]:
         """The files that the study names, so that a change in any is noticed."""
         found = []
@@ -65,6 +74,7 @@ class StudyFile:
             with suppress(OSError, ValueError, RuntimeError):  # most texts are no paths
                 path = StudyInputs(self.folder).path(text)
                 found += network_files(path) if path.is_dir() else [path] * path.is_file()
+                found += model_files(path)[1:] if is_opendss(path) and path.is_file() else []
         return found
 
 

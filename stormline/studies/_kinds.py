@@ -3,6 +3,7 @@
 from stormline.studies._adequacy import AdequacySimulationStudy, AdequacyStudy, TwoAreaStudy
 from stormline.studies._feeder import FeederStudy
 from stormline.studies._fopra import FopraStudy
+from stormline.studies._improvements import ImprovementsStudy
 from stormline.studies._markov import MarkovStudy, MeshedStudy
 from stormline.studies._operating_reserve import OperatingReserveStudy
 from stormline.studies._pram import PramStudy
@@ -13,6 +14,7 @@ KINDS: dict[str, type[Study]] = {
     "markov": MarkovStudy,
     "meshed": MeshedStudy,
     "feeder": FeederStudy,
+    "improvements": ImprovementsStudy,
     "simulation": SimulationStudy,
     "pram": PramStudy,
     "fopra": FopraStudy,

@@ -2,13 +2,13 @@
 
 from dataclasses import asdict
 
+import numpy as np
 from pydantic import Field
 
 from stormline._errors import StormlineError
-from stormline.models.core import HOURS_PER_YEAR, by_state, listed, unknown_name
+from stormline.models.core import HOURS_PER_YEAR, listed, ratio, unknown_name
 from stormline.models.networks import (
     CutSetResult,
-    DependentOutage,
     MarkovResult,
     TooManyStatesError,
     analyse_meshed,
@@ -27,31 +27,11 @@ from stormline.studies._chain_study import (
     meshed_notes,
     repair_note,
 )
+from stormline.studies._dependent import DependentSettings
 from stormline.studies._results import Row, StudyResult, attributes, rows_of
-from stormline.studies._study import Amount, Names, Positive, StudyInputs, StudySettings
-from stormline.studies._weather import over_substates
+from stormline.studies._study import Amount, StudyInputs
 
 _RESULTS = ("failures_per_year", "outage_hours", "unavailability_hours_per_year", "frequency_per_year", "probability")
-
-
-class DependentSettings(StudySettings):
-    """[[dependent_outages]]"""
-
-    components: Names
-    failures_per_year: Amount
-    failure_shares: dict[str, Amount] | None = None
-    repair_hours: Positive | dict[str, Positive] | None = None
-
-    def outage(self, built: ChainSystem) -> DependentOutage:
-        chain, shares, given = built.recorded_weather, self.failure_shares, self.repair_hours
-        if shares is not None:
-            shares = over_substates(shares, chain.states, is_split=True)
-        hours = None
-        if given is not None:
-            spread = over_substates(given, chain.states) if isinstance(given, dict) else given
-            pairs = zip(by_state(spread, chain.states, "repair_hours"), built.repair_factors, strict=True)
-            hours = tuple(each * factor for each, factor in pairs)
-        return DependentOutage(self.components, chain.failure_rates(self.failures_per_year, shares), hours)
 
 
 class MarkovStudy(ChainStudy):
@@ -64,16 +44,16 @@ class MarkovStudy(ChainStudy):
 
     def evaluate(self, inputs: StudyInputs) -> StudyResult:
         try:
-            return self._solve(self.build(inputs))
+            return self._solve(self.build(inputs), inputs)
         except TooManyStatesError:
             fitted = inputs.parameter_set
             if self.chain or not (fitted and fitted.states) or self.chain_name(inputs) == "weather":
                 raise
-        result = self._solve(self.build(inputs, "weather"))
+        result = self._solve(self.build(inputs, "weather"), inputs)
         result.notes.append("The storm levels would make too many states, so this is on the weather chain.")
         return result
 
-    def _solve(self, built: ChainSystem) -> StudyResult:
+    def _solve(self, built: ChainSystem, inputs: StudyInputs) -> StudyResult:
         goes_on = built.repair_goes_on(self.repair_in_bad_weather)
         cut_sets, notes = self._cut_sets(built)
         result = solve_markov(
@@ -81,7 +61,7 @@ class MarkovStudy(ChainStudy):
             built.weather,
             cut_sets=cut_sets,
             repair_in_bad_weather=goes_on,
-            dependent_outages=[each.outage(built) for each in self.dependent_outages],
+            dependent_outages=[each.outage(built, inputs, notes) for each in self.dependent_outages],
             at_hours=self.at_hours,
             starting_weather=self.starting_weather,
         )
@@ -136,14 +116,32 @@ class MeshedStudy(ChainStudy):
             max_order=self.max_order,
             repair_in_bad_weather=goes_on,
             damage=self.costs.damage(inputs) if self.costs else None,
+            bound_left_out=inputs.central is None,
         )
         loads = zip(load_point_rows(result.load_points), result.by_load.values(), strict=True)
         tables = {
-            "load_points": [row | _bounds(bounds) for row, bounds in loads],
+            "load_points": [
+                row | _bounds(bounds) | {"unavailability_hours_per_year_left_out": _left_out(bounds)}
+                for row, bounds in loads
+            ],
             "cut_sets": [row for load, each in result.by_load.items() for row in _cut_set_rows(f"{load}: ", each)],
         }
-        notes += [*meshed_notes(network), f"Cut sets of more than {self.max_order} components are left out."]
         warnings = list(built.warnings)
+        notes += [*meshed_notes(network), f"Cut sets of more than {self.max_order} components are left out."]
+        left_out = np.array([_left_out(each) for each in result.by_load.values()], dtype=float)
+        hours = result.load_points.unavailability_hours_per_year
+        saidi = ratio(float(network.customers @ left_out), float(network.customers.sum()))
+        if np.isnan(left_out).any():
+            warnings.append('The larger cut sets are too many to bound. Compare with kind = "simulation".')
+        else:
+            to_saidi = "" if saidi is None else f", and {saidi:.2g} to SAIDI"
+            notes.append(f"They add at most {left_out.max():.2g} hours a year to any load{to_saidi}.")
+        if short := [
+            load.name
+            for load, more, counted in zip(network.loads, left_out, hours, strict=True)
+            if more > counted / 10 > 0
+        ]:
+            warnings.append(f"Larger cut sets may add over 10 % to the hours of {listed(short)}. Raise max_order.")
         if uncut := [
             load.name
             for load in network.loads
@@ -158,6 +156,10 @@ class MeshedStudy(ChainStudy):
 
 def markov_row(result: MarkovResult) -> Row:
     return attributes(result, *_RESULTS[:3], "error_factor", *_RESULTS[3:])
+
+
+def _left_out(result: CutSetResult) -> float | None:
+    return None if result.probability_left_out is None else result.probability_left_out * HOURS_PER_YEAR
 
 
 def _bounds(result: CutSetResult) -> Row:

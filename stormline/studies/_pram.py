@@ -106,7 +106,7 @@ class PramStudy(SystemStudy):
             system.notes.append(
                 "These hours have no state or wind speed, so a ban by either counts only in `stormline forecast`."
             )
-        return Outlook(system, history, forecast, prediction, warnings)
+        return Outlook(system, history, forecast, prediction, system.warnings + warnings)
 
     def describe(self, outlook: Outlook) -> StudyResult:
         found, network, period = outlook.prediction, outlook.system.network, outlook.forecast.length_hours

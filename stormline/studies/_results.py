@@ -1,11 +1,12 @@
 """What every kind of study returns, as one JSON document or as one long table."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from stormline.models.core import ParameterSet
+from stormline.models.core import FloatArray, ParameterSet
+from stormline.models.networks import Improvement, Network
 
 # Quantities by name. "name" and "weather" label the row; "intervals" holds [low, high] by quantity.
 Row = dict[str, Any]
@@ -21,6 +22,12 @@ class Figure(NamedTuple):
     ci_high: float | None
 
 
+class Drawing(NamedTuple):
+    network: Network
+    customer_hours: FloatArray  # a year, by branch
+    chosen: Sequence[Improvement] = ()
+
+
 @dataclass
 class StudyResult:
     description: str
@@ -30,6 +37,7 @@ class StudyResult:
     warnings: list[str] = field(default_factory=list)  # the results fall short of what was asked
     parameter_set_id: str | None = None
     region: str | None = None
+    drawing: Drawing | None = None
 
     @property
     def sections(self) -> dict[str, list[Row]]:

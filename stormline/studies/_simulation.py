@@ -41,6 +41,7 @@ from stormline.studies._classes import (
     DistributionSettings,
     SimulatedClassSettings,
 )
+from stormline.studies._dependent import DependentSettings
 from stormline.studies._results import Row, StudyResult, attributes
 from stormline.studies._study import Amount, Number, StudyInputs
 
@@ -61,6 +62,7 @@ class SimulationStudy(ChainStudy):
     method: SamplingMethod = "duration"
     crews: int | None = None
     replay: str | None = None
+    dependent_outages: tuple[DependentSettings, ...] = ()
     draws: int = Field(default=40, ge=0)  # each is a whole simulation
 
     def evaluate(self, inputs: StudyInputs) -> StudyResult:
@@ -116,16 +118,27 @@ class SimulationStudy(ChainStudy):
         is_radial = self.topology == "radial" or (self.topology is None and self.switching_hours is not None)
         goes_on = built.repair_goes_on(is_radial if self.repair_in_bad_weather is None else self.repair_in_bad_weather)
         notes += repair_note(built, goes_on)
+        dependent = [each.outage(built, inputs, notes) for each in self.dependent_outages]
         if network is None or self.cut_sets:
             notes += check_cut_sets(self.cut_sets, built)
             if is_radial or damage:
                 raise StormlineError("switching_hours and [costs] need a network, not cut_sets. Remove them.")
-            return simulate_meshed(self.cut_sets, modes, built.weather, options, repair_in_bad_weather=goes_on)
+            return simulate_meshed(
+                self.cut_sets, modes, built.weather, options, repair_in_bad_weather=goes_on, dependent_outages=dependent
+            )
         if self.switching_hours is None and (is_radial or (self.topology is None and has_devices(network))):
             raise StormlineError('Give switching_hours to simulate radial feeders, or set topology = "meshed".')
         if not is_radial or self.switching_hours is None:
             notes += meshed_notes(network)
-            return simulate_meshed(network, modes, built.weather, options, repair_in_bad_weather=goes_on, damage=damage)
+            return simulate_meshed(
+                network,
+                modes,
+                built.weather,
+                options,
+                repair_in_bad_weather=goes_on,
+                damage=damage,
+                dependent_outages=dependent,
+            )
         notes += radial_notes(network)
         switching = switching_times(self.switching_hours, built.weather)
         return simulate_radial(
@@ -136,6 +149,7 @@ class SimulationStudy(ChainStudy):
             switching_hours=switching,
             repair_in_bad_weather=goes_on,
             damage=damage,
+            dependent_outages=dependent,
         )
 
     def _modes(self, built: ChainSystem, notes: list[str]) -> list[FailureMode]:
@@ -196,7 +210,7 @@ class SimulationStudy(ChainStudy):
             "failures_per_year": rate,
             "outage_hours": result.system.caidi_hours,
             "unavailability_hours_per_year": hours,
-            "error_factor": None if rate is None else ratio(rate, plain.failures_per_year),
+            "error_factor": None if rate is None or self.dependent_outages else ratio(rate, plain.failures_per_year),
             "frequency_per_year": rate,
             "probability": hours / HOURS_PER_YEAR,
         }

@@ -1,7 +1,7 @@
 """The components of a study: listed in its file or in a network folder, each with the figures of its class."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from pydantic import Field
@@ -9,10 +9,16 @@ from pydantic import Field
 from stormline._errors import StormlineError
 from stormline.models.core import unknown_name
 from stormline.models.networks import Network
-from stormline.readers.networks import read_network
 from stormline.readers.tables import key
 from stormline.studies._classes import ClassFigures, ClassSettings, class_figures, missing_figure
-from stormline.studies._study import Names, Study, StudyInputs
+from stormline.studies._network import NetworkStudy
+from stormline.studies._record import Match, RecordSettings, match_record
+from stormline.studies._study import StudyInputs
+
+# Classes that a power-flow model's components have: those that stand in for each, and those that may be left out.
+_WIDER_CLASSES = {"overhead": ("line",), "underground": ("cable", "line"), "regulator": ("transformer",)}
+_UNFAILING = ("switch", "reactor", "capacitor", "connector")
+_NEVER = ClassSettings(failures_per_year=0, repair_hours=1, weather_dependent=False)
 
 
 class Member(NamedTuple):
@@ -31,16 +37,18 @@ class System:
     members: list[Member]
     own_figures: Mapping[str, Mapping[str, float]]
     notes: list[str]
+    warnings: list[str]
+    matches: list[Match]  # its feeders in the log
 
 
-class SystemStudy(Study):
-    network: str | None = None
-    sources: Names = ()
+class SystemStudy(NetworkStudy):
     classes: Mapping[str, ClassSettings] = Field(default_factory=dict)
     components: dict[str, str] = Field(default_factory=dict)  # name = class
+    record: RecordSettings | None = None
 
     def system(self, weathers: Sequence[str], inputs: StudyInputs) -> System:
-        if self.network is None:
+        folder = self.network_folder(inputs)
+        if folder is None:
             if not self.components:
                 raise StormlineError(
                     'There are no components. Give network = "folder", or list them under [components].'
@@ -48,9 +56,6 @@ class SystemStudy(Study):
             network, own, notes = None, {}, []
             listing: list[tuple[str, str | None, float | None]] = [(*pair, None) for pair in self.components.items()]
         else:
-            if not self.sources:
-                raise StormlineError('A network needs sources: the nodes that supply it, as in sources = ["SOURCE"].')
-            folder = inputs.once(read_network, inputs.path(self.network), self.sources)
             network, own, notes = folder.network, folder.own_figures, list(folder.notes)
             for name in sorted(set(self.components).difference(network.branch_names)):
                 raise unknown_name(name, "a component of the network", network.branch_names)
@@ -58,29 +63,63 @@ class SystemStudy(Study):
                 (each.name, self.components.get(each.name, each.component_class), each.length_km)
                 for each in network.branches
             ]
-        by_class: dict[str | None, list[ClassFigures]] = {}
+        by_class: dict[tuple[str | None, bool], list[ClassFigures]] = {}
+        known = set(map(key, [*self.classes, *(inputs.parameter_set.asset_classes if inputs.parameter_set else ())]))
+        rates, repairs = (own.get(column, {}) for column in ("failures_per_year", "repair_hours"))
+        stand_ins = {
+            label: wider
+            for label in sorted(set(_WIDER_CLASSES).difference(known).intersection(each[1] for each in listing))
+            for wider in reversed(_WIDER_CLASSES[label])
+            if wider in known
+        }
+        notes += [f"Components of the class {label} take the class {wider}." for label, wider in stand_ins.items()]
         members = []
         for name, label, length_km in listing:
-            if label not in by_class:
-                by_class[label] = self._class(label, name, weathers, inputs)
-                notes += [figures.note for figures in by_class[label] if figures.note]
-            rate, hours = (own.get(column, {}).get(name) for column in ("failures_per_year", "repair_hours"))
-            if len(by_class[label]) > 1 and (rate, hours) != (None, None):
+            rate, hours = rates.get(name), repairs.get(name)
+            label = stand_ins.get(label or "", label)
+            which = label, rate is not None
+            if which not in by_class:
+                if label in _UNFAILING and label not in known and rate is None:
+                    by_class[which] = [class_figures(label, _NEVER, weathers, inputs)]
+                    notes += [f"There is no [classes.{label}], so those components never fail."] * (
+                        label != "connector"
+                    )
+                else:
+                    by_class[which] = self.figures_of(label, name, weathers, inputs, is_needed=rate is None)
+                    notes += [figures.note for figures in by_class[which] if figures.note]
+            if len(by_class[which]) > 1 and (rate, hours) != (None, None):
                 raise StormlineError(f"{name} has figures of its own, but its class has several causes. Remove either.")
-            members += [
-                _member(name, figures, length_km, rate, hours, len(weathers), inputs) for figures in by_class[label]
-            ]
-        used = {key(label or "") for label in by_class}
+            try:
+                members += [
+                    member_of(name, figures, length_km, rate, hours, len(weathers), inputs)
+                    for figures in by_class[which]
+                ]
+            except StormlineError as error:  # what was doubtful in the model may be the cause
+                raise StormlineError(" ".join([str(error), *(folder.warnings if folder else ())])) from None
+        used = {key(label or "") for label, _ in by_class}
         notes += [f"No component is of the class {label}." for label in self.classes if key(label) not in used]
         notes += [
             f"{column} comes from the network folder, not the class, for {len(own[column]):,} of the components."
             for column in ("failures_per_year", "repair_hours")
-            if own.get(column)
+            if own.get(column) and self.opendss.rates != "file"
         ]
-        return System(network, members, own, notes)
+        system = System(network, members, own, notes, list(folder.warnings) if folder else [], [])
+        return self._beside_record(system, inputs) if self.record or self.kind == "feeder" else system
 
-    def _class(
-        self, label: str | None, component: str, weathers: Sequence[str], inputs: StudyInputs
+    def _beside_record(self, system: System, inputs: StudyInputs) -> System:
+        network = required_network(system, self.kind)
+        rates = dict.fromkeys(network.branch_names, 0.0)
+        for member in system.members:
+            rates[member.name] += member.failures_per_year
+        matches, notes = match_record(network, list(rates.values()), self.record, inputs)
+        members = system.members
+        if self.record and self.record.scale_rates:
+            factors = {network.branches[at].name: match.factor for match in matches for at in match.branches}
+            members = [m._replace(failures_per_year=m.failures_per_year * factors.get(m.name, 1)) for m in members]
+        return replace(system, members=members, notes=system.notes + notes, matches=matches)
+
+    def figures_of(
+        self, label: str | None, component: str, weathers: Sequence[str], inputs: StudyInputs, is_needed: bool = True
     ) -> list[ClassFigures]:
         if label is None and len(self.classes) > 1:
             raise StormlineError(f"{component} has no class. Fill in the column class of the network's components.")
@@ -89,7 +128,8 @@ class SystemStudy(Study):
             label if label in self.classes else next((each for each in self.classes if key(each) == key(label)), label)
         )
         assets = inputs.parameter_set.asset_classes if inputs.parameter_set else {}
-        if name not in self.classes and self.classes and key(name) not in map(key, assets):
+        is_needed = is_needed or name not in (*_WIDER_CLASSES, "transformer", *_UNFAILING)
+        if is_needed and name not in self.classes and self.classes and key(name) not in map(key, assets):
             raise unknown_name(name, f"a class under [classes], yet it is that of {component}", self.classes)
         found = []
         for cause, settings in self.classes.get(name, ClassSettings()).failure_modes().items():
@@ -107,7 +147,7 @@ def required_network(system: System, kind: str) -> Network:
     return system.network
 
 
-def _member(
+def member_of(
     name: str,
     figures: ClassFigures,
     length_km: float | None,

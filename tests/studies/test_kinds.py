@@ -58,7 +58,8 @@ def test_meshed_and_its_bounds_around_the_exact_model():
 
 
 def test_a_load_beyond_the_order_searched_is_not_passed_off_as_perfect():
-    (warning,) = results(example("meshed", first="max_order = 2"))["warnings"]
+    larger, warning = results(example("meshed", first="max_order = 2"))["warnings"]
+    assert "Larger cut sets may add over 10 %" in larger
     assert "max_order = 2 reaches L1," in warning
 
 

@@ -48,7 +48,7 @@ def _refresh(context: StepContext) -> None:
         for warning in _store(context, job, outcomes[job.name]):
             context.warn(f"Study {job.name}: {warning}", job.name)
     solved = warehouse.table("studies").filter(pl.col("error").is_null())["study"]
-    charted = {slug(job.name, "study") for job in jobs if job.name in solved and job.file and job.file.study.sweep}
+    charted = {slug(job.name, "study") for job in jobs if job.name in solved and job.file and _has_chart(job.file)}
     for chart in sorted((context.project.reports_folder / "studies").glob("*.svg")):
         if chart.stem not in charted:
             context.warn(f"reports/studies/{chart.name} is out of date: its study failed or has no sweep. Delete it.")
@@ -73,6 +73,7 @@ def _jobs(context: StepContext) -> list[_Job]:
             contents = [file_sha256(each) for each in (path, *file.input_files())]
             if file.uses_fitted_units:
                 contents += [digest_of(context.warehouse.table(name)) for name in _UNIT_TABLES]
+            contents += [digest_of(context.warehouse.table(name)) for name in file.record_tables]
             if getattr(file.study, "replay", None) == "history":
                 contents.append(fingerprint(day_digests(context.warehouse, Rows("weather_states"), BEGINNING)))
             digest = fingerprint(entry.file, contents, set_ids if file.study.parameters else None)
@@ -136,13 +137,20 @@ def _store(context: StepContext, job: _Job, result: StudyResult | str) -> list[s
 
 def _run_listed(context: StepContext, name: str, file: StudyFile) -> StudyResult:
     result = run_study(file, study_inputs(file, lambda: nullcontext(context.warehouse), context.mappers.compiled))
-    if file.study.sweep:
-        from stormline.reports import write_sweep_chart
+    if _has_chart(file):
+        from stormline.reports import write_feeder_chart, write_sweep_chart
 
         path = context.outputs / "reports" / "studies" / f"{slug(name, 'study')}.svg"
         path.parent.mkdir(parents=True, exist_ok=True)
-        write_sweep_chart(path, name, file.study.sweep.parameter, result.tables["sweep"])
+        if file.study.sweep:
+            write_sweep_chart(path, name, file.study.sweep.parameter, result.tables["sweep"])
+        elif result.drawing:
+            write_feeder_chart(path, name, *result.drawing)
     return result
+
+
+def _has_chart(file: StudyFile) -> bool:
+    return file.study.sweep is not None or file.study.kind == "improvements"
 
 
 STEP = Step("studies", _refresh, reads=(_inputs,), writes=("studies", "study_results"))
