@@ -32,6 +32,7 @@ from stormline.readers.tables import (
 )
 
 MOST_ROWS = 40_000_000
+_MOST_CLASHING = 0.01
 
 
 def is_snapshot_table(headers: list[str]) -> bool:
@@ -95,6 +96,7 @@ def _read(path: Path, table: Table, source: SnapshotSource, timezone: str | None
         .with_columns(source_part=pl.lit(table.part, pl.String), source_row=table.rows)
         .filter(why.is_null())
     )
+    clashes = _clashes(frame)
     return Reading(
         tables={"snapshots": conform(SNAPSHOTS, frame)},
         rejected=table.rejected(why),
@@ -108,5 +110,21 @@ def _read(path: Path, table: Table, source: SnapshotSource, timezone: str | None
             "date order": order,
             "zone": zone,
         },
-        warnings=tuple(table.warnings),
+        warnings=(*table.warnings, *clashes),
     )
+
+
+def _clashes(frame: pl.DataFrame) -> list[str]:
+    """Many counts for one place and time are parts of it, such as its utilities, and the highest is not the whole."""
+    names = ("code",) if "code" in frame and not frame["code"].has_nulls() else ("code", "region", "state")
+    same = [name for name in (*names, "observed_at") if name in frame]
+    rows = frame.filter(pl.struct(same).is_duplicated()).filter(pl.col("customers_out").n_unique().over(same) > 1)
+    if rows.is_empty():
+        return []
+    seen = f"{rows.height:,} rows give different counts for one place and time, such as row {rows['source_row'][0]}."
+    if rows.height > max(_MOST_CLASHING * frame.height, 10):
+        raise Unreadable(
+            f"{seen} Add them up, or name the column that tells them apart, "
+            'as in columns = { region = "utility", code = "" }.'
+        )
+    return [f"{seen} The highest is used."]

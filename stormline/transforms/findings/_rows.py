@@ -71,6 +71,12 @@ _TEXTS = {
         "Counted as read.",
         "correct the file",
     ),
+    "other step": (
+        "snapshot_fault",
+        "{cases} of a day whose readings are not one step apart.",
+        "Each step is counted at its highest reading.",
+        "resample the files to one step",
+    ),
     "doubt": ("doubtful_column", "{subject}: {other}", "", ""),
 }
 

@@ -57,6 +57,48 @@ def test_gaps_are_filled_and_told_and_spikes_and_stuck_values_only_told(tmp_path
     assert command("status", "--project", tmp_path).returncode == 0
 
 
+def readings(folder, lines, header="time,county,customers_out", timezone="UTC"):
+    """Each line begins with its minutes from a local midnight."""
+    start = datetime(2022, 1, 10)
+    text = [",".join(map(str, [start + timedelta(minutes=at), *rest])) for at, *rest in lines]
+    (folder / "out.csv").write_text("\n".join([header, *text]))
+    (folder / "stormline.toml").write_text(
+        f'[utility]\nname = "S"\ntimezone = "{timezone}"\n[[snapshots]]\nfiles = "out.csv"\n'
+        "[schedule]\nsettle_seconds = 0"
+    )
+    return folder
+
+
+@pytest.mark.parametrize(
+    ("timezone", "minutes"),
+    [("Asia/Kolkata", range(0, 1440, 60)), ("UTC", [15 * n + 11 + n % 5 / 10 for n in range(96)])],
+)
+def test_readings_off_the_hour_keep_their_day_and_their_minutes(tmp_path, timezone, minutes):
+    run(readings(tmp_path, [(at, "A", 50) for at in minutes], timezone=timezone), STEPS)
+    assert value(tmp_path, "SELECT customer_minutes FROM daily_reliability") == 50 * 1440
+
+
+def test_a_day_at_another_pace_is_told_with_what_it_lacks(tmp_path):
+    run(readings(tmp_path, [(at, "A", 50) for at in (*range(0, 1440, 15), *range(1440, 2880, 60))]), STEPS)
+    assert rows(tmp_path, FAULTS) == [("all", "other step", 24, 24 * 45 * 50)]
+
+
+def test_the_parts_of_a_county_are_not_taken_for_the_whole(tmp_path):
+    lines = [(15 * n, "A", *part) for n in range(20) for part in (("X", 90), ("Y", 60))]
+    summary = run(readings(tmp_path, lines, "time,county,utility,customers_out"), STEPS)
+    assert "40 rows give different counts for one place and time" in summary.failures[0]
+    assert rows(tmp_path, "FROM customers_out") == []
+
+
+def test_zeros_cover_their_days_and_a_feed_that_drops_in_a_storm_is_told(tmp_path):
+    lines = [(60 * n, "A", 5000 * (24 <= n < 64)) for n in range(720) if not 34 <= n < 54]
+    run(readings(tmp_path, lines), STEPS)
+    assert value(tmp_path, "SELECT count(*) FROM daily_reliability WHERE is_covered") == 30
+    assert rows(tmp_path, FAULTS) == [("A", "open gap", 20, 20 * 60 * 5000)]
+    told = "SELECT count(ended_at) FROM storms WHERE region = 'all' AND note LIKE '%Readings are missing%'"
+    assert value(tmp_path, told) == 2
+
+
 def test_a_county_without_its_customers_leaves_no_saidi(tmp_path):
     summary = run(project(tmp_path, TWO, served="County_FIPS,Customers\n1001,1000\nGrand Total,4050\n"), STEPS)
     assert value(tmp_path, "SELECT saidi_minutes FROM annual_reliability") is None

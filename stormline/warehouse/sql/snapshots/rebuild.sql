@@ -16,30 +16,31 @@ FROM (
     FROM readings GROUP BY place
 );
 
--- The usual time from one reading of a place to its next, in the first places.
+-- The times from one reading of a place to its next, in the first places.
+CREATE OR REPLACE TEMP TABLE paces AS
+SELECT observed_at, (epoch(observed_at) - epoch(lag(observed_at) OVER (PARTITION BY place ORDER BY observed_at))) / 60 AS minutes
+FROM readings WHERE place IN (SELECT place FROM places WHERE number <= 50)
+QUALIFY minutes >= 0.5;
 SET VARIABLE step = coalesce($step_minutes::BIGINT, (
-    SELECT first(minutes ORDER BY size DESC, minutes)
-    FROM (
-        SELECT minutes, count(*) AS size
-        FROM (
-            SELECT round((epoch(observed_at) - epoch(lag(observed_at) OVER (PARTITION BY place ORDER BY observed_at))) / 60)::BIGINT AS minutes
-            FROM readings WHERE place IN (SELECT place FROM places WHERE number <= 50)
-        )
-        WHERE minutes > 0 GROUP BY ALL
-    )
+    SELECT first(minutes ORDER BY size DESC, minutes) FROM (SELECT round(minutes)::BIGINT AS minutes, count(*) AS size FROM paces GROUP BY ALL)
 ), 15);
+-- The usual minute of the step at which they are read: a mean on the circle.
+SET VARIABLE phase = coalesce((
+    SELECT round(atan2(sum(sin(turn)), sum(cos(turn))) / 2 / pi() * getvariable('step'))::BIGINT
+    FROM (SELECT 2 * pi() * (epoch(observed_at) / 60 % getvariable('step')) / getvariable('step') AS turn FROM paces)
+), 0);
 INSERT INTO snapshot_regions SELECT region, code, customers_served, getvariable('step') FROM places ORDER BY region;
 
 -- Readings in one step are one. Of two exports the later wins.
 CREATE OR REPLACE TEMP TABLE slots AS
-SELECT number, floor(epoch(observed_at) / 60 / getvariable('step') + 0.25)::INTEGER AS slot,
+SELECT number, floor((epoch(observed_at) / 60 - getvariable('phase')) / getvariable('step') + 0.5)::INTEGER AS slot,
     (max(rank * 4294967296 + customers_out) % 4294967296)::BIGINT AS level
 FROM readings JOIN places USING (place)
 GROUP BY ALL;
 
 CREATE OR REPLACE TEMP TABLE clock AS
 SELECT
-    slot, to_timestamp(slot::BIGINT * 60 * getvariable('step')) AS observed_at, timezone($timezone::VARCHAR, observed_at)::DATE AS local_date,
+    slot, to_timestamp(60 * (slot::BIGINT * getvariable('step') + getvariable('phase'))) AS observed_at, timezone($timezone::VARCHAR, observed_at)::DATE AS local_date,
     coalesce(reporting, 0) AS reporting, count(reporting) OVER (ORDER BY slot) AS slots_heard
 FROM (SELECT DISTINCT slot + unnest(range(($fill_hours * 60 // getvariable('step'))::INTEGER + 2))::INTEGER AS slot FROM (SELECT DISTINCT slot FROM slots))
 LEFT JOIN (SELECT slot, count(*) AS reporting FROM slots GROUP BY ALL) USING (slot);
@@ -61,13 +62,14 @@ JOIN clock b ON b.slot = t.slot + missing + 1
 WHERE missing > 0 AND least(level, next_level) > 0 AND (
     (least(level, next_level) >= $large_customers AND missing * getvariable('step') <= greatest($fill_hours, 12) * 60
         AND greatest(level, next_level) <= 4 * least(level, next_level))
+    OR (least(level, next_level) >= 10 * $large_customers AND (missing + 1) * getvariable('step') BETWEEN 12 * 60 AND 7 * 1440)
     OR (b.slots_heard = a.slots_heard + 1 AND least(a.reporting, b.reporting) >= 5)
 );
 
 INSERT INTO customers_out
 SELECT region, observed_at, local_date, level, is_filled
 FROM (
-    SELECT number, slot, level, false AS is_filled FROM slots WHERE level > 0
+    SELECT number, slot, level, false AS is_filled FROM slots
     UNION ALL
     SELECT number, slot + later, round(level + (next_level - level) * later / (missing + 1)), true
     FROM (SELECT *, unnest(range(1, missing + 1)) AS later FROM gaps WHERE is_filled)
@@ -89,6 +91,21 @@ SELECT region, kind, observed_at, local_date, steps * getvariable('step') / 60, 
 FROM faults JOIN places USING (number) JOIN clock USING (slot)
 ORDER BY ALL;
 
+-- Days read at another pace than the step. Readings further apart stand for too little time, unless the rest was filled.
+INSERT INTO snapshot_faults
+WITH uneven AS (
+    SELECT timezone($timezone::VARCHAR, observed_at)::DATE AS local_date, min(observed_at) AS started_at, median(minutes) / getvariable('step') AS steps
+    FROM paces GROUP BY ALL
+    HAVING count(*) >= 10 AND abs(steps - 1) > 0.02 AND mad(minutes) <= 0.01 * median(minutes)
+), sums AS (
+    SELECT local_date, sum(customers_out) FILTER (NOT is_filled) AS as_read, sum(customers_out) AS counted
+    FROM customers_out SEMI JOIN uneven USING (local_date) GROUP BY ALL
+)
+SELECT 'all', 'other step', started_at, local_date, 24, if(steps > 1, abs(as_read * steps - counted) * getvariable('step'), NULL)
+FROM uneven JOIN sums USING (local_date)
+ORDER BY ALL;
+
+DROP TABLE paces;
 DROP TABLE gaps;
 DROP TABLE turns;
 DROP TABLE clock;

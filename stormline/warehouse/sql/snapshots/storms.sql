@@ -23,7 +23,12 @@ SELECT
     r.region, epoch_us(started_at) AS started_at, epoch_us(last_started_at) AS last_started_at,
     if(epoch(last_started_at) + $link_hours * 3600 < epoch(any_value(latest)), epoch_us(last_started_at) + (any_value(step) * 6e7)::BIGINT, NULL) AS ended_at,
     max(level)::BIGINT AS peak_customers_out, epoch_us(arg_min(observed_at, (-level, observed_at))) AS peak_at,
-    sum(level) * any_value(step) AS customer_minutes, $reason AS note
+    sum(level) * any_value(step) AS customer_minutes,
+    $reason || if(EXISTS (
+        FROM snapshot_faults f
+        WHERE kind = 'open gap' AND r.region IN ('all', f.region)
+            AND epoch(r.last_started_at) + $link_hours * 3600 >= epoch(f.started_at) AND epoch(r.started_at) <= epoch(f.started_at) + hours * 3600
+    ), ' Readings are missing in it or next to it, so it may have been larger: see snapshot_faults.', '') AS note
 FROM levels l ASOF JOIN runs r ON l.region = r.region AND observed_at >= started_at, record
 WHERE observed_at <= last_started_at
 GROUP BY r.region, r.started_at, r.last_started_at
