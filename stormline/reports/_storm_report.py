@@ -44,6 +44,8 @@ def _sentences(storm: Storm) -> list[str]:
         if row[name]
     }
     size = f"It began at {at['started_at']}."
+    if not row["ended_at"]:
+        size += " It has not ended, so these figures are provisional."
     if row["outages"]:
         interrupted = row["customers_interrupted"]
         size += f" There were {counted(row['outages'], 'outage')}" + (
@@ -155,7 +157,8 @@ def _steps(storm: Storm) -> Table:
     frame = steps.select(_local(storm, "at").dt.strftime("%d %b %H:%M")).with_columns(
         steps.join_asof(each, on="at")["out"].fill_null(0).alias(name) for name, each in curves.items()
     )
-    shown, rest = list(curves)[: _REGIONS_SHOWN + 1], list(curves)[_REGIONS_SHOWN + 1 :]
+    room = 1 + _REGIONS_SHOWN + (len(curves) == _REGIONS_SHOWN + 2)  # one more needs no more room than their sum
+    shown, rest = list(curves)[:room], list(curves)[room:]
     columns = [Column("local_time", "Time"), *(Column(name, name.strip(), whole) for name in shown)]
     if rest:
         others = frame.select(pl.sum_horizontal(frame[name] for name in rest)).to_series()

@@ -26,7 +26,14 @@ def _refresh(context: StepContext) -> None:
             context.warn(
                 f'The programme "{programme.name}" names {len(unknown)} with no forced outage, such as "{unknown[0]}".'
             )
-        rows.append({"programme": programme.name} | programme_effect(counts, treated, programme.picked_on_years))
+        kept = counts.filter(pl.col("left_out").is_null())
+        effect = programme_effect(kept, treated.join(kept, "member", "semi"), programme.picked_on_years)
+        if partial := sorted(set(counts["left_out"].drop_nulls())):
+            left_out = (
+                f'It leaves out {len(partial)} that the log has for only part of the time, such as "{partial[0]}".'
+            )
+            effect["note"] = f"{effect.get('note', '')} {left_out}".strip()
+        rows.append({"programme": programme.name} | effect)
     context.warehouse.replace("programme_effects", pl.DataFrame(rows, infer_schema_length=None))
 
 

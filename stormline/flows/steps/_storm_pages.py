@@ -15,6 +15,12 @@ def _refresh(context: StepContext) -> None:
     recent = storms.filter(pl.col("local_date") > every_day[-1] - timedelta(days)) if storms.height else storms
     costs = warehouse.table("interruption_costs").filter(dimension="storm")
     folder = context.project.reports_folder / "storms"
+    for storm_id in warehouse.table("store.storm_ids").join(warehouse.table("storms"), "storm_id", "anti")["storm_id"]:
+        if (page := folder / f"{storm_stem(storm_id)}.html").is_file():
+            context.warn(
+                f"reports/storms/{page.name} is out of date: its storm has joined another, or is one no longer. "
+                "Move or delete it and its workbook."
+            )
     for row in storms.iter_rows(named=True):
         storm_id = row["storm_id"]
         pages = [(folder / storm_stem(storm_id)).with_suffix(suffix).is_file() for suffix in (".html", ".xlsx")]

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from stormline._text import counted
 from stormline.config import StormSettings
 from stormline.models.core import IntArray
 
@@ -44,11 +45,23 @@ def area_storms(outages: pl.DataFrame, settings: StormSettings, least: int, late
     for first, last in found:
         rows = slice(first, last)
         has_ended = end[rows].max() < _OPEN and (last < len(start) or until[rows].max() < latest)
-        yield _figures(start[rows], restored[rows], customers[rows]) | {
+        yield _figures(start[rows], restored[rows], customers[rows], latest) | {
             "outages": int(events[last] - events[first]),
             "ended_at": int(end[rows].max()) if has_ended else None,
-            "note": note if has_ended else "It goes on, so its figures will grow.",
+            "note": " ".join(filter(None, [*_cautions(restored[rows], end[rows], has_ended=has_ended), note])) or None,
         }
+
+
+def _cautions(restored: IntArray, end: IntArray, *, has_ended: bool) -> Iterator[str]:
+    if not has_ended:
+        yield "It goes on, so its figures will grow."
+    if still_out := int(np.sum(end >= _OPEN)):
+        yield f"Its minutes and cost leave out {counted(still_out, 'interruption')} with no end yet."
+    if in_stages := int(np.sum(end - restored > HOUR)):
+        yield (
+            f"For {counted(in_stages, 'interruption')} restored in stages the log has only the customer-minutes. "
+            "All are taken as back at their mean time, so the longest waits are understated."
+        )
 
 
 def _runs(start: IntArray, at_once: IntArray, level: int, link: int) -> IntArray:
@@ -63,7 +76,7 @@ def _runs(start: IntArray, at_once: IntArray, level: int, link: int) -> IntArray
     return np.column_stack([np.searchsorted(start, first), np.searchsorted(start, last, side="right")])
 
 
-def _figures(start: IntArray, restored: IntArray, customers: IntArray) -> dict[str, Any]:
+def _figures(start: IntArray, restored: IntArray, customers: IntArray, latest: int) -> dict[str, Any]:
     order = np.argsort(restored, kind="stable")
     weights = customers if customers.any() else np.ones_like(customers)
     back = np.cumsum(weights[order])
@@ -75,10 +88,11 @@ def _figures(start: IntArray, restored: IntArray, customers: IntArray) -> dict[s
         return figures
     out = np.cumsum(customers) - np.append(0, back)[np.searchsorted(restored[order], start, side="right")]
     spells = np.where(restored < _OPEN, restored - start, 0)
+    waits = np.where(restored < _OPEN, restored, latest) - start
     return figures | {
         "customers_interrupted": int(back[-1]),
         "peak_customers_out": int(out.max()),
         "peak_at": int(start[out.argmax()]),
         "customer_minutes": math.fsum(customers * (spells / 6e7)),
-        **{f"customers_over_{hours}_hours": int(customers[spells > hours * HOUR].sum()) for hours in (12, 24)},
+        **{f"customers_over_{hours}_hours": int(customers[waits > hours * HOUR].sum()) for hours in (12, 24)},
     }

@@ -90,6 +90,36 @@ def test_a_storm_with_an_open_outage_has_not_ended_and_gets_no_page(project):
     assert rows(project, "SELECT ended_at, hours_to_90_percent, hours_to_95_percent FROM storms") == [(None, 5, None)]
 
 
+def test_open_outages_count_as_waiting_and_stages_are_told(project):
+    log = [*STORM[:3], outage("D", "2024-03-02T02:00", None, 50), STORM[-1]]
+    stated = (12_000, 18_000, 3000, "", 60)  # B's customers waited one hour of its four, on average
+    write_log(project, "a.csv", [row | {"customer_minutes": each} for row, each in zip(log, stated, strict=True)])
+    run(project, STEPS)
+    storm = record(project, "FROM storms")
+    assert storm["customers_over_24_hours"] == 50
+    assert "leave out 1 interruption with no end" in storm["note"]
+    assert "1 interruption restored in stages" in storm["note"]
+
+
+def test_the_page_of_a_storm_that_joined_another_is_called_out_of_date(project):
+    write_log(project, "b.csv", [outage(n, f"2024-03-02T06:0{n}", 60, 500) for n in range(3)])
+    run(project, STEPS)
+    write_log(project, "c.csv", [outage("link", "2024-03-02T04:00", 120)])
+    assert any("2024-03-02.html is out of date" in each for each in run(project, STEPS).warnings)
+
+
+def test_feeders_built_since_do_not_make_a_programme_look_good(tmp_path):
+    days = [datetime(2020, 1, 1) + timedelta(days=n) for n in range(0, 1092, 7)]
+    spans = {"treated": days, "other": days, "new": days[78:]}
+    log = [outage(f"{name}{day}", day.isoformat(), 60, feeder=name) for name, own in spans.items() for day in own]
+    write_log(write_settings(tmp_path, '[[programmes]]\nname = "P"\nfile = "p.csv"\npicked_on_years = 0'), "a.csv", log)
+    (tmp_path / "p.csv").write_text("feeder,date\ntreated,2021-07-01\nmisspelt,2021-07-01\n")
+    run(tmp_path, (*CORE_STEPS, "programmes"))
+    effect = record(tmp_path, "FROM programme_effects")
+    assert (effect["treated"], effect["rate_ratio"]) == (1, approx(1))
+    assert '"new"' in effect["note"]
+
+
 def test_costs_follow_the_published_table_and_their_parts_add_up(project):
     write_settings(project, RULE + '[costs]\ntable = "lbnl-2015"\nmix = { residential = 9, small_business = 1 }')
     run(project, STEPS)
