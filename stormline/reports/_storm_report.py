@@ -86,7 +86,12 @@ def _sentences(storm: Storm) -> list[str]:
         )
         if row[name] is not None
     ]
-    why.append(f"The highest readings were {', '.join(measured)}." if measured else "No station recorded its weather.")
+    if measured:
+        why.append(f"The highest readings were {', '.join(measured)}.")
+    elif row["outages"] is None and row["region"] != "all":
+        why.append("Snapshots are set against the weather for the whole system only.")
+    else:
+        why.append("No station recorded its weather.")
     for cost in (
         storm.warehouse.table("interruption_costs")
         .filter(dimension="storm", member=row["storm_id"])
@@ -116,7 +121,8 @@ def _local(storm: Storm, column: str) -> pl.Expr:
 
 
 def _charts(storm: Storm) -> Iterator[Block]:
-    first, last = storm.curve["at"][0] - timedelta(hours=3), storm.shown_until
+    # Snapshots have customers out before and after a storm, which its curve does not hold.
+    first, last = storm.curve["at"][0] - timedelta(hours=3 if storm.row["outages"] else 0), storm.shown_until
     hours = storm.warehouse.query("storms/wind", first=first, last=last, region=storm.row["region"])
     if hours.height > 1:
         ends = pl.DataFrame({"observed_at": [first, last]}).cast(
@@ -148,6 +154,8 @@ def _steps(storm: Storm) -> Table:
     start, step = storm.row["started_at"].replace(minute=0, second=0, microsecond=0), timedelta(hours=_STEP_HOURS)
     count = (storm.curve["at"][-1] - start) // step + 1
     steps = pl.DataFrame({"at": [start + n * step for n in range(1, count + 1)]}).cast({"at": storm.curve["at"].dtype})
+    if storm.row["outages"] is None:  # the readings go on after the storm, so its closing zero is not one
+        steps = steps.filter(pl.col("at") < storm.curve["at"][-1])
     out = (pl.col("interrupted") - pl.col("restored")).cum_sum()
     regions = {
         name: own.select("at", out=out) for (name,), own in storm.changes.partition_by("region", as_dict=True).items()

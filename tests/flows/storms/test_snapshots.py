@@ -2,6 +2,7 @@ import shutil
 from datetime import datetime, timedelta
 
 import pytest
+from openpyxl import load_workbook
 from pytest import approx
 
 from stormline import StormlineError
@@ -97,6 +98,13 @@ def test_zeros_cover_their_days_and_a_feed_that_drops_in_a_storm_is_told(tmp_pat
     assert rows(tmp_path, FAULTS) == [("A", "open gap", 20, 20 * 60 * 5000)]
     told = "SELECT count(ended_at) FROM storms WHERE region = 'all' AND note LIKE '%Readings are missing%'"
     assert value(tmp_path, told) == 2
+
+
+def test_a_storms_table_shows_no_zero_that_was_not_read(tmp_path):
+    run(readings(tmp_path, [(60 * n, "A", 5000 if 24 <= n < 34 else 40) for n in range(240)]), STEPS)
+    assert command("storm", "2022-01-11", "--project", tmp_path).returncode == 0
+    steps = list(load_workbook(tmp_path / "reports/storms/2022-01-11.xlsx")["customers_out"].values)
+    assert steps[1:] == [("11 Jan 04:00", 5000), ("11 Jan 08:00", 5000)]
 
 
 def test_a_county_without_its_customers_leaves_no_saidi(tmp_path):
