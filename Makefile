@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-DEV := -c constraints.txt -e ".[dask,dev]"
+DEV := -c constraints.txt -e ".[dask,dev,explore]"
 
 # Tests start many processes, and each would compile every library again.
 unexport PYTHONDONTWRITEBYTECODE
@@ -29,7 +29,7 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/.installed: pyproject.toml constraints.txt | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --no-compile -c constraints.txt -e .
+	$(BIN)/python -m pip install --quiet --no-compile -c constraints.txt -e ".[explore]"
 	touch $@
 
 # uv saves a minute, but does not read pip's settings, so pip stands in where it fails.

@@ -6,13 +6,28 @@ A name is public only if a package lists it in ``__all__``. Whatever else a pack
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from stormline._errors import StormlineError
+from stormline._door import load_on_use
+from stormline._errors import StormlineError, StormlineWarning
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
+    from stormline.api import fit_durations, read_outages, read_weather, reliability, run_study
+else:
+    __getattr__ = load_on_use(__name__)
+
 __version__ = "0.2.0"
-__all__ = ["StormlineError", "__version__", "connect"]
+__all__ = [
+    "StormlineError",
+    "StormlineWarning",
+    "__version__",
+    "connect",
+    "fit_durations",
+    "read_outages",
+    "read_weather",
+    "reliability",
+    "run_study",
+]
 
 
 def connect(project: str | Path = ".") -> "DuckDBPyConnection":

@@ -21,6 +21,7 @@ _COMMANDS = [
     "check",
     "report",
     "explain",
+    "explore",
     "storm",
     "forecast",
     "study",

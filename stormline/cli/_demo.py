@@ -1,5 +1,8 @@
 """stormline demo"""
 
+import shlex
+import shutil
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -41,3 +44,6 @@ def demo(
     say("All of this data is simulated. truth.json has the parameters that it was drawn from.")
     pages = [max((folder / "reports").glob("[0-9]*.html")), *(folder / "reports").glob("forecast.html")]
     say(f"Open {' and '.join(map(str, pages))} in a browser.")
+    program = Path(sys.argv[0])
+    command = "stormline" if program.stem != "stormline" or shutil.which("stormline") == str(program) else str(program)
+    say(f"To explore it: {shlex.join([command, 'explore', '--project', str(folder)])}")

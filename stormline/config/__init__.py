@@ -6,7 +6,7 @@ from stormline._door import load_on_use
 
 if TYPE_CHECKING:
     from stormline.config._analysis import CONDITIONS, StatisticsSettings, WeatherLevel, WeatherStateSettings
-    from stormline.config._base import Settings, check_timezone, settings_at
+    from stormline.config._base import Settings, check_timezone, describe_problem, settings_at
     from stormline.config._bases import BASIS_INDICES, Basis
     from stormline.config._check import CheckSettings, ControlTotals
     from stormline.config._fetch import Addresses, DatabaseFetch, FetchSettings, ForecastFetch, WeatherFetch
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
         SETTINGS_FILE,
         IndexSettings,
         Project,
+        ProjectSettings,
         ScheduleSettings,
         ValidationSettings,
         load_project,

@@ -8,11 +8,19 @@ if TYPE_CHECKING:
     from stormline.reports._annual import Shared, write_annual_report
     from stormline.reports._basis import write_basis_report
     from stormline.reports._briefing import Briefing, render_briefing
+    from stormline.reports._numbers import long_day, percent, plain, tenths
     from stormline.reports._storm import Storm, storm_stem
     from stormline.reports._storm_report import write_storm_report
-    from stormline.reports._subject import BasisChoice, BasisPeriod, of_filing, report_label, report_stem
+    from stormline.reports._subject import (
+        BasisChoice,
+        BasisPeriod,
+        of_filing,
+        report_label,
+        report_stem,
+        stored_settings,
+    )
     from stormline.reports._sweep_chart import write_sweep_chart
-    from stormline.reports._workbook import Sheet, write_workbook
+    from stormline.reports._workbook import MAX_ROWS, Sheet, write_workbook
     from stormline.reports._year import ReportYear, reportable_years
 else:
     __getattr__ = load_on_use(__name__)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from stormline._door import load_on_use
 
 if TYPE_CHECKING:
-    from stormline.studies._file import StudyFile, prefixed, read_study
+    from stormline.studies._file import StudyFile, parse_study, prefixed, read_study
     from stormline.studies._fopra import FopraStudy
     from stormline.studies._reference import reference_studies
     from stormline.studies._results import Figure, Row, StudyResult

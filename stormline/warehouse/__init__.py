@@ -12,7 +12,9 @@ if TYPE_CHECKING:
         is_storage_fault,
         must_end_run,
         read_warehouse,
+        sql_literal,
     )
+    from stormline.warehouse._dictionary import sql_text
     from stormline.warehouse._digests import Rows, dated_tables, day_digests
     from stormline.warehouse._files import (
         FILE_STEPS,
@@ -28,7 +30,7 @@ if TYPE_CHECKING:
         update_version,
     )
     from stormline.warehouse._lock import BusyError, is_being_written, sole_writer, work_folder
-    from stormline.warehouse._publishing import building, publish_file, restore_previous
+    from stormline.warehouse._publishing import building, in_memory, publish_file, restore_previous
     from stormline.warehouse._queries import QueryResult, user_query
 else:
     __getattr__ = load_on_use(__name__)

@@ -21,7 +21,6 @@ _WRITER: dict[str, Any] = {**_OFFLINE, "memory_limit": "1GB", "checkpoint_thresh
 # The older storage format lets DuckDB 1.4 clients open the file. A copy that is cut short is thrown away, so it needs
 # no write-ahead log.
 _COPY_OPTIONS = "TYPE duckdb, STORAGE_VERSION 'v1.4.0', RECOVERY_MODE 'no_wal_writes'"
-_SESSION = "USE warehouse; SET TimeZone = 'UTC'; SET enable_progress_bar = false"
 
 
 class Warehouse:
@@ -41,6 +40,12 @@ class Warehouse:
             for statement in earlier:
                 self.connection.execute(*statement)
             return pl.DataFrame(self.connection.sql(last.query, params=values or None).to_arrow_table())
+
+    def select(self, sql: str, values: dict[str, object]) -> pl.DataFrame:
+        """One of the product's own queries that was put together from parts."""
+        (statement,) = self.connection.extract_statements(sql)
+        used = {key: values[key] for key in statement.named_parameters}
+        return pl.DataFrame(self.connection.sql(sql, params=used or None).to_arrow_table())
 
     def table(self, table: str) -> pl.DataFrame:
         return pl.DataFrame(self.connection.sql(f"FROM {relations()[table].quoted}").to_arrow_table())
@@ -121,6 +126,12 @@ def stored_format_version(connection: duckdb.DuckDBPyConnection, path: Path) -> 
     return int(version)
 
 
+def _start_session(connection: duckdb.DuckDBPyConnection) -> None:
+    connection.execute("USE warehouse; SET TimeZone = 'UTC'")
+    with suppress(duckdb.InvalidInputException):  # refused in a notebook without ipywidgets, which draws none anyway
+        connection.execute("SET enable_progress_bar = false")
+
+
 def connect_read_only(path: Path) -> duckdb.DuckDBPyConnection:
     if not path.is_file():
         raise StormlineError(
@@ -130,7 +141,7 @@ def connect_read_only(path: Path) -> duckdb.DuckDBPyConnection:
     connection = duckdb.connect(config=_OFFLINE)
     try:
         connection.execute(f"ATTACH {sql_literal(str(path))} AS warehouse (TYPE duckdb, READ_ONLY)")
-        connection.execute(_SESSION)
+        _start_session(connection)
         stored_format_version(connection, path)
     except duckdb.Error as error:
         connection.close()
@@ -157,11 +168,12 @@ def read_warehouse(path: Path) -> Iterator[Warehouse]:
 
 
 @contextmanager
-def write_warehouse(path: Path) -> Iterator[Warehouse]:
+def write_warehouse(path: Path, *, is_in_memory: bool = False) -> Iterator[Warehouse]:
     """Open the copy that a run builds. The published file is never opened for writing."""
+    target = "':memory:' AS warehouse" if is_in_memory else f"{sql_literal(str(path))} AS warehouse ({_COPY_OPTIONS})"
     with duckdb.connect(config=_WRITER | {"temp_directory": f"{path}.tmp"}) as connection:
-        connection.execute(f"ATTACH {sql_literal(str(path))} AS warehouse ({_COPY_OPTIONS})")
-        connection.execute(_SESSION)
+        connection.execute(f"ATTACH {target}")
+        _start_session(connection)
         yield Warehouse(connection)
 
 

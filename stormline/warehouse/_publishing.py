@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from stormline._errors import StormlineError
 from stormline.warehouse._database import Warehouse, read_warehouse, write_warehouse
@@ -54,6 +55,14 @@ def building(published: Path) -> Iterator[Build]:
             publish_file(output, published.parent / output.relative_to(build.outputs))
     finally:
         shutil.rmtree(folder, ignore_errors=True)
+
+
+@contextmanager
+def in_memory() -> Iterator[Warehouse]:
+    """An empty warehouse that is never published. What memory cannot hold spills to a temporary folder."""
+    with TemporaryDirectory() as folder, write_warehouse(Path(folder, "spill"), is_in_memory=True) as warehouse:
+        prepare_schema(warehouse, Path(), is_new=True)
+        yield warehouse
 
 
 def restore_previous(published: Path) -> None:

@@ -1,9 +1,6 @@
-import os
 import re
-import shutil
 
 import pytest
-from playwright.sync_api import sync_playwright
 
 # Elements that stick out of the page, chart text outside its chart, and chart text too small to read.
 FAULTS = """() => {
@@ -27,15 +24,6 @@ FAULTS = """() => {
   return faults;
 }"""
 A4_TEXT_WIDTH_PIXELS = 695
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
-    if not path:
-        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("needs Chromium on the PATH")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path)
 
 
 @pytest.mark.parametrize(("project", "pattern"), [("demo", "*.html"), ("bchydro", "2024.html"), ("bpa", "1999.html")])

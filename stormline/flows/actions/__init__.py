@@ -17,12 +17,12 @@ if TYPE_CHECKING:
         served_regions,
         staleness,
     )
-    from stormline.flows.actions._health import project_health
+    from stormline.flows.actions._health import project_health, project_problems
     from stormline.flows.actions._parameter_sets import list_parameter_sets, load_parameter_set
     from stormline.flows.actions._reporting import changed_settings, project_peers, write_report, write_storm
     from stormline.flows.actions._settings import settings_table
     from stormline.flows.actions._stations import choose_stations
-    from stormline.flows.actions._studies import run_study_file, study_inputs
+    from stormline.flows.actions._studies import run_read_study, run_study_file, study_inputs
     from stormline.flows.actions._withdrawal import withdrawal
 else:
     __getattr__ = load_on_use(__name__)

@@ -19,24 +19,39 @@ _CHANGES_LISTED = 10
 def project_health(project: Project) -> dict[str, Any]:
     """What `stormline status` shows. Anything in ``problems`` makes it exit 1."""
     attempt = unpublished_attempt(project.warehouse_path)
-    problems = []
-    if attempt and attempt["state"] != "running":
-        problems.append(f"The last run, at {attempt['started_at']}, published nothing: {attempt['error']}")
     if attempt and not project.warehouse_path.exists():
-        raise StormlineError(problems[0] if problems else "The first run is under way, and has not yet published.")
+        raise StormlineError("".join(_unpublished(project)) or "The first run is under way, and has not yet published.")
     with read_warehouse(project.warehouse_path) as warehouse:
-        health = _stored_health(warehouse)
+        health, problems = _stored_health(warehouse), project_problems(project, warehouse)
     health["is_running"] = attempt is not None and attempt["state"] == "running"
-    problems += health["last_run"].pop("failures") + _staleness(project, health)
     return {"is_healthy": not problems, "problems": problems, **health}
 
 
+def project_problems(project: Project, warehouse: Warehouse) -> list[str]:
+    run = _last_run(warehouse)
+    times = {
+        "last_run": run,
+        "last_new_file_at": warehouse.query("runs/last_new_file").item(),
+        **warehouse.query("runs/totals").row(0, named=True),
+    }
+    return [*_unpublished(project), *json.loads(run["summary"])["failures"], *_staleness(project, times)]
+
+
+def _unpublished(project: Project) -> list[str]:
+    attempt = unpublished_attempt(project.warehouse_path)
+    if attempt and attempt["state"] != "running":
+        return [f"The last run, at {attempt['started_at']}, published nothing: {attempt['error']}"]
+    return []
+
+
+def _last_run(warehouse: Warehouse) -> dict[str, Any]:
+    return warehouse.table("store.runs").sort("finished_at").row(-1, named=True)
+
+
 def _stored_health(warehouse: Warehouse) -> dict[str, Any]:
-    run = warehouse.table("store.runs").sort("finished_at").row(-1, named=True)
-    failures = json.loads(run.pop("summary"))["failures"]
     causes = warehouse.table("causes").filter(~pl.col("is_mapped"), pl.col("outages") > 0)
     return {
-        "last_run": {**run, "failures": failures},
+        "last_run": {name: value for name, value in _last_run(warehouse).items() if name != "summary"},
         **warehouse.query("runs/totals").row(0, named=True),
         "rejections": warehouse.query("runs/rejections").to_dicts(),
         "flags": warehouse.query("runs/flags").to_dicts(),

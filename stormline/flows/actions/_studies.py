@@ -21,8 +21,13 @@ _OpenWarehouse = Callable[[], AbstractContextManager[Warehouse]]
 def run_study_file(path: Path, project_folder: Path) -> tuple[StudyFile, StudyResult]:
     """A study that gives its own parameters needs no project."""
     file = read_study(path)
-    with prefixed(path.name), _mapper(project_folder) as mapper:
-        return file, run_study(file, study_inputs(file, lambda: read_warehouse(warehouse_path(project_folder)), mapper))
+    with prefixed(path.name):
+        return file, run_read_study(file, project_folder)
+
+
+def run_read_study(file: StudyFile, project_folder: Path) -> StudyResult:
+    with _mapper(project_folder) as mapper:
+        return run_study(file, study_inputs(file, lambda: read_warehouse(warehouse_path(project_folder)), mapper))
 
 
 def study_inputs(file: StudyFile, open_warehouse: _OpenWarehouse, mapper: Mapper = map_on_all_cores) -> StudyInputs:

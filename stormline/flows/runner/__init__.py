@@ -6,7 +6,7 @@ from stormline._door import load_on_use
 
 if TYPE_CHECKING:
     from stormline.flows.runner._attempts import describe, recorded_failure, unpublished_attempt
-    from stormline.flows.runner._pipeline import run_steps
+    from stormline.flows.runner._pipeline import run_steps, run_steps_in_memory
     from stormline.flows.runner._step import BEGINNING, Step, StepContext
     from stormline.flows.runner._step_runner import TaskRunner
     from stormline.flows.runner._summary import PartlyFailedError, RunSummary

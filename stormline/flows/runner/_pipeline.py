@@ -1,13 +1,15 @@
 """Runs the steps on a copy of the warehouse and publishes it. Knows nothing of Prefect."""
 
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import asdict
 from datetime import UTC, datetime
 
 import polars as pl
 
 from stormline import __version__
+from stormline._errors import StormlineError
 from stormline._fingerprint import fingerprint
 from stormline._parallel import Mappers
 from stormline._release import code_digest
@@ -23,6 +25,7 @@ from stormline.warehouse import (
     building,
     file_versions,
     forget_versions,
+    in_memory,
     sole_writer,
     thin_superseded,
     work_folder,
@@ -65,6 +68,19 @@ def run_steps(
             progress.info("publish")
         marker.write_text(str(started_at), encoding="utf-8")
     return summary
+
+
+@contextmanager
+def run_steps_in_memory(project: Project, steps: Sequence[Step]) -> Iterator[Warehouse]:
+    """For steps that write no page. Nothing is published, so any failure is raised."""
+    with in_memory() as warehouse:
+        context, summary = StepContext(project, warehouse, Mappers(), "", project.folder), RunSummary()
+        runner = StepRunner(context, Ledger(warehouse, is_trusted=False), lambda _name, work: work(), summary)
+        for step in steps:
+            runner.run([step])
+            if summary.failures:
+                raise StormlineError("\n".join(summary.failures))
+        yield warehouse
 
 
 def _finish(warehouse: Warehouse, summary: RunSummary, started_at: datetime) -> None:

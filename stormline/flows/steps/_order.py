@@ -1,12 +1,12 @@
 """The steps of the nightly run. Each comes after those that write what it reads."""
 
 from collections.abc import Callable
-from contextlib import nullcontext
+from contextlib import AbstractContextManager, nullcontext
 from importlib import import_module
 
 from stormline._parallel import Mappers
 from stormline.config import Project
-from stormline.flows.runner import RunSummary, Step, TaskRunner, project_mappers, run_steps
+from stormline.flows.runner import RunSummary, Step, TaskRunner, project_mappers, run_steps, run_steps_in_memory
 from stormline.flows.steps._fetch import STEP as FETCH
 from stormline.warehouse import Warehouse
 
@@ -57,3 +57,7 @@ def run_pipeline(
     steps = (FETCH, *STEPS) if project.settings.fetch and not amend else STEPS
     with nullcontext(mappers) if mappers else project_mappers(project) as chosen:
         return run_steps(project, steps, run_task, chosen, amend)
+
+
+def run_in_memory(project: Project, names: tuple[str, ...]) -> AbstractContextManager[Warehouse]:
+    return run_steps_in_memory(project, [step for step in STEPS if step.name in names])

@@ -1,0 +1,31 @@
+"""How long the server takes over each view of the interactive page, at its worst of three tries.
+
+    python benchmarks/explorer.py PROJECT
+
+`benchmarks/pipeline.py --folder DIR` leaves a project of five million outages in DIR/work.
+"""
+
+import sys
+import time
+from pathlib import Path
+
+from plotly.io.json import to_json_plotly
+
+import stormline
+from stormline.explorer._address import Address
+from stormline.explorer._layout import page
+from stormline.explorer._views import VIEWS
+
+if __name__ == "__main__":
+    folder = Path(sys.argv[1])
+    with stormline.connect(folder) as warehouse:
+        region, feeder = warehouse.sql("SELECT mode(region), mode(feeder) FROM outages").fetchone()
+        (storm,) = warehouse.sql("SELECT storm_id FROM storms WHERE region = 'all' AND rank = 1").fetchone()
+    addresses = [Address(view, query) for view in VIEWS for query in ({}, {"region": region})]
+    for address in [*addresses, Address("feeder", {"feeder": feeder or ""}), Address("outages", {"storm": storm})]:
+        seconds = []
+        for _ in range(3):
+            started = time.perf_counter()
+            answer = to_json_plotly(page(folder, address))
+            seconds.append(time.perf_counter() - started)
+        print(f"{max(seconds):5.2f} s {len(answer) / 1e3:6.0f} kB  {address}" + " FAILED" * ("view failed" in answer))

@@ -1,0 +1,61 @@
+"""What a view is made of."""
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any, Literal
+
+from stormline.warehouse import sql_literal
+
+Row = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Query:
+    name: str
+    sql: str
+    values: dict[str, object]
+
+    def __str__(self) -> str:
+        """With its values written in, to be shown. What runs has them bound."""
+
+        def literal(found: re.Match[str]) -> str:
+            value = self.values[found[1]]
+            if isinstance(value, str | date):
+                return "DATE " * isinstance(value, date) + sql_literal(str(value))
+            return "NULL" if value is None else f"({value})"
+
+        return re.sub(r"\$(\w+)", literal, self.sql)
+
+
+@dataclass(frozen=True)
+class Text:
+    text: str
+    style: Literal["lead", "note", "warning"] = "note"
+    link: tuple[str, str] | None = None  # its words and address
+
+
+@dataclass(frozen=True)
+class Table:
+    """The page shows those of ``columns`` that have a value. A download has every column and row."""
+
+    caption: str
+    query: Query
+    columns: tuple[str, ...]
+    links: Mapping[str, Callable[[Row], str | None]] = field(default_factory=dict)
+    most_rows: int = 25
+    if_empty: str = ""
+    is_record: bool = False  # one row, shown downwards
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Plotly's traces and layout. A point whose customdata is an address leads there."""
+
+    caption: str
+    traces: list[Row]
+    layout: Row
+
+
+Block = Text | Table | Chart

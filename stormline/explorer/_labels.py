@@ -1,0 +1,75 @@
+"""How columns are headed and their values written."""
+
+from datetime import UTC, datetime
+
+from stormline.reports import percent, plain, tenths
+
+_LABELS = {
+    "local_date": "Day",
+    "local_start": "Began",
+    "outage_id": "Outage",
+    "storm_id": "Storm",
+    "member": "Name",
+    "sample_size": "Count",
+    "saidi_minutes": "SAIDI (min)",
+    "saidi_minutes_excl_med": "SAIDI without major events",
+    "saidi_minutes_at_stake": "SAIDI at stake (min)",
+    "expected_saidi_minutes": "SAIDI expected (min)",
+    "saifi_excl_med": "SAIFI without major events",
+    "caidi_minutes": "CAIDI (min)",
+    "customer_minutes": "Customer-minutes",
+    "duration_minutes": "Minutes",
+    "major_event_days": "Major Event Days",
+    "major_event_chance": "Chance of a Major Event Day",
+    "includes_major_events": "With major events",
+    "hours_to_50_percent": "Hours to 50 % restored",
+    "hours_to_95_percent": "Hours to 95 %",
+    "wind_max_ms": "Wind (m/s)",
+    "gust_max_ms": "Gust (m/s)",
+    "precipitation_mm": "Precipitation (mm)",
+    "source_file": "File",
+    "source_part": "Part",
+    "source_row": "Row",
+    "extra": "Other columns",
+    "stratum": "Outages",
+    "p90_hours": "90th percentile (h)",
+    "ks_distance": "KS distance",
+    "p_value": "p",
+    "skill_vs_climatology": "Skill",
+    "interval_90_coverage": "Share within the 90 % range",
+    "observed": "In the log",
+    "modelled": "In the model",
+    "ci_low": "90 % interval from",
+    "ci_high": "to",
+    "expected_low": "90 % range from",
+    "expected_high": "to",
+    "range_low": "90 % range from",
+    "range_high": "to",
+    "setting": "What settles it",
+    "eford": "EFORd",
+    "mttr_hours": "Mean repair (h)",
+}
+_OWN_WORDS = {"quantity", "chain", "distribution", "best_distribution", "main_cause", "cause_category", "stratum"}
+
+
+def label(column: str) -> str:
+    words = column.removeprefix("is_").replace("_", " ")
+    return _LABELS.get(column) or (words.upper() if column in ("saifi", "aic", "efor") else words.capitalize())
+
+
+def written(column: str, value: object) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, datetime):
+        return f"{value.astimezone(UTC):%Y-%m-%d %H:%M:%S} UTC" if value.tzinfo else f"{value:%Y-%m-%d %H:%M}"
+    if column in ("year", "source_row", "latitude", "longitude"):
+        return str(round(value, 5) if isinstance(value, float) else value)
+    if isinstance(value, float) and column in ("major_event_chance", "interval_90_coverage"):
+        return percent(value)
+    if isinstance(value, float) and column.startswith(("expected_", "hours_to")) and value < 100:
+        return tenths(value)
+    if column == "figure":
+        return label(str(value))
+    if isinstance(value, float) and "saidi" in column and value >= 1:
+        return tenths(value)
+    return str(value).replace("_", " ").replace(":", ": ") if column in _OWN_WORDS else plain(value)

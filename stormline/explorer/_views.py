@@ -1,0 +1,47 @@
+"""The list of views, and how one is opened."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import NamedTuple
+
+from stormline._errors import StormlineError
+from stormline.config import load_project
+from stormline.explorer import _check_views, _outage_views, _storm_views, _year_views
+from stormline.explorer._address import FILTERS, MEMBERS, PERIOD, Address
+from stormline.explorer._blocks import Block
+from stormline.explorer._site import Site
+from stormline.warehouse import read_warehouse
+
+
+class View(NamedTuple):
+    title: str
+    blocks: Callable[[Site], Iterator[Block]]
+    filters: tuple[str, ...]
+    is_in_menu: bool = True
+
+
+VIEWS = {
+    "": View("Overview", _year_views.overview, MEMBERS),
+    "days": View("Days", _year_views.days, FILTERS),
+    "outages": View("Outages", _outage_views.outages, FILTERS),
+    "map": View("Map", _outage_views.outage_map, FILTERS),
+    "feeder": View("Feeders", _outage_views.feeder, FILTERS),
+    "storms": View("Storms", _storm_views.storms, (*PERIOD, "region")),
+    "weather": View("Weather", _storm_views.weather, (*PERIOD, "region")),
+    "fits": View("Fits", _check_views.fits, ("region",)),
+    "findings": View("Findings", _check_views.findings, PERIOD),
+    "forecast": View("Forecast", _storm_views.forecast, ("region",)),
+    "row": View("One outage", _outage_views.row, (), is_in_menu=False),
+}
+
+
+@contextmanager
+def opened(folder: Path, address: Address) -> Iterator[Site]:
+    """Held only for one answer, so that the next sees a newly published warehouse."""
+    if address.view not in VIEWS:
+        raise StormlineError(f'There is no view "{address.view}".')
+    project = load_project(folder)
+    with read_warehouse(project.warehouse_path) as warehouse:
+        warehouse.require_current()
+        yield Site(project, warehouse, address, VIEWS[address.view].filters)

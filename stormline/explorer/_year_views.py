@@ -1,0 +1,164 @@
+"""The overview, and the days of a period."""
+
+from collections.abc import Iterator
+from datetime import date, timedelta
+
+import polars as pl
+
+from stormline.explorer._blocks import Block, Chart, Table, Text
+from stormline.explorer._charts import BLUE, COLOURS, VERMILION, chart, trace
+from stormline.explorer._labels import label, written
+from stormline.explorer._site import COUNT, Site
+from stormline.flows.actions import project_problems
+from stormline.reports import long_day
+
+SUMS = (COUNT, "customers_interrupted", "customer_minutes", "saidi_minutes", "saidi_minutes_excl_med")
+NO_LOG = "This needs an outage log. Add one under [[outages]]."
+_INDICES = ("saidi_minutes", "saidi_minutes_excl_med", "saifi", "saifi_excl_med", "caidi_minutes")
+_STORM_COLUMNS = (
+    *("storm_id", "name", "outages", "peak_customers_out", "saidi_minutes", "hours_to_50_percent"),
+    *("hours_to_95_percent", "main_cause", "gust_max_ms", "rank"),
+)
+_YEARS_DRAWN = 6
+_MOST_BARS = 800
+
+
+def overview(site: Site) -> Iterator[Block]:
+    yield from _soundness(site)
+    units = ("level", "name", "failures", "forced_outage_rate", "efor", "eford", "mttr_hours")
+    if site.daily.is_empty() or (site.is_filtered and not site.has_log):
+        yield from (Text(NO_LOG), Table("Generating units", site.query("units"), units))
+        return
+    to, basis = site.address.to, site.members["basis"]
+    periods = site.rows(site.query("basis_periods"), 1)
+    starts = f"{periods['period_start'][0]:%m-%d}" if periods.height else "01-01"
+    latest: date = site.daily.filter("is_covered").select(pl.max("local_date")).item() or site.daily["local_date"][-1]
+    year = latest.year - (f"{latest:%m-%d}" < starts)
+    query = site.query("to_date", year_starts=starts, latest_day=latest, latest_year=year)
+    yield Text(_to_date(site, site.rows(query), latest), "lead")
+    yield from caveats(site)
+    days = site.rows(site.query("days")).filter(pl.col("local_date") <= latest)
+    for measure in (site.measure, "saidi_minutes_excl_med")[: 1 + (site.measure == "saidi_minutes")]:
+        yield _running_totals(site, days, measure, starts)
+    whole_year = {"year": lambda row: to("days", **_year(row["year"], starts))}
+    caption = f"Each year up to {latest.day} {latest:%B}"
+    yield Table(caption, query, ("year", site.measure, *SUMS, "days_covered"), whole_year)
+    yield Table(
+        "Targets, in each basis's latest period, which may not be over",
+        site.query("targets"),
+        ("basis", "period_start", "figure", "value", "target", "is_met"),
+        if_empty="No targets are set. They go under [[bases]].",
+    )
+    if basis:
+        link = {"period_start": lambda row: to("days", **{"from": row["period_start"], "to": row["period_end"]})}
+        columns = ("period_start", "period_end", *_INDICES, "days_covered", "note")
+        yield Table("The whole basis, as reported", site.query("basis_periods"), columns, link)
+    else:
+        columns = ("year", "outages", *_INDICES, "major_event_days", "days_covered")
+        link = {"year": lambda row: to("days", period=row["year"])}
+        yield Table("The whole system by year, as reported", site.query("years"), columns, link)
+    yield Table("Generating units", site.query("units"), units)
+
+
+def _soundness(site: Site) -> Iterator[Block]:
+    problems = project_problems(site.project, site.warehouse)
+    yield from (Text(problem, "warning") for problem in problems)
+    if not problems:
+        finished = site.warehouse.table("store.runs")["finished_at"].max()
+        yield Text(f"The last run, at {written('finished_at', finished)}, was sound.")
+    if count := site.warehouse.table("findings").filter("is_material", ~pl.col("is_accepted")).height:
+        yield Text(f"Material findings that are not accepted: {count:,}. ", "warning", ("See them", "/findings"))
+
+
+def caveats(site: Site) -> Iterator[Block]:
+    if site.measure == COUNT:
+        yield Text("The log has no customers, so outages are counted. A column of customers would add SAIDI and SAIFI.")
+    elif site.measure == "customer_minutes":
+        yield Text("SAIDI and SAIFI need customers_served under [utility].")
+    elif site.is_filtered or site.address.view == "feeder":
+        yield Text("SAIDI here is what the chosen outages add to the whole system's, not their own.")
+
+
+def _to_date(site: Site, years: pl.DataFrame, latest: date) -> str:
+    now, measure = years.row(0, named=True), site.measure
+    earlier = years[1:6].filter(pl.col("days_covered") >= 0.95 * now["days_covered"])
+    name = {"saidi_minutes": "SAIDI is {} minutes", "customer_minutes": "customers have lost {} minutes"}
+
+    def both(row: dict[str, float]) -> str:
+        without = written("saidi", row["saidi_minutes_excl_med"] or 0.0)
+        return f", or {without} without major events" * (measure == "saidi_minutes")
+
+    if now[measure] is None and not site.is_filtered:
+        return f"The record ends on {long_day(latest)}, in a year that has no {label(measure)}."
+    amount = name.get(measure, "there have been {} sustained outages").format(written(measure, now[measure] or 0))
+    text = f"In the year up to {long_day(latest)}, {amount}{both(now)}."
+    if not site.is_filtered:
+        earlier = earlier.drop_nulls(measure)
+    if earlier.height:
+        mean = earlier.fill_null(0).mean().row(0, named=True)
+        years_text = f"the mean of {earlier.height} earlier years" if earlier.height > 1 else f"{earlier['year'][0]}"
+        text += f" By the same day, {years_text} had {written(measure, mean[measure])}{both(mean)}."
+    return text
+
+
+def _year(year: int, starts: str) -> dict[str, object]:
+    last_day = date.fromisoformat(f"{year + 1}-{starts}") - timedelta(days=1)
+    return {"period": year} if starts == "01-01" else {"from": f"{year}-{starts}", "to": last_day}
+
+
+def _running_totals(site: Site, days: pl.DataFrame, measure: str, starts: str) -> Chart:
+    day = pl.col("local_date")
+    is_late = (day.dt.strftime("%m-%d") < starts).cast(int)
+    days = days.drop_nulls(measure).with_columns(
+        year=day.dt.year() - is_late,
+        # Every year on one that has a 29 February.
+        at=pl.date(2000 - int(starts > "02-29") + is_late, day.dt.month(), day.dt.day()),
+    )
+    traces = []
+    for age, own in enumerate(days.partition_by("year")[::-1][:_YEARS_DRAWN]):
+        links = [site.address.to("outages", period=each) for each in own["local_date"]]
+        line = {"color": COLOURS[age], "width": 1.2 if age else 3, "shape": "hv"}
+        traces.append(trace("lines", str(own["year"][0]), own["at"], own[measure].cum_sum(), links, line=line))
+    axis = {"title": "", "tickformat": "%b", "hoverformat": "%d %b"}
+    return chart(f"{label(measure)}, running total", traces, axis, "", showlegend=True)
+
+
+def days_chart(site: Site) -> Iterator[Block]:
+    days, measure, traces = site.rows(site.query("days")), site.measure, []
+    is_long = days.height and (days["local_date"][-1] - days["local_date"][0]).days > _MOST_BARS
+    if is_long:
+        days = days.group_by(pl.col("local_date").dt.truncate("1mo"), "is_major_event").agg(pl.sum(measure))
+    for is_major, name, colour in ((False, "Other days", BLUE), (True, "Days with a major event", VERMILION)):
+        if (own := days.filter(is_major_event=is_major)).height:
+            view, length = ("days", 7) if is_long else ("outages", 10)
+            links = [site.address.to(view, period=str(each)[:length]) for each in own["local_date"]]
+            style = {"marker": {"color": colour}, "width": (25 if is_long else 0.9) * 86_400_000}
+            traces.append(trace("bar", name, own["local_date"], own[measure], links, **style))
+    if traces:
+        caption = f"{label(measure)} by {'month' if is_long else 'day'}. Click on a bar to open it."
+        yield chart(caption, traces, "", "", barmode="relative")
+
+
+def members_table(site: Site, dimension: str, most_rows: int = 10) -> Table:
+    view = "feeder" if dimension == "feeder" else site.address.view
+    link = {"member": lambda row: row["member"] and site.address.to(view, **{dimension: row["member"]})}
+    return Table(f"By {dimension}", site.query("by_member", dimension=dimension), ("member", *SUMS), link, most_rows)
+
+
+def storms_table(site: Site, most_rows: int) -> Table:
+    link = {"storm_id": lambda row: site.address.to("outages", storm=row["storm_id"], period=None)}
+    caption = f"Storms of {site.members['region'] or 'the whole system'}, with all their forced outages"
+    return Table(caption, site.query("storms"), _STORM_COLUMNS, link if site.has_log else {}, most_rows)
+
+
+def days(site: Site) -> Iterator[Block]:
+    if site.is_filtered and not site.has_log:
+        yield Text(NO_LOG)
+        return
+    yield from caveats(site)
+    yield from days_chart(site)
+    link = {"local_date": lambda row: site.address.to("outages", period=row["local_date"])}
+    columns = ("local_date", *SUMS[:-1], "is_major_event")
+    yield Table("The worst days", site.query("worst_days"), columns, link, 10, "Nothing is on record for this choice.")
+    yield storms_table(site, 5)
+    yield from (members_table(site, each) for each in ("cause", "region") if each in site.choices)

@@ -1,0 +1,1 @@
+FROM days ORDER BY local_date

@@ -1,0 +1,1 @@
+FROM duration_fits WHERE stratum = $stratum ORDER BY aic NULLS LAST

@@ -1,0 +1,1 @@
+FROM duration_summaries ORDER BY sample_size DESC, stratum

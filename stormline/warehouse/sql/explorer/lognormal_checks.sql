@@ -1,0 +1,1 @@
+FROM med_lognormal_checks ORDER BY year DESC

@@ -1,0 +1,1 @@
+FROM unit_statistics ORDER BY level, name

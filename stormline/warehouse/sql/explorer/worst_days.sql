@@ -1,0 +1,1 @@
+FROM days ORDER BY customer_minutes DESC NULLS LAST, sustained_outages DESC, local_date

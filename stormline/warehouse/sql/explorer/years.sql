@@ -1,0 +1,1 @@
+FROM annual_reliability ORDER BY year DESC

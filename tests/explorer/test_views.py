@@ -1,0 +1,62 @@
+import polars as pl
+import pytest
+from pytest import approx
+
+from stormline import StormlineError
+from stormline.explorer._address import Address
+from stormline.explorer._blocks import Table, Text
+from stormline.explorer._downloads import table_file
+from stormline.explorer._layout import page
+from stormline.explorer._views import VIEWS, opened
+from tests.projects import CORE_STEPS, outage, record, run, value, write_log, write_settings
+
+
+def table(folder, view, name, **query):
+    return pl.read_csv(table_file(folder, Address(view, query), name, "csv"), infer_schema_length=None)
+
+
+def said(folder, view):
+    with opened(folder, Address(view, {})) as site:
+        blocks = list(VIEWS[view].blocks(site))
+    return " ".join(
+        each.text if isinstance(each, Text) else each.if_empty for each in blocks if isinstance(each, Text | Table)
+    )
+
+
+@pytest.mark.parametrize("project", ["demo", "bchydro", "bpa"])
+def test_every_view_opens(request, project):
+    folder = request.getfixturevalue(project)
+    for view in VIEWS:
+        for query in ({}, {"from": "2024-02", "region": "None such", "feeder": "F", "cause": "weather"}):
+            main = page(folder, Address(view, query))[-1]
+            assert [getattr(each, "className", "") for each in main.children] != ["warning"], main.children
+
+
+@pytest.mark.parametrize("dimension", ["cause", "region"])
+def test_the_parts_add_up_to_the_reported_year(demo, dimension):
+    parts = table(demo, "days", f"by_{dimension}", **{"from": "2024", "to": "2024"})
+    year = record(demo, "SELECT saidi_minutes, saidi_minutes_excl_med FROM annual_reliability WHERE year = 2024")
+    assert parts.select(list(year)).sum().row(0, named=True) == approx(year)
+
+
+def test_a_basis_has_its_own_year_rules_and_targets(tmp_path):
+    basis = (
+        '[[bases]]\nname = "Fiscal"\nyear_starts = "07-01"\nsustained_minutes = 3\ntargets = { saidi_minutes = 2 }\n'
+    )
+    days = {"2023-07-01": 100, "2023-09-01": 200, "2024-07-01": 4, "2024-08-01": 300}
+    write_settings(tmp_path, basis + "[indices]\nmax_gap_days = 400")
+    write_log(tmp_path, "a.csv", [outage(day, f"{day}T00:00", minutes) for day, minutes in days.items()])
+    run(tmp_path, CORE_STEPS)
+    found = table(tmp_path, "", "to_date", basis="Fiscal")
+    assert found["year", "saidi_minutes"].rows() == [(2024, approx(3.04)), (2023, approx(1))]
+    assert table(tmp_path, "", "targets")["value", "is_met"].rows() == [(approx(3.04), False)]
+    assert value(tmp_path, "SELECT saidi_minutes FROM annual_reliability WHERE year = 2024") == 3
+
+
+def test_a_bare_log_says_what_would_add_the_rest(tmp_path):
+    write_log(write_settings(tmp_path, utility=""), "a.csv", [outage(1, "2024-03-01T00:00", 60)])
+    run(tmp_path, CORE_STEPS)
+    remedies = {"": "customers_served", "map": "latitude", "weather": "[[weather]]", "feeder": "a feeder"}
+    assert [view for view, words in remedies.items() if words not in said(tmp_path, view)] == []
+    with pytest.raises(StormlineError, match="not a year, month or day"):
+        table(tmp_path, "days", "worst_days", to="2024-02-30")
