@@ -1,5 +1,6 @@
 """The step that finds the transmission lines which go out together."""
 
+from stormline._errors import StormlineError
 from stormline.flows.runner import Step, StepContext
 from stormline.flows.steps.support import OUTAGES
 from stormline.transforms.fits import dependent_outage_rows, frame_of
@@ -7,9 +8,13 @@ from stormline.transforms.fits import dependent_outage_rows, frame_of
 
 def _refresh(context: StepContext) -> None:
     warehouse = context.warehouse
-    rows = dependent_outage_rows(
-        warehouse.query("studies/line_outages"), warehouse.table("store.transmission_days").height
-    )
+    try:
+        rows = dependent_outage_rows(
+            warehouse.query("studies/line_outages"), warehouse.table("store.transmission_days").height
+        )
+    except StormlineError as error:
+        context.warn(f"dependent_outages is empty. {error}")
+        rows = []
     warehouse.replace("dependent_outages", frame_of(rows, warehouse.table("dependent_outages").schema))
 
 

@@ -68,4 +68,6 @@ WATCHED = {
     "regression": {"daily_reliability", "weather_hourly", "weather_rules"},  # likewise
     "parameters": {"daily_reliability"},  # through the last settled day
     "indices": {"causes", "settings"},  # both follow from the settings and the outages
+    "tallies": {"causes", "settings"},  # likewise
+    "dependent_outages": {"settings"},  # likewise
 }

@@ -15,7 +15,11 @@ CREATE OR REPLACE TEMP MACRO strata_of(is_planned, cause, voltage_kv, line_cause
 
 -- A transmission outage's cause, with adverse weather split into lightning, wind and precipitation where it says which.
 CREATE OR REPLACE TEMP VIEW tallied_events AS
-SELECT e.*, if(is_transmission, coalesce(c.weather_kind, c.transmission_category, 'unknown'), NULL) AS line_cause
+SELECT e.*, CASE
+    WHEN source_file_id IN (SELECT file_id FROM store.ranked_files WHERE kind = 'outages' AND NOT log_has_customers)
+        OR voltage_kv >= (SELECT any_value(value)::DOUBLE FROM settings WHERE setting = 'indices.transmission_from_kv')
+    THEN coalesce(c.weather_kind, c.transmission_category, 'unknown')
+END AS line_cause
 FROM store.sustained_events e LEFT JOIN causes c USING (cause);
 
 INSERT INTO store.duration_pools

@@ -5,11 +5,7 @@ SELECT
     event_minutes IS NULL AS is_open,
     sustained_after_minutes AS minimum_minutes,
     greatest(6e4 * coalesce(event_minutes, open_minutes, duration_minutes), 1)::BIGINT AS milliseconds,
-    cause,
-    source_file_id IN (SELECT file_id FROM store.ranked_files WHERE kind = 'outages' AND NOT log_has_customers)
-        OR coalesce(voltage_kv >= (
-            SELECT any_value(value)::DOUBLE FROM settings WHERE setting = 'indices.transmission_from_kv'
-        ), false) AS is_transmission
+    cause, source_file_id
 FROM outages
 WHERE is_first_step
     AND (is_sustained OR event_minutes IS NULL OR event_minutes > sustained_after_minutes)
