@@ -2,7 +2,7 @@
 
     python benchmarks/explorer.py PROJECT
 
-`benchmarks/pipeline.py --folder DIR` leaves a project of five million outages in DIR/work.
+`stormline demo PROJECT --size 5000000 --years 10 --stations 20` makes a large one.
 """
 
 import sys
@@ -19,8 +19,8 @@ from stormline.explorer._views import VIEWS
 if __name__ == "__main__":
     folder = Path(sys.argv[1])
     with stormline.connect(folder) as warehouse:
-        region, feeder = warehouse.sql("SELECT mode(region), mode(feeder) FROM outages").fetchone()
-        (storm,) = warehouse.sql("SELECT storm_id FROM storms WHERE region = 'all' AND rank = 1").fetchone()
+        region, feeder = warehouse.sql("SELECT mode(region), mode(feeder) FROM outages").fetchall()[0]
+        (storm,) = warehouse.sql("SELECT storm_id FROM storms WHERE region = 'all' AND rank = 1").fetchall()[0]
     addresses = [Address(view, query) for view in VIEWS for query in ({}, {"region": region})]
     for address in [*addresses, Address("feeder", {"feeder": feeder or ""}), Address("outages", {"storm": storm})]:
         seconds = []

@@ -11,10 +11,10 @@ import polars as pl
 from stormline._errors import StormlineError
 from stormline.demo import _truth as truth
 from stormline.demo import _units as units
-from stormline.demo._outages import simulate_feeders, simulate_outages
+from stormline.demo._outages import placed, simulate_feeders, simulate_outages
 from stormline.demo._programme import plant_programme
 from stormline.demo._truth import DemoTruth, RegionTruth, by_state
-from stormline.demo._weather import simulate_weather, write_station
+from stormline.demo._weather import simulate_weather, station_position, write_station
 
 _REGION_NAMES = ("Lakeside", "Northfield", "Prairie")
 _HOURS_PER_YEAR = 8760
@@ -57,7 +57,15 @@ wind_speed_ms = {truth.EXTREME_WIND_MS}
 """
 
 
-def write_demo(folder: Path, *, outages: int = 20_000, years: int = 6, stations: int = 3, seed: int = 1) -> DemoTruth:
+def write_demo(
+    folder: Path,
+    *,
+    outages: int = 20_000,
+    years: int = 6,
+    stations: int = 3,
+    seed: int = 1,
+    has_positions: bool = False,
+) -> DemoTruth:
     """Write about ``outages`` rows over the ``years`` that end with 2025, with one region for each station."""
     for name, value, low, high in (
         ("outages", outages, 100, 50_000_000),
@@ -87,6 +95,8 @@ def write_demo(folder: Path, *, outages: int = 20_000, years: int = 6, stations:
         feeders = simulate_feeders(region, number, rows / years, random)
         assets.append(feeders)
         logs.append(simulate_outages(hours, weather, feeders, normal_per_year / _HOURS_PER_YEAR, rows, random))
+        if has_positions:
+            logs[-1] = placed(logs[-1], *station_position(number), np.random.default_rng([seed, number]))
         regions[region] = RegionTruth(
             station_id,
             float(forced_per_year),

@@ -91,6 +91,17 @@ def simulate_outages(
     )
 
 
+def placed(log: pl.DataFrame, latitude: float, longitude: float, random: np.random.Generator) -> pl.DataFrame:
+    """Each feeder runs straight out from the station."""
+    feeder = log["feeder"].rank("dense").to_numpy() - 1
+    bearing = random.uniform(0, 2 * np.pi, log["feeder"].n_unique())[feeder] + random.normal(0, 0.03, log.height)
+    degrees = random.uniform(0.01, 0.18, log.height)
+    return log.with_columns(
+        latitude=(latitude + degrees * np.sin(bearing)).round(4),
+        longitude=(longitude + 1.55 * degrees * np.cos(bearing)).round(4),
+    )
+
+
 def _pick(feeders: pl.DataFrame, asset_class: str, size: int, random: np.random.Generator) -> NDArray[np.int64]:
     """Feeders of one class, each as likely as it is long."""
     length = (feeders["length_km"] * (feeders["asset_class"] == asset_class)).to_numpy()

@@ -59,6 +59,10 @@ def _drifting(size: int, memory: float, random: np.random.Generator) -> NDArray[
     return np.asarray(lfilter([np.sqrt(1 - memory**2)], [1, -memory], random.standard_normal(size)))
 
 
+def station_position(number: int) -> tuple[float, float]:
+    return 50.2 + 0.5 * (number // 5 % 12), -106.5 + 0.6 * (number % 5)
+
+
 def write_station(
     folder: Path,
     station_id: str,
@@ -71,9 +75,10 @@ def write_station(
     observed = _observations(hours, weather, random)
     is_silent = pl.lit(number == 0) & pl.int_range(pl.len()).is_between(3000, 3000 + 9 * 24, closed="left")
     time = pl.col("time")
+    latitude, longitude = station_position(number)
     columns = {
-        "Longitude (x)": pl.lit(f"{-106.5 + 0.6 * (number % 5):.2f}"),
-        "Latitude (y)": pl.lit(f"{50.2 + 0.5 * (number // 5 % 12):.2f}"),
+        "Longitude (x)": pl.lit(f"{longitude:.2f}"),
+        "Latitude (y)": pl.lit(f"{latitude:.2f}"),
         "Station Name": pl.lit(f"SIMULATED STATION {number + 1}"),
         "Climate ID": pl.lit(station_id),
         "Date/Time (LST)": time.dt.strftime("%Y-%m-%d %H:%M"),

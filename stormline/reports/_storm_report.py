@@ -16,6 +16,7 @@ from stormline.reports._storm import Storm, storm_stem
 from stormline.reports.sections import STORM_COLUMNS, cost_sentence, places_of
 
 _CHART_POINTS = 400
+_MOST_CHANGES = 4000  # a larger storm's workbook has only the chart's points, as cells are slow to write
 _STEP_HOURS = 4
 _REGIONS_SHOWN = 6
 _SHARE_MAPPED = 0.98
@@ -112,7 +113,7 @@ def _notes(storm: Storm) -> list[Block]:
     return [
         note(" ".join(filter(None, [rule, storm.row["note"]]))),
         Data("storm", "Its figures", figures),
-        Data("curve", "The curves, at each change", storm.curve),
+        *([Data("curve", "The curves, at each change", storm.curve)] * (storm.curve.height <= _MOST_CHANGES)),
     ]
 
 
@@ -199,7 +200,7 @@ def _outages(storm: Storm) -> list[Block]:
     ]
     blocks.append(Table("causes", "By cause, as logged", causes, filled(causes, columns), 8))
     longest = outages.sort("duration_minutes", descending=True, maintain_order=True).with_columns(
-        _local(storm, "started_at").dt.strftime("%d %b %H:%M"), hours=pl.col("duration_minutes") / 60
+        _local(storm, "started_at").dt.strftime("%Y-%m-%d %H:%M"), hours=pl.col("duration_minutes") / 60
     )
     columns = [
         Column("outage_id", "Outage"),
@@ -210,6 +211,7 @@ def _outages(storm: Storm) -> list[Block]:
         Column("feeder", "Feeder"),
         Column("cause", "Cause"),
     ]
+    longest = longest.select(*(each.name for each in columns), "customer_minutes", "source_file", "source_row")
     return [*blocks, Table("outages", "The longest outages", longest, filled(longest, columns), 10)]
 
 
