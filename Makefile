@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-DEV := -c constraints.txt -e ".[dask,dev,explore]"
+DEV := -c constraints.txt -e ".[dask,opendss,dev,explore]"
 
 # Tests start many processes, and each would compile every library again.
 unexport PYTHONDONTWRITEBYTECODE
