@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from stormline._door import load_on_use
 
 if TYPE_CHECKING:
-    from stormline.reports._annual import Shared, write_annual_report
+    from stormline.reports._annual import write_annual_report
     from stormline.reports._basis import write_basis_report
     from stormline.reports._briefing import Briefing, render_briefing
     from stormline.reports._storm import Storm, storm_stem

@@ -1,7 +1,8 @@
 """What a report is made of. The page and the workbook are both written from these, so they cannot differ."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from typing import Any, Literal
 
 import polars as pl
@@ -12,7 +13,7 @@ from stormline.reports._numbers import plain
 @dataclass(frozen=True)
 class Text:
     text: str
-    style: Literal["plain", "note", "warning", "heading"] = "plain"
+    style: Literal["plain", "lead", "note", "warning", "heading"] = "plain"
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,26 @@ class Chart:
     draw: Callable[..., None]
     frames: Mapping[str, pl.DataFrame]
     is_wide: bool = False
+    is_large: bool = False  # shown across the page, in its own proportions
+
+
+@dataclass(frozen=True)
+class Bars:
+    """A row is a label, a value and perhaps the part of it to draw in orange. The figures are in a table too."""
+
+    caption: str
+    rows: Sequence[tuple[Any, ...]]
+    show: Callable[[Any], str] = plain
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """A day that ``values`` lacks has no record."""
+
+    caption: str
+    year: int
+    values: Mapping[date, float]
+    major_days: Collection[date]
 
 
 @dataclass(frozen=True)
@@ -66,14 +87,22 @@ class Headline:
     mean_label: str
 
 
-Block = Text | Table | Data | Chart | Headline
+Block = Text | Table | Data | Chart | Bars | Calendar | Headline
 
 
 @dataclass(frozen=True)
 class Section:
+    """``blocks`` open with the conclusion and a picture. ``details`` go to the appendix."""
+
     anchor: str
     title: str
     blocks: Sequence[Block] = field(default_factory=tuple)
+    details: Sequence[Block] = field(default_factory=tuple)
+    is_on_page: bool = True
+
+    @property
+    def every_block(self) -> list[Block]:
+        return [*self.blocks, *self.details]
 
 
 def note(text: str) -> Text:

@@ -29,7 +29,7 @@ def write_sections(
     def pieces() -> Iterator[Callable[[], Any]]:  # one by one, so that a chart is drawn while the next section is made
         for section in coming:
             sections.append(section)
-            for chart in (block for block in section.blocks if isinstance(block, Chart)):
+            for chart in (block for block in section.every_block if isinstance(block, Chart) and section.is_on_page):
                 for digest, draw in drawings(chart).items():
                     if digest not in drawn and digest not in undrawn:
                         undrawn.append(digest)
@@ -52,7 +52,7 @@ def write_sections(
 def _sheets(title: str, byline: str, sections: Sequence[Section]) -> Iterator[Sheet]:
     tables: dict[str, tuple[str, str, pl.DataFrame]] = {}
     for section in sections:
-        for block in section.blocks:
+        for block in section.every_block:
             if isinstance(block, Headline):
                 tables["summary"] = (section.title, title, block.frame)
             elif isinstance(block, Data) or (isinstance(block, Table) and block.has_sheet):
@@ -68,7 +68,7 @@ def _sheets(title: str, byline: str, sections: Sequence[Section]) -> Iterator[Sh
         )
         for name, (section, caption, frame) in tables.items()
     ]
-    texts = [(each.title, block.text) for each in sections for block in each.blocks if isinstance(block, Text)]
+    texts = [(each.title, block.text) for each in sections for block in each.every_block if isinstance(block, Text)]
     sheets = [Sheet(name, frame.columns, frame.head(MAX_ROWS).rows()) for name, (_, _, frame) in tables.items()]
     yield sheets[0]
     yield Sheet("notes", ["section", "text"], [(title, byline), *texts])

@@ -10,11 +10,12 @@ import polars as pl
 from markupsafe import Markup
 
 from stormline._fingerprint import fingerprint
-from stormline.reports._blocks import Block, Chart, Column, Data, Headline, Section, Table, Text
-from stormline.reports._numbers import percent, tenths, thousandths, whole
-from stormline.reports._svg import NARROW_INCHES, WIDE_INCHES, svg
+from stormline.reports._blocks import Bars, Block, Calendar, Chart, Column, Data, Headline, Section, Table, Text
+from stormline.reports._numbers import hundredths, percent, tenths, thousandths, whole
+from stormline.reports._plain_pictures import bars_view, calendar_view
+from stormline.reports._svg import LARGE_INCHES, NARROW_INCHES, WIDE_INCHES, svg
 
-Drawn = dict[str, str]  # charts by digest: the reports of one run share those of the whole record
+Drawn = dict[str, str]  # charts by digest
 _LONG_TEXT = 28
 
 
@@ -24,7 +25,14 @@ def render_page(
     """``key`` says what the page was made from, so that an unchanged one need not be made again."""
     drawn = {} if drawn is None else drawn
     views = [
-        {"anchor": each.anchor, "title": each.title, "blocks": list(_views(each.blocks, drawn))} for each in sections
+        {
+            "anchor": each.anchor,
+            "title": each.title,
+            "blocks": list(_views(each.blocks, drawn)),
+            "details": list(_views(each.details, drawn)),
+        }
+        for each in sections
+        if each.is_on_page
     ]
     return _template().render(title=title, byline=byline, key=key, sections=views)
 
@@ -42,11 +50,16 @@ def _template() -> jinja2.Template:
 
 
 def _views(blocks: Sequence[Block], drawn: Drawn) -> Iterator[dict[str, Any]]:
-    shown = [block for block in blocks if not isinstance(block, Data)]
-    for is_chart, run in groupby(shown, lambda block: isinstance(block, Chart)):
+    shown = [block for block in blocks if not (isinstance(block, Data) or (isinstance(block, Bars) and not block.rows))]
+    for is_chart, run in groupby(shown, lambda block: isinstance(block, Chart | Bars)):
         group = list(run)
         if is_chart:
-            yield {"kind": "charts", "charts": [_chart(each, drawn) for each in group if isinstance(each, Chart)]}
+            charts = [
+                _chart(each, drawn) if isinstance(each, Chart) else bars_view(each)
+                for each in group
+                if isinstance(each, Chart | Bars)
+            ]
+            yield {"kind": "charts", "charts": charts}
         for block in group:
             if isinstance(block, Text):
                 yield {"kind": "text", "text": block.text, "style": block.style}
@@ -54,13 +67,15 @@ def _views(blocks: Sequence[Block], drawn: Drawn) -> Iterator[dict[str, Any]]:
                 yield _table(block)
             elif isinstance(block, Headline):
                 yield _headline(block)
+            elif isinstance(block, Calendar):
+                yield calendar_view(block)
 
 
 def drawings(chart: Chart) -> dict[str, Callable[[], str]]:
     """By digest, what draws the chart. A wide chart shrunk to a phone could not be read, so it has a narrow twin."""
     frames = list(chart.frames.values())
     contents = [frame.write_json() for frame in frames]
-    sizes = (NARROW_INCHES, WIDE_INCHES) if chart.is_wide else (NARROW_INCHES,)
+    sizes = [NARROW_INCHES, *([LARGE_INCHES] if chart.is_large else [WIDE_INCHES] if chart.is_wide else [])]
     digests = {fingerprint(chart.draw.__name__, size, contents): size for size in sizes}
     return {digest: partial(_draw, chart.draw, frames, size, digest) for digest, size in digests.items()}
 
@@ -110,6 +125,8 @@ def _headline(headline: Headline) -> dict[str, Any]:
         show = (
             thousandths
             if figure.startswith("saifi")
+            else hundredths
+            if figure.endswith("percent")
             else tenths
             if figure.startswith(("saidi", "caidi", "mean"))
             else whole

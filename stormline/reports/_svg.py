@@ -17,6 +17,7 @@ BLUE, ORANGE, VERMILION, GREEN, SKY, PURPLE = "#0072b2", "#e69f00", "#d55e00", "
 INK, GREY = "#1b2733", "#8a96a3"
 
 NARROW_INCHES, WIDE_INCHES = (4.6, 3.1), (9.6, 3.2)
+LARGE_INCHES = (9.6, 5.6)
 _STYLE: dict[Any, Any] = {
     "svg.fonttype": "none",
     "font.size": 10,

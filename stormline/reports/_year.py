@@ -1,5 +1,6 @@
 """One year of the warehouse, as the report's sections see it."""
 
+import calendar
 from datetime import date
 from functools import cached_property
 from typing import Any
@@ -12,18 +13,30 @@ from stormline.warehouse import FILE_STEPS, Warehouse
 
 
 def reportable_years(warehouse: Warehouse) -> list[int]:
-    return warehouse.table("annual_reliability").filter(pl.col("days_covered") > 0)["year"].sort().to_list()
+    """Those of the log or, in a project without one, those of the generating units."""
+    logged = warehouse.table("annual_reliability").filter(pl.col("days_covered") > 0)
+    return (logged if logged.height else warehouse.table("unit_years"))["year"].unique().sort().to_list()
 
 
 class ReportYear(Subject):
-    def __init__(self, warehouse: Warehouse, year: int, peers: pl.DataFrame | None = None) -> None:
+    def __init__(
+        self, warehouse: Warehouse, year: int, peers: pl.DataFrame | None = None, *, is_for_filing: bool = False
+    ) -> None:
+        """A filing never changes, so its workbook holds the fits of the whole record whatever its year."""
         years = reportable_years(warehouse)
         if year not in years:
             covered = f"It covers {', '.join(map(str, years))}." if years else "It has no outages yet."
             raise StormlineError(f"The log covers no day of {year}. {covered}")
         super().__init__(warehouse, None, date(year, 1, 1), date(year, 12, 31))
         self.year, self.peers = year, peers
-        self.annual: dict[str, Any] = self.rows_of("annual_reliability").row(0, named=True)
+        self.is_latest, self.is_for_filing = year == years[-1], is_for_filing
+        annual = self.rows_of("annual_reliability").filter(pl.col("days_covered") > 0)
+        self.has_units_alone = annual.is_empty()
+        self.annual: dict[str, Any] = (annual.clear(1) if self.has_units_alone else annual).row(0, named=True)
+        if self.has_units_alone:
+            states = "service_hours", "reserve_shutdown_hours", "forced_outage_hours", "scheduled_outage_hours"
+            days = round(self.rows_of("unit_years").select(pl.sum_horizontal(states).max()).item() / 24)
+            self.annual |= {"days_covered": days, "is_part_year": days < 365 + calendar.isleap(year)}
         self.all_days = warehouse.table("daily_reliability").sort("local_date")
         self.days = self.all_days.filter(pl.col("local_date").dt.year() == year)
 

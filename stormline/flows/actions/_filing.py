@@ -43,7 +43,9 @@ def freeze_report(
     with sole_writer(project.warehouse_path), building(project.warehouse_path) as build:
         warehouse = build.warehouse
         recover_filings(project, warehouse)
-        report = BasisPeriod(warehouse, year, basis) if basis else ReportYear(warehouse, year, peers)
+        report = (
+            BasisPeriod(warehouse, year, basis) if basis else ReportYear(warehouse, year, peers, is_for_filing=True)
+        )
         key, findings, earlier = report.filing_key, report.findings, report.filed("filings").sort("version")
         if earlier.height and not amend:
             raise StormlineError(

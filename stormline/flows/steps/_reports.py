@@ -36,12 +36,11 @@ def _refresh(context: StepContext) -> None:
     keys = _keys(context, peers)
     due = [year for year, key in keys.items() if not _is_current(project.reports_folder, year, key)]
     if due:
-        from stormline.reports import Shared, write_annual_report  # matplotlib is slow to import
+        from stormline.reports import write_annual_report  # matplotlib is slow to import
 
-        shared = Shared()
         for year in due:
             report, folder = ReportYear(warehouse, year, peers), context.outputs / "reports"
-            write_annual_report(report, folder, key=keys[year], shared=shared, mapper=context.mappers.local)
+            write_annual_report(report, folder, key=keys[year], mapper=context.mappers.local)
     for page in sorted(project.reports_folder.glob("[0-9]" * 4 + ".html")):
         if int(page.stem) not in keys:
             context.warn(
@@ -52,8 +51,7 @@ def _refresh(context: StepContext) -> None:
 def _keys(context: StepContext, peers: pl.DataFrame | None) -> dict[int, str]:
     """What each year's report is made from.
 
-    The fits and models rest on the whole record and move a little every night. Only the latest report follows them;
-    the others say which span theirs came from.
+    The fits and models rest on the whole record and move a little every night. Only the latest report has them.
     """
     warehouse = context.warehouse
     steps = (

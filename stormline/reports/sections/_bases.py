@@ -5,8 +5,9 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from stormline.reports._blocks import Block, Column, Section, Table, Text, filled, note, notes_of
-from stormline.reports._numbers import long_day, percent, significant, tenths, thousandths, whole
+from stormline._text import counted
+from stormline.reports._blocks import Bars, Block, Column, Section, Table, Text, filled, note, notes_of
+from stormline.reports._numbers import listed, long_day, percent, significant, tenths, thousandths, whole
 from stormline.reports._subject import BasisPeriod
 from stormline.reports._year import ReportYear
 from stormline.reports.sections._filing import filing
@@ -35,9 +36,19 @@ def bases(report: ReportYear) -> Section | None:
     blocks: list[Block] = [Table("bases", f"Periods that end in {report.year}", periods, [name, *_PERIOD, *_INDICES])]
     if figures.height:
         blocks.append(_figures(figures, "Targets", name, _PERIOD[0]))
-    return Section(
-        "bases", "Other bases", [*blocks, *(note(f"{each}: {text}") for each, text in rules), *notes_of(periods)]
-    )
+    latest = periods.sort("period_end").unique("basis", keep="last").sort("basis")
+    rows = latest.select("basis", "saidi_minutes_excl_med").drop_nulls().rows()
+    text = f"{counted(periods.height, 'period')} of other bases ended in {report.year}."
+    if judged := figures["is_met"].count():
+        text = (
+            f"{figures['is_met'].sum()} of {counted(judged, 'target')} met, in the periods that ended in {report.year}."
+        )
+    elif rows:
+        parts = [f"{tenths(saidi)} minutes on {basis}" for basis, saidi in rows]
+        text = f"Without major events, SAIDI was {listed(parts)}."
+    picture = Bars("SAIDI in minutes without major events, in each basis's last period of the year.", rows, tenths)
+    details = [*(note(f"{each}: {description}") for each, description in rules), *notes_of(periods)]
+    return Section("bases", "Other bases", [Text(text), picture, *blocks[1:]], [blocks[0], *details])
 
 
 def basis_sections(period: BasisPeriod) -> Iterator[Section]:

@@ -32,15 +32,18 @@ def saidi_drivers(report: ReportYear, comparison: Comparison) -> list[str]:
 
 def transmission_drivers(forced: pl.DataFrame, comparison: Comparison) -> list[str]:
     by_cause = forced.group_by("year", member="cause").agg(value=(pl.col("sustained") + pl.col("transient")).sum())
-    text = f"The main causes of forced outages were {_largest(by_cause, comparison.year, words, whole)}."
+    total = whole(float(by_cause.filter(year=comparison.year)["value"].sum()))
+    text = f"The year's forced outages came to {total}"
+    causes = f"Their main causes were {_largest(by_cause, comparison.year, words, whole)}."
     if comparison.last_year:
-        now, before = (
-            float(by_cause.filter(year=year)["value"].sum()) for year in (comparison.year, comparison.last_year)
-        )
-        text += f" In all there were {whole(now)}, against {whole(before)} in {comparison.last_year_label}."
+        before = float(by_cause.filter(year=comparison.last_year)["value"].sum())
+        text += f", against {whole(before)} in {comparison.last_year_label}"
         if changes := _changes(by_cause, comparison.year, words, whole):
-            text += f" The largest changes were {changes}."
-    return [text, "The log gives no customers, so there are no customer indices and no Major Event Days."]
+            causes += f" The largest changes were {changes}."
+    return [
+        f"{text}. {causes}",
+        "The log gives no customers, so there are no customer indices and no Major Event Days.",
+    ]
 
 
 def _major_events(report: ReportYear, comparison: Comparison) -> str:

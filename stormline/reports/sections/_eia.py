@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from stormline.reports._blocks import Block, Column, Section, Table, note
+from stormline.reports._blocks import Bars, Block, Column, Section, Table, Text, note
 from stormline.reports._numbers import percent, tenths, thousandths
 from stormline.reports._year import ReportYear
 
@@ -22,7 +22,15 @@ def eia_861(report: ReportYear) -> Section:
     columns = [Column("basis", "Basis", _BASES.__getitem__)] + [
         Column(name, label, thousandths) for name, label in _INDICES.items()
     ]
-    blocks: list[Block] = [Table("eia_861", "Schedule 3, Part B", figures, columns)]
+    saidi = dict(figures.select("basis", "saidi_minutes").rows())
+    text = f"On the form's basis SAIDI is {tenths(saidi['with_med'])} minutes"
+    if saidi.get("without_med") is not None:
+        text += f", and {tenths(saidi['without_med'])} without Major Event Days"
+    blocks: list[Block] = [
+        Text(f"{text}."),
+        Bars("SAIDI in minutes.", [(_BASES[basis], minutes) for basis, minutes in saidi.items()], tenths),
+        Table("eia_861", "Schedule 3, Part B", figures, columns),
+    ]
     steps = dict(figures.select("basis", "sample_size").rows())
     if steps["with_med"] == steps["with_med_less_loss_of_supply"]:
         blocks.append(

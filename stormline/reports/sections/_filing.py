@@ -1,6 +1,7 @@
 """Whether the year is filed, and what has changed since."""
 
-from stormline.reports._blocks import Block, Column, Section, Table, Text, filled
+from stormline._text import counted
+from stormline.reports._blocks import Bars, Block, Column, Section, Table, Text, filled
 from stormline.reports._numbers import hundredths, long_day, significant, thousandths, whole, words
 from stormline.reports._subject import Subject
 
@@ -25,7 +26,11 @@ def filing(report: Subject) -> Section | None:
             Column("current_value", "Now", _figure),
             Column("difference", "Difference", significant),
         ]
+        first = differences.row(0, named=True)
+        rows = [("As filed", first["filed_value"]), ("Now", first["current_value"])]
         blocks = [
+            Text(f"{counted(differences.height, 'figure')} changed since the filing."),
+            Bars(f"The first of them: {figure_words(first['figure'])}.", rows, _figure),
             Text(f"{text} This report gives the figures as they are now. The filed one stays in reports/filed."),
             Table("filing_differences", "Figures that differ from the filing", differences, columns),
         ]

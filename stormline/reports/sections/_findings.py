@@ -2,8 +2,9 @@
 
 import polars as pl
 
-from stormline.reports._blocks import Column, Section, Table, filled, note
-from stormline.reports._numbers import hundredths, tenths
+from stormline._text import counted
+from stormline.reports._blocks import Bars, Block, Column, Section, Table, Text, filled, note
+from stormline.reports._numbers import hundredths, tenths, words
 from stormline.reports._subject import Subject
 
 _MOST_LEADING = 5
@@ -24,7 +25,18 @@ def findings(report: Subject) -> Section:
         *filled(found, [Column("reason", "Accepted because")]),
     ]
     table = Table("findings", "Judgements that could move these figures", found, columns)
-    return Section("findings", "Findings", [table, note("The workbook has the rows behind each, and what settles it.")])
+    material = found.filter("is_material")
+    verdict = (
+        f"{material.height} material, {material['is_accepted'].sum()} accepted" if material.height else "none material"
+    )
+    text = f"The check found {counted(found.height, 'judgement')} that could move these figures: {verdict}."
+    stakes = found.drop_nulls("saidi_minutes_at_stake").sort(
+        "saidi_minutes_at_stake", descending=True, maintain_order=True
+    )
+    rows = [(words(kind).capitalize(), stake) for kind, stake in stakes.select("kind", "saidi_minutes_at_stake").rows()]
+    blocks: list[Block] = [Text(text), Bars("Minutes of SAIDI at stake, where that is known.", rows, hundredths)]
+    details: list[Block] = [table, note("The workbook has the rows behind each, and what settles it.")]
+    return Section("findings", "Findings", blocks, details)
 
 
 def leading_findings(found: pl.DataFrame) -> list[str]:
@@ -35,6 +47,6 @@ def leading_findings(found: pl.DataFrame) -> list[str]:
         stake = each["saidi_minutes_at_stake"]
         size = "" if stake is None else f" At stake: {tenths(stake)} minutes of SAIDI."
         texts.append(f"{each['message']}{size}" + (f" Accepted: {each['reason']}" if each["is_accepted"] else ""))
-    return texts + [f"Findings, below, has {material.height - len(texts)} more like these."] * (
+    return texts + [f"The appendix has {material.height - len(texts)} more like these."] * (
         material.height > len(texts)
     )

@@ -1,9 +1,12 @@
 """The indices: their trend, the full list, and their split by cause, region, feeder and weather."""
 
+from collections.abc import Callable
+
 import polars as pl
 
 from stormline.reports import _index_charts as charts
-from stormline.reports._blocks import Block, Chart, Column, Data, Section, Table, filled, note, notes_of
+from stormline.reports._blocks import Bars, Block, Chart, Column, Data, Section, Table, Text, filled, note, notes_of
+from stormline.reports._comparison import comparison_for
 from stormline.reports._numbers import decimals, hundredths, percent, tenths, thousandths, whole, words
 from stormline.reports._year import ReportYear
 
@@ -58,13 +61,39 @@ def trend(report: ReportYear) -> Section:
     ]
     part = " * marks a part year." * bool(years["is_part_year"].any())
     blocks: list[Block] = [
+        Text(_standing(report)),
         Chart(f"SAIDI by year.{part}", charts.saidi_by_year, {"years": years}),
         Chart(f"SAIFI by year.{part}", charts.saifi_by_year, {"years": years}),
+    ]
+    details: list[Block] = [
         Table("years", "Indices by year", years, columns),
         Data("months", "Indices by month", months),
         *_all_indices(report),
     ]
-    return Section("trend", "Trend", blocks)
+    return Section("trend", "Trend", blocks, details)
+
+
+def _standing(report: ReportYear) -> str:
+    """Ordinary days show the state of the network, where the whole year shows its storms."""
+    comparison = comparison_for(report)
+    if not comparison.earlier_years:
+        return "There is no trend yet: the log covers no earlier year well enough to compare with."
+    days = comparison.days
+    has_thresholds = not days["med_threshold_minutes"].has_nulls()
+    saidi = pl.col("saidi_minutes").filter(~pl.col("is_major_event_day") | (not has_thresholds))
+    years = days.group_by("year").agg(saidi.sum()).sort("year")["saidi_minutes"].to_list()
+    own, earlier = years[-1], years[:-1]
+    low, high = min(earlier), max(earlier)
+    verdict = "above" if own > high else "below" if own < low else "level with" if low == high else "within"
+    others = (
+        f"the range of the {len(earlier)} earlier years compared, {tenths(low)} to {tenths(high)}"
+        if len(earlier) > 1
+        else f"the {tenths(low)} of {comparison.earlier_years[0]}"
+    )
+    return (
+        f"SAIDI{' without Major Event Days' * has_thresholds} was {tenths(own)} minutes: {verdict} {others}"
+        f"{', over the same days' * comparison.is_part_year}."
+    )
 
 
 def _all_indices(report: ReportYear) -> list[Block]:
@@ -111,19 +140,39 @@ def causes(report: ReportYear) -> Section:
         Column("loss_of_supply_outages", "Loss of supply"),
         Column("saidi_share", "Share of SAIDI", percent, has_bar=True),
     ]
-    return Section(
-        "causes",
-        "Causes",
-        [table, Table("causes_as_written", "How each cause was taken", written, filled(written, columns), 12)],
-    )
+    details = [table, Table("causes_as_written", "How each cause was taken", written, filled(written, columns), 12)]
+    return Section("causes", "Causes", _largest_part(report, frame, "cause", words), details)
+
+
+def _largest_part(report: ReportYear, members: pl.DataFrame, kind: str, name: Callable[[str], str]) -> list[Block]:
+    """Which member had most, in a sentence and as bars."""
+    column, what, show = "system_saidi_minutes", "minutes of SAIDI", tenths
+    if not report.has_indices:
+        has_minutes = members["customer_minutes"].count()
+        column, what = ("customer_minutes", "customer-minutes") if has_minutes else ("sample_size", "interruptions")
+        show = whole
+    has_major = bool(report.has_indices and report.annual["major_event_days"])
+    value = pl.col(column).fill_null(0)
+    major = value - pl.col("system_saidi_minutes_excl_med").fill_null(0) if has_major else pl.lit(0)
+    parts = members.select("member", value=value, major=major).sort("value", descending=True, maintain_order=True)
+    rows = [(name(member), each, of_major) for member, each, of_major in parts.rows()]
+    total = sum(row[1] for row in rows) or 1
+    text = f"By {kind}, the largest part of the year's {what} was “{rows[0][0]}”, with {percent(rows[0][1] / total)}."
+    ordinary = max(rows, key=lambda row: row[1] - row[2])
+    if ordinary is not rows[0]:
+        text += f" Without Major Event Days it was “{ordinary[0]}”."
+    caption = f"The {what} by {kind}.{' Orange is the part from Major Event Days.' * has_major}"
+    return [Text(text), Bars(caption, rows, show)]
 
 
 def places(report: ReportYear) -> Section:
     regions, feeders = report.query("reports/members", dimension="region"), report.query("reports/worst_feeders")
+    leads: list[Block] = []
     blocks: list[Block] = [note("The log names no regions."), note("The log names no feeders.")]
     if not regions.is_empty():
         columns = [Column("member", "Region", lambda name: name or "not given"), _STEPS, *_parts(report), *_OWN]
         blocks[0] = Table("regions", "By region", regions, filled(regions, columns))
+        leads += _largest_part(report, regions, "region", lambda name: name or "not given")
     if not feeders.is_empty():
         columns = [
             Column("feeder", "Feeder"),
@@ -133,9 +182,14 @@ def places(report: ReportYear) -> Section:
             *_OWN,
         ]
         blocks[1] = Table("feeders", "Worst feeders, without Major Event Days", feeders, filled(feeders, columns), 10)
+        rows = feeders.select("feeder", "customer_minutes").rows()
+        leads += [
+            Text(f"On ordinary days the worst feeder was {rows[0][0]}, with {whole(rows[0][1])} customer-minutes."),
+            Bars("Customer-minutes of the worst feeders, without Major Event Days.", rows[:5], whole),
+        ]
     elif not report.query("reports/members", dimension="feeder").is_empty():
         blocks[1] = note("Feeders are ranked by customer-minutes without Major Event Days, and this year has none.")
-    return Section("places", "Regions and feeders", blocks)
+    return Section("places", "Regions and feeders", leads, blocks)
 
 
 def _parts(report: ReportYear) -> tuple[Column, ...]:
@@ -143,7 +197,7 @@ def _parts(report: ReportYear) -> tuple[Column, ...]:
 
 
 def by_weather_state(report: ReportYear) -> Section:
-    anchor, title = "weather-states", "Indices by weather state"
+    anchor, title = "weather-states", "The weather at the time"
     states = report.rows_of("weather_state_indices")
     if not (states["weather_state"] != "unknown").any():
         return Section(anchor, title, [note("No interruption of this year began in an hour with observed weather.")])
@@ -168,4 +222,12 @@ def by_weather_state(report: ReportYear) -> Section:
         Column("saifi", "Part of SAIFI", thousandths),
     ]
     table = Table("weather_states", "By the weather in which each interruption began", frame, filled(frame, columns))
-    return Section(anchor, title, [table, note("An hour that no station observed is unknown, never normal.")])
+    bad = frame.filter(~pl.col("weather_state").is_in(["normal", "unknown"]))
+    unknown = float(frame.filter(weather_state="unknown")["share"].sum())
+    text = f"Of the year's interruptions, {percent(float(bad['share'].sum()))} began in bad weather"
+    if saidi := report.annual["saidi_minutes"]:
+        text += f", and they made {percent(float(bad['saidi_minutes'].sum()) / saidi)} of SAIDI"
+    text += f". For {percent(unknown)} the weather is not known." if unknown else "."
+    rows = [(words(state), share) for state, share in frame.select("weather_state", "share").rows()]
+    blocks: list[Block] = [Text(text), Bars("Interruptions by the weather in which they began.", rows, percent)]
+    return Section(anchor, title, blocks, [table, note("An hour that no station observed is unknown, never normal.")])

@@ -2,10 +2,13 @@
 
 import polars as pl
 
+from stormline._text import counted
 from stormline.reports import _index_charts as charts
 from stormline.reports._blocks import Block, Chart, Column, Data, Section, Table, Text, filled, note, notes_of
-from stormline.reports._numbers import hundredths, long_day, percent, tenths, thousandths, whole, words
+from stormline.reports._numbers import hundredths, listed, long_day, percent, tenths, thousandths, whole, words
 from stormline.reports._year import ReportYear
+
+_MOST_NAMED_DAYS = 8
 
 
 def major_events(report: ReportYear) -> Section:
@@ -15,9 +18,9 @@ def major_events(report: ReportYear) -> Section:
     thresholds = report.rows_of("med_thresholds")
     threshold = thresholds.row(0, named=True)
     caption = "Daily SAIDI against the threshold. A day without interruptions has no place on the log scale."
-    blocks: list[Block] = [Data("threshold", "The year's threshold", thresholds)]
+    details: list[Block] = [Data("threshold", "The year's threshold", thresholds)]
     if threshold["med_threshold_minutes"] is not None:
-        blocks.append(
+        details.append(
             Text(
                 f"The threshold is {thousandths(threshold['med_threshold_minutes'])} minutes: exp(α + "
                 f"{threshold['multiplier']:g} β), with α = {thousandths(threshold['alpha'])} and β = "
@@ -25,16 +28,30 @@ def major_events(report: ReportYear) -> Section:
                 f"{long_day(threshold['history_first_day'])} and {long_day(threshold['history_last_day'])}."
             )
         )
-    blocks += notes_of(thresholds)
+    blocks: list[Block] = [Text(_conclusion(report))]
     if report.annual["saidi_minutes"]:
         blocks.append(Chart(caption, charts.daily_saidi, {"days": report.days}, is_wide=True))
-    return Section(anchor, title, [*blocks, *_each_day(report), *_largest_outages(report)])
+    return Section(
+        anchor, title, [*blocks, *notes_of(thresholds)], [*details, *_each_day(report), *_largest_outages(report)]
+    )
+
+
+def _conclusion(report: ReportYear) -> str:
+    threshold, major = report.annual["med_threshold_minutes"], report.days.filter("is_major_event_day")
+    if threshold is None:
+        return "No day is set aside, as the year has no threshold."
+    passed = f"passed the threshold of {hundredths(threshold)} minutes of SAIDI"
+    if major.is_empty():
+        return f"No day {passed}."
+    share = percent(float(major["saidi_minutes"].sum()) / report.annual["saidi_minutes"])
+    days = f": {listed([f'{day.day} {day:%B}' for day in major['local_date']])}" * (major.height <= _MOST_NAMED_DAYS)
+    return f"{counted(major.height, 'day')} {passed}, and made {share} of the year's{days}."
 
 
 def _each_day(report: ReportYear) -> list[Block]:
     days = report.days.filter("is_major_event_day").select("local_date", "saidi_minutes", "saifi")
     if days.is_empty():
-        return [note("No day passed the threshold.")] if report.annual["med_threshold_minutes"] else []
+        return []
     # The days themselves come from the indices, so that they are right even if the weather step is stale.
     frame = days.join(report.warehouse.table("major_events").drop("saidi_minutes"), "local_date", "left").sort(
         "local_date"
@@ -117,4 +134,4 @@ def lognormal_check(report: ReportYear) -> Section:
         ),
         Table("threshold_sensitivity", "What another rule, day or record would do", sensitivity, columns),
     ]
-    return Section(anchor, title, blocks)
+    return Section(anchor, title, details=blocks)

@@ -1,11 +1,13 @@
 """The sections of the annual report, in order."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 
-from stormline.reports._blocks import Section
+from stormline.reports._blocks import Data, Section, Text
 from stormline.reports._year import ReportYear
 from stormline.reports.sections import (
     _bases,
+    _days,
     _eia,
     _filing,
     _findings,
@@ -14,50 +16,83 @@ from stormline.reports.sections import (
     _major_events,
     _models,
     _quality,
+    _record,
     _rules,
     _snapshots,
     _statistics,
+    _storm_pictures,
     _storms,
     _summary,
     _transmission,
 )
 
-_OF_THE_WHOLE_RECORD = (_statistics.durations, _statistics.weather, _models.models)
+Builder = Callable[[ReportYear], Section | None]
 
 
-def annual_sections(report: ReportYear, made: dict[object, Section | None]) -> Iterator[Section]:
-    """``made`` keeps the sections that several years share."""
-    customer = [
+def annual_sections(report: ReportYear) -> Iterator[Section]:
+    for build in _of_the_year(report):
+        if section := build(report):
+            yield _arranged(section)
+    if not (report.is_latest or report.is_for_filing):
+        yield _arranged(_record.left_to_the_latest(report))
+        return
+    for build in _of_the_whole_record(report):
+        if section := build(report):
+            yield _arranged(section) if report.is_latest else replace(section, is_on_page=False)
+    if not report.is_latest:
+        yield _arranged(replace(past := _record.left_to_the_latest(report), blocks=past.blocks[:1]))
+
+
+def _of_the_year(report: ReportYear) -> list[Builder]:
+    if report.has_units_alone:
+        return [_generation.summary, _filing.filing, _generation.generation, _quality.data_quality, _rules.rules]
+    if report.annual["outages"] is None:
+        return [_snapshots.summary, _findings.findings, _filing.filing, _days.days, _storms.storms, _snapshots.details]
+    customer: list[Builder] = [
         _indices.trend,
+        _days.days,
         _major_events.major_events,
         _major_events.lognormal_check,
-        _eia.eia_861,
-        _bases.bases,
         _indices.causes,
         _indices.places,
     ]
-    builders = [
+    return [
         _summary.summary,
-        _findings.findings,
         _filing.filing,
-        *([] if report.is_transmission else customer),
-        _transmission.transmission,
+        *([_transmission.transmission, _days.days, _transmission.lines] if report.is_transmission else customer),
+        _days.outage_places,
         _storms.storms,
-        _storms.costs,
-        _storms.weather_or_us,
-        _statistics.durations,
-        _statistics.weather,
         _indices.by_weather_state,
+        _storm_pictures.costs,
+        *([] if report.is_transmission else [_transmission.transmission, _eia.eia_861, _bases.bases]),
         _generation.generation,
-        _models.models,
+        _findings.findings,
         _quality.data_quality,
         _rules.rules,
     ]
+
+
+def _of_the_whole_record(report: ReportYear) -> list[Builder]:
+    if report.has_units_alone:
+        return [_generation.over_the_record, _models.models, _quality.warnings]
     if report.annual["outages"] is None:
-        builders = [_snapshots.summary, _findings.findings, _filing.filing, _storms.storms, _snapshots.details]
-    for build in builders:
-        scope = (build, report.is_transmission, None if build in _OF_THE_WHOLE_RECORD else report.year)
-        if scope not in made:
-            made[scope] = build(report)
-        if section := made[scope]:
-            yield section
+        return []
+    return [
+        _storm_pictures.weather_or_us,
+        _statistics.durations,
+        _statistics.weather,
+        _generation.over_the_record,
+        _models.models,
+        _quality.warnings,
+    ]
+
+
+def _arranged(section: Section) -> Section:
+    """Its opening sentence stands out. If it only says why there is nothing to show, it goes to the appendix."""
+    shown = [block for block in section.blocks if not isinstance(block, Data)]
+    if all(isinstance(block, Text) and block.style == "note" for block in shown):
+        return replace(section, blocks=(), details=[*section.blocks, *section.details])
+    if isinstance(first := shown[0], Text) and first.style == "plain":
+        blocks = [replace(first, style="lead") if block is first else block for block in section.blocks]
+        return replace(section, blocks=blocks)
+    return section

@@ -5,7 +5,7 @@ import calendar
 import polars as pl
 
 from stormline._text import counted
-from stormline.reports._blocks import Block, Column, Data, Section, Table, Text, filled, note
+from stormline.reports._blocks import Bars, Block, Column, Data, Section, Table, Text, filled, note
 from stormline.reports._numbers import hundredths, percent, tenths, whole, words
 from stormline.reports._year import ReportYear
 
@@ -22,17 +22,28 @@ _OUTAGE = (
 
 def data_quality(report: ReportYear) -> Section:
     files = report.query("reports/files")
-    blocks = [*_coverage(report), *_rows(report, files), *_doubtful(report), *_validation(report, files)]
-    warnings = (
-        report.warehouse.table("warnings")
-        .filter(~pl.col("step").is_in(["reports", "forecast", "fetch"]))
-        .sort("step", "message")
-    )
-    if warnings.height:
-        blocks.append(
-            Table("warnings", "Warnings open when this was written", warnings, [Column("message", "Warning")], 10)
-        )
-    return Section("quality", "Data quality", blocks)
+    read, rejected = (int(files[f"rows_{name}"].sum()) for name in ("read", "rejected"))
+    text = f"Of {counted(read, 'row')} read, {whole(rejected) if rejected else 'none'} had to be rejected"
+    details = _rows(report, files)
+    shares = [("Rows that were not rejected", 1 - rejected / read if read else None)]
+    if not report.has_units_alone:
+        doubtful = counted(report.flagged.height, "doubtful record")
+        text += f". The year's figures include {doubtful}, and leave out {whole(report.excluded.height)} on request"
+        details = [*_coverage(report), *details, *_doubtful(report)]
+        year_days = 365 + calendar.isleap(report.year)
+        shares.append(("Days that the log covers", report.annual["days_covered"] / year_days))
+        stations = report.query("reports/weather_coverage").select(pl.coalesce("station_name", "station_id"), "hours")
+        shares += [(f"Hours of weather at {name}", hours / (24 * year_days)) for name, hours in stations.rows()]
+    blocks: list[Block] = [Text(f"{text}."), Bars("How complete the record is.", shares, percent)]
+    return Section("quality", "Data quality", blocks, [*details, *_validation(report, files)])
+
+
+def warnings(report: ReportYear) -> Section | None:
+    """They are of the project, and not of a year."""
+    found = report.warehouse.table("warnings").filter(~pl.col("step").is_in(["reports", "forecast", "fetch"]))
+    columns = [Column("message", "Warning")]
+    table = Table("warnings", "Warnings open when this was written", found.sort("step", "message"), columns, 10)
+    return Section("warnings", "Warnings", details=[table]) if found.height else None
 
 
 def _coverage(report: ReportYear) -> list[Block]:
@@ -95,7 +106,7 @@ def _validation(report: ReportYear, files: pl.DataFrame) -> list[Block]:
     results = report.query("reports/validation", files=files)
     failed = results.filter(pl.col("rows_failed") > 0)
     columns = [
-        Column("suite", "Suite", words),
+        Column("suite", "Input", words),
         Column("rule", "Fault"),
         Column("action", "Action"),
         Column("rows_checked", "Checked"),
@@ -103,5 +114,5 @@ def _validation(report: ReportYear, files: pl.DataFrame) -> list[Block]:
     ]
     blocks: list[Block] = [Data("validation", "Every expectation", results)]
     if failed.height:
-        blocks.append(Table("", "Expectations that some row failed", failed, columns, has_sheet=False))
-    return [*blocks, note(f"{results.height - failed.height} of {results.height} expectations held on every row.")]
+        blocks.append(Table("", "Checks that some row failed", failed, columns, has_sheet=False))
+    return [*blocks, note(f"{results.height - failed.height} of {results.height} checks held on every row.")]

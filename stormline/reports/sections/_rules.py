@@ -1,23 +1,19 @@
 """The rules and settings that the figures were computed with."""
 
-import polars as pl
-
-from stormline.reports._blocks import Block, Column, Data, Section, Table, Text, filled
+from stormline.reports._blocks import Block, Column, Data, Section, Table, Text, filled, note
 from stormline.reports._numbers import tenths, whole
 from stormline.reports._year import ReportYear
 
 
 def rules(report: ReportYear) -> Section:
     settings = report.warehouse.table("settings")
-    given = settings.filter(~pl.col("is_default"), ~pl.col("setting").str.contains("^(exclude|check.accept|bases)"))
-    columns = [Column("setting", "Setting"), Column("value", "Value")]
     blocks: list[Block] = [
-        *map(Text, _sentences(report)),
+        *map(Text, [] if report.has_units_alone else _sentences(report)),
         *_weather_rules(report),
-        Table("", "Settings that the project gives", given, columns, 60, has_sheet=False),
+        note("The workbook lists every setting of the run."),
         Data("settings", "Every setting, the defaults too", settings),
     ]
-    return Section("rules", "Rules and settings", blocks)
+    return Section("rules", "Rules and settings", details=blocks)
 
 
 def _sentences(report: ReportYear) -> list[str]:
@@ -53,6 +49,8 @@ def _sentences(report: ReportYear) -> list[str]:
 
 def _weather_rules(report: ReportYear) -> list[Block]:
     frame = report.warehouse.table("weather_rules").sort("station_id", "level")
+    if not report.is_latest:  # the count of hours behind a limit grows with the record
+        frame = frame.with_columns(sample_size=None)
     columns = [
         Column("station_id", "Station"),
         Column("weather_state", "State"),

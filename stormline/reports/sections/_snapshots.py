@@ -64,7 +64,7 @@ def details(report: ReportYear) -> Section:
         Table(
             "weather",
             "Daily customer-minutes against the weather, over the whole record",
-            report.warehouse.table("snapshot_correlations"),
+            report.warehouse.table("snapshot_correlations").filter(report.is_latest or report.is_for_filing),
             weather,
         ),
         Data("snapshot_faults", "Gaps, spikes and stuck values", faults),

@@ -3,11 +3,12 @@
 import polars as pl
 
 from stormline.reports import _fit_charts as charts
-from stormline.reports._blocks import Block, Chart, Column, Data, Section, Table, Text, filled, note, notes_of
-from stormline.reports._numbers import hundredths, long_day, percent, thousandths, whole, words
+from stormline.reports._blocks import Bars, Block, Chart, Column, Data, Section, Table, Text, filled, note, notes_of
+from stormline.reports._numbers import hundredths, long_day, percent, tenths, thousandths, whole, words
 from stormline.reports._year import ReportYear
 
 _INTERVAL = ("ci_low", "ci_high")
+_MOST_CAUSES = 8
 _VARIABLES = {
     "wind_max_ms": "highest hourly wind",
     "wind_mean_ms": "mean wind",
@@ -24,14 +25,11 @@ _VARIABLES = {
 
 def whole_record(report: ReportYear) -> Text:
     days = report.all_days.filter("is_covered")["local_date"]
-    return note(
-        f"From the whole record, {long_day(days[0])} to {long_day(days[-1])}, not from this year alone. "
-        "Brackets hold 90 % intervals."
-    )
+    return note(f"From the whole record, {long_day(days[0])} to {long_day(days[-1])}, not from this year alone.")
 
 
 def durations(report: ReportYear) -> Section:
-    anchor, title = "durations", "Durations"
+    anchor, title = "durations", "How long outages last"
     all_fits, summaries = report.warehouse.table("duration_fits"), report.warehouse.table("duration_summaries")
     # A line's planned outages last up to years, and say nothing of repair.
     stratum, kind = ("forced", "sustained forced") if report.is_transmission else ("all", "sustained")
@@ -57,29 +55,46 @@ def durations(report: ReportYear) -> Section:
         "stratum",
     )
     stratum_columns = [
-        Column("stratum", "Outages", _stratum),
+        Column("stratum", "Outages"),
         Column("sample_size", "Events"),
         mean,
         median,
         Column("p90_hours", "90 % over by (h)", hundredths),
         Column("best_distribution", "Best fit"),
     ]
+    own = summaries.filter(stratum=stratum).row(0, named=True)
+    text = f"Of the curves tried, the {fits['distribution'][0]} fits the durations best."
+    if own["median_hours"] is not None:
+        longer = f", and nine in ten in {_span(own['p90_hours'])}" if own["p90_hours"] is not None else ""
+        text = f"Half of {kind} outages are over in {_span(own['median_hours'])}{longer}. {text}"
+    causes = (
+        strata.filter(pl.col("stratum").str.starts_with("cause:"))
+        .head(_MOST_CAUSES)
+        .sort(-pl.col("median_hours"), "stratum")
+    )
+    rows = [(words(name.partition(":")[2]), hours) for name, hours in causes.select("stratum", "median_hours").rows()]
     blocks: list[Block] = [
-        whole_record(report),
+        Text(text),
         Chart("The fits over the observed curve.", charts.survival, {"duration_curves": curves}),
-        Chart(
-            "The same on a log scale, to show the longest outages.", charts.survival_tail, {"duration_curves": curves}
-        ),
-        Table("fits", f"Fits to {whole(fits['sample_size'][0])} {kind} outages", fits, filled(fits, fit_columns)),
-        Table("durations", "Observed durations, by Kaplan–Meier", strata, stratum_columns, 30),
-        Data("fits_by_stratum", "Every fit of every stratum", all_fits),
+        Bars("Hours in which half are over, for the commonest causes.", rows, hundredths),
+        whole_record(report),
     ]
-    return Section(anchor, title, blocks)
+    main = strata.filter(pl.col("stratum").is_in(["all", "forced", "planned"]))
+    details: list[Block] = [
+        Table("", "Observed durations, by Kaplan–Meier", main, stratum_columns, has_sheet=False),
+        Data("durations", "Observed durations by cause, region, voltage and weather", strata),
+        Table("fits", f"Fits to {whole(fits['sample_size'][0])} {kind} outages", fits, filled(fits, fit_columns)),
+        Chart(
+            "The fits on a log scale, to show the longest outages.", charts.survival_tail, {"duration_curves": curves}
+        ),
+        Data("fits_by_stratum", "Every fit of every stratum", all_fits),
+        note("Brackets hold 90 % intervals. The workbook has durations by cause, region, voltage and weather."),
+    ]
+    return Section(anchor, title, blocks, details)
 
 
-def _stratum(name: str) -> str:
-    kind, _, member = name.partition(":")
-    return f"{kind}: {member if kind == 'region' else words(member)}" if member else kind
+def _span(hours: float) -> str:
+    return f"{tenths(hours)} hours" if hours >= 1 else f"{tenths(60 * hours)} minutes"
 
 
 def weather(report: ReportYear) -> Section:
@@ -99,7 +114,7 @@ def weather(report: ReportYear) -> Section:
         report.warehouse.table(name).filter(region=region)
         for name in ("wind_response_curve", "wind_response_bins", "forecast_test_days")
     )
-    blocks: list[Block] = [whole_record(report)]
+    blocks: list[Block] = [Text(_weather_effect(fitted.filter(region=region), place))]
     if curve.height:
         frames = {"wind_curve": curve.sort("wind_max_ms"), "wind_observed": bins.drop_nulls("outages_per_day")}
         blocks.append(Chart(f"Forced outages against wind in {place}.", charts.wind_response, frames))
@@ -111,13 +126,26 @@ def weather(report: ReportYear) -> Section:
         Column("meaning", "Other things equal"),
         Column("rate_ratio", "Factor on outages", hundredths, _INTERVAL),
     ]
-    blocks += [
-        Table("", f"Negative binomial regression for {place}", terms, columns, has_sheet=False),
+    details: list[Block] = [
+        Table("", f"What the weather does to outages in {place} (90 % intervals)", terms, columns, has_sheet=False),
         Data("regression", f"Every term of the regressions for {place}", regression.filter(region=region)),
         *_correlations(report, region),
         *_skill(report),
     ]
-    return Section(anchor, title, blocks)
+    return Section(anchor, title, [*blocks, whole_record(report)], details)
+
+
+def _weather_effect(terms: pl.DataFrame, place: str) -> str:
+    """The clearest of the effects: the largest beside its own interval."""
+    ratio, low = pl.col("rate_ratio").log(), pl.col("ci_low").log()
+    clear = terms.filter(~pl.col("term").str.contains("^(intercept|season|trend)"), pl.col("ci_low") > 1)
+    if clear.is_empty():
+        return f"The record shows no kind of weather that clearly raises outages in {place}."
+    top = clear.sort(ratio / (ratio - low), "term").row(-1, named=True)
+    return (
+        f"{top['meaning']} brings {percent(top['rate_ratio'] - 1)} more forced outages in {place}, other things "
+        f"equal. It is the weather's clearest effect."
+    )
 
 
 def _correlations(report: ReportYear, region: str) -> list[Block]:
@@ -125,7 +153,7 @@ def _correlations(report: ReportYear, region: str) -> list[Block]:
     frame = every.filter(period="day", method="spearman_deseasonalised").drop_nulls("coefficient")
     columns = [
         Column("variable", "Daily variable", lambda name: _VARIABLES.get(name, words(name))),
-        Column("coefficient", "Spearman", lambda value: f"{value:.2f}".replace("-", "−"), _INTERVAL),
+        Column("coefficient", "Rank correlation", lambda value: f"{value:.2f}".replace("-", "−"), _INTERVAL),
         Column("sample_size", "Days"),
         Column("is_significant", "Linked, allowing for many tests"),
     ]
@@ -141,7 +169,7 @@ def _skill(report: ReportYear) -> list[Block]:
     if frame.is_empty():
         return [*notes_of(every)[:1]]
     columns = [
-        Column("region", "Region"),
+        Column("region", "Region", lambda name: "The system" if name == "all" else name),
         Column("test_first_day", "Tested from"),
         Column("test_days", "Days"),
         Column("skill_vs_climatology", "Skill", hundredths, _INTERVAL),

@@ -1,17 +1,19 @@
 """The first screen: the headline figures, what a reader must know before using them, and what drove them."""
 
+import re
+
 import polars as pl
 
 from stormline._text import counted
 from stormline.reports._blocks import Block, Headline, Section, Text, note
 from stormline.reports._comparison import Comparison, comparison_for
-from stormline.reports._numbers import listed, long_day, tenths
+from stormline.reports._numbers import listed, long_day, tenths, words
 from stormline.reports._year import ReportYear
 from stormline.reports.sections._drivers import saidi_drivers, transmission_drivers
 from stormline.reports.sections._findings import leading_findings
 
 _NOTABLE_SHARE = 0.01
-_HEADLINE = pl.Schema(
+HEADLINE = pl.Schema(
     dict.fromkeys(("figure", "basis", "label", "unit"), pl.String())
     | dict.fromkeys(("value", "last_year", "five_year_mean"), pl.Float64())
 )
@@ -27,15 +29,18 @@ def summary(report: ReportYear) -> Section:
         rows, drivers = _forced_outages(forced, comparison), transmission_drivers(forced, comparison)
     else:
         rows, drivers = _counts(comparison), [report.annual["note"]]
-    headline = Headline(pl.DataFrame(rows, _HEADLINE, orient="row"), comparison.last_year_label, comparison.mean_label)
+    headline = Headline(pl.DataFrame(rows, HEADLINE, orient="row"), comparison.last_year_label, comparison.mean_label)
     blocks: list[Block] = [Text(text, "warning") for text in cautions(report)]
-    blocks += [headline, *map(Text, drivers), note(comparison.explanation())]
+    lead, *rest = re.split(r"(?<=\.) (?=[A-Z])", drivers[0], maxsplit=1)
+    blocks += [Text(lead, "lead"), headline, *map(Text, [*rest, *drivers[1:]]), note(comparison.explanation())]
     return Section("summary", "Summary", blocks)
 
 
 def cautions(report: ReportYear) -> list[str]:
     annual, days, texts = report.annual, report.covered_days, leading_findings(report.findings)
-    if annual["is_part_year"]:
+    if annual["is_part_year"] and report.has_units_alone:
+        texts.append(f"Part year: no unit is on record for more than {counted(annual['days_covered'], 'day')}.")
+    elif annual["is_part_year"]:
         has_gaps = (days[-1] - days[0]).days >= len(days)
         texts.append(
             f"Part year: the log covers {counted(len(days), 'day')}, from {long_day(days[0])} to {long_day(days[-1])}"
@@ -48,8 +53,8 @@ def cautions(report: ReportYear) -> list[str]:
         .to_list()
     ):
         texts.append(f"Held back, and in no figure here: {listed(held[:3])}{' and others' * (len(held) > 3)}.")
-    if report.stale_steps:
-        texts.append(f"These steps failed, so their sections show earlier results: {listed(report.stale_steps)}.")
+    if failed := [words(step) for step in report.stale_steps]:
+        texts.append(f"These steps failed, so their sections show earlier results: {listed(failed)}.")
     if differences := report.filed("filing_differences").height:
         texts.append(f"{counted(differences, 'figure')} changed since this year was filed. See Filing, below.")
     if not report.has_indices:

@@ -2,9 +2,10 @@
 
 import polars as pl
 
+from stormline._text import counted
 from stormline.reports import _index_charts as charts
-from stormline.reports._blocks import Block, Chart, Column, Data, Section, Table, filled, note, notes_of
-from stormline.reports._numbers import hundredths, tenths, words
+from stormline.reports._blocks import Bars, Block, Chart, Column, Data, Section, Table, Text, filled, note, notes_of
+from stormline.reports._numbers import hundredths, tenths, whole, words
 from stormline.reports._year import ReportYear
 
 _KEYS = ["voltage_class", "voltage_kv", "related_to", "cause"]
@@ -23,8 +24,6 @@ def transmission(report: ReportYear) -> Section | None:
         return None
     rows = _side_by_side(report.transmission)
     blocks: list[Block] = [Data("transmission", "Forced outages by voltage, part and cause", report.transmission)]
-    if report.is_transmission:
-        blocks += _charts(report)
     for name, label, others, order in (
         ("voltage_class", "Voltage", {"related_to": "all", "cause": "all"}, -pl.col("voltage_kv")),
         ("cause", "Cause", {"related_to": "all", "voltage_class": "all"}, pl.col("cause")),
@@ -41,7 +40,24 @@ def transmission(report: ReportYear) -> Section | None:
         )
     )
     blocks += notes_of(report.transmission.filter(voltage_class="all"))
-    return Section("transmission", "Forced outages", blocks + (_lines(report) if report.is_transmission else []))
+    pictures = _charts(report) if report.is_transmission else []
+    return Section("transmission", "Forced outages", [*_conclusion(rows), *pictures], blocks)
+
+
+def _conclusion(rows: pl.DataFrame) -> list[Block]:
+    rows = rows.filter(related_to="all").with_columns(both=pl.col("outages") + pl.col("transient"))
+    total = rows.filter(voltage_class="all", cause="all").row(0, named=True)
+    text = (
+        f"The year had {counted(total['outages'], 'sustained forced outage')} and {whole(total['transient'])} transient"
+    )
+    if total["median_hours"] is not None:
+        text += f". Half of the sustained ones were over in {hundredths(total['median_hours'])} hours"
+    blocks: list[Block] = [Text(f"{text}.")]
+    for name, other, label in (("cause", "voltage_class", "cause"), ("voltage_class", "cause", "voltage")):
+        own = rows.filter(pl.col(name).ne_missing("all"), pl.col(other) == "all").sort(-pl.col("both"), name)
+        bars = [(words(member), *counts) for member, *counts in own.select(name, "both", "transient").rows()]
+        blocks.append(Bars(f"Forced outages by {label}. Orange is the transient part.", bars, whole))
+    return blocks
 
 
 def _side_by_side(statistics: pl.DataFrame) -> pl.DataFrame:
@@ -67,8 +83,8 @@ def _charts(report: ReportYear) -> list[Block]:
     return [by_month, by_year] if years.height > 1 else [by_month]
 
 
-def _lines(report: ReportYear) -> list[Block]:
-    lines, longest = report.query("reports/worst_lines"), report.query("reports/longest_forced")
+def lines(report: ReportYear) -> Section:
+    worst, longest = report.query("reports/worst_lines"), report.query("reports/longest_forced")
     hours = Column("hours", "Hours out", tenths)
     line_columns = [
         Column("feeder", "Line"),
@@ -87,10 +103,17 @@ def _lines(report: ReportYear) -> list[Block]:
         Column("source_row", "Row", str),
     ]
     blocks: list[Block] = [
-        Table("lines", "Lines with the most forced outages", lines, filled(lines, line_columns), 10)
-        if lines.height
+        Table("lines", "Lines with the most forced outages", worst, filled(worst, line_columns), 10)
+        if worst.height
         else note("The log names no lines.")
     ]
     if longest.height:
         blocks.append(Table("longest_outages", "The longest forced outages", longest, filled(longest, longest_columns)))
-    return blocks
+    rows = worst.select("feeder", pl.col("sustained") + pl.col("transient"), "transient").rows()
+    leads: list[Block] = []
+    if rows:
+        leads = [
+            Text(f"The line with the most forced outages was {rows[0][0]}, with {whole(rows[0][1])}."),
+            Bars("Forced outages by line. Orange is the transient part.", rows, whole),
+        ]
+    return Section("lines", "Lines", leads, blocks)

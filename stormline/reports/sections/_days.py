@@ -1,0 +1,69 @@
+"""The year as a calendar, and as a map."""
+
+import calendar
+
+import polars as pl
+
+from stormline._text import counted
+from stormline.reports._blocks import Calendar, Chart, Section, Text, note
+from stormline.reports._numbers import long_day, percent, whole
+from stormline.reports._storm_charts import outage_map
+from stormline.reports._year import ReportYear
+from stormline.reports.sections._storms import places_of
+
+_SHARE_MAPPED = 0.99
+
+
+def days(report: ReportYear) -> Section | None:
+    covered = report.days.filter("is_covered")
+    if report.is_transmission:
+        forced = report.query("reports/forced_days").group_by("local_date").agg(pl.col("sustained", "transient").sum())
+        covered = covered.select("local_date").join(forced, "local_date", "left", maintain_order="left")
+        value, what = pl.sum_horizontal("sustained", "transient"), "forced outages"
+    elif report.has_indices:
+        value, what = pl.col("saidi_minutes"), "minutes of SAIDI"
+    elif covered["customer_minutes"].count():
+        value, what = pl.col("customer_minutes"), "customer-minutes"
+    else:
+        value, what = pl.col("outages"), "outages"
+    values = covered.select("local_date", value=value).drop_nulls()
+    if not (total := values["value"].sum()):
+        return None
+    worst = values.sort("value", descending=True, maintain_order=True)
+    half = int((worst["value"].cum_sum() < total / 2).sum()) + 1
+    months = values.group_by(pl.col("local_date").dt.month()).agg(pl.col("value").sum())
+    month, of_month = months.sort("value", "local_date", descending=[True, False]).row(0)
+    text = (
+        f"Half of the year's {what} came on just {counted(half, 'day')} of {values.height}. The worst month was "
+        f"{calendar.month_name[month]}, with {percent(of_month / total)}, and the worst day {long_day(worst[0, 0])}, "
+        f"with {percent(worst[0, 1] / total)}."
+    ).replace(" just", " just" * (10 * half < values.height))
+    major = set(report.days.filter("is_major_event_day")["local_date"])
+    picture = Calendar(f"Each day's {what}. Weeks begin on Monday.", report.year, dict(values.rows()), major)
+    return Section("days", "Day by day", [Text(text), picture])
+
+
+def outage_places(report: ReportYear) -> Section:
+    anchor, title = "map", "Where the outages were"
+    positions = report.query("reports/positions")
+    if (places := places_of(positions)).is_empty():
+        return Section(anchor, title, [note("A map needs the latitude and longitude of outages in the log.")])
+    position, size = pl.col("latitude", "longitude"), pl.col("size") + 1
+    near = places.sort(pl.sum_horizontal((position - position.median()) ** 2), "latitude", "longitude")
+    near = near.filter(size.cum_sum() - size < _SHARE_MAPPED * size.sum()).sort("size", position, descending=True)
+    has_minutes = bool(positions["customer_minutes"].count())
+    what = "customer-minutes" if has_minutes else "outages"
+    latitude, longitude, largest = near.select("latitude", "longitude", "size").row(0)
+    mapped = float(near["size"].sum())
+    text = (
+        f"The place hit hardest, near {abs(latitude):g}° {'NS'[latitude < 0]}, {abs(longitude):g}° "
+        f"{'EW'[longitude < 0]}, had {percent(largest / (mapped or 1))} of the {what} on the map."
+    )
+    caption = f"Sustained outages, gathered into {counted(near.height, 'place')}. A dot's area goes with its {what}."
+    if has_minutes and (total := float(report.days["customer_minutes"].sum())):
+        caption += (
+            f" The map holds {percent(min(mapped / total, 1))} of the year's; the rest have no position or lie far out."
+        )
+    elif not has_minutes:
+        caption += f" The map holds {whole(mapped)}."
+    return Section(anchor, title, [Text(text), Chart(caption, outage_map, {"places": near}, is_large=True)])

@@ -1,0 +1,81 @@
+"""Each study's result, in a reader's words. The workbook has every figure under its own name."""
+
+from typing import Any
+
+import polars as pl
+
+from stormline.reports._blocks import Bars, Block, Column, Table, Text, note
+from stormline.reports._numbers import significant, tenths, words
+
+_REFERENCE_TITLES = {"markov": "Two lines that back each other up", "pram": "One line on a stormy day"}
+_FIGURES = {
+    "customers": "Customers",
+    "saifi": "Interruptions per customer a year (SAIFI)",
+    "saidi_hours": "Hours without power per customer a year (SAIDI)",
+    "caidi_hours": "Hours per interruption (CAIDI)",
+    "asai": "Share of the time with power (ASAI)",
+    "ens_kwh": "Energy not supplied (kWh a year)",
+    "aens_kwh": "Energy not supplied per customer (kWh a year)",
+    "failures_per_year": "Losses of supply a year",
+    "outage_hours": "Hours that each lasts",
+    "unavailability_hours_per_year": "Hours without supply a year",
+    "mean_time_to_failure_years": "Years to the first loss of supply",
+    "error_factor": "Times as often as if weather made no difference",
+    "forecast_failures": "Failures expected on the day",
+    "normal_day_failures": "Failures expected on a day of normal weather",
+}
+
+
+def study_blocks(study: dict[str, Any], results: pl.DataFrame) -> tuple[list[Block], list[Block]]:
+    """For the section, and for the appendix."""
+    title = _REFERENCE_TITLES[study["kind"]] if study["is_reference"] else f"The study “{study['study']}”"
+    if study["error"]:
+        return [Text(title, "heading"), Text(f"It has no results. {study['error']}", "warning")], []
+    system = results.filter(section="system")
+    figures = dict(system.drop_nulls("value").select("quantity", "value").rows())
+    columns = [
+        Column("quantity", "Figure", _FIGURES.__getitem__),
+        Column("value", "Value", significant, ("ci_low", "ci_high")),
+    ]
+    details: list[Block] = [
+        Table("", title, system.filter(pl.col("quantity").is_in(list(_FIGURES))), columns, has_sheet=False)
+    ]
+    if study["notes"]:
+        details.append(note(" ".join(study["notes"])))
+    return [Text(title, "heading"), *_conclusion(figures, results), note(study["description"])], details
+
+
+def _conclusion(figures: dict[str, float], results: pl.DataFrame) -> list[Block]:
+    if "saidi_hours" in figures and "saifi" in figures:
+        text = (
+            f"The average customer can expect {_rounded(figures['saifi'])} interruptions and "
+            f"{_rounded(figures['saidi_hours'])} hours without power a year."
+        )
+        weather = results.filter(section="by_weather", quantity="saidi_hours").select("weather", "value").rows()
+        rows = [(words(name).capitalize(), hours) for name, hours in weather]
+        return [Text(text), Bars("Those hours, by the weather that brings them.", rows, _rounded)]
+    if rate := figures.get("failures_per_year"):
+        often = f"once in {_rounded(1 / rate)} years" if rate < 1 else f"{_rounded(rate)} times a year"
+        text = f"Supply is lost {often}"
+        if "outage_hours" in figures:
+            text += f", for {_rounded(figures['outage_hours'])} hours on average"
+        if not (factor := figures.get("error_factor")):
+            return [Text(f"{text}.")]
+        rows = [("With storms", 100 * rate), ("If weather made no difference", 100 * rate / factor)]
+        return [
+            Text(f"{text}. That is {tenths(factor)} times as often as if weather made no difference."),
+            Bars("Losses of supply in a century.", rows, _rounded),
+        ]
+    if normal := figures.get("normal_day_failures"):
+        day = figures["forecast_failures"]
+        return [
+            Text(f"The day brings {tenths(day / normal)} times the failures of a day of normal weather."),
+            Bars(
+                "Failures in 1,000 such days.", [("This day", 1000 * day), ("Normal weather", 1000 * normal)], _rounded
+            ),
+        ]
+    return [Text("Its results are in the workbook.")]
+
+
+def _rounded(value: float) -> str:
+    return f"{float(f'{value:.3g}'):,.10g}"
