@@ -32,7 +32,7 @@ def bars_view(bars: Bars) -> dict[str, Any]:
 
 def calendar_view(block: Calendar) -> dict[str, Any]:
     positive = [value for value in block.values.values() if value]
-    quantiles = np.quantile(positive, _SHADE_QUANTILES, method="lower") if positive else []
+    quantiles = np.quantile(positive, _SHADE_QUANTILES, method="lower").tolist() if positive else []
     limits = sorted({float(f"{each:.2g}") for each in quantiles})
 
     def cell(day: date) -> dict[str, Any]:

@@ -7,7 +7,8 @@ import openpyxl
 import pytest
 
 from tests.flows.steps.test_units import project as unit_project
-from tests.projects import command, outage, run, write_log
+from tests.models.systems import EXAMPLES
+from tests.projects import command, copy_project, outage, run, write_log
 from tests.reports.pages import daily_rows, headline, page_text, sheet, two_years
 
 WHOLE_RECORD = {"durations", "weather", "weather-or-us", "generation-record", "models"}
@@ -48,7 +49,8 @@ def test_later_years_do_not_change_a_past_report(utility, tmp_path):
     assert not WHOLE_RECORD & set(sections(later / "reports/2023.html"))
 
 
-def test_a_past_workbook_keeps_every_sheet_and_column_and_a_filing_keeps_the_fits(utility):
+def test_a_past_workbook_keeps_every_sheet_and_column_and_a_filing_keeps_the_fits(utility, tmp_path):
+    utility = copy_project(utility, tmp_path / "copy")
     past, latest = (sheets(utility / f"reports/{year}.xlsx") for year in (2022, 2023))
     for name in ("fits", "durations", "duration_curves", "fits_by_stratum", "studies", "study_results", "parameters"):
         assert past[name] == latest[name][:1]
@@ -87,6 +89,15 @@ def test_generating_units_alone_get_a_report_that_can_be_filed(tmp_path):
     assert run(tmp_path).outputs == []
     assert command("report", 2024, "--freeze", "--project", tmp_path).returncode == 0
     assert headline(tmp_path / "reports/filed/2024.html") == expected
+
+
+def test_every_kind_of_study_has_a_conclusion(tmp_path):
+    names = ["adequacy", "adequacy-simulation", "two-areas", "operating-reserve", "fopra", "pram", "markov", "meshed"]
+    listed = "".join(f"[[studies]]\nfile = '{EXAMPLES / name}.toml'\n" for name in names)
+    unit_project(tmp_path, ("A", "U1", 10, 34), settings=listed)
+    assert not run(tmp_path).failures
+    models = sections(tmp_path / "reports/2024.html")["models"]
+    assert len(re.findall(r'</h3>\s*<p class="plain">[^<]*\d', models)) == len(names)
 
 
 @pytest.mark.parametrize(("project", "year"), [("demo", 2025), ("bchydro", 2024), ("bchydro", 2025), ("bpa", 1999)])

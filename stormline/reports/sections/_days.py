@@ -34,10 +34,10 @@ def days(report: ReportYear) -> Section | None:
     months = values.group_by(pl.col("local_date").dt.month()).agg(pl.col("value").sum())
     month, of_month = months.sort("value", "local_date", descending=[True, False]).row(0)
     text = (
-        f"Half of the year's {what} came on just {counted(half, 'day')} of {values.height}. The worst month was "
+        f"Half of the year's {what} came on {counted(half, 'day')} of {values.height}. The worst month was "
         f"{calendar.month_name[month]}, with {percent(of_month / total)}, and the worst day {long_day(worst[0, 0])}, "
         f"with {percent(worst[0, 1] / total)}."
-    ).replace(" just", " just" * (10 * half < values.height))
+    )
     major = set(report.days.filter("is_major_event_day")["local_date"])
     picture = Calendar(f"Each day's {what}. Weeks begin on Monday.", report.year, dict(values.rows()), major)
     return Section("days", "Day by day", [Text(text), picture])

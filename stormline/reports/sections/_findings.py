@@ -1,5 +1,7 @@
 """The judgements behind the figures, and which of them the utility has accepted."""
 
+from collections import Counter
+
 import polars as pl
 
 from stormline._text import counted
@@ -34,7 +36,11 @@ def findings(report: Subject) -> Section:
         "saidi_minutes_at_stake", descending=True, maintain_order=True
     )
     rows = [(words(kind).capitalize(), stake) for kind, stake in stakes.select("kind", "saidi_minutes_at_stake").rows()]
-    blocks: list[Block] = [Text(text), Bars("Minutes of SAIDI at stake, where that is known.", rows, hundredths)]
+    picture = Bars("Minutes of SAIDI at stake, where that is known.", rows, hundredths)
+    if not rows:
+        kinds = Counter(words(kind).capitalize() for kind in found["kind"])
+        picture = Bars("Judgements of each kind.", kinds.most_common())
+    blocks: list[Block] = [Text(text), picture]
     details: list[Block] = [table, note("The workbook has the rows behind each, and what settles it.")]
     return Section("findings", "Findings", blocks, details)
 

@@ -62,11 +62,10 @@ def _chains(report: ReportYear, region: str | None) -> tuple[list[Block], list[B
     if overlaps.is_empty():
         return [], data
     place = "the whole system" if region == "all" else region
-    rows = [("At random", 1.0)]
+    rows = [("At random", 1.0), ("In the log", overlaps["observed"][0])]
     for chain, observed, modelled in overlaps.select("chain", "observed", "modelled").rows():
-        if observed != rows[max(len(rows) - 2, 0)][1]:  # the models may be fitted on different days
-            rows.append(("In the log" + ", on the days of the next" * (len(rows) > 1), observed))
-        rows.append((f"The model of {_CHAINS[chain]}", modelled))
+        other_days = f" (the log has {tenths(observed)} on its days)" * (tenths(observed) != tenths(rows[1][1]))
+        rows.append((f"The model of {_CHAINS[chain]}{other_days}", modelled))
     blocks: list[Block] = [
         Text(
             f"Outages in {place} overlap {tenths(overlaps['observed'][0])} times as often as they would at random, "

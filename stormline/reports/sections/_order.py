@@ -33,14 +33,12 @@ def annual_sections(report: ReportYear) -> Iterator[Section]:
     for build in _of_the_year(report):
         if section := build(report):
             yield _arranged(section)
-    if not (report.is_latest or report.is_for_filing):
-        yield _arranged(_record.left_to_the_latest(report))
-        return
-    for build in _of_the_whole_record(report):
-        if section := build(report):
-            yield _arranged(section) if report.is_latest else replace(section, is_on_page=False)
     if not report.is_latest:
-        yield _arranged(replace(past := _record.left_to_the_latest(report), blocks=past.blocks[:1]))
+        yield _arranged(_record.left_to_the_latest(report))
+    if report.is_latest or report.is_for_filing:
+        for build in _of_the_whole_record(report):
+            if section := build(report):
+                yield replace(_arranged(section), is_on_page=report.is_latest)
 
 
 def _of_the_year(report: ReportYear) -> list[Builder]:

@@ -28,7 +28,8 @@ def data_quality(report: ReportYear) -> Section:
     shares = [("Rows that were not rejected", 1 - rejected / read if read else None)]
     if not report.has_units_alone:
         doubtful = counted(report.flagged.height, "doubtful record")
-        text += f". The year's figures include {doubtful}, and leave out {whole(report.excluded.height)} on request"
+        text += f". The figures include {doubtful}" * bool(report.flagged.height)
+        text += f". The year has {counted(report.excluded.height, 'excluded record')}" * bool(report.excluded.height)
         details = [*_coverage(report), *details, *_doubtful(report)]
         year_days = 365 + calendar.isleap(report.year)
         shares.append(("Days that the log covers", report.annual["days_covered"] / year_days))

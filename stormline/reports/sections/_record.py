@@ -39,7 +39,7 @@ def left_to_the_latest(report: ReportYear) -> Section:
             "They are in the latest year's report, so that this one stays as it is."
         )
     ]
-    for sheet, table in _SHEETS.items():
+    for sheet, table in () if report.is_for_filing else _SHEETS.items():
         frame = report.warehouse.table(table).clear().drop("document", strict=False)
         if sheet == "fits":
             frame = frame.with_columns(aic_above_best=pl.col("aic"))

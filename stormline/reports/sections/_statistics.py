@@ -72,6 +72,7 @@ def durations(report: ReportYear) -> Section:
         .head(_MOST_CAUSES)
         .sort(-pl.col("median_hours"), "stratum")
     )
+    causes = causes.filter((pl.col("stratum") != "cause:planned") | (stratum == "all"))
     rows = [(words(name.partition(":")[2]), hours) for name, hours in causes.select("stratum", "median_hours").rows()]
     blocks: list[Block] = [
         Text(text),

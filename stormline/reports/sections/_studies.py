@@ -5,7 +5,7 @@ from typing import Any
 import polars as pl
 
 from stormline.reports._blocks import Bars, Block, Column, Table, Text, note
-from stormline.reports._numbers import significant, tenths, words
+from stormline.reports._numbers import significant, tenths, whole, words
 
 _REFERENCE_TITLES = {"markov": "Two lines that back each other up", "pram": "One line on a stormy day"}
 _FIGURES = {
@@ -23,6 +23,21 @@ _FIGURES = {
     "error_factor": "Times as often as if weather made no difference",
     "forecast_failures": "Failures expected on the day",
     "normal_day_failures": "Failures expected on a day of normal weather",
+    "ecost": "Cost of interruptions to customers a year",
+    "total_cost": "Cost of the best plan, for a year of such days",
+    "repairs_during": "Components that it repairs during the storm",
+    "lole_hours": "Hours short of generation in the period (LOLE)",
+    "lole_days": "Days with a shortage in the period",
+    "eens_mwh": "Energy not supplied in the period (MWh)",
+    "loss_events": "Shortages in the period",
+    "neighbour_lole_hours": "Hours that the neighbour is short",
+    "installed_mw": "Installed capacity (MW)",
+    "peak_mw": "Peak load (MW)",
+    "running_mw": "Capacity running (MW)",
+    "spinning_reserve_mw": "Spinning reserve (MW)",
+    "basic_pjm_risk": "Risk of a shortage, by the basic PJM method",
+    "modified_pjm_risk": "Risk of a shortage, by the modified PJM method",
+    "highest_risk": "Highest risk of a shortage at any moment",
 }
 
 
@@ -46,6 +61,25 @@ def study_blocks(study: dict[str, Any], results: pl.DataFrame) -> tuple[list[Blo
 
 
 def _conclusion(figures: dict[str, float], results: pl.DataFrame) -> list[Block]:
+    if (cost := figures.get("total_cost")) is not None:
+        rows = [
+            ("The best plan", cost),
+            ("Repair all during the storm", cost + figures["saving_over_during"]),
+            ("Repair all after it", cost + figures["saving_over_deferred"]),
+        ]
+        saving = min(figures["saving_over_during"], figures["saving_over_deferred"])
+        text = f"The best repair plan saves {whole(saving)} over the better of the two blanket rules."
+        return [Text(text), Bars("Cost, for a year of such days.", rows, whole)]
+    if "lole_hours" in figures:
+        period = f" in {whole(figures['period_hours'])}" if "period_hours" in figures else ""
+        text = f"Generation is expected to fall short of the load for {_rounded(figures['lole_hours'])} hours{period}."
+        return [Text(text), _bars("Capacity and load.", figures, "installed_mw", "peak_mw")]
+    if "highest_risk" in figures:
+        text = f"At its highest, the risk of a shortage is {_rounded(100 * figures['highest_risk'])} %."
+        return [
+            Text(text),
+            _bars("What is running, and what it has to spare.", figures, "running_mw", "spinning_reserve_mw"),
+        ]
     if "saidi_hours" in figures and "saifi" in figures:
         text = (
             f"The average customer can expect {_rounded(figures['saifi'])} interruptions and "
@@ -75,6 +109,10 @@ def _conclusion(figures: dict[str, float], results: pl.DataFrame) -> list[Block]
             ),
         ]
     return [Text("Its results are in the workbook.")]
+
+
+def _bars(caption: str, figures: dict[str, float], *names: str) -> Bars:
+    return Bars(caption, [(_FIGURES[name], figures[name]) for name in names if name in figures], whole)
 
 
 def _rounded(value: float) -> str:

@@ -55,6 +55,7 @@ def _conclusion(rows: pl.DataFrame) -> list[Block]:
     blocks: list[Block] = [Text(f"{text}.")]
     for name, other, label in (("cause", "voltage_class", "cause"), ("voltage_class", "cause", "voltage")):
         own = rows.filter(pl.col(name).ne_missing("all"), pl.col(other) == "all").sort(-pl.col("both"), name)
+        own = own.filter(~pl.col(name).str.contains(":").fill_null(False))  # parts of a row that is shown
         bars = [(words(member), *counts) for member, *counts in own.select(name, "both", "transient").rows()]
         blocks.append(Bars(f"Forced outages by {label}. Orange is the transient part.", bars, whole))
     return blocks
