@@ -38,8 +38,10 @@ def calendar_view(block: Calendar) -> dict[str, Any]:
     def cell(day: date) -> dict[str, Any]:
         value, is_major = block.values.get(day), day in block.major_days
         style = "uncovered" if value is None else f"shade{1 + bisect_left(limits, value) if value else 0}"
-        told = "no record" if value is None else significant(value) + ", a Major Event Day" * is_major
-        return {"number": day.day, "style": "major" if is_major else style, "title": f"{long_day(day)}: {told}"}
+        title = (
+            "no record" if value is None else f"{long_day(day)}: {significant(value)}{', a Major Event Day' * is_major}"
+        )
+        return {"number": day.day, "style": "major" if is_major else style, "title": title}
 
     months = []
     for month in range(1, 13):

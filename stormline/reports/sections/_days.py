@@ -12,6 +12,8 @@ from stormline.reports._year import ReportYear
 from stormline.reports.sections._storms import places_of
 
 _SHARE_MAPPED = 0.99
+_MOST_PLACES = 1200
+_CELLS_PER_DEGREE = (10_000, 1000, 500, 200, 100, 50, 20, 10, 5, 2, 1)
 
 
 def days(report: ReportYear) -> Section | None:
@@ -43,10 +45,20 @@ def days(report: ReportYear) -> Section | None:
     return Section("days", "Day by day", [Text(text), picture])
 
 
+def _on_a_grid(positions: pl.DataFrame) -> pl.DataFrame:
+    """With steps between the powers of ten, so that a busy year's map is not ten times as coarse as the last."""
+    distinct = positions.select("latitude", "longitude").unique()
+    for cells in _CELLS_PER_DEGREE:
+        snapped = (pl.col("latitude", "longitude") * cells).round() / cells
+        if distinct.select(snapped).n_unique() <= _MOST_PLACES:
+            break
+    return positions.with_columns(snapped)
+
+
 def outage_places(report: ReportYear) -> Section:
     anchor, title = "map", "Where the outages were"
     positions = report.query("reports/positions")
-    if (places := places_of(positions)).is_empty():
+    if (places := places_of(_on_a_grid(positions))).is_empty():
         return Section(anchor, title, [note("A map needs the latitude and longitude of outages in the log.")])
     position, size = pl.col("latitude", "longitude"), pl.col("size") + 1
     near = places.sort(pl.sum_horizontal((position - position.median()) ** 2), "latitude", "longitude")

@@ -222,12 +222,13 @@ def by_weather_state(report: ReportYear) -> Section:
         Column("saifi", "Part of SAIFI", thousandths),
     ]
     table = Table("weather_states", "By the weather in which each interruption began", frame, filled(frame, columns))
-    bad = frame.filter(~pl.col("weather_state").is_in(["normal", "unknown"]))
-    unknown = float(frame.filter(weather_state="unknown")["share"].sum())
-    text = f"Of the year's interruptions, {percent(float(bad['share'].sum()))} began in bad weather"
-    if saidi := report.annual["saidi_minutes"]:
-        text += f", and they made {percent(float(bad['saidi_minutes'].sum()) / saidi)} of SAIDI"
-    text += f". For {percent(unknown)} the weather is not known." if unknown else "."
+    known = frame.filter(pl.col("weather_state") != "unknown")
+    bad, unknown = known.filter(pl.col("weather_state") != "normal"), frame.filter(weather_state="unknown")
+    share = float(bad["sample_size"].sum()) / (float(known["sample_size"].sum()) or 1)
+    text = f"Of the interruptions whose weather is known, {percent(share)} began in bad weather"
+    if saidi := float(known["saidi_minutes"].sum()):
+        text += f", and they made {percent(float(bad['saidi_minutes'].sum()) / saidi)} of those interruptions' SAIDI"
+    text += f". For {percent(unknown['share'][0])} of all it is not known." if unknown.height else "."
     rows = [(words(state), share) for state, share in frame.select("weather_state", "share").rows()]
     blocks: list[Block] = [Text(text), Bars("Interruptions by the weather in which they began.", rows, percent)]
     return Section(anchor, title, blocks, [table, note("An hour that no station observed is unknown, never normal.")])

@@ -58,7 +58,7 @@ def _chains(report: ReportYear, region: str | None) -> tuple[list[Block], list[B
         Data("model_checks", "Every check of every region", checks),
         Data("storm_levels", "The storm levels of every region", levels),
     ]
-    overlaps = checks.filter(region=region, quantity="error_factor").drop_nulls("observed")
+    overlaps = checks.filter(pl.col("region").eq_missing(region), quantity="error_factor").drop_nulls("observed")
     if overlaps.is_empty():
         return [], data
     place = "the whole system" if region == "all" else region

@@ -78,7 +78,7 @@ def _conclusion(figures: dict[str, float], results: pl.DataFrame) -> list[Block]
         text = f"At its highest, the risk of a shortage is {_rounded(100 * figures['highest_risk'])} %."
         return [
             Text(text),
-            _bars("What is running, and what it has to spare.", figures, "running_mw", "spinning_reserve_mw"),
+            _bars("Capacity and reserve.", figures, "running_mw", "spinning_reserve_mw"),
         ]
     if "saidi_hours" in figures and "saifi" in figures:
         text = (

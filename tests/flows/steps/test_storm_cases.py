@@ -160,7 +160,7 @@ def test_every_region_of_bc_hydro_has_levels_that_match_its_log(bchydro):
         assert own["modelled"].to_list() == pytest.approx(own["observed"].to_list(), rel=0.1)
     mainland = checks.filter(region="Lower Mainland", quantity="error_factor")
     assert mainland["observed"].item() == pytest.approx(10.4, abs=0.05)
-    assert "A study of overlapping failures on them will mislead" in page_text(bchydro / "reports/2024.html")
+    assert "A study of overlapping failures on them will mislead" in page_text(bchydro / "reports/2025.html")
 
 
 def test_a_region_without_a_station_feeds_a_network_study_but_no_forecast_study(bchydro, tmp_path):
