@@ -58,15 +58,8 @@ STEP = Step(
     _refresh,
     reads=(
         *(OUTAGES, "annual_reliability", "causes", "customers_served", "daily_reliability", "store.outage_days"),
-        *(
-            "store.file_pairs",
-            "store.file_spans",
-            "store.match_doubts",
-            "snapshot_faults",
-            files_of("outages"),
-            _held,
-            this_year,
-        ),
+        *("store.file_pairs", "store.file_spans", "store.match_doubts", "snapshot_faults"),
+        *(files_of("outages"), _held, this_year),
         lambda context: [context.project.settings.check, context.project.settings.bases],
     ),
     writes=("findings",),

@@ -66,6 +66,7 @@ def test_steps_use_only_the_tables_that_they_declare(demo, tmp_path):
 WATCHED = {
     "unit_weather": {"weather_states"},  # by a function among the step's reads
     "regression": {"daily_reliability", "weather_hourly", "weather_rules"},  # likewise
+    "findings": {"store.mismatched_rows", "store.overlap_counts"},  # in source_files, whose counts it does not read
     "parameters": {"daily_reliability"},  # through the last settled day
     "indices": {"causes", "settings"},  # both follow from the settings and the outages
     "tallies": {"causes", "settings"},  # likewise
