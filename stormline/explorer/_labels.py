@@ -49,6 +49,7 @@ _LABELS = {
     "eford": "EFORd",
     "mttr_hours": "Mean repair (h)",
 }
+_IN_TENTHS = ("expected_", "hours_to", "wind_max", "gust_max", "precipitation")
 _OWN_WORDS = {"quantity", "chain", "distribution", "best_distribution", "main_cause", "cause_category", "stratum"}
 
 
@@ -66,7 +67,7 @@ def written(column: str, value: object) -> str:
         return str(round(value, 5) if isinstance(value, float) else value)
     if isinstance(value, float) and column in ("major_event_chance", "interval_90_coverage"):
         return percent(value)
-    if isinstance(value, float) and column.startswith(("expected_", "hours_to")) and value < 100:
+    if isinstance(value, float) and column.startswith(_IN_TENTHS) and value < 100:
         return tenths(value)
     if column == "figure":
         return label(str(value))

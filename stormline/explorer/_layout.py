@@ -71,7 +71,7 @@ def _table(site: Site, table: Table) -> Any:
 
     def cell(row: Row, name: str) -> Any:
         text, link = written(name, row[name]), name in table.links and table.links[name](row)
-        kind = kinds[name] or ("long" if len(text) > 40 else "")
+        kind = kinds[name] or ("long" if len(text) > 30 else "")
         return html.Td(dcc.Link(text, href=link) if link else text or "–", className=kind)
 
     if table.is_record:

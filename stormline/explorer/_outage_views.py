@@ -32,9 +32,8 @@ def _outages_table(site: Site, most_rows: int, **values: object) -> Table:
         return site.address.to("row", day=row["local_date"], **place)
 
     query, none = site.query("outages", **values), "No sustained outage is on record for this choice."
-    return Table(
-        "The largest outages", query, _COLUMNS, {"outage_id": link}, most_rows, none if site.has_log else NO_LOG
-    )
+    caption = "The longest outages" if site.measure == COUNT else "The largest outages"
+    return Table(caption, query, _COLUMNS, {"outage_id": link}, most_rows, none if site.has_log else NO_LOG)
 
 
 def outages(site: Site) -> Iterator[Block]:

@@ -14,6 +14,7 @@ from stormline.reports import long_day
 
 SUMS = (COUNT, "customers_interrupted", "customer_minutes", "saidi_minutes", "saidi_minutes_excl_med")
 NO_LOG = "This needs an outage log. Add one under [[outages]]."
+_NO_FILTERS = "Snapshots give these figures for the whole system only. Clear the filters, or see a region's storms."
 _INDICES = ("saidi_minutes", "saidi_minutes_excl_med", "saifi", "saifi_excl_med", "caidi_minutes")
 _STORM_COLUMNS = (
     *("storm_id", "name", "outages", "peak_customers_out", "saidi_minutes", "hours_to_50_percent"),
@@ -27,7 +28,10 @@ def overview(site: Site) -> Iterator[Block]:
     yield from _soundness(site)
     units = ("level", "name", "failures", "forced_outage_rate", "efor", "eford", "mttr_hours")
     if site.daily.is_empty() or (site.is_filtered and not site.has_log):
-        yield from (Text(NO_LOG), Table("Generating units", site.query("units"), units))
+        yield from (
+            Text(_NO_FILTERS if site.daily.height else NO_LOG),
+            Table("Generating units", site.query("units"), units),
+        )
         return
     to, basis = site.address.to, site.members["basis"]
     periods = site.rows(site.query("basis_periods"), 1)
@@ -35,7 +39,12 @@ def overview(site: Site) -> Iterator[Block]:
     latest: date = site.daily.filter("is_covered").select(pl.max("local_date")).item() or site.daily["local_date"][-1]
     year = latest.year - (f"{latest:%m-%d}" < starts)
     query = site.query("to_date", year_starts=starts, latest_day=latest, latest_year=year)
-    yield Text(_to_date(site, site.rows(query), latest), "lead")
+    years = site.rows(query)
+    first_day = date.fromisoformat(f"{year}-{starts}")
+    yield Text(_to_date(site, years, first_day, latest), "lead")
+    length, covered = (latest - first_day).days + 1, years["days_covered"][0]
+    if covered < length:
+        yield Text(f"The record covers only {covered} of those {length} days.", "warning")
     yield from caveats(site)
     days = site.rows(site.query("days")).filter(pl.col("local_date") <= latest)
     for measure in (site.measure, "saidi_minutes_excl_med")[: 1 + (site.measure == "saidi_minutes")]:
@@ -47,7 +56,7 @@ def overview(site: Site) -> Iterator[Block]:
         "Targets, in each basis's latest period, which may not be over",
         site.query("targets"),
         ("basis", "period_start", "figure", "value", "target", "is_met"),
-        if_empty="No targets are set. They go under [[bases]].",
+        if_empty=f"No targets are set{' for this basis' * bool(basis)}. They go under [[bases]].",
     )
     if basis:
         link = {"period_start": lambda row: to("days", **{"from": row["period_start"], "to": row["period_end"]})}
@@ -72,14 +81,15 @@ def _soundness(site: Site) -> Iterator[Block]:
 
 def caveats(site: Site) -> Iterator[Block]:
     if site.measure == COUNT:
-        yield Text("The log has no customers, so outages are counted. A column of customers would add SAIDI and SAIFI.")
+        yield Text("Outages are counted, planned ones too. A column of customers in the log would add SAIDI and SAIFI.")
     elif site.measure == "customer_minutes":
         yield Text("SAIDI and SAIFI need customers_served under [utility].")
-    elif site.is_filtered or site.address.view == "feeder":
-        yield Text("SAIDI here is what the chosen outages add to the whole system's, not their own.")
+    elif any(site.members[name] for name in ("region", "feeder", "cause")) or site.address.view == "feeder":
+        whole = "basis" if site.members["basis"] else "system"
+        yield Text(f"SAIDI here is what the chosen outages add to the whole {whole}'s, not their own.")
 
 
-def _to_date(site: Site, years: pl.DataFrame, latest: date) -> str:
+def _to_date(site: Site, years: pl.DataFrame, first_day: date, latest: date) -> str:
     now, measure = years.row(0, named=True), site.measure
     earlier = years[1:6].filter(pl.col("days_covered") >= 0.95 * now["days_covered"])
     name = {"saidi_minutes": "SAIDI is {} minutes", "customer_minutes": "customers have lost {} minutes"}
@@ -91,7 +101,8 @@ def _to_date(site: Site, years: pl.DataFrame, latest: date) -> str:
     if now[measure] is None and not site.is_filtered:
         return f"The record ends on {long_day(latest)}, in a year that has no {label(measure)}."
     amount = name.get(measure, "there have been {} sustained outages").format(written(measure, now[measure] or 0))
-    text = f"In the year up to {long_day(latest)}, {amount}{both(now)}."
+    since = "In the year up" if first_day == date(latest.year, 1, 1) else f"From {long_day(first_day)}"
+    text = f"{since} to {long_day(latest)}, {amount}{both(now)}."
     if not site.is_filtered:
         earlier = earlier.drop_nulls(measure)
     if earlier.height:
@@ -147,18 +158,20 @@ def members_table(site: Site, dimension: str, most_rows: int = 10) -> Table:
 
 def storms_table(site: Site, most_rows: int) -> Table:
     link = {"storm_id": lambda row: site.address.to("outages", storm=row["storm_id"], period=None)}
-    caption = f"Storms of {site.members['region'] or 'the whole system'}, with all their forced outages"
+    caption = (
+        f"Storms of {site.members['region'] or 'the whole system'}" + ", with all their forced outages" * site.has_log
+    )
     return Table(caption, site.query("storms"), _STORM_COLUMNS, link if site.has_log else {}, most_rows)
 
 
 def days(site: Site) -> Iterator[Block]:
     if site.is_filtered and not site.has_log:
-        yield Text(NO_LOG)
+        yield Text(_NO_FILTERS if site.daily.height else NO_LOG)
         return
     yield from caveats(site)
     yield from days_chart(site)
     link = {"local_date": lambda row: site.address.to("outages", period=row["local_date"])}
-    columns = ("local_date", *SUMS[:-1], "is_major_event")
+    columns = ("local_date", *SUMS[:-1], *["is_major_event"] * (site.measure == "saidi_minutes"))
     yield Table("The worst days", site.query("worst_days"), columns, link, 10, "Nothing is on record for this choice.")
     yield storms_table(site, 5)
     yield from (members_table(site, each) for each in ("cause", "region") if each in site.choices)

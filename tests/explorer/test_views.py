@@ -53,10 +53,26 @@ def test_a_basis_has_its_own_year_rules_and_targets(tmp_path):
     assert value(tmp_path, "SELECT saidi_minutes FROM annual_reliability WHERE year = 2024") == 3
 
 
+def test_a_basis_of_one_region_is_per_its_own_customers(tmp_path):
+    served = "".join(f"{year},North,200\n{year},South,800\n" for year in (2023, 2024))
+    (tmp_path / "served.csv").write_text("year,region,customers_served\n" + served)
+    basis = '[[bases]]\nname = "N"\nregions = ["North"]\nrolling_months = 6\n[indices]\nmax_gap_days = 400\n'
+    write_settings(tmp_path, basis, utility='customers_served = "served.csv"')
+    (tmp_path / "outages").mkdir(exist_ok=True)
+    rows = "2023-01-01 00:00,60,20,North\n2024-03-01 00:00,60,10,North\n2024-03-02 00:00,60,50,South\n"
+    (tmp_path / "outages/a.csv").write_text("start,duration_minutes,customers,region\n" + rows)
+    run(tmp_path, CORE_STEPS)
+    assert table(tmp_path, "", "to_date", basis="N")["saidi_minutes"].to_list() == approx(
+        [3, 6]
+    )  # 2024 is in no period
+
+
 def test_a_bare_log_says_what_would_add_the_rest(tmp_path):
     write_log(write_settings(tmp_path, utility=""), "a.csv", [outage(1, "2024-03-01T00:00", 60)])
     run(tmp_path, CORE_STEPS)
     remedies = {"": "customers_served", "map": "latitude", "weather": "[[weather]]", "feeder": "a feeder"}
     assert [view for view, words in remedies.items() if words not in said(tmp_path, view)] == []
+    assert "covers only 1 of those 61 days" in said(tmp_path, "")
+    assert "Major event" not in str(page(tmp_path, Address("days", {}))[-1].children[2].children[1])
     with pytest.raises(StormlineError, match="not a year, month or day"):
         table(tmp_path, "days", "worst_days", to="2024-02-30")
