@@ -1,8 +1,9 @@
 """The public functions. docs/python.md is their reference."""
 
+import logging
 import warnings
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, Literal
@@ -42,6 +43,9 @@ def read_weather(path: Records, timezone: str | None = None, **settings: Any) ->
             READERS["weather"](each.path, each.source, None)  # type: ignore[arg-type]  # refuses one that needs a zone
         with _run(project, ("weather_files", "weather")) as warehouse:
             hours, days = warehouse.table("weather_hourly"), warehouse.table("weather_daily")
+    if hours.height and (left_out := sorted({*days["station_id"]} - {*hours["station_id"]})):
+        text = f"Stations with days and no hours are left out: {', '.join(left_out)}. Read their files by themselves."
+        warnings.warn(text, StormlineWarning, stacklevel=2)
     found = hours.sort("station_id", "observed_at") if hours.height else days.sort("station_id", "local_date")
     return found.drop("source_file_id")
 
@@ -98,13 +102,24 @@ def run_study(study: str | Path | Mapping[str, Any], project: str | Path = ".") 
 @contextmanager
 def _scratch() -> Iterator[Path]:
     with TemporaryDirectory(prefix="stormline-") as folder:
-        yield Path(folder)
+        try:
+            yield Path(folder)
+        except StormlineError as error:  # The caller knows of no such file, and has no stormline.toml.
+            text = str(error).replace(str(Path(folder, "frame.parquet")), "The frame")
+            error.args = (text.replace("under [[outages]]", "in read_outages"),)
+            raise
 
 
 @contextmanager
 def _run(project: Project, steps: tuple[str, ...], quiet: tuple[str, ...] = ()) -> Iterator[Warehouse]:
     """What a nightly run would tell of is raised or warned of here."""
-    with run_in_memory(project, steps) as warehouse:
+    with ExitStack() as stack:
+        shown_by = warnings.showwarning
+        try:
+            warehouse = stack.enter_context(run_in_memory(project, steps))
+        finally:  # Importing Great Expectations sends every warning of the process to a log that nobody sees.
+            if warnings.showwarning is not shown_by:
+                logging.captureWarnings(False)
         texts = warehouse.table("warnings").filter(~pl.col("step").is_in(quiet))["message"].to_list()
         for each in warehouse.query("runs/rejections").iter_rows(named=True):
             first = f"The first is row {each['first_row']}: {each['first_reason']}"

@@ -1,5 +1,6 @@
 """Puts what a caller gives into the form in which a project has it: files and settings."""
 
+import warnings
 from collections.abc import Mapping
 from numbers import Integral
 from pathlib import Path
@@ -9,7 +10,8 @@ import pandas
 import polars as pl
 from pydantic import ValidationError
 
-from stormline._errors import StormlineError
+from stormline._errors import StormlineError, StormlineWarning
+from stormline._text import counted
 from stormline.config import CUSTOMERS_FROM_LOG, Project, ProjectSettings, describe_problem
 
 Records: TypeAlias = str | Path | pl.DataFrame | pandas.DataFrame
@@ -38,8 +40,12 @@ def as_frame(records: pl.DataFrame | pandas.DataFrame) -> pl.DataFrame:
         return records
     if not isinstance(records, pandas.DataFrame):
         raise StormlineError(f"Give a path, or a pandas or polars DataFrame, not {type(records).__name__}.")
-    table = records.reset_index(drop=not any(records.index.names)).rename(columns=str)
-    mixed = [name for name, kind in table.dtypes.items() if kind == "object"]
+    has_own_index = any(name and name not in records for name in records.index.names)
+    table = records.reset_index(drop=not has_own_index).rename(columns=str)
+    if table.columns.has_duplicates:
+        raise StormlineError(f'The frame has two columns named "{table.columns[table.columns.duplicated()][0]}".')
+    as_text = ("object", "category", "period", "interval")
+    mixed = [name for name, kind in table.dtypes.items() if str(kind).startswith(as_text)]
     return pl.from_pandas(table.astype(dict.fromkeys(mixed, "string")))
 
 
@@ -52,14 +58,37 @@ def source_of(records: Records, scratch: Path, name: str = "frame") -> dict[str,
 
 
 def log_of(outages: Records, scratch: Path) -> dict[str, Any]:
-    if isinstance(outages, str | Path) or "source_row" not in (frame := as_frame(outages)):
+    if isinstance(outages, str | Path) or not {"source_row", "started_at"} <= {*(frame := as_frame(outages)).columns}:
         return source_of(outages, scratch)
     # From read_outages or a warehouse, so its columns need no guessing, and the derived ones are made anew.
+    if frame.is_empty():
+        raise StormlineError("The frame has no outages.")
+    if "outage_id" in frame:  # Like rows share a made-up id, and would now be taken for one outage.
+        given = pl.col("outage_id").cast(pl.String)
+        frame = frame.with_columns(pl.when(~given.str.contains("^auto-[0-9a-f]{16}$")).then(given))
+    _warn_of_unlike_minutes(frame)
     columns = {role: name for role, name in _OWN_COLUMNS.items() if name in frame and frame[name].count()}
     return source_of(frame.select(columns.values()), scratch) | {"columns": columns}
 
 
+def _warn_of_unlike_minutes(frame: pl.DataFrame) -> None:
+    """A figure that the log stated cannot be told from one that an edit left behind."""
+    if not {"customers", "customer_minutes", "duration_minutes"} <= {*frame.columns}:
+        return
+    stated, product = pl.col("customer_minutes"), pl.col("customers") * pl.col("duration_minutes")
+    if (unlike := frame.filter((stated - product).abs() > 1e-6 * product)).height:
+        counts, other = unlike.select(stated.sum(), other=product.sum()).row(0)
+        text = (
+            f"In {counted(unlike.height, 'row')}, customer_minutes comes to {counts:,.0f}, and customers times "
+            f"duration to {other:,.0f}. The first counts, as is right if the log stated it. "
+            "If you changed the rows, drop that column."
+        )
+        warnings.warn(text, StormlineWarning, stacklevel=4)
+
+
 def customers_of(served: CustomersServed, scratch: Path) -> int | str | None:
+    if isinstance(served, pandas.Series):
+        served = dict(zip(served.index, served, strict=True))
     if isinstance(served, Mapping):
         served = pl.DataFrame({"year": list(served), "customers_served": list(served.values())})
     if isinstance(served, Records):

@@ -36,6 +36,25 @@ def test_a_frame_by_hand_and_read_first_or_not(library, tmp_path, monkeypatch):
     assert list(tmp_path.iterdir()) == []
 
 
+def test_like_rows_with_no_id_stay_two_outages_when_passed_on():
+    log = pl.DataFrame(LOG)
+    outages = stormline.read_outages(log.vstack(log.tail(1)), "UTC")
+    assert stormline.reliability(outages, 1000, timezone="UTC")["saidi_minutes", "saifi"].row(0) == (12.6, 0.12)
+
+
+def test_minutes_that_an_edit_left_behind_are_warned_of():
+    doubled = stormline.read_outages(pl.DataFrame(LOG), "UTC").with_columns(pl.col("customers") * 2)
+    with pytest.warns(StormlineWarning, match="comes to 15,297, and customers times duration to 30,594"):
+        stormline.reliability(doubled, 9000, timezone="UTC")
+    assert stormline.reliability(doubled.drop("customer_minutes"), 2000, timezone="UTC")["saidi_minutes"][0] == 12.3
+
+
+def test_a_frame_as_a_notebook_leaves_it():
+    log = pandas.DataFrame(LOG).assign(month=pandas.Period("2024-12"), band=pandas.cut([1, 2, 3], 2), source_row=7)
+    found = stormline.reliability(log.set_index("Start", drop=False), pandas.Series({2024: 1000}), timezone="UTC")
+    assert found["saidi_minutes"].item() == 12.3
+
+
 def test_what_is_wrong_is_raised_or_warned_of():
     bad = pl.DataFrame(LOG).vstack(pl.DataFrame(LOG).with_columns(pl.col("Customers Affected") + 1))
     with pytest.warns(StormlineWarning, match="1 row rejected"):
@@ -45,6 +64,7 @@ def test_what_is_wrong_is_raised_or_warned_of():
         "not a time zone": lambda: stormline.read_outages(bad, "Mars"),
         "Did you mean include_planned": lambda: stormline.reliability(bad, timezone="UTC", include_planed=False),
         "Give the zone": lambda: stormline.fit_durations(bad),
+        "^The frame .* in read_outages": lambda: stormline.reliability(bad.drop("Start"), timezone="UTC"),
         "not list": lambda: stormline.read_outages([], "UTC"),
     }.items():
         with pytest.raises(StormlineError, match=words):
@@ -81,6 +101,13 @@ def test_weather_comes_in_si_units_and_needs_a_zone_only_for_local_times():
         stormline.read_weather(hours, station_id="A")
 
 
+def test_a_daily_station_among_hourly_ones_is_not_dropped_in_silence(tmp_path):
+    (tmp_path / "h.csv").write_text("station,time,wind_speed_kmh\nH,2024-01-01 00:00,9\nH,2024-01-01 01:00,8\n")
+    (tmp_path / "d.csv").write_text("STATION,DATE,AWND,PRCP\nD,2024-01-01,3,0\nD,2024-01-02,4,0\n")
+    with pytest.warns(StormlineWarning, match="left out: D"):
+        stormline.read_weather(tmp_path, "UTC", unit_system="metric")
+
+
 def test_a_study_from_a_mapping_and_fopra_from_a_file_without_prefect():
     line = {"failures_per_year": 1, "repair_hours": 8.76}
     study = {"kind": "markov", "cut_sets": [["A"]], "classes": {"line": line}, "components": {"A": "line"}}
@@ -91,6 +118,14 @@ def test_a_study_from_a_mapping_and_fopra_from_a_file_without_prefect():
         "assert 'optimal' in found['member'] and 'prefect' not in sys.modules"
     )
     subprocess.run([sys.executable, "-c", program], cwd=ROOT, check=True)
+
+
+def test_a_plain_script_sees_the_warnings_and_then_its_own():
+    log = {name: values * 4 for name, values in LOG.items()}
+    log["End"][0] = "soon"
+    program = f"import polars, stormline, warnings; stormline.read_outages(polars.DataFrame({log}), 'UTC');"
+    done = subprocess.run([sys.executable, "-c", program + "warnings.warn('mine')"], capture_output=True, text=True)
+    assert "StormlineWarning" in done.stderr and "1 row rejected" in done.stderr and "UserWarning: mine" in done.stderr
 
 
 def test_the_notebook_runs():
