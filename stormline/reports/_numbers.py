@@ -1,10 +1,11 @@
 """How the report writes numbers, days and lists."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date
 
 MISSING = "–"
+SUM_PLACES = 9  # beyond these, two sums of the same minutes may differ by the order of their terms
 
 
 def decimals(value: float | None, places: int) -> str:
@@ -49,6 +50,21 @@ def percent(share: float | None) -> str:
     # Neither a small share nor a nearly whole one may round to its end.
     text = f"{min(100 * share, 99.9):.1f}" if 0 < share < 0.095 or 0.99 < share < 1 else f"{100 * share:,.0f}"
     return f"{'< 0.1' if text == '0.0' else text}\N{NO-BREAK SPACE}%"
+
+
+def tick(value: float, _position: object = None) -> str:
+    """For an axis, where there is no room for more than six digits."""
+    for size, suffix in ((1e9, " bn"), (1e6, " M")):
+        if value >= size:
+            return f"{value / size:,g}{suffix}"
+    return f"{value:,g}"
+
+
+def tied(values: Iterable[float]) -> str:
+    """For a sentence that names the largest of these, which must not single out one of several equals."""
+    largest, *others = sorted(values, reverse=True)
+    equals = sum(math.isclose(largest, each) for each in others)
+    return f" (tied with {equals:,} more)" * bool(equals)
 
 
 def long_day(day: date) -> str:

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from stormline.reports._numbers import tick
 from stormline.reports._svg import BLUE, GREEN, GREY, ORANGE, SKY, VERMILION, log_scale
 
 
@@ -25,9 +26,7 @@ def curves(axes: Axes, curve: pl.DataFrame) -> None:
     for name, colour in (("interrupted", VERMILION), ("restored", GREEN)):
         if name in curve:
             axes.step(times, curve[name], where="post", color=colour, label=name.capitalize())
-    axes.yaxis.set_major_formatter(
-        FuncFormatter(lambda value, _: f"{value:,g}" if value < 1e6 else f"{value / 1e6:g} M")
-    )
+    axes.yaxis.set_major_formatter(FuncFormatter(tick))
     _clock(axes, times)
 
 

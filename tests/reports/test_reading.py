@@ -6,9 +6,11 @@ from datetime import date
 import openpyxl
 import pytest
 
+from stormline.reports._numbers import tick
 from tests.flows.steps.test_units import project as unit_project
+from tests.flows.storms import test_snapshots
 from tests.models.systems import EXAMPLES
-from tests.projects import command, copy_project, outage, run, write_log
+from tests.projects import CORE_STEPS, command, copy_project, outage, run, write_log, write_settings
 from tests.reports.pages import daily_rows, headline, page_text, sheet, two_years
 
 WHOLE_RECORD = {"durations", "weather", "weather-or-us", "generation-record", "models"}
@@ -75,6 +77,62 @@ def test_the_map_says_how_much_of_the_year_it_holds(utility):
     assert "The map holds 0.5 % of the year's" in text  # 4 of 852.5 minutes
     assert [row["size"] for row in sheet(utility / "reports/2023.xlsx", "places")] == [3000, 1000]
     assert "A map needs the latitude and longitude" in page_text(utility / "reports/2022.html")
+
+
+def report_of(folder, rows, **settings):
+    write_log(write_settings(folder, **settings), "log.csv", rows)
+    assert not run(folder, (*CORE_STEPS, "reports")).failures
+    return page_text(folder / "reports/2023.html")
+
+
+def test_rounded_positions_fill_the_squares_of_the_map_evenly(tmp_path):
+    rows = [
+        outage(f"{x}-{y}", "2023-06-01T12:00", 60, latitude=(491 + y) / 10, longitude=(x - 1229) / 10)
+        for x in range(40)
+        for y in range(40)
+    ]
+    text = report_of(tmp_path, rows)
+    assert "squares of 0.2°" in text
+    assert "(tied with 399 more)" in text
+    assert {row["size"] for row in sheet(tmp_path / "reports/2023.xlsx", "places")} == {4 * 600}
+
+
+def test_the_place_hit_hardest_may_lie_off_the_map(tmp_path):
+    town = [row | {"latitude": 49, "longitude": -123} for row in daily_rows(date(2023, 1, 1), date(2023, 4, 10))]
+    text = report_of(tmp_path, [*town, outage("isle", "2023-02-02T10:00", 900, 500, latitude=54, longitude=-132)])
+    assert "near 54° N, 132° W, had 75 % of the customer-minutes with a position. It lies far" in text  # 450 of 600
+
+
+def test_a_part_year_does_not_speak_for_the_whole_of_last_year(tmp_path):
+    storm = outage("storm", "2022-11-01T12:00", 600, 500)
+    rows = [storm, *daily_rows(date(2022, 1, 1), date(2023, 4, 10))]
+    text = report_of(tmp_path, rows, utility="customers_served = 777")
+    assert "as in the same days of 2022." in text
+    assert "the same days of last year had none" in text
+    assert "SAIDI did not change" in text
+    assert "the worst day 2 January 2023, with 1.3 % (tied with 49 more)" in text  # 2 of 150
+
+
+def test_open_outages_are_not_called_harmless(tmp_path):
+    text = report_of(tmp_path, [outage("a", "2023-01-02T10:00", None, 500), outage("b", "2023-01-05T10:00", 2)])
+    assert "SAIDI is not known yet" in text
+    assert "the largest part" not in text
+
+
+def test_a_log_without_customers_served_leads_with_what_it_has(tmp_path):
+    text = report_of(tmp_path, daily_rows(date(2023, 1, 1), date(2023, 1, 4)), utility="")
+    assert "The log has 4 outages and 6,000 customer-minutes lost in 2023." in text
+
+
+def test_each_section_of_a_snapshot_report_has_a_lead(tmp_path):
+    assert not run(test_snapshots.project(tmp_path, test_snapshots.TWO), (*CORE_STEPS, "reports")).failures
+    page = tmp_path / "reports/2022.html"
+    assert [name for name, text in sections(page).items() if 'class="lead"' not in text] == ["appendix"]
+    assert "was “Beta”, with 96 %" in page_text(page)  # 32,020 of 33,430
+
+
+def test_an_axis_has_plain_numbers():
+    assert [tick(each) for each in (0.01, 1e5, 1e7, 2e9)] == ["0.01", "100,000", "10 M", "2 bn"]
 
 
 def test_generating_units_alone_get_a_report_that_can_be_filed(tmp_path):

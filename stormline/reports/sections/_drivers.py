@@ -7,7 +7,7 @@ import polars as pl
 
 from stormline._text import counted
 from stormline.reports._comparison import Comparison
-from stormline.reports._numbers import listed, long_day, percent, tenths, whole, words
+from stormline.reports._numbers import SUM_PLACES, listed, long_day, percent, tenths, whole, words
 from stormline.reports._year import ReportYear
 
 _NOTABLE_SHARE = 0.05
@@ -15,6 +15,8 @@ _NOTABLE_SHARE = 0.05
 
 def saidi_drivers(report: ReportYear, comparison: Comparison) -> list[str]:
     saidi = report.annual["saidi_minutes"]
+    if not saidi and report.annual["saifi"]:
+        return ["SAIDI is not known yet: every interruption that would count in it is still open."]
     if not saidi:
         return ["No customer lost supply for long enough to count in SAIDI."]
     paragraphs = [_major_events(report, comparison)]
@@ -49,11 +51,12 @@ def transmission_drivers(forced: pl.DataFrame, comparison: Comparison) -> list[s
 def _major_events(report: ReportYear, comparison: Comparison) -> str:
     saidi, major = report.annual["saidi_minutes"], report.days.filter("is_major_event_day")
     last = comparison.days.filter(year=comparison.year - 1)
+    same_days = "the same days of " * comparison.is_part_year
     text = f"The average customer was without power for {tenths(saidi)} minutes"
     if comparison.last_year:
-        change = saidi - float(last["saidi_minutes"].sum())
-        than = f"than in {'the same days of ' * comparison.is_part_year}{comparison.last_year}"
-        text += f", {tenths(abs(change))} {'more' if change > 0 else 'fewer'} {than}" if change else ", as last year"
+        change = round(saidi - float(last["saidi_minutes"].sum()), SUM_PLACES)
+        than = f"{tenths(abs(change))} {'more' if change > 0 else 'fewer'} than" if change else "as"
+        text += f", {than} in {same_days}{comparison.last_year}"
     if report.annual["med_threshold_minutes"] is None:
         return f"{text}."
     if major.is_empty():
@@ -64,9 +67,9 @@ def _major_events(report: ReportYear, comparison: Comparison) -> str:
     if comparison.last_year and last["med_threshold_minutes"].count():
         earlier = last.filter("is_major_event_day")["saidi_minutes"]
         text += (
-            f"; last year had {earlier.len()}, with {tenths(float(earlier.sum()))} minutes"
+            f"; {same_days}last year had {earlier.len()}, with {tenths(float(earlier.sum()))} minutes"
             if earlier.len()
-            else "; last year had none"
+            else f"; {same_days}last year had none"
         )
     if major.height:
         worst = major.sort("saidi_minutes").row(-1, named=True)
@@ -89,7 +92,7 @@ def _ordinary_days(report: ReportYear, comparison: Comparison) -> str:
     if not last["med_threshold_minutes"].count() or not last["saidi_minutes"].sum():
         return f"On ordinary days the main causes, in minutes of SAIDI, were {_largest(causes, year, words, tenths)}."
     saidi, saifi = float(last["saidi_minutes"].sum()), float(last["saifi"].sum())
-    change = report.annual["saidi_minutes_excl_med"] - saidi
+    change = round(report.annual["saidi_minutes_excl_med"] - saidi, SUM_PLACES)
     often = _relative(report.annual["saifi_excl_med"] / saifi, "more often", "less often", "as often")
     long = _relative(report.annual["caidi_minutes_excl_med"] * saifi / saidi, "longer", "shorter", "as long")
     moved = f"{'rose' if change > 0 else 'fell'} by {tenths(abs(change))} minutes" if change else "did not change"

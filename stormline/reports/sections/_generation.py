@@ -6,7 +6,7 @@ import polars as pl
 
 from stormline._text import counted
 from stormline.reports._blocks import Bars, Block, Column, Data, Headline, Section, Table, Text, filled, note
-from stormline.reports._numbers import MISSING, hundredths, tenths, whole, words
+from stormline.reports._numbers import MISSING, hundredths, tenths, tied, whole, words
 from stormline.reports._year import ReportYear
 from stormline.reports.sections._summary import HEADLINE, cautions
 
@@ -80,7 +80,8 @@ def generation(report: ReportYear) -> Section | None:
     if worst.height:
         text = (
             f"The units were forced out for {_rate(year['forced_outage_rate'][-1])} % of the hours they were wanted. "
-            f"{worst['unit_id'][0]} lost the most, {whole(worst['forced_outage_hours'][0])} hours."
+            f"{worst['unit_id'][0]} lost the most, {whole(worst['forced_outage_hours'][0])} hours"
+            f"{tied(worst['forced_outage_hours'])}."
         )
     blocks: list[Block] = [
         Text(text),
@@ -132,8 +133,9 @@ def over_the_record(report: ReportYear) -> Section | None:
     rows = rates.select("name", "forced_outage_rate").rows()
     leads: list[Block] = []
     if rows:
+        rate = "the highest forced outage rate," if len(rows) > 1 else "a forced outage rate of"
         leads = [
-            Text(f"Over {span}, {rows[0][0]} units had the highest forced outage rate, {_rate(rows[0][1])} %."),
+            Text(f"Over {span}, {rows[0][0]} units had {rate} {_rate(rows[0][1])} %{tied(row[1] for row in rows)}."),
             Bars("Forced outage rate (%), by class of unit.", rows, _rate),
         ]
     return Section("generation-record", "Generating units over the whole record", leads, blocks)

@@ -7,7 +7,17 @@ import polars as pl
 from stormline.reports import _index_charts as charts
 from stormline.reports._blocks import Bars, Block, Chart, Column, Data, Section, Table, Text, filled, note, notes_of
 from stormline.reports._comparison import comparison_for
-from stormline.reports._numbers import decimals, hundredths, percent, tenths, thousandths, whole, words
+from stormline.reports._numbers import (
+    SUM_PLACES,
+    decimals,
+    hundredths,
+    percent,
+    tenths,
+    thousandths,
+    tied,
+    whole,
+    words,
+)
 from stormline.reports._year import ReportYear
 
 _TREND_YEARS = 10
@@ -81,7 +91,7 @@ def _standing(report: ReportYear) -> str:
     days = comparison.days
     has_thresholds = not days["med_threshold_minutes"].has_nulls()
     saidi = pl.col("saidi_minutes").filter(~pl.col("is_major_event_day") | (not has_thresholds))
-    years = days.group_by("year").agg(saidi.sum()).sort("year")["saidi_minutes"].to_list()
+    years = days.group_by("year").agg(saidi.sum().round(SUM_PLACES)).sort("year")["saidi_minutes"].to_list()
     own, earlier = years[-1], years[:-1]
     low, high = min(earlier), max(earlier)
     verdict = "above" if own > high else "below" if own < low else "level with" if low == high else "within"
@@ -156,11 +166,13 @@ def _largest_part(report: ReportYear, members: pl.DataFrame, kind: str, name: Ca
     major = value - pl.col("system_saidi_minutes_excl_med").fill_null(0) if has_major else pl.lit(0)
     parts = members.select("member", value=value, major=major).sort("value", descending=True, maintain_order=True)
     rows = [(name(member), each, of_major) for member, each, of_major in parts.rows()]
-    total = sum(row[1] for row in rows) or 1
-    text = f"By {kind}, the largest part of the year's {what} was “{rows[0][0]}”, with {percent(rows[0][1] / total)}."
+    if not (total := sum(row[1] for row in rows)):
+        return [note(f"The year has no {what} to split by {kind}.")]
+    share = percent(rows[0][1] / total) + tied(parts["value"])
+    text = f"By {kind}, the largest part of the year's {what} was “{rows[0][0]}”, with {share}."
     ordinary = max(rows, key=lambda row: row[1] - row[2])
     if ordinary is not rows[0]:
-        text += f" Without Major Event Days it was “{ordinary[0]}”."
+        text += f" Without Major Event Days it was “{ordinary[0]}”{tied(row[1] - row[2] for row in rows)}."
     caption = f"The {what} by {kind}.{' Orange is the part from Major Event Days.' * has_major}"
     return [Text(text), Bars(caption, rows, show)]
 
@@ -183,8 +195,9 @@ def places(report: ReportYear) -> Section:
         ]
         blocks[1] = Table("feeders", "Worst feeders, without Major Event Days", feeders, filled(feeders, columns), 10)
         rows = feeders.select("feeder", "customer_minutes").rows()
+        most = f"{whole(rows[0][1])} customer-minutes{tied(feeders['customer_minutes'])}"
         leads += [
-            Text(f"On ordinary days the worst feeder was {rows[0][0]}, with {whole(rows[0][1])} customer-minutes."),
+            Text(f"On ordinary days the worst feeder was {rows[0][0]}, with {most}."),
             Bars("Customer-minutes of the worst feeders, without Major Event Days.", rows[:5], whole),
         ]
     elif not report.query("reports/members", dimension="feeder").is_empty():

@@ -45,7 +45,7 @@ def _conclusion(report: ReportYear) -> str:
         return f"No day {passed}."
     share = percent(float(major["saidi_minutes"].sum()) / report.annual["saidi_minutes"])
     days = f": {listed([f'{day.day} {day:%B}' for day in major['local_date']])}" * (major.height <= _MOST_NAMED_DAYS)
-    return f"{counted(major.height, 'day')} {passed}, and made {share} of the year's{days}."
+    return f"{counted(major.height, 'day')} {passed}, and made {share} of the year's SAIDI{days}."
 
 
 def _each_day(report: ReportYear) -> list[Block]:

@@ -29,14 +29,15 @@ STORM_COLUMNS = (
 )
 
 
-def places_of(outages: pl.DataFrame) -> pl.DataFrame:
+def places_of(outages: pl.DataFrame, *, with_far_out: bool = False) -> pl.DataFrame:
     """Outages gathered on a grid that is as fine as a page can hold. A few stray positions would shrink the map."""
     position = pl.col("latitude", "longitude")
     placed = outages.drop_nulls(["latitude", "longitude"]).filter(
         pl.col("latitude").abs() <= 90, (pl.col("latitude") != 0) | (pl.col("longitude") != 0)
     )
     low, high = position.quantile(0.02), position.quantile(0.98)
-    placed = placed.filter(pl.all_horizontal(position.is_between(2 * low - high - 1, 2 * high - low + 1)))
+    if not with_far_out:
+        placed = placed.filter(pl.all_horizontal(position.is_between(2 * low - high - 1, 2 * high - low + 1)))
     for places in (4, 3, 2, 1, 0):
         grid = placed.group_by(position.round(places)).agg(size=pl.col("customer_minutes").fill_null(1).sum().round())
         if grid.height <= _MOST_PLACES:

@@ -7,7 +7,7 @@ import polars as pl
 from stormline._text import counted
 from stormline.reports._blocks import Block, Headline, Section, Text, note
 from stormline.reports._comparison import Comparison, comparison_for
-from stormline.reports._numbers import listed, long_day, tenths, words
+from stormline.reports._numbers import listed, long_day, tenths, whole, words
 from stormline.reports._year import ReportYear
 from stormline.reports.sections._drivers import saidi_drivers, transmission_drivers
 from stormline.reports.sections._findings import leading_findings
@@ -28,7 +28,7 @@ def summary(report: ReportYear) -> Section:
         forced = report.query("reports/forced_days").join(comparison.days.select("local_date", "year"), "local_date")
         rows, drivers = _forced_outages(forced, comparison), transmission_drivers(forced, comparison)
     else:
-        rows, drivers = _counts(comparison), [report.annual["note"]]
+        rows, drivers = _counts(comparison), [_counted_lead(report), report.annual["note"]]
     headline = Headline(pl.DataFrame(rows, HEADLINE, orient="row"), comparison.last_year_label, comparison.mean_label)
     blocks: list[Block] = [Text(text, "warning") for text in cautions(report)]
     lead, *rest = re.split(r"(?<=\.) (?=[A-Z])", drivers[0], maxsplit=1)
@@ -100,6 +100,12 @@ def _forced_outages(forced: pl.DataFrame, comparison: Comparison) -> Rows:
             ("mean_hours", "Mean duration", "hours per sustained outage", ("hours", "restored")),
         )
     ]
+
+
+def _counted_lead(report: ReportYear) -> str:
+    minutes = report.days["customer_minutes"]
+    lost = f" and {whole(float(minutes.sum()))} customer-minutes lost" * bool(minutes.count())
+    return f"The log has {counted(int(report.days['outages'].sum()), 'outage')}{lost} in {report.year}."
 
 
 def _counts(comparison: Comparison) -> Rows:

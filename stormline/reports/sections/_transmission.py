@@ -5,7 +5,7 @@ import polars as pl
 from stormline._text import counted
 from stormline.reports import _index_charts as charts
 from stormline.reports._blocks import Bars, Block, Chart, Column, Data, Section, Table, Text, filled, note, notes_of
-from stormline.reports._numbers import hundredths, tenths, whole, words
+from stormline.reports._numbers import hundredths, tenths, tied, whole, words
 from stormline.reports._year import ReportYear
 
 _KEYS = ["voltage_class", "voltage_kv", "related_to", "cause"]
@@ -113,8 +113,9 @@ def lines(report: ReportYear) -> Section:
     rows = worst.select("feeder", pl.col("sustained") + pl.col("transient"), "transient").rows()
     leads: list[Block] = []
     if rows:
+        most = whole(rows[0][1]) + tied(row[1] for row in rows)
         leads = [
-            Text(f"The line with the most forced outages was {rows[0][0]}, with {whole(rows[0][1])}."),
+            Text(f"The line with the most forced outages was {rows[0][0]}, with {most}."),
             Bars("Forced outages by line. Orange is the transient part.", rows, whole),
         ]
     return Section("lines", "Lines", leads, blocks)
