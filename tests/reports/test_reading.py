@@ -131,6 +131,11 @@ def test_each_section_of_a_snapshot_report_has_a_lead(tmp_path):
     assert "was “Beta”, with 96 %" in page_text(page)  # 32,020 of 33,430
 
 
+def test_the_weather_section_names_the_days_that_have_weather(bchydro):
+    weather = sections(bchydro / "reports/2025.html")["weather"]
+    assert "22 October 2020 to 11 May 2024" in weather  # where the station's files end, long before the log
+
+
 def test_an_axis_has_plain_numbers():
     assert [tick(each) for each in (0.01, 1e5, 1e7, 2e9)] == ["0.01", "100,000", "10 M", "2 bn"]
 

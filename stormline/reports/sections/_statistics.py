@@ -133,7 +133,10 @@ def weather(report: ReportYear) -> Section:
         *_correlations(report, region),
         *_skill(report),
     ]
-    return Section(anchor, title, [*blocks, whole_record(report)], details)
+    has_weather = pl.any_horizontal(pl.col(list(_VARIABLES)).is_not_null())
+    days = sizes.filter(has_weather, region=region).drop_nulls("forced_outages")["local_date"].sort()
+    span = f"From the days with weather, {long_day(days[0])} to {long_day(days[-1])}, not from this year alone."
+    return Section(anchor, title, [*blocks, note(span)], details)
 
 
 def _weather_effect(terms: pl.DataFrame, place: str) -> str:
