@@ -74,7 +74,7 @@ def test_rows_that_the_unit_list_rejects_come_back_when_it_is_corrected(tmp_path
         ("a derating needs its available capacity", "A,D1"),
         ("ends before it starts", "A,U1"),
     ]
-    counts = "SELECT COLUMNS('^rows_') FROM source_files WHERE kind = 'unit_events'"
+    counts = "SELECT COLUMNS('^rows_(read|accepted|rejected|duplicate)') FROM source_files WHERE kind = 'unit_events'"
     assert rows(tmp_path, counts) == [(26, 20, 5, 1)]
     (tmp_path / "events_1.csv").unlink()
     (tmp_path / "units.csv").write_text(UNITS.replace("100", "160") + "C,hydro,5\n")
