@@ -51,3 +51,10 @@ def test_a_length_needs_its_unit(tmp_path):
     with pytest.raises(StormlineError, match="length_unit"):
         read_assets(path, AssetSource(files=""))
     assert read_assets(path, AssetSource(files="", length_unit="m")).tables["assets"]["length_km"].to_list() == [2.5]
+
+
+@pytest.mark.parametrize("region", ["S", "IN", "Miles", "Hyytiälä"])
+@pytest.mark.parametrize("rest", ["", "L2,line,North\n"])
+def test_a_first_asset_whose_region_reads_like_a_unit_is_kept(tmp_path, region, rest):
+    path = saved(tmp_path, f"asset_id,asset_class,region\nL1,line,{region}\n{rest}")
+    assert read_assets(path, AssetSource(files="")).tables["assets"]["asset_id", "region"].row(0) == ("L1", region)

@@ -156,10 +156,19 @@ def drop_furniture(table: Table, header: list[str]) -> Table:
         table = table.without(repeats, "repeated header")
     if table.cells.height and not table.piece:
         first = {name: cell for name, cell in table.cells.row(0, named=True).items() if cell}
-        texts = [cell.strip("()[] ") for cell in first.values()]
-        if not any(re.match(r"[-+]?\d", text) for text in texts) and any(map(_UNIT.fullmatch, texts)):
+        if _are_units(first, table.cells.slice(1, _SAMPLE_ROWS)):
             table = replace(table.without([0], "units"), units=first)
     return table
+
+
+def _are_units(first: dict[str, str], below: pl.DataFrame) -> bool:
+    """S, IN and Miles are names too. So a unit must stand over numbers or times, or among nothing but units."""
+    texts = {name: cell.strip("()[] ") for name, cell in first.items()}
+    units = [name for name, text in texts.items() if _UNIT.fullmatch(text)]
+    if not units or any(re.match(r"[-+]?\d", text) for text in texts.values()):
+        return False
+    figures = (below[name].drop_nulls().str.contains(r"^\W*\d|\d:\d\d") for name in units)
+    return len(units) == len(texts) or any(2 * each.sum() > len(each) for each in figures)
 
 
 def drop_notes(table: Table, is_unreadable: pl.Series) -> tuple[Table, pl.Series]:
