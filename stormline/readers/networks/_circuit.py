@@ -19,6 +19,7 @@ class Element:
     component_class: str
     length_km: float | None = None
     phases: int = 3
+    conductors: frozenset[str] = frozenset()  # of a line, where the model names them
     protection: Protection = "none"
     is_switch: bool = False
     is_open: bool = False
@@ -106,12 +107,15 @@ def _merge_banks(elements: list[Element], notes: list[str]) -> list[Element]:
         parallel[frozenset((each.bus_a, each.bus_b))].append(each)
     merged, banks = [], []
     for group in parallel.values():
-        if len(group) == 1 or sum(each.phases for each in group) > 3:
+        conductors = [name for each in group for name in each.conductors]
+        if len(group) == 1 or sum(each.phases for each in group) > 3 or len(set(conductors)) < len(conductors):
             merged += group
             continue
         bank = replace(next((each for each in group if each.component_class == "regulator"), group[0]))
         bank.protection = next((each.protection for each in group if each.protection != "none"), "none")
         bank.meter = next((each.meter for each in group if each.meter), None)
+        if bank.length_km:
+            bank.length_km = max(each.length_km or 0 for each in group)
         if rate := sum(each.failures_per_year or 0 for each in group):
             hours = sum((each.failures_per_year or 0) * (each.repair_hours or 0) for each in group)
             bank.failures_per_year, bank.repair_hours = rate, hours / rate

@@ -27,7 +27,7 @@ _CABLE_NANOFARADS_PER_KM = (80, 1500)  # bare wire has about 10; more than this 
 _UNDERGROUND = re.compile(r"(?i)(?<![a-z])(ug|urd|db|cable|underground|xlpe|epr|cn)(?![a-z])")
 _OVERHEAD = re.compile(r"(?i)(?<![a-z])(oh|overhead|acsr|aac|aaac)(?![a-z])")
 _CABLES = re.compile(r"\b(cn|ts)cables?\s*=")
-_UNITS = re.compile(r"\bunits?\s*=\W*(\w+)")
+_LONGEST_SWITCH_KM = 0.1
 _NAMED_AS_PROTECTION = re.compile(r"(?i)breaker|recloser|fuse")
 
 
@@ -54,14 +54,24 @@ def read_opendss(path: Path, settings: OpenDssSettings) -> Circuit:
     for row in lines:
         said = script.by_object.get(f"line.{row['name']}", "")
         row["has_cables"] = bool(_CABLES.search(said + script.by_object.get(f"linegeometry.{row['geometry']}", "")))
-        if row["units"] not in _KM and not row["is_switch"]:  # an impedance written after the unit clears it
-            row["units"] = ["", *_UNITS.findall(said)][-1]
+        # The engine forgets these when an impedance is written after them, and like= does not copy them.
+        if row["units"] not in _KM and not row["is_switch"]:
+            row["units"] = _last_said("units?", said)
+        if not row["linecode"] and not row["geometry"]:
+            row["linecode"] = _last_said("linecode", said)
+            row["linetype"] = _last_said("linetype", said) or row["linetype"]
     _measure(lines, settings.length_unit, circuit)
     _classify(lines, circuit)
     elements = {f"{row['kind']}.{row['name']}": _elements(row, settings.rates == "file") for row in found["branches"]}
     circuit.elements = [each for parts in elements.values() for each in parts]
     _fit_devices(found, {name: parts[0] for name, parts in elements.items() if parts}, circuit)
     _open_ends(circuit)
+    switches = [each for each in circuit.elements if each.component_class == "switch" and not each.is_open]
+    if settings.rates != "file" and (long := [s.name for s in switches if (s.length_km or 0) > _LONGEST_SWITCH_KM]):
+        circuit.warnings.append(
+            f"Switches over {1000 * _LONGEST_SWITCH_KM:g} m long do not fail as lines do: {listed(long)}. "
+            "Give those that are lines their class under [components]."
+        )
     _describe_loads(circuit)
     if settings.rates == "file":
         circuit.notes.append("Rates are the model's: faultrate × pctperm, and for a line × its length in its own unit.")
@@ -71,6 +81,11 @@ def read_opendss(path: Path, settings: OpenDssSettings) -> Circuit:
                 "of length, be that a foot or a mile. It says nothing about this network."
             )
     return circuit
+
+
+def _last_said(name: str, said: str) -> str:
+    values: list[str] = re.findall(rf"\b{name}\s*=\W*([\w./-]+)", said)
+    return values[-1] if values else ""
 
 
 def _run_engine(name: str, script: Script, seconds: float) -> dict[str, Any]:
@@ -151,6 +166,8 @@ def _elements(row: dict[str, Any], has_rates: bool) -> list[Element]:
     element = Element(name, first, others[0], row.get("class", kind), phases=row["phases"], is_open=is_open)
     element.is_switch = element.component_class == "switch"
     element.can_close = row["is_enabled"] or element.is_switch
+    if kind == "line":
+        element.conductors = frozenset(row["buses"][0].split(".")[1:]) - {"0"}
     if "kvs" in row:
         element.component_class = "regulator" if max(row["kvs"]) < 1.01 * min(row["kvs"]) else "transformer"
     if row.get("km_per_unit"):

@@ -34,6 +34,7 @@ _NAMED_ONLY = {"loadshape", "growthshape", "spectrum", "xycurve", "tcc_curve"}  
 _VALUE = r"""(?:"([^"]*)"|'([^']*)'|\(([^)]*)\)|\[([^\]]*)\]|\{([^}]*)\}|([^\s,!]+))"""
 _ARGUMENT = re.compile(rf"[\s,]*(?:\w+\s*=\s*)?{_VALUE}")
 _ASSIGNMENT = re.compile(r"([^\s=,!~]+)\s*=")
+_LIKE = re.compile(r"""\blike\s*=[\s"']*([^\s,"']+)""")
 _WORD = re.compile(r"~|[^\s,!]+")
 _MOST_SECONDS = 60
 
@@ -126,6 +127,8 @@ class _Copier:
         if (kind := self.active.partition(".")[0]) in _BUILT:
             self._add(command, place)
             said = re.split("!|//", command)[0].lower()
+            if like := _LIKE.search(said):
+                said = f"{self.script.by_object.get(f'{kind}.{like[1]}', '')} {said}"
             self.script.by_object[self.active] = f"{self.script.by_object.get(self.active, '')} {said}"
         elif kind not in _NAMED_ONLY:
             self.script.not_run[f"{kind} objects"] = None

@@ -213,3 +213,29 @@ def test_other_json_is_refused(tmp_path, text):
     (tmp_path / "net.json").write_text(text)
     done = command("network", tmp_path / "net.json")
     assert (done.returncode, "is not a network as pandapower" in done.stderr) == (1, True)
+
+
+def test_a_line_like_another_has_its_unit_and_class(tmp_path):
+    text = """New Linecode.ug_1 nphases=3
+        New Line.named b c linecode=ug_1 length=2 units=mi
+        New Line.typed b d length=500 units=m linetype=ug
+        New Line.second like=named bus1=c bus2=e length=1
+        New Line.third like=typed bus1=d bus2=f"""
+    lines = {each.name: each for each in read(tmp_path, HEAD + text, length_unit="kft").network.branches}
+    for name, km in (("line.second", 1.609344), ("line.third", 0.5)):
+        assert (lines[name].component_class, lines[name].length_km) == ("underground", pytest.approx(km))
+
+
+@pytest.mark.parametrize(("phase", "lengths_km"), [(1, [2, 1, 4]), (2, [2, 4])])
+def test_parallel_lines_are_a_bank_only_on_different_phases(tmp_path, phase, lengths_km):
+    text = f"""New Linecode.one nphases=1
+        New Line.x b.1 c.1 linecode=one length=1 units=km
+        New Line.y b.{phase} c.{phase} linecode=one length=4 units=km"""
+    found = read(tmp_path, HEAD + text)
+    assert [each.length_km for each in found.network.branches] == lengths_km
+    assert ("loop" in said(found)) == (phase == 1)
+
+
+def test_a_long_switch_is_named(tmp_path):
+    found = read(tmp_path, HEAD + "New Line.long b c switch=y length=3 units=km\nNew Line.short b d switch=y")
+    assert "do not fail as lines do: line.long." in said(found)
