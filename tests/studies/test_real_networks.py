@@ -4,15 +4,18 @@ import json
 import re
 import shutil
 from datetime import date, timedelta
+from pathlib import Path
 
 import numpy as np
 import polars as pl
 import pytest
 
+import stormline
+from benchmarks.interval_coverage import SETTINGS, seasonal_days
 from stormline import StormlineError
-from stormline.transforms.fits import dependent_outage_rows
+from stormline.transforms.fits import CorrelationRecords, correlation_tables, dependent_outage_rows
 from tests.models.systems import EXAMPLES
-from tests.projects import CORE_STEPS, command, outage, record, rows, run, write_log, write_settings
+from tests.projects import CORE_STEPS, command, frame, outage, record, rows, run, write_log, write_settings
 from tests.studies.helpers import example, named, results
 
 DAYS = [date(2020, 1, 1) + timedelta(at) for at in range(1461)]  # four years of 365.25 days
@@ -154,3 +157,38 @@ def test_a_repair_plan_on_a_model_follows_failing_devices_and_refuses_doubtful_t
     assert doubtful["effective_saifi"] > sure["effective_saifi"]
     with pytest.raises(StormlineError, match="its ties can have no capacity_kw or unavailability"):
         results(text + "[ties]\nunavailability = 0.5")
+
+
+def test_each_voltage_and_cause_is_correlated_with_its_own_outages(tmp_path):
+    random = np.random.default_rng(0)
+    days = seasonal_days(0, 2, 1.15)
+    wind = days["wind_max_ms"].to_numpy()
+    counts = {
+        (230, "Wind"): random.poisson((wind / wind.mean()) ** 2 / 2),
+        (500, "Wind"): random.poisson(0.3, len(wind)),
+        (230, "Snow"): random.poisson(0.3, len(wind)),
+    }
+    log = [
+        outage(f"{kv}{cause}{day}{at}", f"{day}T{at:02}:00", 30, line=f"{cause} {kv}", cause=cause, voltage_kv=kv)
+        for (kv, cause), daily in counts.items()
+        for day, count in zip(days["local_date"], daily, strict=True)
+        for at in range(count)
+    ]
+    write_log(write_settings(tmp_path, utility=""), "log.csv", log, without=("customers",))
+    run(tmp_path, (*CORE_STEPS, "weather_states", "tallies"))
+    query = (Path(stormline.__file__).parent / "warehouse/sql/statistics/stratum_days.sql").read_text()
+    query = query.replace("WITH ", "WITH region_stations AS (SELECT 'all' AS region), ")  # the weather is given below
+    strata = frame(tmp_path, query.replace("$end_day", "DATE '2100-01-01'"))
+    days = days.with_columns(forced_outages=sum(counts.values()))
+    found = {
+        row["stratum"].removeprefix("voltage and cause:"): row["coefficient"]
+        for row in correlation_tables(CorrelationRecords(days, strata, False, SETTINGS))["stratum_correlations"]
+        if (row["variable"], row["period"], row["method"]) == ("wind_max_ms", "day", "pearson")
+    }
+    for name, daily in {
+        "230 kV, wind": counts[230, "Wind"],
+        "500 kV, wind": counts[500, "Wind"],
+        "all, wind": counts[230, "Wind"] + counts[500, "Wind"],
+        "230 kV, precipitation": counts[230, "Snow"],
+    }.items():
+        assert found[name] == pytest.approx(np.corrcoef(wind, daily)[0, 1])
