@@ -35,7 +35,8 @@ FORECAST = """labour_per_hour = 250\nper_repair = 1500\ntariff_per_kwh = 0.11
 [forecast]\nmonth = 12\nhours = [{ hour = 10, condition = "wind" }, { hour = 11, condition = "wind" }]"""
 STUDIES = {
     "indices": ("feeder", ""),
-    "fopra, fitted": ("fopra", f"{FITTED}draws = 0\n{COSTS}{FORECAST}"),
+    "indices, fitted": ("feeder", FITTED),
+    "fopra, fitted": ("fopra", f"{FITTED}{COSTS}{FORECAST}"),
     "1,000 simulated years, fitted": ("simulation", f"{FITTED}draws = 0\nyears = 1000"),
     "every improvement, fitted": ("improvements", PRICES),
     "and a budget of 500,000": ("improvements", PRICES + "budget = 500_000"),

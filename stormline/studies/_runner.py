@@ -17,6 +17,7 @@ from stormline.studies._study import Study, StudyInputs, Sweep
 
 _FEWEST_DRAWS = 20  # for a 5th and a 95th percentile
 _LEAST_USABLE_SHARE = 0.9
+_LARGE_NETWORK_COMPONENTS, _LARGE_NETWORK_DRAWS = 2000, 40  # each draw is a whole analysis
 
 
 def run_study(file: StudyFile, inputs: StudyInputs) -> StudyResult:
@@ -46,6 +47,13 @@ def _evaluate(study: Study, inputs: StudyInputs) -> StudyResult:
     result = study.evaluate(inputs)
     if inputs.parameter_set and study.draws:
         count = min(study.draws, len(inputs.parameter_set.outages_per_year.draws))
+        is_large = len(result.tables.get("components", ())) > _LARGE_NETWORK_COMPONENTS
+        if is_large and count > _LARGE_NETWORK_DRAWS and "draws" not in study.model_fields_set:
+            result.notes.append(
+                f"A network this large gets {_LARGE_NETWORK_DRAWS} draws, whose intervals are rough and a little "
+                f"narrow. For better ones, set draws = {count}."
+            )
+            count = _LARGE_NETWORK_DRAWS
         if count < _FEWEST_DRAWS:
             result.notes.append(f"There are no intervals: they need {_FEWEST_DRAWS} draws or more, not {count}.")
         else:
@@ -55,7 +63,7 @@ def _evaluate(study: Study, inputs: StudyInputs) -> StudyResult:
 
 def _add_intervals(result: StudyResult, study: Study, inputs: StudyInputs, count: int) -> None:
     """A figure that no draw moves, because it rests on the study's own numbers alone, gets no interval."""
-    samples: dict[tuple[object, ...], array[float]] = defaultdict(lambda: array("d"))
+    samples: dict[tuple[object, ...], dict[str, array[float]]] = defaultdict(lambda: defaultdict(lambda: array("d")))
     faults = []
     for draw in range(count):
         try:
@@ -65,19 +73,29 @@ def _add_intervals(result: StudyResult, study: Study, inputs: StudyInputs, count
             continue
         for section, rows in drawn.sections.items():
             for row in rows:
-                for quantity, value in quantities(row):
-                    if isinstance(value, float) and not quantity.endswith("standard_error"):
-                        samples[section, row.get("name"), row.get("weather"), quantity].append(value)
+                own = samples[section, row.get("name"), row.get("weather")]
+                for quantity, value in row.items():
+                    if isinstance(value, float):
+                        own[quantity].append(value)
     if len(faults) > (1 - _LEAST_USABLE_SHARE) * count:
         result.warnings.append(f"There are no intervals, as {len(faults)} of {count} draws are unusable: {faults[0]}")
         return
+    by_size = defaultdict(list)  # one call for each figure's percentiles would take seconds on a large network
     for section, rows in result.sections.items():
         for row in rows:
             for quantity, _ in quantities(row):
-                values = np.array(samples[section, row.get("name"), row.get("weather"), quantity])
+                if quantity.endswith("standard_error"):
+                    continue
+                values = np.array(samples[section, row.get("name"), row.get("weather")][quantity])
                 values = values[np.isfinite(values)]
                 if len(values) >= _LEAST_USABLE_SHARE * count and np.ptp(values) > 1e-9 * abs(values).max():
-                    row.setdefault("intervals", {})[quantity] = np.percentile(values, [5, 95]).tolist()
+                    intervals = row.setdefault("intervals", {})
+                    intervals[quantity] = None  # holds its place in the row's order
+                    by_size[len(values)].append((intervals, quantity, values))
+    for figures in by_size.values():
+        ends = np.percentile([values for _, _, values in figures], [5, 95], axis=1).T.tolist()
+        for (intervals, quantity, _), pair in zip(figures, ends, strict=True):
+            intervals[quantity] = pair
     result.notes.append(
         f"Intervals are 90 %, over {count - len(faults)} draws of the parameter set. They leave out any doubt about "
         "the study's own numbers."

@@ -173,3 +173,14 @@ def test_reference_studies(changes):
     assert markov.system["error_factor"] == pytest.approx(14.33, abs=0.005)
     assert pram.system["forecast_failures"] == pytest.approx((18 + 6 * 40) * 0.3 * 314 / 300 / 8760)
     assert pram.tables["components"][0]["repair_hours_deferred"] == 5 + 6
+
+
+@pytest.mark.parametrize(("asked", "count"), [("", 40), ("draws = 200", 45)])
+def test_a_large_network_gets_fewer_draws_unless_they_are_asked_for(monkeypatch, asked, count):
+    monkeypatch.setattr("stormline.studies._runner._LARGE_NETWORK_COMPONENTS", 10)
+    text = f"""kind = "feeder"\nparameters = "latest"\nnetwork = "rbts-bus2"\nsources = "SOURCE"\nswitching_hours = 1
+        classes.transformer.asset_class = "line"\n{asked}"""
+    found = fitted(text, asset_classes=line_class(), outages_per_year=estimate(100, [1] * 45))
+    notes = " ".join(found["notes"])
+    assert f"over {count} draws" in notes
+    assert ("set draws = 45" in notes) == (not asked)
