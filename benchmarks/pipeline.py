@@ -83,7 +83,13 @@ def one_run(folder, is_deployed, is_log_only):
 
             _order.STEPS = tuple(step for step in _order.STEPS if step.name in LOG_STEPS)
         steps = stormline.flows.nightly(folder)["step_seconds"]
-        return {"seconds": time.perf_counter() - started, "steps": steps}
+        seconds = time.perf_counter() - started
+        from prefect.events.worker import EventsWorker
+        from prefect.logging.handlers import APILogWorker
+
+        for worker in (EventsWorker, APILogWorker):  # or they would wait, at exit, for a server that has stopped
+            worker.drain_all(timeout=30)
+        return {"seconds": seconds, "steps": steps}
 
     if is_deployed:
         run = timed_flow()
