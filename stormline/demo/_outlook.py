@@ -21,14 +21,6 @@ crews = 4  # these three are assumed, as no log gives them
 hours_per_job = 3
 crew_cost_per_hour = 300
 cost_per_customer_hour = 10
-
-[[forecast]]
-folder = "forecasts-northfield"
-region = "Northfield"
-
-[[forecast]]
-folder = "forecasts-prairie"
-region = "Prairie"
 """
 _NETWORK = """\
 # Two invented feeders, under the weather and repair times fitted from the simulated records.
@@ -69,8 +61,11 @@ _WEATHER = {"forecasts": (20, 0.7), "forecasts-northfield": (10, 0), "forecasts-
 
 def write_outlook(folder: Path) -> None:
     """Add them to a project that `write_demo` has made."""
+    regions = pl.read_csv(folder / "assets.csv")["region"]  # a demo with few stations lacks some
+    others = {f"forecasts-{name.lower()}": name for name in ("Northfield", "Prairie") if name in regions}
     with (folder / "stormline.toml").open("a", encoding="utf-8") as settings:
         settings.write(_SETTINGS)
+        settings.writelines(f'\n[[forecast]]\nfolder = "{name}"\nregion = "{each}"\n' for name, each in others.items())
     studies = folder / "studies"
     _write_network(studies / "network")
     (studies / "feeders.toml").write_text(_NETWORK.format(kind="feeder"), encoding="utf-8")
@@ -81,8 +76,8 @@ def write_outlook(folder: Path) -> None:
         for point in zip((1, 60, 240, 480), map(float, each), strict=True)
     ]
     pl.DataFrame(costs, ["sector", "minutes", "cost_per_kw"], orient="row").write_csv(studies / "damage_functions.csv")
-    for name, (front_ms, ice_chance) in _WEATHER.items():
-        _write_forecast(folder / name, front_ms, ice_chance)
+    for name in ("forecasts", *others):
+        _write_forecast(folder / name, *_WEATHER[name])
 
 
 def _write_network(folder: Path) -> None:
