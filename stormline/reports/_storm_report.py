@@ -13,7 +13,7 @@ from stormline.reports._blocks import Block, Chart, Column, Data, Section, Table
 from stormline.reports._document import write_sections
 from stormline.reports._numbers import long_day, percent, tenths, whole, words
 from stormline.reports._storm import Storm, storm_stem
-from stormline.reports.sections import STORM_COLUMNS, cost_sentence, places_of
+from stormline.reports.sections import STORM_COLUMNS, cost_sentence, nearest_places, places_of
 
 _CHART_POINTS = 400
 _MOST_CHANGES = 4000  # a larger storm's workbook has only the chart's points, as cells are slow to write
@@ -180,9 +180,7 @@ def _steps(storm: Storm) -> Table:
 def _outages(storm: Storm) -> list[Block]:
     outages, blocks = storm.outages, list[Block]()
     if (places := places_of(outages)).height:
-        position, size = pl.col("latitude", "longitude"), pl.col("size") + 1
-        near = places.sort(pl.sum_horizontal((position - position.median()) ** 2))
-        near = near.filter(size.cum_sum() - size < _SHARE_MAPPED * size.sum()).sort("size", descending=True)
+        near = nearest_places(places, _SHARE_MAPPED)
         caption = "Where the outages were, without a few outlying ones. A dot's area goes with its customer-minutes."
         blocks.append(Chart(caption, charts.outage_map, {"places": near}))
     sums = pl.col("customers", "customer_minutes")

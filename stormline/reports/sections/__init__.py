@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from stormline.reports.sections._bases import basis_sections
     from stormline.reports.sections._findings import leading_findings
     from stormline.reports.sections._order import annual_sections
-    from stormline.reports.sections._storms import STORM_COLUMNS, cost_sentence, places_of
+    from stormline.reports.sections._storms import STORM_COLUMNS, cost_sentence, nearest_places, places_of
     from stormline.reports.sections._summary import cautions
 else:
     __getattr__ = load_on_use(__name__)

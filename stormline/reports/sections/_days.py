@@ -9,7 +9,7 @@ from stormline.reports._blocks import Calendar, Chart, Section, Text, note
 from stormline.reports._numbers import long_day, percent, tied, whole
 from stormline.reports._storm_charts import outage_map
 from stormline.reports._year import ReportYear
-from stormline.reports.sections._storms import places_of
+from stormline.reports.sections._storms import nearest_places, places_of
 
 _SHARE_MAPPED = 0.99
 _MOST_PLACES = 1200
@@ -61,9 +61,7 @@ def outage_places(report: ReportYear) -> Section:
     positions, side_degrees = _on_a_grid(report.query("reports/positions"))
     if (places := places_of(positions)).is_empty():
         return Section(anchor, title, [note("A map needs the latitude and longitude of outages in the log.")])
-    position, size = pl.col("latitude", "longitude"), pl.col("size") + 1
-    near = places.sort(pl.sum_horizontal((position - position.median()) ** 2), "latitude", "longitude")
-    near = near.filter(size.cum_sum() - size < _SHARE_MAPPED * size.sum()).sort("size", position, descending=True)
+    near = nearest_places(places, _SHARE_MAPPED)
     has_minutes = bool(positions["customer_minutes"].count())
     what = "customer-minutes" if has_minutes else "outages"
     every = places_of(positions, with_far_out=True)

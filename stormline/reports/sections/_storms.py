@@ -45,6 +45,13 @@ def places_of(outages: pl.DataFrame, *, with_far_out: bool = False) -> pl.DataFr
     return grid.sort("size", "latitude", "longitude", descending=True)
 
 
+def nearest_places(places: pl.DataFrame, share: float) -> pl.DataFrame:
+    """Those nearest the middle that hold this share of the size, the largest first."""
+    position, size = pl.col("latitude", "longitude"), pl.col("size") + 1
+    near = places.sort(pl.sum_horizontal((position - position.median()) ** 2), "latitude", "longitude")
+    return near.filter(size.cum_sum() - size < share * size.sum()).sort("size", position, descending=True)
+
+
 def storms(report: ReportYear) -> Section | None:
     year = pl.col("local_date").dt.year()
     # Ranks are of the whole record, which a past year's report must not follow.
