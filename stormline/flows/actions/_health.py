@@ -22,19 +22,28 @@ def project_health(project: Project) -> dict[str, Any]:
     if attempt and not project.warehouse_path.exists():
         raise StormlineError("".join(_unpublished(project)) or "The first run is under way, and has not yet published.")
     with read_warehouse(project.warehouse_path) as warehouse:
-        health, problems = _stored_health(warehouse), project_problems(project, warehouse)
+        state = _run_state(warehouse)
+        health = _stored_health(warehouse, state)
     health["is_running"] = attempt is not None and attempt["state"] == "running"
+    problems = _problems(project, state)
     return {"is_healthy": not problems, "problems": problems, **health}
 
 
 def project_problems(project: Project, warehouse: Warehouse) -> list[str]:
-    run = _last_run(warehouse)
-    times = {
-        "last_run": run,
-        "last_new_file_at": warehouse.query("runs/last_new_file").item(),
+    return _problems(project, _run_state(warehouse))
+
+
+def _problems(project: Project, state: dict[str, Any]) -> list[str]:
+    failures = json.loads(state["last_run"]["summary"])["failures"]
+    return [*_unpublished(project), *failures, *_staleness(project, state)]
+
+
+def _run_state(warehouse: Warehouse) -> dict[str, Any]:
+    return {
+        "last_run": warehouse.table("store.runs").sort("finished_at").row(-1, named=True),
         **warehouse.query("runs/totals").row(0, named=True),
+        "last_new_file_at": warehouse.query("runs/last_new_file").item(),
     }
-    return [*_unpublished(project), *json.loads(run["summary"])["failures"], *_staleness(project, times)]
 
 
 def _unpublished(project: Project) -> list[str]:
@@ -44,15 +53,11 @@ def _unpublished(project: Project) -> list[str]:
     return []
 
 
-def _last_run(warehouse: Warehouse) -> dict[str, Any]:
-    return warehouse.table("store.runs").sort("finished_at").row(-1, named=True)
-
-
-def _stored_health(warehouse: Warehouse) -> dict[str, Any]:
+def _stored_health(warehouse: Warehouse, state: dict[str, Any]) -> dict[str, Any]:
     causes = warehouse.table("causes").filter(~pl.col("is_mapped"), pl.col("outages") > 0)
     return {
-        "last_run": {name: value for name, value in _last_run(warehouse).items() if name != "summary"},
-        **warehouse.query("runs/totals").row(0, named=True),
+        **{name: value for name, value in state.items() if name != "last_new_file_at"},
+        "last_run": {name: value for name, value in state["last_run"].items() if name != "summary"},
         "rejections": warehouse.query("runs/rejections").to_dicts(),
         "flags": warehouse.query("runs/flags").to_dicts(),
         "unmapped_causes": causes.sort("outages", "cause", descending=[True, False])
@@ -64,7 +69,7 @@ def _stored_health(warehouse: Warehouse) -> dict[str, Any]:
         .to_list(),
         "warnings": warehouse.table("warnings")["message"].to_list(),
         "filings": _filings(warehouse),
-        "last_new_file_at": warehouse.query("runs/last_new_file").item(),
+        "last_new_file_at": state["last_new_file_at"],
     }
 
 
