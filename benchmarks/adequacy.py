@@ -11,7 +11,7 @@ import timeit
 import gen_adequacy
 import numpy as np
 
-from stormline._parallel import map_on_all_cores
+from stormline.common import map_on_all_cores
 from stormline.models import GeneratingUnit, LoadModel, Maintenance, StoppingRule, assess_adequacy, simulate_adequacy
 
 RTS = gen_adequacy.ieee_rts()
@@ -67,10 +67,10 @@ def large_fleet(decimals, has_maintenance):
     units = [GeneratingUnit.from_outage_rate(str(at), size, rates[at], 50) for at, size in enumerate(sizes.tolist())]
     load = LoadModel.hourly(LOAD_MW / LOAD_MW.max() * sizes.sum() * 0.92)
     weeks = random.integers(0, 44, 1000) * 168.0
-    schedule = [Maintenance(str(at), start, start + 336) for at, start in enumerate(weeks)] * has_maintenance
+    schedule = [Maintenance(str(at), start, start + 336) for at, start in enumerate(weeks)] if has_maintenance else []
     seconds, result = best(lambda: assess_adequacy(units, load, maintenance=schedule), 1)
     rounding = f"rounded to {result.table.rounded_to_mw} MW" if result.table.rounded_to_mw else "exact"
-    label = f"capacities to {10.0**-decimals:g} MW{', each on maintenance for 2 weeks' * has_maintenance}"
+    label = f"capacities to {10.0**-decimals:g} MW{', each on maintenance for 2 weeks' if has_maintenance else ''}"
     print(f"1,000 units, {label}: {seconds:.2f} s, LOLE {result.indices.lole_hours:.4f} h ({rounding})")
 
 

@@ -12,8 +12,8 @@ from pathlib import Path
 from plotly.io.json import to_json_plotly
 
 import stormline
-from stormline.explorer._address import Address
 from stormline.explorer._layout import page
+from stormline.explorer._url_state import UrlState
 from stormline.explorer._views import VIEWS
 
 if __name__ == "__main__":
@@ -21,11 +21,13 @@ if __name__ == "__main__":
     with stormline.connect(folder) as warehouse:
         region, feeder = warehouse.sql("SELECT mode(region), mode(feeder) FROM outages").fetchall()[0]
         (storm,) = warehouse.sql("SELECT storm_id FROM storms WHERE region = 'all' AND rank = 1").fetchall()[0]
-    addresses = [Address(view, query) for view in VIEWS for query in ({}, {"region": region})]
-    for address in [*addresses, Address("feeder", {"feeder": feeder or ""}), Address("outages", {"storm": storm})]:
+    addresses = [UrlState(view, query) for view in VIEWS for query in ({}, {"region": region})]
+    for url in [*addresses, UrlState("feeder", {"feeder": feeder or ""}), UrlState("outages", {"storm": storm})]:
         seconds = []
         for _ in range(3):
             started = time.perf_counter()
-            answer = to_json_plotly(page(folder, address))
+            answer = to_json_plotly(page(folder, url))
             seconds.append(time.perf_counter() - started)
-        print(f"{max(seconds):5.2f} s {len(answer) / 1e3:6.0f} kB  {address}" + " FAILED" * ("view failed" in answer))
+        print(
+            f"{max(seconds):5.2f} s {len(answer) / 1e3:6.0f} kB  {url}" + (" FAILED" if "view failed" in answer else "")
+        )

@@ -26,11 +26,11 @@ duckdb.execute(
 """
 LOAD = """
 import sys
-from stormline._parallel import Mappers
+from stormline.common import Executors
 from stormline.config import load_project
-from stormline.flows.steps import _order
-_order.STEPS = tuple(step for step in _order.STEPS if step.name in ("settings", "files"))
-assert not _order.run_pipeline(load_project(sys.argv[1]), mappers=Mappers()).failures
+from stormline.flows.steps import run_pipeline, steps_named
+steps = steps_named("settings", "files")
+assert not run_pipeline(load_project(sys.argv[1]), steps=steps, executors=Executors()).failures
 """
 
 

@@ -72,17 +72,29 @@ def empty_flow():
     flow(lambda: None, name="empty")()
 
 
+def log_only_flow(folder):
+    from prefect import flow
+
+    from stormline.config import load_project
+    from stormline.flows._flows import _as_task
+    from stormline.flows._garbage import rare_garbage_collection
+    from stormline.flows.steps import run_pipeline, steps_named
+
+    @flow(name="log")
+    def load():
+        with rare_garbage_collection():
+            return run_pipeline(load_project(folder), steps=steps_named(*LOG_STEPS), run_task=_as_task).step_seconds
+
+    return load()
+
+
 def one_run(folder, is_deployed, is_log_only):
     import stormline.flows  # turns Prefect's telemetry off
 
     def timed_flow(_project=None):
         empty_flow()
         started = time.perf_counter()
-        if is_log_only:
-            from stormline.flows.steps import _order
-
-            _order.STEPS = tuple(step for step in _order.STEPS if step.name in LOG_STEPS)
-        steps = stormline.flows.nightly(folder)["step_seconds"]
+        steps = log_only_flow(folder) if is_log_only else stormline.flows.nightly(folder)["step_seconds"]
         seconds = time.perf_counter() - started
         from prefect.events.worker import EventsWorker
         from prefect.logging.handlers import APILogWorker

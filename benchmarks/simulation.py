@@ -14,7 +14,7 @@ import time
 from itertools import accumulate
 from pathlib import Path
 
-from stormline._parallel import map_here, map_on_all_cores
+from stormline.common import map_here, map_on_all_cores
 from stormline.models import SimulationOptions, StoppingRule, analyse_radial, simulate_radial
 from stormline.models.networks._zones import find_zones
 from stormline.studies._file import read_study

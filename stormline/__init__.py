@@ -5,14 +5,12 @@ A name is public only if a package lists it in ``__all__``. Whatever else a pack
 
 from typing import TYPE_CHECKING
 
-from stormline._connect import connect
-from stormline._door import load_on_use
-from stormline._errors import StormlineError, StormlineWarning
+from stormline.common import StormlineError, StormlineWarning, lazy_getattr
 
 if TYPE_CHECKING:
-    from stormline.api import fit_durations, read_outages, read_weather, reliability, run_study
+    from stormline.api import connect, fit_durations, read_outages, read_weather, reliability, run_study
 else:
-    __getattr__ = load_on_use(__name__)
+    __getattr__ = lazy_getattr(__name__)
 
 __version__ = "0.2.0"
 __all__ = [

@@ -14,12 +14,11 @@ import polars as pl
 import psutil
 from polars.testing import assert_frame_equal
 
-from stormline._parallel import Mappers
-from stormline._processes import ProcessMapper
 from stormline.cli import main
+from stormline.common import Executors
 from stormline.config._project import load_project
-from stormline.flows.steps import _order
-from stormline.warehouse import _schema
+from stormline.flows.runner._processes import ProcessExecutor
+from stormline.flows.steps import STEPS, run_pipeline, steps_named
 from stormline.warehouse._database import read_warehouse
 from stormline.warehouse._dictionary import relations
 
@@ -65,12 +64,12 @@ def write_log(folder, name, rows, *, without=()):
     return path
 
 
-def run(folder, steps=None, without=(), *, with_comments=False, **options):
-    """Run the pipeline. To save time, ``steps`` names the only steps to run, and columns get no comments."""
-    wanted = tuple(step for step in _order.STEPS if (steps is None or step.name in steps) and step.name not in without)
-    comment = _schema._comment if with_comments else lambda *_: None
-    with patch.object(_order, "STEPS", wanted), patch.object(_schema, "_comment", comment):
-        return _order.run_pipeline(load_project(folder), **{"mappers": Mappers()} | options)
+def run(folder, steps=None, without=(), **options):
+    """Run the pipeline. To save time, ``steps`` has the only steps to run, by name or, after those, as a `Step`."""
+    own = [each for each in steps or () if not isinstance(each, str)]
+    named = STEPS if steps is None else steps_named(*(each for each in steps if isinstance(each, str)))
+    wanted = [step for step in (*named, *own) if step.name not in without]
+    return run_pipeline(load_project(folder), steps=wanted, **{"executors": Executors()} | options)
 
 
 def run_core(folder, **options):
@@ -79,10 +78,10 @@ def run_core(folder, **options):
 
 @contextmanager
 def ready_process(*modules):
-    """A mapper with one other process, which has finished starting."""
-    with ProcessMapper(1, modules) as mapper:
-        mapper.started[0].result(timeout=300)
-        yield mapper
+    """An executor with one other process, which has finished starting."""
+    with ProcessExecutor(1, modules) as executor:
+        executor.started[0].result(timeout=300)
+        yield executor
 
 
 def frame(folder, sql):

@@ -32,7 +32,7 @@ def test_an_underscored_module_is_imported_only_within_its_package():
 
 
 def test_every_name_that_a_package_offers_can_be_loaded():
-    for path in (each for each in MODULES if each.name == "__init__.py" and "load_on_use" in each.read_text()):
+    for path in (each for each in MODULES if each.name == "__init__.py" and "lazy_getattr" in each.read_text()):
         package = import_module(".".join(path.relative_to(ROOT).parent.parts))
         for module, name in imports(path):
             assert getattr(package, name) is getattr(import_module(module), name)

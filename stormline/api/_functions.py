@@ -10,9 +10,8 @@ from typing import Any, Literal
 
 import polars as pl
 
-from stormline._errors import StormlineError, StormlineWarning
-from stormline._text import counted
 from stormline.api._inputs import CustomersServed, Records, as_frame, customers_of, log_of, project_of, source_of
+from stormline.common import StormlineError, StormlineWarning, counted
 from stormline.config import Project
 from stormline.flows.actions import run_read_study
 from stormline.flows.steps import run_in_memory
@@ -112,7 +111,7 @@ def _scratch() -> Iterator[Path]:
 
 @contextmanager
 def _run(project: Project, steps: tuple[str, ...], quiet: tuple[str, ...] = ()) -> Iterator[Warehouse]:
-    """What a nightly run would tell of is raised or warned of here."""
+    """What a nightly run would report is raised or warned of here."""
     with ExitStack() as stack:
         shown_by = warnings.showwarning
         try:
@@ -124,9 +123,9 @@ def _run(project: Project, steps: tuple[str, ...], quiet: tuple[str, ...] = ()) 
         for each in warehouse.query("runs/rejections").iter_rows(named=True):
             first = f"The first is row {each['first_row']}: {each['first_reason']}"
             texts.append(f"{each['source_file']}: {counted(each['row_count'], 'row')} rejected. {first}")
-        for year, message in warehouse.table("findings").filter("is_material")["year", "message"].rows():
-            if not any(text in message for text in texts):
-                texts.append(f"{year}: {message}")
+        # A reader's assumptions are among the warnings already.
+        findings = warehouse.table("findings").filter("is_material", pl.col("code") != "assumption")
+        texts += [f"{year}: {message}" for year, message in findings["year", "message"].rows()]
         for text in texts:
             warnings.warn(text, StormlineWarning, stacklevel=4)
         yield warehouse

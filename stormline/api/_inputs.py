@@ -10,29 +10,11 @@ import pandas
 import polars as pl
 from pydantic import ValidationError
 
-from stormline._errors import StormlineError, StormlineWarning
-from stormline._text import counted
-from stormline.config import CUSTOMERS_FROM_LOG, Project, ProjectSettings, describe_problem
+from stormline.common import StormlineError, StormlineWarning, counted
+from stormline.config import CUSTOMERS_FROM_LOG, STORED_FIELDS, Project, ProjectSettings, describe_problem
 
 Records: TypeAlias = str | Path | pl.DataFrame | pandas.DataFrame
 CustomersServed: TypeAlias = int | Mapping[int, int] | Records | None
-
-# By role, the column of the table outages that plays it.
-_OWN_COLUMNS = {
-    "id": "outage_id",
-    "start": "started_at",
-    "end": "ended_at",
-    "duration": "duration_minutes",
-    "planned": "is_planned",
-    "loss_of_supply": "is_loss_of_supply",
-    "terminal": "is_terminal",
-    "voltage": "voltage_kv",
-    "length": "length_km",
-    "kva": "load_kva",
-    "mw": "load_mw",
-    **{name: name for name in ("customers", "customer_minutes", "customer_id", "customers_served", "cause", "region")},
-    **{name: name for name in ("feeder", "equipment", "device", "operations", "latitude", "longitude")},
-}
 
 
 def as_frame(records: pl.DataFrame | pandas.DataFrame) -> pl.DataFrame:
@@ -63,11 +45,11 @@ def log_of(outages: Records, scratch: Path) -> dict[str, Any]:
     # From read_outages or a warehouse, so its columns need no guessing, and the derived ones are made anew.
     if frame.is_empty():
         raise StormlineError("The frame has no outages.")
-    if "outage_id" in frame:  # Like rows share a made-up id, and would now be taken for one outage.
+    if "outage_id" in frame:  # A made-up id is made again, so that rows match as they did in their files.
         given = pl.col("outage_id").cast(pl.String)
         frame = frame.with_columns(pl.when(~given.str.contains("^auto-[0-9a-f]{16}$")).then(given))
     _warn_of_unlike_minutes(frame)
-    columns = {role: name for role, name in _OWN_COLUMNS.items() if name in frame and frame[name].count()}
+    columns = {each.name: name for name, each in STORED_FIELDS.items() if name in frame and frame[name].count()}
     return source_of(frame.select(columns.values()), scratch) | {"columns": columns}
 
 

@@ -3,7 +3,7 @@
 import os
 import sys
 
-from stormline._errors import StormlineError
+from stormline.common import StormlineError
 
 __all__: list[str] = []
 

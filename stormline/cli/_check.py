@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from stormline._text import counted
 from stormline.cli._output import Format, FormatOption, ProjectOption, note, print_rows, say
+from stormline.common import counted
 
 
 def check(
@@ -14,7 +14,7 @@ def check(
     project: ProjectOption = Path(),
     output_format: FormatOption = Format.TABLE,
 ) -> None:
-    """List each judgement that could move a year's figures. Exits 1 while one is material and not accepted."""
+    """List each assumption that could move a year's figures. Exits 1 while one is material and not accepted."""
     from stormline.config import load_project
     from stormline.flows.actions import changed_settings, findings_of
     from stormline.warehouse import read_warehouse
@@ -27,8 +27,8 @@ def check(
         print_rows(findings.columns, findings.iter_rows(), output_format)
     else:
         for each in findings.iter_rows(named=True):
-            stake = each["saidi_minutes_at_stake"]
-            size = "size unknown" if stake is None else f"{stake:,.2f} minutes of SAIDI at stake"
+            impact = each["saidi_minutes_at_stake"]
+            size = "size unknown" if impact is None else f"could move SAIDI by {impact:,.2f} minutes"
             state = (
                 f"accepted: {each['reason']}" if each["is_accepted"] else "material" if each["is_material"] else "small"
             )

@@ -8,9 +8,9 @@ from typing import Annotated
 
 import typer
 
-from stormline._errors import StormlineError
 from stormline.cli._output import note, say
 from stormline.cli._run import run
+from stormline.common import StormlineError
 
 _MARKER = ".stormline-demo"
 

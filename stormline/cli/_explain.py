@@ -8,9 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from stormline._errors import StormlineError
-from stormline._text import counted
 from stormline.cli._output import BasisOption, Format, FormatOption, MonthOption, ProjectOption, print_rows, say
+from stormline.common import StormlineError, counted
 
 if TYPE_CHECKING:
     import polars as pl
@@ -61,8 +60,8 @@ def explain(
         days = every_day.filter(pl.col("local_date").is_between(first_day, last_day))
         _require_saidi(period, days, every_day)
         totals = warehouse.query("reports/explain_totals", **asked).row(0, named=True)
-        most = limit or (_TABLE_ROWS if is_table else totals["steps"])
-        outages = warehouse.query("reports/explain", **asked, most=most)
+        max_rows = limit or (_TABLE_ROWS if is_table else totals["steps"])
+        outages = warehouse.query("reports/explain", **asked, max_rows=max_rows)
     if not is_table:
         print_rows(outages.columns, outages.iter_rows(), output_format)
         return None

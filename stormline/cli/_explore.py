@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
-from stormline._errors import StormlineError
 from stormline.cli._output import ProjectOption
+from stormline.common import StormlineError
 
 
 def explore(

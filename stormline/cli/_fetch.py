@@ -4,10 +4,9 @@ from pathlib import Path
 
 import typer
 
-from stormline._errors import StormlineError
-from stormline._text import counted
 from stormline.cli._output import ProjectOption, note, say
 from stormline.cli._run import show_progress
+from stormline.common import StormlineError, counted
 
 
 def fetch(project: ProjectOption = Path()) -> None:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from stormline.cli._output import Format, FormatOption, ProjectOption, note, print_json, print_rows, say
+from stormline.common import name_key
 
 if TYPE_CHECKING:
     from stormline.flows.actions import Prediction
@@ -40,7 +41,7 @@ def forecast(
     from stormline.config import ForecastSettings, load_project
     from stormline.flows.actions import briefing_page, find_place, find_study, fitted_regions, predict, served_regions
     from stormline.readers.forecasts import read_forecast
-    from stormline.warehouse import read_warehouse
+    from stormline.warehouse import read_warehouse, recording
 
     if every_region and region:
         raise typer.BadParameter("Give --region or --every-region, not both.")
@@ -51,25 +52,26 @@ def forecast(
         return max(
             loaded.settings.forecast,
             key=lambda each: (
-                bool(name) and each.region == name,
+                bool(name) and name_key(each.region or "") == name_key(name or ""),
                 file.resolve().parent == loaded.folder / (each.folder or "-"),
             ),
             default=ForecastSettings(),
         )
 
     weather = read_forecast(file, loaded.settings.utility.timezone, settings_for(region).table_source(file.name))
-    with read_warehouse(loaded.warehouse_path) as warehouse:
+    with read_warehouse(loaded.warehouse_path) as published:
+        warehouse = recording(published)
         served: list[str | None] = [*served_regions(warehouse)] if every_region else []
         for name in served or [region]:
             settings = settings_for(name)
-            if every_region and settings.region not in (None, name):  # another region's crews and network
+            if every_region and settings.region and name_key(settings.region) != name_key(name or ""):
+                # It has another region's crews and network.
                 settings = ForecastSettings(stale_after_hours=settings.stale_after_hours)
             place, plan = find_place(warehouse, weather, name or settings.region), find_study(loaded, settings, study)
             predictions.append(predict(warehouse, loaded, file.name, weather, place, plan, settings))
-        regions = fitted_regions(warehouse)
-    if html:
-        html.write_text(briefing_page(loaded, predictions, regions), encoding="utf-8")
-        note(f"Wrote {html}.")
+        if html:
+            html.write_text(briefing_page(loaded, warehouse, predictions, fitted_regions(warehouse)), encoding="utf-8")
+            note(f"Wrote {html}.")
     if output_format is Format.JSON:
         documents = [each.document() for each in predictions]
         print_json(documents if every_region else documents[0])
@@ -108,5 +110,5 @@ def _print_table(prediction: "Prediction") -> None:
         if any(advice):
             say(f"{day}: {' '.join(filter(None, advice))}")
     yearly = "total_cost and its savings are for a year in which every day of the month is like that day."
-    for text in prediction.outlook.notes + [yearly] * bool(days["total_cost"].count()):
+    for text in prediction.outlook.notes + ([yearly] if days["total_cost"].count() else []):
         say(text)

@@ -5,10 +5,9 @@ from typing import Annotated
 
 import typer
 
-from stormline._errors import StormlineError
-from stormline._text import counted
 from stormline.cli._inspect import check_zone
 from stormline.cli._output import note, say
+from stormline.common import StormlineError, counted
 
 
 def init(

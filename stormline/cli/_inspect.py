@@ -7,9 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from stormline._errors import StormlineError
-from stormline._text import parse_toml
 from stormline.cli._output import Format, FormatOption, note, print_rows, say
+from stormline.common import StormlineError, parse_toml
 
 if TYPE_CHECKING:
     from stormline.intake.survey import Inspection
@@ -54,10 +53,12 @@ def inspect(
     ] = None,
 ) -> None:
     """Show how one file is understood. With --format csv or json, print its accepted rows."""
+    from stormline.flows.steps import decided_outages
     from stormline.intake.survey import inspect_file
 
-    inspection = inspect_file(file, kind and kind.value, dict(map(_parse_setting, settings or [])), timezone)
-    rejected = inspection.reading.rejected
+    block = dict(map(_parse_setting, settings or []))
+    inspection = inspect_file(file, kind and kind.value, block, timezone, decided_outages)
+    rejected = inspection.parse_result.rejected
     if output_format is Format.TABLE:
         _summarise(inspection)
     else:
@@ -67,7 +68,7 @@ def inspect(
         report(f"\nRejected rows ({min(rejected.height, _ROWS_SHOWN)} of {rejected.height:,})")
     for part, row, reason, raw in rejected.head(_ROWS_SHOWN).iter_rows():
         report(f"  {f'{part}, ' if part else ''}row {row}: {reason}\n    {(raw or '')[:_RAW_WIDTH]}")
-    for warning in inspection.reading.warnings:
+    for warning in inspection.parse_result.warnings:
         note(f"Warning: {file.name}: {warning}")
     if inspection.held_because:
         raise StormlineError(f"{file.name}: {inspection.held_because}")
@@ -75,7 +76,7 @@ def inspect(
 
 def _parse_setting(text: str) -> tuple[str, object]:
     """The value is TOML, but text needs no quotes, which shells would eat."""
-    name, equals, value = (piece.strip() for piece in text.partition("="))
+    name, equals, value = (chunk.strip() for chunk in text.partition("="))
     if not equals:
         raise typer.BadParameter(f'write "{text}" as NAME=VALUE, such as date_order=dmy', param_hint="--set")
     if name == "sheets" and not value.startswith("["):

@@ -7,9 +7,8 @@ from typing import Annotated
 
 import typer
 
-from stormline._errors import StormlineError
-from stormline._text import counted, spreadsheet_safe
 from stormline.cli._output import note, say, write_csv
+from stormline.common import StormlineError, counted, spreadsheet_safe
 
 Rates = StrEnum("Rates", ["classes", "file"])
 LengthUnit = StrEnum("LengthUnit", ["mi", "kft", "km", "m", "ft", "in", "cm", "mm"])

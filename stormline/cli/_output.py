@@ -15,7 +15,7 @@ from typing import Annotated, TextIO
 
 import typer
 
-from stormline._text import spreadsheet_safe
+from stormline.common import spreadsheet_safe
 
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 

@@ -48,5 +48,7 @@ def report(
             else cautions(ReportYear(warehouse, year))
         ):
             note(f"Warning: {caution}")
+        for step in warehouse.table("store.stale_tables")["step"].unique().sort():
+            note(f"Warning: The step {step} failed in the last run. Where that bears on the report, it says so.")
         if changed := changed_settings(loaded, warehouse):
             note(f"Warning: The setting {changed[0]} has changed since the last run. To apply it, run `stormline run`.")

@@ -5,9 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from stormline._errors import StormlineError
-from stormline._text import read_typed_text
 from stormline.cli._output import Format, FormatOption, ProjectOption, note, print_rows, write_csv, write_json
+from stormline.common import StormlineError, read_typed_text
 
 if TYPE_CHECKING:
     from stormline.warehouse import QueryResult

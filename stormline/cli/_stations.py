@@ -7,8 +7,8 @@ from typing import Annotated
 
 import typer
 
-from stormline._errors import StormlineError
 from stormline.cli._output import Format, FormatOption, ProjectOption, note, print_rows
+from stormline.common import StormlineError
 
 
 class Service(StrEnum):

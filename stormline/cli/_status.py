@@ -6,8 +6,8 @@ from typing import Any
 
 import typer
 
-from stormline._text import counted
 from stormline.cli._output import Format, FormatOption, ProjectOption, print_json, print_rows, say
+from stormline.common import counted
 
 _FIGURES_SHOWN = 25
 _SHOWN = 15
@@ -32,7 +32,9 @@ def status(project: ProjectOption = Path(), output_format: FormatOption = Format
 def _show(health: dict[str, Any]) -> None:
     run = health["last_run"]
     outcome = "succeeded" if run["is_success"] else "published with failures"
-    say(f"Last run:        {_when(run['finished_at'])}, {outcome}{'; another is under way' * health['is_running']}")
+    if health["is_running"]:
+        outcome += "; another is under way"
+    say(f"Last run:        {_when(run['finished_at'])}, {outcome}")
     say(f"Latest outage:   {_when(health['latest_outage_at'])}")
     say(f"Latest weather:  {_when(health['latest_weather_at'])}")
     say(
@@ -108,13 +110,13 @@ def _figure(value: float | None) -> str:
     return "none" if value is None else f"{value:,.10g}"
 
 
-def _section(title: str, lines: list[str], most: int = _SHOWN) -> None:
+def _section(title: str, lines: list[str], max_lines: int = _SHOWN) -> None:
     if lines:
         say(f"\n{title}:")
-        for line in lines[:most]:
+        for line in lines[:max_lines]:
             say(f"  {line}")
-        if len(lines) > most:
-            say(f"  and {len(lines) - most:,} more; --format json has them all")
+        if len(lines) > max_lines:
+            say(f"  and {len(lines) - max_lines:,} more; --format json has them all")
 
 
 def _when(instant: datetime | None) -> str:

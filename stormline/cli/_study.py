@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from stormline._errors import StormlineError
 from stormline.cli._output import Format, FormatOption, ProjectOption, note, print_records, print_rows, say
+from stormline.common import StormlineError
 
 if TYPE_CHECKING:
     from stormline.studies import Row, StudyResult
 
 _CHART_SUFFIXES = (".svg", ".png", ".pdf")
-_MOST_ROWS, _MOST_COLUMNS = 25, 8
+_MAX_ROWS, _MAX_COLUMNS = 25, 8
 
 
 def study(
@@ -100,15 +100,15 @@ def _print_tables(result: "StudyResult") -> None:
         elif name == "sweep":
             say("")
             print_records([{key: row[key] for key in row if key != "name"} for row in records], Format.TABLE, name)
-        elif len(rows) == 1 and len(records[0]) > _MOST_COLUMNS:
+        elif len(rows) == 1 and len(records[0]) > _MAX_COLUMNS:
             _print_system(rows[0], f"{name}: {rows[0]['name']}")
-        elif name.endswith("_by_weather") or (len(records[0]) > _MOST_COLUMNS and len(rows) > 10):
+        elif name.endswith("_by_weather") or (len(records[0]) > _MAX_COLUMNS and len(rows) > 10):
             left_out.append(name)
         else:
             say("")
-            title = name if len(rows) <= _MOST_ROWS else f"{name} (the first {_MOST_ROWS} of {len(rows):,})"
-            print_records(records[:_MOST_ROWS], Format.TABLE, title)
-            left_out += [name] * (len(rows) > _MOST_ROWS)
+            title = name if len(rows) <= _MAX_ROWS else f"{name} (the first {_MAX_ROWS} of {len(rows):,})"
+            print_records(records[:_MAX_ROWS], Format.TABLE, title)
+            left_out += [name] if len(rows) > _MAX_ROWS else []
     if result.notes or left_out:
         say("")
     for text in result.notes:

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from stormline._door import load_on_use
+from stormline.common import lazy_getattr
 
 if TYPE_CHECKING:
     from stormline.config._analysis import CONDITIONS, StatisticsSettings, WeatherLevel, WeatherStateSettings
@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from stormline.config._check import CheckSettings, ControlTotals
     from stormline.config._fetch import Addresses, DatabaseFetch, FetchSettings, ForecastFetch, WeatherFetch
     from stormline.config._forecast import ForecastSettings
+    from stormline.config._outage_fields import OUTAGE_FIELDS, STORED_FIELDS, OutageField
     from stormline.config._project import (
         CUSTOMERS_FROM_LOG,
         SETTINGS_FILE,
@@ -33,4 +34,4 @@ if TYPE_CHECKING:
     from stormline.config._units import EVENT_CATEGORIES, UNIT_COLUMNS, GenerationSettings, UnitEventSource, UnitSource
     from stormline.config._weather import WEATHER_COLUMNS, WEATHER_UNITS, WeatherSource
 else:
-    __getattr__ = load_on_use(__name__)
+    __getattr__ = lazy_getattr(__name__)

@@ -3,10 +3,11 @@
 import difflib
 from collections.abc import Iterable, Iterator
 from typing import Annotated, Any, get_args
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pydantic import AfterValidator, BaseModel, ConfigDict
 from pydantic_core import ErrorDetails
+
+from stormline.zones import zone_rules
 
 
 class Settings(BaseModel):
@@ -17,8 +18,8 @@ class Settings(BaseModel):
 
 def check_timezone(name: str) -> str:
     try:
-        ZoneInfo(name)
-    except (ZoneInfoNotFoundError, ValueError, OSError):
+        zone_rules(name)
+    except KeyError:
         raise ValueError(f'"{name}" is not a time zone. Use an IANA name such as "America/Vancouver"') from None
     return name
 

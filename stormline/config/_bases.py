@@ -1,6 +1,7 @@
 """Settings for reporting on a regulator's own basis."""
 
 import re
+from collections.abc import Callable
 from datetime import date
 from typing import Annotated, Literal, Self
 
@@ -56,6 +57,15 @@ class Basis(Settings):
     def figures(self) -> list[str]:
         restored = [f"restored_within_{hours:g}_hours" for hours in self.restored_within_hours]
         return [*BASIS_INDICES, *restored, *(f"cemi_{level}" for level in self.cemi)]
+
+    def with_regions(self, spelling: Callable[[str], str]) -> Self:
+        """With each region spelt as the warehouse has it."""
+
+        def spelt(block: "Basis | DeclaredDays") -> dict[str, object]:
+            return {"regions": block.regions and tuple(dict.fromkeys(map(spelling, block.regions)))}
+
+        days = tuple(each.model_copy(update=spelt(each)) for each in self.declared_days)
+        return self.model_copy(update=spelt(self) | {"declared_days": days})
 
     @model_validator(mode="after")
     def _is_whole(self) -> Self:

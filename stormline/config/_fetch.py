@@ -7,7 +7,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from stormline._text import slug
+from stormline.common import slug
 from stormline.config._base import Settings
 
 _STATION_IDS = {"ghcnh": r"[A-Z]{2}[\w-]{9}", "iem": r"[A-Z0-9]{3,4}", "eccc": r"\d{3}[A-Z0-9]{4}"}

@@ -8,8 +8,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, ValidationError, model_validator
 
-from stormline._errors import StormlineError
-from stormline._text import parse_toml, read_typed_text, slug
+from stormline.common import StormlineError, parse_toml, read_typed_text, slug
 from stormline.config._analysis import StatisticsSettings, WeatherStateSettings
 from stormline.config._base import Settings, TimeZoneName, describe_problem
 from stormline.config._bases import Basis

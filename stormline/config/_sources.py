@@ -5,13 +5,8 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from stormline.config._base import Settings, TimeZoneName
+from stormline.config._outage_fields import OUTAGE_FIELDS
 
-OUTAGE_COLUMNS = (
-    *("id", "start", "start_date", "start_time", "end", "end_date", "end_time", "timezone", "duration"),
-    *("customers", "customer_minutes", "customer_id", "customers_served", "cause", "region", "feeder", "equipment"),
-    *("voltage", "length", "kva", "mw", "planned", "loss_of_supply", "terminal", "latitude", "longitude"),
-    *("device", "operations"),
-)
 ASSET_COLUMNS = ("id", "class", "region", "voltage", "length", "customers_served", "in_service", "retired")
 _TIME_FORMS = (
     *("serial", "epoch_seconds", "epoch_milliseconds", "epoch_microseconds", "epoch_nanoseconds"),
@@ -91,7 +86,7 @@ class _NetworkSource(Source):
 
 
 class OutageSource(_NetworkSource):
-    columns: Annotated[dict[str, str], keys_among(OUTAGE_COLUMNS)] = Field(default_factory=dict)
+    columns: Annotated[dict[str, str], keys_among(tuple(OUTAGE_FIELDS))] = Field(default_factory=dict)
     duration_unit: Literal["seconds", "minutes", "hours", "days"] | None = None
     # By header: a row counts if it has one of the values in each column of `where`, and none of those in `skip`.
     where: dict[str, _Texts] = Field(default_factory=dict)

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from stormline._errors import StormlineError
+from stormline.common import StormlineError
 from stormline.demo import _truth as truth
 from stormline.demo import _units as units
 from stormline.demo._outages import placed, simulate_feeders, simulate_outages
@@ -36,7 +36,7 @@ files = "outages/*.csv"
 [[assets]]
 files = "assets.csv"
 
-# A doubtful record is flagged and kept until it is excluded, with a reason.
+# A suspect record is flagged and kept until it is excluded, with a reason.
 [[exclude]]
 id = "{_STALE_ID}"
 reason = "Simulated ticket that was closed 45 days after supply came back"

@@ -2,12 +2,12 @@
 
 from datetime import datetime, time, timedelta
 from pathlib import Path
-from zoneinfo import ZoneInfo
 
 import numpy as np
 import polars as pl
 
 from stormline.demo._truth import TIMEZONE
+from stormline.zones import local_now
 
 _SETTINGS = """
 [[studies]]
@@ -104,7 +104,7 @@ def _write_network(folder: Path) -> None:
 
 def _write_forecast(folder: Path, front_ms: float, ice_chance: float) -> None:
     """From today, so that it is not stale."""
-    midnight = datetime.combine(datetime.now(ZoneInfo(TIMEZONE)).date(), time())
+    midnight = datetime.combine(local_now(TIMEZONE).date(), time())
     hour = np.arange(24 * _FORECAST_DAYS)
     front, showers = (np.exp(-(((hour - peak) / width) ** 2)) for peak, width in ((44, 6), (64, 4)))
     folder.mkdir(exist_ok=True)

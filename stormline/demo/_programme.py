@@ -10,7 +10,7 @@ from stormline.demo import _truth as truth
 
 RATE_RATIO = 0.7
 _DATE = date(truth.LAST_YEAR - 1, 1, 1)
-_LEAST_YEARS = 5
+_MIN_YEARS = 5
 _SETTINGS = f"""
 # A third of the overhead feeders were trimmed. Their forced outages fell to {RATE_RATIO} of the others'.
 [[programmes]]
@@ -28,7 +28,7 @@ def plant_programme(
     folder: Path, log: pl.DataFrame, feeders: pl.DataFrame, years: int, seed: int
 ) -> tuple[pl.DataFrame, str]:
     """The log, and settings. Outages move to an untrimmed twin of their feeder, so every other truth stays as drawn."""
-    if years < _LEAST_YEARS:
+    if years < _MIN_YEARS:
         return log, ""
     alike = feeders.filter(asset_class="overhead").with_columns(
         place=pl.int_range(pl.len()).over("region", "voltage_kv"),

@@ -10,10 +10,10 @@ import flask
 from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update
 from werkzeug import serving
 
-from stormline._errors import StormlineError
-from stormline.explorer._address import Address
+from stormline.common import StormlineError
 from stormline.explorer._downloads import table_file
 from stormline.explorer._layout import page
+from stormline.explorer._url_state import UrlState
 
 _HOST = "127.0.0.1"
 # The browser itself then refuses anything from elsewhere.
@@ -45,12 +45,12 @@ def _app(folder: Path) -> Any:
     leads = {"output": Output("address", "href", allow_duplicate=True), "prevent_initial_call": True}
 
     def show(path: str, search: str | None) -> list[Any]:
-        return page(folder, Address.of(path, search or ""))
+        return page(folder, UrlState.of(path, search or ""))
 
     def choose(values: list[str | None], path: str, search: str | None) -> Any:
-        address = Address.of(path, search or "")
+        url = UrlState.of(path, search or "")
         chosen = {each["id"]["filter"]: value for each, value in zip(ctx.inputs_list[0], values, strict=True)}
-        return no_update if (target := address.to(address.view, **chosen)) == str(address) else target
+        return no_update if (target := url.to(url.view, **chosen)) == str(url) else target
 
     def follow(_clicks: list[Any]) -> Any:
         click = ctx.triggered[0]["value"]
@@ -58,7 +58,7 @@ def _app(folder: Path) -> Any:
 
     def download(name: str, kind: str, view: str = "") -> flask.Response:
         try:
-            content = table_file(folder, Address(view, flask.request.args.to_dict()), name, kind)
+            content = table_file(folder, UrlState(view, flask.request.args.to_dict()), name, kind)
         except StormlineError as error:
             return flask.Response(str(error), 400, mimetype="text/plain")
         return flask.send_file(io.BytesIO(content), as_attachment=True, download_name=f"{name}.{kind}")

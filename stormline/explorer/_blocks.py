@@ -23,7 +23,7 @@ class Query:
         def literal(found: re.Match[str]) -> str:
             value = self.values[found[1]]
             if isinstance(value, str | date):
-                return "DATE " * isinstance(value, date) + sql_literal(str(value))
+                return ("DATE " if isinstance(value, date) else "") + sql_literal(str(value))
             return "NULL" if value is None else f"({value})"
 
         return re.sub(r"\$(\w+)", literal, self.sql)
@@ -44,7 +44,7 @@ class Table:
     query: Query
     columns: tuple[str, ...]
     links: Mapping[str, Callable[[Row], str | None]] = field(default_factory=dict)
-    most_rows: int = 25
+    max_rows: int = 25
     if_empty: str = ""
     is_record: bool = False  # one row, shown downwards
 

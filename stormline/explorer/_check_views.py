@@ -4,15 +4,15 @@ from collections.abc import Iterator
 
 from stormline.explorer._blocks import Block, Table, Text
 from stormline.explorer._charts import chart, trace
+from stormline.explorer._context import ViewContext
 from stormline.explorer._labels import written
-from stormline.explorer._site import Site
 
 _LOGGED = "kaplan_meier"
 
 
-def fits(site: Site) -> Iterator[Block]:
-    stratum = site.address.query.get("stratum", "all")
-    curves = site.warehouse.table("duration_curves").filter(stratum=stratum).sort("distribution", "hours")
+def fits(context: ViewContext) -> Iterator[Block]:
+    stratum = context.url.query.get("stratum", "all")
+    curves = context.warehouse.table("duration_curves").filter(stratum=stratum).sort("distribution", "hours")
     name = written("stratum", stratum)
     yield Text("The fits rest on the whole record. For a region's durations, click on it in their list.")
     if curves.height:
@@ -33,22 +33,24 @@ def fits(site: Site) -> Iterator[Block]:
         "note",
     )
     none = "There are too few outages to fit their durations."
-    yield Table(f"The fitted durations: {name}", site.query("duration_fits", stratum=stratum), columns, if_empty=none)
+    yield Table(
+        f"The fitted durations: {name}", context.query("duration_fits", stratum=stratum), columns, if_empty=none
+    )
     columns = ("stratum", "sample_size", "mean_hours", "median_hours", "p90_hours", "best_distribution")
-    link = {"stratum": lambda row: site.address.to("fits", stratum=row["stratum"])}
-    yield Table("Durations as logged", site.query("durations"), columns, link, 40)
+    link = {"stratum": lambda row: context.url.to("fits", stratum=row["stratum"])}
+    yield Table("Durations as logged", context.query("durations"), columns, link, 40)
     columns = ("region", "chain", "quantity", "observed", "modelled", "is_passed")
-    yield Table("Each chain against the log, failures first", site.query("model_checks"), columns, most_rows=20)
+    yield Table("Each chain against the log, failures first", context.query("model_checks"), columns, max_rows=20)
     columns = ("region", "test_days", "skill_vs_climatology", "ci_low", "ci_high", "interval_90_coverage", "note")
     none = "The daily outage model needs station files under [[weather]]."
-    yield Table("The daily outage model, on years that it had not seen", site.query("skill"), columns, if_empty=none)
+    yield Table("The daily outage model, on years that it had not seen", context.query("skill"), columns, if_empty=none)
     columns = ("year", "is_lognormal", "days_above_per_year", "expected_days_above_per_year", "note")
-    yield Table("Is daily SAIDI lognormal, as the Beta method supposes?", site.query("lognormal_checks"), columns)
+    yield Table("Is daily SAIDI lognormal, as the Beta method supposes?", context.query("lognormal_checks"), columns)
 
 
-def findings(site: Site) -> Iterator[Block]:
+def findings(context: ViewContext) -> Iterator[Block]:
     columns = ("year", "message", "saidi_minutes_at_stake", "is_material", "is_accepted", "reason", "setting")
-    link = {"year": lambda row: site.address.to("days", period=row["year"])}
-    caption = "Judgements that could move a filed figure"
-    yield Table(caption, site.query("findings"), columns, link, 60, "There is no finding in this period.")
-    yield from (Text(each, "warning") for each in site.warehouse.table("warnings")["message"].head(30))
+    link = {"year": lambda row: context.url.to("days", period=row["year"])}
+    caption = "Assumptions that could move a filed figure"
+    yield Table(caption, context.query("findings"), columns, link, 60, "There is no finding in this period.")
+    yield from (Text(each, "warning") for each in context.warehouse.table("warnings")["message"].head(30))

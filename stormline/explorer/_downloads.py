@@ -5,20 +5,19 @@ from tempfile import TemporaryDirectory
 
 import polars as pl
 
-from stormline._errors import StormlineError
-from stormline._text import spreadsheet_safe
-from stormline.explorer._address import Address
+from stormline.common import StormlineError, spreadsheet_safe
 from stormline.explorer._blocks import Table
+from stormline.explorer._url_state import UrlState
 from stormline.explorer._views import VIEWS, opened
 from stormline.reports import MAX_ROWS, Sheet, write_workbook
 
 
-def table_file(folder: Path, address: Address, name: str, kind: str) -> bytes:
-    with opened(folder, address) as site:
-        tables = (each for each in VIEWS[address.view].blocks(site) if isinstance(each, Table))
+def table_file(folder: Path, url: UrlState, name: str, kind: str) -> bytes:
+    with opened(folder, url) as context:
+        tables = (each for each in VIEWS[url.view].blocks(context) if isinstance(each, Table))
         if not (table := next((each for each in tables if each.query.name == name), None)):
             raise StormlineError(f'This view has no table "{name}".')
-        frame = site.rows(table.query, MAX_ROWS + 1)
+        frame = context.rows(table.query, MAX_ROWS + 1)
     if frame.height > MAX_ROWS:
         raise StormlineError(
             f"The table has over {MAX_ROWS:,} rows. Narrow the filters, or give its SQL to `stormline sql --output`."

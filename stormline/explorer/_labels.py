@@ -13,7 +13,7 @@ _LABELS = {
     "sample_size": "Count",
     "saidi_minutes": "SAIDI (min)",
     "saidi_minutes_excl_med": "SAIDI without major events",
-    "saidi_minutes_at_stake": "SAIDI at stake (min)",
+    "saidi_minutes_at_stake": "Could move SAIDI by (min)",
     "expected_saidi_minutes": "SAIDI expected (min)",
     "saifi_excl_med": "SAIFI without major events",
     "caidi_minutes": "CAIDI (min)",

@@ -5,75 +5,74 @@ from collections.abc import Iterator
 
 import polars as pl
 
+from stormline.config import STORED_FIELDS
 from stormline.explorer._blocks import Block, Row, Table, Text
 from stormline.explorer._charts import VERMILION, chart, trace
+from stormline.explorer._context import COUNT, ViewContext
 from stormline.explorer._labels import label, written
-from stormline.explorer._site import COUNT, Site
 from stormline.explorer._storm_views import storm_curves
 from stormline.explorer._year_views import NO_LOG, caveats, days_chart, members_table
-from stormline.reports import Storm
+from stormline.reports import find_storm
 
 _COLUMNS = (
     *("outage_id", "local_start", "duration_minutes", "customers", "saidi_minutes", "cause", "region", "feeder"),
     *("flags", "source_file", "source_row"),
 )
 _RECORD = (
-    *("outage_id", "source_file", "source_part", "source_row", "started_at", "ended_at", "duration_minutes"),
-    *("customers", "customer_minutes", "cause", "cause_category", "region", "feeder", "equipment", "is_sustained"),
-    *("is_planned", "is_loss_of_supply", "is_counted", "is_open", "weather_state", "weather_condition", "flags"),
-    *("latitude", "longitude", "extra"),
+    *("outage_id", "source_file", "source_part", "source_row", *STORED_FIELDS, "cause_category", "is_sustained"),
+    *("is_counted", "is_open", "weather_state", "weather_condition", "flags", "extra"),
 )
-_CELLS_ACROSS, _MOST_DOTS = 120, 5000
+_CELLS_ACROSS, _MAX_DOTS = 120, 5000
 
 
-def _outages_table(site: Site, most_rows: int, **values: object) -> Table:
+def _outages_table(context: ViewContext, max_rows: int, **values: object) -> Table:
     def link(row: Row) -> str:
         place = {"file": row["source_file"], "part": row["source_part"], "row": row["source_row"]}
-        return site.address.to("row", day=row["local_date"], **place)
+        return context.url.to("row", day=row["local_date"], **place)
 
-    query, none = site.query("outages", **values), "No sustained outage is on record for this choice."
-    caption = "The longest outages" if site.measure == COUNT else "The largest outages"
-    return Table(caption, query, _COLUMNS, {"outage_id": link}, most_rows, none if site.has_log else NO_LOG)
+    query, none = context.query("outages", **values), "No sustained outage is on record for this choice."
+    caption = "The longest outages" if context.measure == COUNT else "The largest outages"
+    return Table(caption, query, _COLUMNS, {"outage_id": link}, max_rows, none if context.has_log else NO_LOG)
 
 
-def outages(site: Site) -> Iterator[Block]:
-    yield from caveats(site)
-    if "storm" not in site.address.query:
-        yield _outages_table(site, 50)
+def outages(context: ViewContext) -> Iterator[Block]:
+    yield from caveats(context)
+    if "storm" not in context.url.query:
+        yield _outages_table(context, 50)
         return
-    storm = Storm(site.warehouse, site.address.query["storm"])
-    yield Text(f"The storm {storm.row['storm_id']}. ", "lead", ("All outages", site.address.to("outages", storm=None)))
+    storm = find_storm(context.warehouse, context.url.query["storm"])
+    yield Text(f"The storm {storm.row['storm_id']}. ", "lead", ("All outages", context.url.to("outages", storm=None)))
     yield storm_curves([storm])
     days = {
-        "first_day": max(storm.days["first_day"], site.first_day),
-        "last_day": min(storm.days["last_day"], site.last_day),
+        "first_day": max(storm.days["first_day"], context.first_day),
+        "last_day": min(storm.days["last_day"], context.last_day),
     }
-    yield _outages_table(site, 50, storm=storm.row["storm_id"], **days)
+    yield _outages_table(context, 50, storm=storm.row["storm_id"], **days)
 
 
-def row(site: Site) -> Iterator[Block]:
-    given, (number,) = site.address.query, site.address.numbers("row", 1) or [0]
-    query = site.query(
-        "row", day=site.address.span("day")[0], file=given.get("file"), part=given.get("part"), row=number
+def row(context: ViewContext) -> Iterator[Block]:
+    given, (number,) = context.url.query, context.url.numbers("row", 1) or [0]
+    query = context.query(
+        "row", day=context.url.span("day")[0], file=given.get("file"), part=given.get("part"), row=number
     )
     gone = "No outage comes from that row now. A later export may have replaced it."
     yield Table("As the warehouse has it", query, _RECORD, if_empty=gone, is_record=True)
-    for file_id in site.rows(query, 1)["source_file_id"]:
+    for file_id in context.rows(query, 1)["source_file_id"]:
         columns = ("source_file", "loaded_at", "is_archived", "rows_read", "rows_rejected", "sha256", "details")
-        yield Table("Its file", site.query("file", file_id=file_id), columns, is_record=True)
+        yield Table("Its file", context.query("file", file_id=file_id), columns, is_record=True)
 
 
-def outage_map(site: Site) -> Iterator[Block]:
-    to, box = site.address.to, site.address.numbers("box", 4)
+def outage_map(context: ViewContext) -> Iterator[Block]:
+    to, box = context.url.to, context.url.numbers("box", 4)
     edges = dict(zip(("south", "north", "west", "east"), box or (), strict=False))
-    every = 1 + int(site.daily["outages"].sum()) // 200_000
-    degrees = box[3] - box[2] if box else site.rows(site.query("extent", every=every)).item()
+    every = 1 + int(context.daily["outages"].sum()) // 200_000
+    degrees = box[3] - box[2] if box else context.rows(context.query("extent", every=every)).item()
     if degrees is None:
-        yield Text("The map needs a latitude and a longitude in the log." if site.has_log else NO_LOG)
+        yield Text("The map needs a latitude and a longitude in the log." if context.has_log else NO_LOG)
         return
     degrees = max(degrees, 1e-3)
-    query = site.query("places", cell_degrees=degrees / _CELLS_ACROSS, **edges)
-    places, measure = site.rows(query, _MOST_DOTS), COUNT if site.measure == COUNT else "customer_minutes"
+    query = context.query("places", cell_degrees=degrees / _CELLS_ACROSS, **edges)
+    places, measure = context.rows(query, _MAX_DOTS), COUNT if context.measure == COUNT else "customer_minutes"
     if box:
         yield Text("This is a part of the map. ", link=("Show it all", to("map", box=None)))
     if places.height:
@@ -94,18 +93,18 @@ def outage_map(site: Site) -> Iterator[Block]:
             "markers", "", places["longitude"], places["latitude"], links, marker=marker, text=tips, hoverinfo="text"
         )
         caption = f"A dot's size goes with its {label(measure).lower()}. Click on one to look closer."
-        caption += f" Only the {_MOST_DOTS:,} largest are drawn." * (places.height == _MOST_DOTS)
+        caption += f" Only the {_MAX_DOTS:,} largest are drawn." if places.height == _MAX_DOTS else ""
         latitude = {"title": "Latitude", "scaleanchor": "x", "scaleratio": 1 / squeeze}
         yield chart(caption, [dots], "Longitude", latitude, height=560)
-    yield _outages_table(site, 15, **edges)
+    yield _outages_table(context, 15, **edges)
 
 
-def feeder(site: Site) -> Iterator[Block]:
-    if not site.members["feeder"]:
-        table = members_table(site, "feeder", 40)
-        has_any = "feeder" in site.choices or site.rows(table.query, 2)["member"].count()
+def feeder(context: ViewContext) -> Iterator[Block]:
+    if not context.members["feeder"]:
+        table = members_table(context, "feeder", 40)
+        has_any = "feeder" in context.choices or context.rows(table.query, 2)["member"].count()
         yield from (
-            (*caveats(site), table) if has_any else [Text("This needs a feeder or line for each outage in the log.")]
+            (*caveats(context), table) if has_any else [Text("This needs a feeder or line for each outage in the log.")]
         )
         return
     columns = (
@@ -117,10 +116,10 @@ def feeder(site: Site) -> Iterator[Block]:
         "caidi_minutes",
         "customers_interrupted",
     )
-    yield Table("Its own indices by year, from all its outages", site.query("feeder_years"), columns, most_rows=12)
-    if not site.rows(site.query("feeder_years"))["saidi_minutes"].count():
+    yield Table("Its own indices by year, from all its outages", context.query("feeder_years"), columns, max_rows=12)
+    if not context.rows(context.query("feeder_years"))["saidi_minutes"].count():
         yield Text("A feeder's own SAIDI and SAIFI need its customers, under [[assets]].")
-    yield from caveats(site)
-    yield from days_chart(site)
-    yield members_table(site, "cause")
-    yield _outages_table(site, 15)
+    yield from caveats(context)
+    yield from days_chart(context)
+    yield members_table(context, "cause")
+    yield _outages_table(context, 15)

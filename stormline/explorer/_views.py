@@ -5,18 +5,18 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
-from stormline._errors import StormlineError
+from stormline.common import StormlineError
 from stormline.config import load_project
 from stormline.explorer import _check_views, _outage_views, _storm_views, _year_views
-from stormline.explorer._address import FILTERS, MEMBERS, PERIOD, Address
 from stormline.explorer._blocks import Block
-from stormline.explorer._site import Site
+from stormline.explorer._context import ViewContext
+from stormline.explorer._url_state import FILTERS, MEMBERS, PERIOD, UrlState
 from stormline.warehouse import read_warehouse
 
 
 class View(NamedTuple):
     title: str
-    blocks: Callable[[Site], Iterator[Block]]
+    blocks: Callable[[ViewContext], Iterator[Block]]
     filters: tuple[str, ...]
     is_in_menu: bool = True
 
@@ -37,11 +37,11 @@ VIEWS = {
 
 
 @contextmanager
-def opened(folder: Path, address: Address) -> Iterator[Site]:
+def opened(folder: Path, url: UrlState) -> Iterator[ViewContext]:
     """Held only for one answer, so that the next sees a newly published warehouse."""
-    if address.view not in VIEWS:
-        raise StormlineError(f'There is no view "{address.view}".')
+    if url.view not in VIEWS:
+        raise StormlineError(f'There is no view "{url.view}".')
     project = load_project(folder)
     with read_warehouse(project.warehouse_path) as warehouse:
         warehouse.require_current()
-        yield Site(project, warehouse, address, VIEWS[address.view].filters)
+        yield ViewContext(project, warehouse, url, VIEWS[url.view].filters)

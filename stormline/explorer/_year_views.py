@@ -7,8 +7,8 @@ import polars as pl
 
 from stormline.explorer._blocks import Block, Chart, Table, Text
 from stormline.explorer._charts import BLUE, COLOURS, VERMILION, chart, trace
+from stormline.explorer._context import COUNT, ViewContext
 from stormline.explorer._labels import label, written
-from stormline.explorer._site import COUNT, Site
 from stormline.flows.actions import project_problems
 from stormline.reports import long_day
 
@@ -21,89 +21,92 @@ _STORM_COLUMNS = (
     *("hours_to_95_percent", "main_cause", "gust_max_ms", "rank"),
 )
 _YEARS_DRAWN = 6
-_MOST_BARS = 800
+_MAX_BARS = 800
 
 
-def overview(site: Site) -> Iterator[Block]:
-    yield from _soundness(site)
+def overview(context: ViewContext) -> Iterator[Block]:
+    yield from _health(context)
     units = ("level", "name", "failures", "forced_outage_rate", "efor", "eford", "mttr_hours")
-    if site.daily.is_empty() or (site.is_filtered and not site.has_log):
+    if context.daily.is_empty() or (context.is_filtered and not context.has_log):
         yield from (
-            Text(_NO_FILTERS if site.daily.height else NO_LOG),
-            Table("Generating units", site.query("units"), units),
+            Text(_NO_FILTERS if context.daily.height else NO_LOG),
+            Table("Generating units", context.query("units"), units),
         )
         return
-    to, basis = site.address.to, site.members["basis"]
-    periods = site.rows(site.query("basis_periods"), 1)
+    to, basis = context.url.to, context.members["basis"]
+    periods = context.rows(context.query("basis_periods"), 1)
     starts = f"{periods['period_start'][0]:%m-%d}" if periods.height else "01-01"
-    latest: date = site.daily.filter("is_covered").select(pl.max("local_date")).item() or site.daily["local_date"][-1]
+    latest: date = (
+        context.daily.filter("is_covered").select(pl.max("local_date")).item() or context.daily["local_date"][-1]
+    )
     year = latest.year - (f"{latest:%m-%d}" < starts)
-    query = site.query("to_date", year_starts=starts, latest_day=latest, latest_year=year)
-    years = site.rows(query)
+    query = context.query("to_date", year_starts=starts, latest_day=latest, latest_year=year)
+    years = context.rows(query)
     first_day = date.fromisoformat(f"{year}-{starts}")
-    yield Text(_to_date(site, years, first_day, latest), "lead")
+    yield Text(_to_date(context, years, first_day, latest), "lead")
     length, covered = (latest - first_day).days + 1, years["days_covered"][0]
     if covered < length:
         yield Text(f"The record covers only {covered} of those {length} days.", "warning")
-    yield from caveats(site)
-    days = site.rows(site.query("days")).filter(pl.col("local_date") <= latest)
-    for measure in (site.measure, "saidi_minutes_excl_med")[: 1 + (site.measure == "saidi_minutes")]:
-        yield _running_totals(site, days, measure, starts)
+    yield from caveats(context)
+    days = context.rows(context.query("days")).filter(pl.col("local_date") <= latest)
+    for measure in (context.measure, "saidi_minutes_excl_med")[: 1 + (context.measure == "saidi_minutes")]:
+        yield _running_totals(context, days, measure, starts)
     whole_year = {"year": lambda row: to("days", **_year(row["year"], starts))}
     caption = f"Each year up to {latest.day} {latest:%B}"
-    yield Table(caption, query, ("year", site.measure, *SUMS, "days_covered"), whole_year)
+    yield Table(caption, query, ("year", context.measure, *SUMS, "days_covered"), whole_year)
     yield Table(
         "Targets, in each basis's latest period, which may not be over",
-        site.query("targets"),
+        context.query("targets"),
         ("basis", "period_start", "figure", "value", "target", "is_met"),
-        if_empty=f"No targets are set{' for this basis' * bool(basis)}. They go under [[bases]].",
+        if_empty=f"No targets are set{' for this basis' if basis else ''}. They go under [[bases]].",
     )
     if basis:
         link = {"period_start": lambda row: to("days", **{"from": row["period_start"], "to": row["period_end"]})}
         columns = ("period_start", "period_end", *_INDICES, "days_covered", "note")
-        yield Table("The whole basis, as reported", site.query("basis_periods"), columns, link)
+        yield Table("The whole basis, as reported", context.query("basis_periods"), columns, link)
     else:
         columns = ("year", "outages", *_INDICES, "major_event_days", "days_covered")
         link = {"year": lambda row: to("days", period=row["year"])}
-        yield Table("The whole system by year, as reported", site.query("years"), columns, link)
-    yield Table("Generating units", site.query("units"), units)
+        yield Table("The whole system by year, as reported", context.query("years"), columns, link)
+    yield Table("Generating units", context.query("units"), units)
 
 
-def _soundness(site: Site) -> Iterator[Block]:
-    problems = project_problems(site.project, site.warehouse)
+def _health(context: ViewContext) -> Iterator[Block]:
+    problems = project_problems(context.project, context.warehouse)
     yield from (Text(problem, "warning") for problem in problems)
     if not problems:
-        finished = site.warehouse.table("store.runs")["finished_at"].max()
-        yield Text(f"The last run, at {written('finished_at', finished)}, was sound.")
-    if count := site.warehouse.table("findings").filter("is_material", ~pl.col("is_accepted")).height:
+        finished = context.warehouse.table("store.runs")["finished_at"].max()
+        yield Text(f"The last run, at {written('finished_at', finished)}, succeeded.")
+    if count := context.warehouse.table("findings").filter("is_material", ~pl.col("is_accepted")).height:
         yield Text(f"Material findings that are not accepted: {count:,}. ", "warning", ("See them", "/findings"))
 
 
-def caveats(site: Site) -> Iterator[Block]:
-    if site.measure == COUNT:
-        yield Text("Outages are counted, planned ones too. A column of customers in the log would add SAIDI and SAIFI.")
-    elif site.measure == "customer_minutes":
+def caveats(context: ViewContext) -> Iterator[Block]:
+    if context.measure == COUNT:
+        planned = ", planned ones too" if context.settings["indices.include_planned"] else ""
+        yield Text(f"Outages are counted{planned}. A column of customers in the log would add SAIDI and SAIFI.")
+    elif context.measure == "customer_minutes":
         yield Text("SAIDI and SAIFI need customers_served under [utility].")
-    elif any(site.members[name] for name in ("region", "feeder", "cause")) or site.address.view == "feeder":
-        whole = "basis" if site.members["basis"] else "system"
+    elif any(context.members[name] for name in ("region", "feeder", "cause")) or context.url.view == "feeder":
+        whole = "basis" if context.members["basis"] else "system"
         yield Text(f"SAIDI here is what the chosen outages add to the whole {whole}'s, not their own.")
 
 
-def _to_date(site: Site, years: pl.DataFrame, first_day: date, latest: date) -> str:
-    now, measure = years.row(0, named=True), site.measure
+def _to_date(context: ViewContext, years: pl.DataFrame, first_day: date, latest: date) -> str:
+    now, measure = years.row(0, named=True), context.measure
     earlier = years[1:6].filter(pl.col("days_covered") >= 0.95 * now["days_covered"])
     name = {"saidi_minutes": "SAIDI is {} minutes", "customer_minutes": "customers have lost {} minutes"}
 
     def both(row: dict[str, float]) -> str:
         without = written("saidi", row["saidi_minutes_excl_med"] or 0.0)
-        return f", or {without} without major events" * (measure == "saidi_minutes")
+        return f", or {without} without major events" if measure == "saidi_minutes" else ""
 
-    if now[measure] is None and not site.is_filtered:
+    if now[measure] is None and not context.is_filtered:
         return f"The record ends on {long_day(latest)}, in a year that has no {label(measure)}."
     amount = name.get(measure, "there have been {} sustained outages").format(written(measure, now[measure] or 0))
     since = "In the year up" if first_day == date(latest.year, 1, 1) else f"From {long_day(first_day)}"
     text = f"{since} to {long_day(latest)}, {amount}{both(now)}."
-    if not site.is_filtered:
+    if not context.is_filtered:
         earlier = earlier.drop_nulls(measure)
     if earlier.height:
         mean = earlier.fill_null(0).mean().row(0, named=True)
@@ -117,7 +120,7 @@ def _year(year: int, starts: str) -> dict[str, object]:
     return {"period": year} if starts == "01-01" else {"from": f"{year}-{starts}", "to": last_day}
 
 
-def _running_totals(site: Site, days: pl.DataFrame, measure: str, starts: str) -> Chart:
+def _running_totals(context: ViewContext, days: pl.DataFrame, measure: str, starts: str) -> Chart:
     day = pl.col("local_date")
     is_late = (day.dt.strftime("%m-%d") < starts).cast(int)
     days = days.drop_nulls(measure).with_columns(
@@ -127,22 +130,22 @@ def _running_totals(site: Site, days: pl.DataFrame, measure: str, starts: str) -
     )
     traces = []
     for age, own in enumerate(days.partition_by("year")[::-1][:_YEARS_DRAWN]):
-        links = [site.address.to("outages", period=each) for each in own["local_date"]]
+        links = [context.url.to("outages", period=each) for each in own["local_date"]]
         line = {"color": COLOURS[age], "width": 1.2 if age else 3, "shape": "hv"}
         traces.append(trace("lines", str(own["year"][0]), own["at"], own[measure].cum_sum(), links, line=line))
     axis = {"title": "", "tickformat": "%b", "hoverformat": "%d %b"}
     return chart(f"{label(measure)}, running total", traces, axis, "", showlegend=True)
 
 
-def days_chart(site: Site) -> Iterator[Block]:
-    days, measure, traces = site.rows(site.query("days")), site.measure, []
-    is_long = days.height and (days["local_date"][-1] - days["local_date"][0]).days > _MOST_BARS
+def days_chart(context: ViewContext) -> Iterator[Block]:
+    days, measure, traces = context.rows(context.query("days")), context.measure, []
+    is_long = days.height and (days["local_date"][-1] - days["local_date"][0]).days > _MAX_BARS
     if is_long:
         days = days.group_by(pl.col("local_date").dt.truncate("1mo"), "is_major_event").agg(pl.sum(measure))
     for is_major, name, colour in ((False, "Other days", BLUE), (True, "Days with a major event", VERMILION)):
         if (own := days.filter(is_major_event=is_major)).height:
             view, length = ("days", 7) if is_long else ("outages", 10)
-            links = [site.address.to(view, period=str(each)[:length]) for each in own["local_date"]]
+            links = [context.url.to(view, period=str(each)[:length]) for each in own["local_date"]]
             style = {"marker": {"color": colour}, "width": (25 if is_long else 0.9) * 86_400_000}
             traces.append(trace("bar", name, own["local_date"], own[measure], links, **style))
     if traces:
@@ -150,28 +153,30 @@ def days_chart(site: Site) -> Iterator[Block]:
         yield chart(caption, traces, "", "", barmode="relative")
 
 
-def members_table(site: Site, dimension: str, most_rows: int = 10) -> Table:
-    view = "feeder" if dimension == "feeder" else site.address.view
-    link = {"member": lambda row: row["member"] and site.address.to(view, **{dimension: row["member"]})}
-    return Table(f"By {dimension}", site.query("by_member", dimension=dimension), ("member", *SUMS), link, most_rows)
+def members_table(context: ViewContext, dimension: str, max_rows: int = 10) -> Table:
+    view = "feeder" if dimension == "feeder" else context.url.view
+    link = {"member": lambda row: row["member"] and context.url.to(view, **{dimension: row["member"]})}
+    return Table(f"By {dimension}", context.query("by_member", dimension=dimension), ("member", *SUMS), link, max_rows)
 
 
-def storms_table(site: Site, most_rows: int) -> Table:
-    link = {"storm_id": lambda row: site.address.to("outages", storm=row["storm_id"], period=None)}
-    caption = (
-        f"Storms of {site.members['region'] or 'the whole system'}" + ", with all their forced outages" * site.has_log
+def storms_table(context: ViewContext, max_rows: int) -> Table:
+    link = {"storm_id": lambda row: context.url.to("outages", storm=row["storm_id"], period=None)}
+    caption = f"Storms of {context.members['region'] or 'the whole system'}" + (
+        ", with all their forced outages" if context.has_log else ""
     )
-    return Table(caption, site.query("storms"), _STORM_COLUMNS, link if site.has_log else {}, most_rows)
+    return Table(caption, context.query("storms"), _STORM_COLUMNS, link if context.has_log else {}, max_rows)
 
 
-def days(site: Site) -> Iterator[Block]:
-    if site.is_filtered and not site.has_log:
-        yield Text(_NO_FILTERS if site.daily.height else NO_LOG)
+def days(context: ViewContext) -> Iterator[Block]:
+    if context.is_filtered and not context.has_log:
+        yield Text(_NO_FILTERS if context.daily.height else NO_LOG)
         return
-    yield from caveats(site)
-    yield from days_chart(site)
-    link = {"local_date": lambda row: site.address.to("outages", period=row["local_date"])}
-    columns = ("local_date", *SUMS[:-1], *["is_major_event"] * (site.measure == "saidi_minutes"))
-    yield Table("The worst days", site.query("worst_days"), columns, link, 10, "Nothing is on record for this choice.")
-    yield storms_table(site, 5)
-    yield from (members_table(site, each) for each in ("cause", "region") if each in site.choices)
+    yield from caveats(context)
+    yield from days_chart(context)
+    link = {"local_date": lambda row: context.url.to("outages", period=row["local_date"])}
+    columns = ("local_date", *SUMS[:-1], *(["is_major_event"] if context.measure == "saidi_minutes" else []))
+    yield Table(
+        "The worst days", context.query("worst_days"), columns, link, 10, "Nothing is on record for this choice."
+    )
+    yield storms_table(context, 5)
+    yield from (members_table(context, each) for each in ("cause", "region") if each in context.choices)

@@ -2,11 +2,11 @@
 
 from typing import TYPE_CHECKING
 
-from stormline._door import load_on_use
+from stormline.common import lazy_getattr
 
 if TYPE_CHECKING:
     from stormline.fetch._all import Fetched, fetch_all
     from stormline.fetch._ranking import rank_candidates
     from stormline.fetch._station_lists import list_stations
 else:
-    __getattr__ = load_on_use(__name__)
+    __getattr__ = lazy_getattr(__name__)

@@ -1,10 +1,10 @@
-"""Fetches all that the settings name. What fails is told, and stops nothing else."""
+"""Fetches all that the settings name. What fails is reported, and stops nothing else."""
 
 import logging
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 
-from stormline._errors import StormlineError
+from stormline.common import StormlineError
 from stormline.config import DatabaseFetch, FetchSettings, ForecastFetch, Project, WeatherFetch
 from stormline.fetch._client import clients
 from stormline.fetch._folder import Folder

@@ -14,7 +14,7 @@ from typing import Any, TypeVar
 
 import httpx
 
-from stormline._errors import StormlineError
+from stormline.common import StormlineError
 from stormline.config import Addresses, FetchSettings
 from stormline.readers.tables import quoted
 
@@ -31,7 +31,7 @@ _SERVICES = {
 }
 _LONGEST_WAIT_SECONDS = 600
 _LONGEST_REPLY_SECONDS = 1800
-_MOST_BYTES = 1 << 30
+_MAX_BYTES = 1 << 30
 _DOWN_AFTER = 2  # requests in a row whose every attempt failed
 
 
@@ -118,7 +118,7 @@ class Client:
         try:
             for block in reply.iter_bytes():
                 body += block
-                if len(body) > _MOST_BYTES or monotonic() > deadline:
+                if len(body) > _MAX_BYTES or monotonic() > deadline:
                     raise FetchError(f"{self.title} sent a reply that does not end.")
         finally:
             reply.close()
@@ -134,7 +134,7 @@ class Client:
             return reply
         why = f"answered {status}" + (f", {self._hidden(excerpt(reply))}" if reply.content else "")
         if status not in (408, 429) and status < 500:
-            advice = " If it has moved, set its address under [fetch.addresses]." * reply.is_redirect
+            advice = " If it has moved, set its address under [fetch.addresses]." if reply.is_redirect else ""
             raise FetchError(f"{self.title} {why}.{advice}")
         error = BadReply(why)
         with suppress(ValueError, TypeError):

@@ -1,4 +1,4 @@
-"""Runs a query on the outage system's database, a piece at a time, and keeps the password out of every message."""
+"""Runs a query on the outage system's database, a chunk at a time, and keeps the password out of every message."""
 
 import os
 import re
@@ -8,13 +8,12 @@ from decimal import Decimal
 from pathlib import Path
 from time import sleep
 from urllib.parse import quote, quote_plus
-from zoneinfo import ZoneInfo
 
 import pyarrow
 import pyarrow.parquet
 import sqlalchemy
 
-from stormline._fingerprint import fingerprint
+from stormline.common import fingerprint
 from stormline.config import DatabaseFetch, FetchSettings
 from stormline.fetch._client import BadReply, FetchError
 from stormline.fetch._folder import Folder
@@ -26,6 +25,7 @@ from stormline.fetch._mirror import (
     replace_rows,
     require_distinct,
 )
+from stormline.zones import wall_time
 
 
 def fetch_database(block: DatabaseFetch, folder: Folder, settings: FetchSettings, zone: str, now: datetime) -> None:
@@ -34,7 +34,7 @@ def fetch_database(block: DatabaseFetch, folder: Folder, settings: FetchSettings
     last = folder.notes.get("last", {})
     if last.get("asked") == asked and all((folder.path / name).exists() for name in last["files"]):
         reach = datetime.fromisoformat(last["at"]) - timedelta(days=block.look_back_days)
-        since = max(since, reach.astimezone(ZoneInfo(zone)).replace(tzinfo=None))
+        since = max(since, wall_time(reach, zone))
     with folder.draft("rows.parquet") as draft:
         _download_patiently(url, block, since, draft, settings)
         if block.key:
@@ -128,7 +128,7 @@ def _hidden(text: str, url: sqlalchemy.URL) -> str:
 
 
 def _as_text(value: object) -> str | None:
-    """As the log's reader takes it. A column's type may differ between pieces, or in SQLite between rows."""
+    """As the log's reader takes it. A column's type may differ between chunks, or in SQLite between rows."""
     if value is None or isinstance(value, str):
         return value
     if isinstance(value, float | Decimal):

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from stormline._fingerprint import file_sha256
+from stormline.common import file_sha256
 
 
 class Folder:

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 
 import httpx
 
-from stormline._errors import StormlineError
+from stormline.common import StormlineError
 from stormline.config import ForecastFetch
 from stormline.fetch._client import BadReply, Client, FetchError, json_with
 from stormline.fetch._folder import Folder

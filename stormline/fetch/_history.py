@@ -9,47 +9,48 @@ from pathlib import Path
 
 import polars as pl
 
-from stormline._errors import StormlineError
-from stormline._text import counted
+from stormline.common import StormlineError, counted
 from stormline.config import WeatherFetch, WeatherSource
 from stormline.fetch._client import BadReply, Client, FetchError
 from stormline.fetch._folder import Folder
-from stormline.fetch._services import SERVICES, UNCHANGED, Piece, Service
+from stormline.fetch._services import SERVICES, UNCHANGED, Chunk, Service
 from stormline.readers.weather import read_weather
 
 _DAY = timedelta(days=1)
-_ASK_AGAIN_DAYS = 30  # for a past piece that had no records
-_LEAST_SHARE = 0.95  # of the hours in hand; a service's own checks may remove a few
-_MOST_REJECTED_SHARE = 0.2
-_MOST_FAILURES = 3
+_ASK_AGAIN_DAYS = 30  # for a past chunk that had no records
+_MIN_SHARE = 0.95  # of the hours in hand; a service's own checks may remove a few
+_MAX_REJECTED_SHARE = 0.2
+_MAX_FAILURES = 3
 
 
 def fetch_history(block: WeatherFetch, folder: Folder, clients: dict[str, Client], today: date) -> list[str]:
-    """Returns the problems. A piece that fails does not stop the next, unless several do."""
+    """Returns the problems. A chunk that fails does not stop the next, unless several do."""
     service, failures = SERVICES[block.service], []
-    pieces = list(_pieces(block, service, folder, today))
-    due = [each for each in pieces if _is_due(folder, each[0], today)]
-    for name, start, end in due:
+    chunks = list(_chunks(block, service, folder, today))
+    stale = [each for each in chunks if _is_stale(folder, each[0], today)]
+    for name, start, end in stale:
         in_hand = folder.notes.get(name, {}) if (folder.path / name).exists() else {}
         save = partial(_save, folder, name, start, end, today, service)
         asked_end = min(end, today + _DAY * (1 - service.delay_days))
         try:
-            service.fetch(clients[service.address], Piece(block, start, asked_end, in_hand.get("last_modified"), save))
+            service.fetch(clients[service.address], Chunk(block, start, asked_end, in_hand.get("last_modified"), save))
         except FetchError as error:
             failures.append((name, error))
-            if len(failures) == _MOST_FAILURES:
+            if len(failures) == _MAX_FAILURES:
                 break
     if failures:
         (name, why), others = failures[0], len(failures) - 1
-        more = f" and {counted(others, 'other file')}{' or more' * (others + 1 == _MOST_FAILURES)}" * bool(others)
+        more = (
+            f" and {counted(others, 'other file')}{' or more' if others + 1 == _MAX_FAILURES else ''}" if others else ""
+        )
         return [f"{block.folder}/{name}{more} could not be fetched. {why}"]
-    if pieces and not any((folder.path / name).exists() for name, _, _ in pieces):
+    if chunks and not any((folder.path / name).exists() for name, _, _ in chunks):
         title = clients[service.address].title
         return [f"{title} has no records for {block.folder} since {block.first_year}. Check the id and the address."]
     return []
 
 
-def _pieces(block: WeatherFetch, service: Service, folder: Folder, today: date) -> Iterator[tuple[str, date, date]]:
+def _chunks(block: WeatherFetch, service: Service, folder: Folder, today: date) -> Iterator[tuple[str, date, date]]:
     """A year that was still growing when first fetched comes by the month, so that a night asks for little."""
     last_day = today - _DAY * service.delay_days
     for year in range(block.first_year, min(block.last_year or last_day.year, last_day.year) + 1):
@@ -63,7 +64,7 @@ def _pieces(block: WeatherFetch, service: Service, folder: Folder, today: date) 
             yield whole, firsts[0], firsts[-1]
 
 
-def _is_due(folder: Folder, name: str, today: date) -> bool:
+def _is_stale(folder: Folder, name: str, today: date) -> bool:
     note = folder.notes.get(name)
     if not note or not note["is_final"]:
         return True
@@ -106,7 +107,7 @@ def _save(
 
 
 def _check_no_loss(hours: pl.Series, before: pl.Series) -> None:
-    if len(before) and (len(hours) < _LEAST_SHARE * len(before) or hours.sort()[-1] < before.sort()[-1]):
+    if len(before) and (len(hours) < _MIN_SHARE * len(before) or hours.sort()[-1] < before.sort()[-1]):
         raise BadReply(
             f"sent {counted(len(hours), 'hour')} where the file in hand has {len(before):,}, so that file is kept. "
             "If the service is right, delete it"
@@ -115,10 +116,13 @@ def _check_no_loss(hours: pl.Series, before: pl.Series) -> None:
 
 def _hours(path: Path) -> pl.Series:
     """The day of each hour that the file has, by the reader that a run uses."""
-    reading = read_weather(path, WeatherSource(files=""), "UTC")
-    if reading.rejected.height > _MOST_REJECTED_SHARE * reading.rows_read or "weather_hourly" not in reading.tables:
+    parse_result = read_weather(path, WeatherSource(files=""), "UTC")
+    if (
+        parse_result.rejected.height > _MAX_REJECTED_SHARE * parse_result.rows_read
+        or "weather_hourly" not in parse_result.tables
+    ):
         raise StormlineError("has no hours, or too many bad rows")
-    return reading.tables["weather_hourly"]["observed_at"].dt.date()
+    return parse_result.tables["weather_hourly"]["observed_at"].dt.date()
 
 
 def _hours_in_hand(path: Path) -> pl.Series:

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 _EARTH_RADIUS_KM = 6371.0
 _HALVING_KM = 50  # at this distance a whole record is worth half of one on the spot
 _SAME_SITE_KM = 2
-_MOST_OUTAGES = 500
+_MAX_OUTAGES = 500
 _NEAREST = 300
 
 
@@ -27,7 +27,7 @@ def rank_candidates(places: pl.DataFrame, stations: pl.DataFrame, count: int) ->
     """
     ranked = []
     for (region,), outages in places.sort("region", "latitude", "longitude").group_by("region", maintain_order=True):
-        sample = outages.gather_every(-(-outages.height // _MOST_OUTAGES))
+        sample = outages.gather_every(-(-outages.height // _MAX_OUTAGES))
         from_middle = _distances_km(sample.select(pl.col("latitude", "longitude").median()), stations)[0]
         near = stations[np.argsort(from_middle, kind="stable")[:_NEAREST]]
         near = near.with_columns(distance_km=np.median(_distances_km(sample, near), axis=0))

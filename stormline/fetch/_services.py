@@ -24,7 +24,7 @@ _ASOS_DATA = ["tmpf", "sknt", "drct", "gust", "p01i", "mslp", "wxcodes", "metar"
 
 
 @dataclass(frozen=True)
-class Piece:
+class Chunk:
     """A year or a month of one block's history."""
 
     block: WeatherFetch
@@ -39,35 +39,35 @@ class Piece:
 class Service:
     address: str
     suffix: str
-    settle_days: int  # how long after its end a piece may still gain records
-    fetch: Callable[[Client, Piece], None]
+    settle_days: int  # how long after its end a chunk may still gain records
+    fetch: Callable[[Client, Chunk], None]
     has_months: bool = True
     delay_days: int = 0  # until a day can be asked for
 
 
-def _ghcnh(client: Client, piece: Piece) -> None:
+def _ghcnh(client: Client, chunk: Chunk) -> None:
     def read(reply: httpx.Response) -> None:
         if reply.status_code == 304:
-            return piece.save(UNCHANGED, piece.last_modified)
+            return chunk.save(UNCHANGED, chunk.last_modified)
         has_rows = reply.status_code == 200 and lines_under(r"station(_id)?\|", reply)
-        return piece.save(reply.content if has_rows else None, reply.headers.get("last-modified"))
+        return chunk.save(reply.content if has_rows else None, reply.headers.get("last-modified"))
 
-    year = piece.start.year
-    headers = {"If-Modified-Since": piece.last_modified} if piece.last_modified else {}
-    path = f"/access/by-year/{year}/psv/GHCNh_{piece.block.station}_{year}.psv"
+    year = chunk.start.year
+    headers = {"If-Modified-Since": chunk.last_modified} if chunk.last_modified else {}
+    path = f"/access/by-year/{year}/psv/GHCNh_{chunk.block.station}_{year}.psv"
     client.get(path, read, headers=headers, also=(304, 404) if headers else (404,))
 
 
-def _iem(client: Client, piece: Piece) -> None:
+def _iem(client: Client, chunk: Chunk) -> None:
     def read(reply: httpx.Response) -> None:
         has_rows = lines_under("station,valid", reply)
         if b"\nERROR" in reply.content:  # the status goes out before the query runs
             raise BadReply("broke off its reply with an error")
-        piece.save(reply.content if has_rows else None, None)
+        chunk.save(reply.content if has_rows else None, None)
 
-    span = {"sts": f"{piece.start}T00:00:00Z", "ets": f"{piece.end}T00:00:00Z", "tz": "UTC"}
+    span = {"sts": f"{chunk.start}T00:00:00Z", "ets": f"{chunk.end}T00:00:00Z", "tz": "UTC"}
     form = {"format": "comma", "latlon": "yes", "missing": "M", "trace": "T", "report_type": [3, 4]}
-    client.get("/cgi-bin/request/asos.py", read, {"station": piece.block.station, "data": _ASOS_DATA} | span | form)
+    client.get("/cgi-bin/request/asos.py", read, {"station": chunk.block.station, "data": _ASOS_DATA} | span | form)
 
 
 def geomet_items(client: Client, collection: str, query: Mapping[str, str]) -> list[dict[str, Any]]:
@@ -93,25 +93,25 @@ def geomet_items(client: Client, collection: str, query: Mapping[str, str]) -> l
     return [{"x": point[0], "y": point[1], **each["properties"]} for each, point in zip(features, points, strict=True)]
 
 
-def _eccc(client: Client, piece: Piece) -> None:
-    span = f"{piece.start}T00:00:00/{piece.end - _DAY}T23:59:59"  # in the station's standard time
-    query = {"CLIMATE_IDENTIFIER": piece.block.station or "", "datetime": span, "sortby": "LOCAL_DATE"}
+def _eccc(client: Client, chunk: Chunk) -> None:
+    span = f"{chunk.start}T00:00:00/{chunk.end - _DAY}T23:59:59"  # in the station's standard time
+    query = {"CLIMATE_IDENTIFIER": chunk.block.station or "", "datetime": span, "sortby": "LOCAL_DATE"}
     rows = sorted(geomet_items(client, "climate-hourly", query), key=lambda row: str(row.get("UTC_DATE")))
     text = io.StringIO()
     writer = csv.DictWriter(text, sorted({name for row in rows for name in row}), lineterminator="\n")
     writer.writeheader()
     writer.writerows(rows)
-    piece.save(text.getvalue().encode() if rows else None, None)
+    chunk.save(text.getvalue().encode() if rows else None, None)
 
 
-def _open_meteo(client: Client, piece: Piece) -> None:
+def _open_meteo(client: Client, chunk: Chunk) -> None:
     def read(reply: httpx.Response) -> None:
         json_with("hourly", reply)
-        piece.save(reply.content, None)
+        chunk.save(reply.content, None)
 
-    place = {"latitude": piece.block.latitude, "longitude": piece.block.longitude}
-    span = {"start_date": str(piece.start), "end_date": str(piece.end - _DAY)}
-    client.get("/v1/archive", read, place | span | OPEN_METEO_QUERY, calls=max((piece.end - piece.start).days / 14, 1))
+    place = {"latitude": chunk.block.latitude, "longitude": chunk.block.longitude}
+    span = {"start_date": str(chunk.start), "end_date": str(chunk.end - _DAY)}
+    client.get("/v1/archive", read, place | span | OPEN_METEO_QUERY, calls=max((chunk.end - chunk.start).days / 14, 1))
 
 
 SERVICES = {

@@ -4,7 +4,7 @@ import os
 import sys
 from typing import TYPE_CHECKING
 
-from stormline._door import load_on_use
+from stormline.common import lazy_getattr
 
 # Prefect reads these when it is imported, and a temporary server inherits them.
 os.environ["DO_NOT_TRACK"] = "1"
@@ -25,6 +25,6 @@ if TYPE_CHECKING:
     from stormline.flows._flows import annual_report, nightly
     from stormline.flows._launch import run_nightly, serve_project
 else:
-    __getattr__ = load_on_use(__name__)
+    __getattr__ = lazy_getattr(__name__)
 
 __all__ = ["annual_report", "deployment_values", "nightly"]

@@ -3,20 +3,19 @@
 import re
 from collections.abc import Callable
 from dataclasses import asdict
-from datetime import datetime
 from pathlib import Path
 from typing import Any, TypeVar
-from zoneinfo import ZoneInfo
 
 from prefect import flow, get_run_logger, task
 from prefect.artifacts import create_markdown_artifact
 from prefect.cache_policies import NO_CACHE
 from prefect.client.schemas.objects import State
 
-from stormline._faults import is_passing_fault
+from stormline.common import is_transient
 from stormline.config import load_project, warehouse_path
 from stormline.flows._garbage import rare_garbage_collection
 from stormline.flows.runner import PartlyFailedError, describe, recorded_failure
+from stormline.zones import local_now
 
 Result = TypeVar("Result")
 RETRY_DELAYS_SECONDS = [5.0, 30.0, 120.0]
@@ -54,7 +53,7 @@ def annual_report(project: str | Path = ".", year: int | None = None) -> list[st
 
     try:
         loaded = load_project(project)
-        wanted = year or datetime.now(ZoneInfo(loaded.settings.utility.timezone)).year - 1
+        wanted = year or local_now(loaded.settings.utility.timezone).year - 1
         paths = [str(path) for path in _as_task(f"report {wanted}", lambda: write_report(loaded, wanted))]
     except Exception as error:
         _leave_artifact("annual-report", ["No report was written.", describe(error)])
@@ -71,7 +70,7 @@ def _as_task(name: str, work: Callable[[], Result]) -> Result:
         persist_result=False,
         retries=len(RETRY_DELAYS_SECONDS),
         retry_delay_seconds=RETRY_DELAYS_SECONDS,
-        retry_condition_fn=_failed_in_passing,
+        retry_condition_fn=_failed_transiently,
     )
     def run() -> Result:
         return work()
@@ -79,8 +78,8 @@ def _as_task(name: str, work: Callable[[], Result]) -> Result:
     return run()
 
 
-def _failed_in_passing(task: object, task_run: object, state: State[Any]) -> bool:
-    return isinstance(state.data, BaseException) and is_passing_fault(state.data)
+def _failed_transiently(task: object, task_run: object, state: State[Any]) -> bool:
+    return isinstance(state.data, BaseException) and is_transient(state.data)
 
 
 def _leave_artifact(flow_name: str, lines: list[str]) -> None:

@@ -9,7 +9,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
-from stormline._errors import StormlineError
+from stormline.common import StormlineError
 from stormline.config import Project, load_project, warehouse_path
 from stormline.flows._garbage import rare_garbage_collection
 from stormline.flows._termination import exit_on_signal
@@ -20,7 +20,7 @@ from stormline.warehouse import sole_writer, work_folder
 def run_nightly(folder: Path, *, is_direct: bool = False) -> RunSummary:
     """Run the nightly flow with Prefect's own log kept off the terminal, or its steps without Prefect."""
     published = warehouse_path(folder)
-    with recorded_failure(published):  # the plain mistakes are told before Prefect takes its time to start
+    with recorded_failure(published):  # the plain mistakes are reported before Prefect takes its time to start
         project = load_project(folder)
         with sole_writer(published):
             if not published.exists():  # only a first run is checked, and the check loads every reader
@@ -45,7 +45,7 @@ def _server_folder(project: Project) -> Path:
 
 
 @contextmanager
-def _told_plainly() -> Iterator[None]:
+def _plain_errors() -> Iterator[None]:
     try:
         yield
     except (StormlineError, OSError):
@@ -61,7 +61,7 @@ def _told_plainly() -> Iterator[None]:
 def _run_direct(project: Project) -> RunSummary:
     from stormline.flows.steps import run_pipeline
 
-    with _told_plainly():
+    with _plain_errors():
         return run_pipeline(project)
 
 
@@ -72,7 +72,7 @@ def _run_flow(project: Project) -> RunSummary:
     from stormline.flows._flows import nightly
 
     try:
-        with _told_plainly():
+        with _plain_errors():
             return RunSummary(**nightly(str(project.folder)))
     except PartlyFailedError as error:
         return error.summary

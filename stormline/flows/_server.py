@@ -13,7 +13,7 @@ import httpx
 from prefect import get_client
 from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_settings
 
-from stormline._errors import StormlineError
+from stormline.common import StormlineError
 
 _HOST = "127.0.0.1"
 _START_SECONDS = 300
@@ -38,7 +38,7 @@ def prefect_server(
     url = f"http://{_HOST}:{port}/api"
     module = _SCHEDULING if must_schedule else _TEMPORARY
     settings = {"PREFECT_HOME": str(folder), "PREFECT_API_URL": url} if must_schedule else _TEMPORARY_SETTINGS
-    command = [sys.executable, "-P", "-m", "stormline.flows._lifeline", *module, "--host", _HOST, "--port", str(port)]
+    command = [sys.executable, "-P", "-m", "stormline.flows._watchdog", *module, "--host", _HOST, "--port", str(port)]
     with (
         (folder / ("server.log" if must_schedule else "temporary-server.log")).open("w") as log,
         # In a session of its own, so that Ctrl-C does not end it before the runs have reported their end.

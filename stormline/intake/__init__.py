@@ -2,9 +2,18 @@
 
 from typing import TYPE_CHECKING
 
-from stormline._door import load_on_use
+from stormline.common import lazy_getattr
 
 if TYPE_CHECKING:
+    from stormline.intake._ingest import (
+        READERS,
+        FileRequest,
+        Intake,
+        facts_of_rows,
+        ingest,
+        ingest_chunks,
+        needs_chunks,
+    )
     from stormline.intake._inputs import (
         Inputs,
         Kinds,
@@ -14,6 +23,5 @@ if TYPE_CHECKING:
         require_inputs,
         sources_of,
     )
-    from stormline.intake._take_in import READERS, FileRequest, Intake, needs_pieces, take_in, take_in_pieces
 else:
-    __getattr__ = load_on_use(__name__)
+    __getattr__ = lazy_getattr(__name__)

@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
-from stormline._errors import StormlineError
+from stormline.common import StormlineError
 from stormline.config import CUSTOMERS_FROM_LOG, SETTINGS_FILE, Project, Source
-from stormline.intake._take_in import READERS, FileRequest
+from stormline.intake._ingest import READERS, FileRequest
 from stormline.readers import Limits, find_files, project_relative, read_customers_served
 
 Kinds = tuple[str, ...]
@@ -24,7 +24,7 @@ def find_inputs(project: Project, kinds: Kinds = tuple(READERS)) -> Inputs:
     for kind in kinds:
         limits = Limits()
         if kind == "outages":
-            limits = Limits(settings.validation.max_duration_days, _most_customers_served(project))
+            limits = Limits(settings.validation.max_duration_days, _max_customers_served(project))
         for source in sources_of(project, kind):
             paths = find_files(project.folder, source.files)
             if not paths:
@@ -79,7 +79,7 @@ def sources_of(project: Project, kind: str) -> tuple[Source, ...]:
     return tuple(getattr(project.settings, kind))
 
 
-def _most_customers_served(project: Project) -> int | None:
+def _max_customers_served(project: Project) -> int | None:
     table = customers_table(project)
     if table is None:
         served = project.settings.utility.customers_served

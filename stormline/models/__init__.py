@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from stormline._door import load_on_use
+from stormline.common import lazy_getattr
 
 if TYPE_CHECKING:
     from stormline.models.core import Component, ParameterSet, WeatherChain
@@ -55,7 +55,7 @@ if TYPE_CHECKING:
         simulate_radial,
     )
 else:
-    __getattr__ = load_on_use(__name__)
+    __getattr__ = lazy_getattr(__name__)
 
 __all__ = [
     "AdequacyIndices",

@@ -2,15 +2,16 @@
 
 from typing import TYPE_CHECKING
 
-from stormline._door import load_on_use
+from stormline.common import lazy_getattr
 
 if TYPE_CHECKING:
     from stormline.readers._discovery import find_files, project_relative, signature, unfinished
-    from stormline.readers._frames import INSTANT, LEFT_OUT, REJECTED, WEATHER_HOURLY, Reading
+    from stormline.readers._flags import AFFECTS_SAIDI, FLAG_KINDS, described_flags, each_flag, flag_summary, with_flag
+    from stormline.readers._frames import INSTANT, LEFT_OUT, REJECTED, WEATHER_HOURLY, ParseResult
     from stormline.readers._peers import read_peers
     from stormline.readers._programmes import read_programme
     from stormline.readers._reference import read_assets, read_customers_served
-    from stormline.readers._rules import Limits, Rule, latest_plausible_instant, rules_for
-    from stormline.readers._snapshots import MOST_ROWS, is_snapshot_table, read_snapshot_pieces
+    from stormline.readers._rules import Limits, Rule, latest_plausible_instant, long_open_rule, rules_for
+    from stormline.readers._snapshots import MAX_ROWS, is_snapshot_table, read_snapshot_chunks
 else:
-    __getattr__ = load_on_use(__name__)
+    __getattr__ = lazy_getattr(__name__)

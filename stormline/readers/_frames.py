@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
+from stormline.config import STORED_FIELDS
+
 INSTANT = pl.Datetime("us", "UTC")
 
 HEADER, LEFT_OUT = "header", "left out by where or skip"
@@ -17,11 +19,17 @@ REJECTED = pl.Schema({**_ORIGIN, "reason": pl.String(), "raw": pl.String()})
 
 # What could be read of outage rows that are rejected, or that validation will reject.
 REJECTED_SIZES = pl.Schema(
-    {**_ORIGIN, "started_at": INSTANT, "customers": pl.Int64(), "customer_minutes_at_stake": pl.Float64()}
+    {
+        **_ORIGIN,
+        "started_at": INSTANT,
+        "customers": pl.Int64(),
+        "customer_minutes_at_stake": pl.Float64(),
+        "ends_before_start": pl.Boolean(),
+    }
 )
 
-# One row per doubt and year. Doubts of one kind and subject, which is a column or a sheet, are the same doubt.
-DOUBTS = pl.Schema(
+# One row per assumption and year. Those of one kind and subject, which is a column or a sheet, are the same one.
+ASSUMPTIONS = pl.Schema(
     {
         **dict.fromkeys(("kind", "subject", "message", "setting"), pl.String()),
         "year": pl.Int32(),
@@ -30,34 +38,21 @@ DOUBTS = pl.Schema(
     }
 )
 
+_POLARS_TYPES: dict[str, pl.DataType] = {
+    "VARCHAR": pl.String(),
+    "BIGINT": pl.Int64(),
+    "DOUBLE": pl.Float64(),
+    "BOOLEAN": pl.Boolean(),
+    "TIMESTAMPTZ": INSTANT,
+}
+
+# Each field as the log states it. What is null there, such as is_planned or customer_minutes, is decided later.
 OUTAGES = pl.Schema(
     {
         **_ORIGIN,
-        "outage_id": pl.String(),
-        "started_at": INSTANT,
-        "ended_at": INSTANT,  # null while the outage is open
-        "duration_minutes": pl.Float64(),
-        "customers": pl.Int64(),
-        "cause": pl.String(),
-        "region": pl.String(),
-        "feeder": pl.String(),  # feeder, line or other asset
-        "equipment": pl.String(),
-        "voltage_kv": pl.Float64(),
-        "length_km": pl.Float64(),
-        "load_kva": pl.Float64(),
-        "load_mw": pl.Float64(),
-        "customer_id": pl.String(),
-        "is_planned": pl.Boolean(),  # as the log states it; null leaves it to the cause
-        "is_loss_of_supply": pl.Boolean(),
-        "is_terminal": pl.Boolean(),  # terminal-related rather than line-related
-        "latitude": pl.Float64(),
-        "longitude": pl.Float64(),
-        "customers_served": pl.Int64(),
-        "flags": pl.String(),  # reasons to doubt the row, joined by "; "
+        **{column: _POLARS_TYPES[each.type] for column, each in STORED_FIELDS.items()},
+        "flag_details": pl.String(),  # as _flags.py writes them
         "extra": pl.String(),  # unrecognised columns as a JSON object
-        "customer_minutes": pl.Float64(),  # null unless the log states them or has restoration steps in columns
-        "device": pl.String(),
-        "operations": pl.Int64(),
     }
 )
 
@@ -150,14 +145,14 @@ UNIT_EVENTS = pl.Schema(
         "duration_minutes": pl.Float64(),
         "available_mw": pl.Float64(),
         "cause": pl.String(),
-        "flags": pl.String(),
+        "flag_details": pl.String(),
         "raw": pl.String(),  # the unit list may yet reject the row, when its file has been archived
     }
 )
 
 
 @dataclass(frozen=True)
-class Reading:
+class ParseResult:
     """One file, understood. Always rows_read = rows_accepted + len(rejected) + rows_duplicate."""
 
     # By the name of one of the schemas above, in lower case.
@@ -168,10 +163,13 @@ class Reading:
     rows_duplicate: int
     # Given a frame with source_part and source_row, the text of those rows, for checks made after reading.
     raw_text: Callable[[pl.DataFrame], pl.Series]
-    details: dict[str, str] = field(default_factory=dict)  # format, columns, date order, zone: shown to the user
+    details: dict[str, str] = field(default_factory=dict)  # format, columns, date order, zone: shown, never parsed
     warnings: tuple[str, ...] = ()
+    format_name: str = ""
+    # What the values themselves proved, by the name of the setting that would say so, such as date_order.
+    proven: dict[str, str] = field(default_factory=dict)
     # The rest is known of outage logs alone. Always line_count = rows_read + the sum of other_lines.
     line_count: int = 0
     other_lines: Counter[str] = field(default_factory=Counter)  # by what they are: HEADER, LEFT_OUT, "blank", ...
-    doubts: pl.DataFrame = field(default_factory=DOUBTS.to_frame)
+    assumptions: pl.DataFrame = field(default_factory=ASSUMPTIONS.to_frame)
     rejected_sizes: pl.DataFrame = field(default_factory=REJECTED_SIZES.to_frame)

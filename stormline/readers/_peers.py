@@ -5,7 +5,7 @@ from pathlib import Path
 import fastexcel
 import polars as pl
 
-from stormline._errors import StormlineError
+from stormline.common import StormlineError
 
 _INDICES = {"saidi": "saidi_minutes", "saifi": "saifi", "caidi": "caidi_minutes"}
 _HEADING_ROWS = 5

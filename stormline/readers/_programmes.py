@@ -19,7 +19,7 @@ def _columns(headers: list[str]) -> dict[str, str]:
 
 
 def read_programme(path: Path) -> tuple[pl.DataFrame, bool]:
-    """Each member, in lower case, with its first local_date; and whether they are feeders."""
+    """Each member with a local_date; and whether they are feeders."""
     with naming_file(path):
         table, _ = best_table(path, TableOptions(lambda cells: len(_columns(cells))))
         columns = _columns(table.headers)
@@ -29,9 +29,9 @@ def read_programme(path: Path) -> tuple[pl.DataFrame, bool]:
         try:
             (stamps,), _ = parse_stamps([written], TimeRules())
         except Unreadable as error:  # this table has no settings
-            raise Unreadable(f"{str(error).partition(' Set ')[0]} Write the dates as 2024-03-31.") from None
+            raise Unreadable(f"{error.cause} Write the dates as 2024-03-31.") from None
         if (bad := (names.is_null() | stamps["wall"].is_null()).arg_true()).len() or table.broken:
             row, text = (table.rows[bad[0]], written[bad[0]]) if bad.len() else (min(table.broken), "")
             raise Unreadable(f"row {row} needs a name and a date; its date is {quoted(text or '')}.")
-    rows = pl.DataFrame({"member": names.str.to_lowercase(), "local_date": stamps["wall"].dt.date()})
-    return rows.group_by("member").min().sort("member"), "feeder" in columns
+    rows = pl.DataFrame({"member": names, "local_date": stamps["wall"].dt.date()})
+    return rows, "feeder" in columns

@@ -8,7 +8,7 @@ from pathlib import Path
 import polars as pl
 
 from stormline.config import AssetSource, Source
-from stormline.readers._frames import ASSETS, CUSTOMERS_SERVED, UNITS, Reading
+from stormline.readers._frames import ASSETS, CUSTOMERS_SERVED, UNITS, ParseResult
 from stormline.readers.tables import (
     Columns,
     RowNotes,
@@ -35,6 +35,7 @@ from stormline.readers.tables import (
 )
 
 _WHOLE_SYSTEM = r"(?i)^(all( regions)?|(grand |system )?total|(whole )?system)$"
+_FORMAT_NAMES = {"assets": "asset list", "customers_served": "customers served", "units": "unit list"}
 _YEAR = r"(19|20|21)\d\d"
 
 
@@ -45,7 +46,7 @@ def best_table(path: Path, options: TableOptions) -> tuple[Table, list[str]]:
     return best, [*best.warnings, *([f"only {quoted(best.part)} was read, not {listed(others)}."] if others else [])]
 
 
-def list_reading(
+def list_parse_result(
     path: Path,
     name: str,
     frame: pl.DataFrame,
@@ -55,12 +56,12 @@ def list_reading(
     describe: Callable[[Mapping[str, object]], str],
     details: dict[str, str],
     warnings: list[str],
-) -> Reading:
+) -> ParseResult:
     """Drop exact repeats. Two different rows for one thing stop the file, since either could be the right one."""
     why = reasons.joined()
     rejected = table.rejected(why)
-    sound = frame.filter(~pl.col("source_row").is_in(rejected["source_row"].implode()))
-    distinct = sound.filter(pl.struct(pl.exclude("source_row")).is_first_distinct())
+    valid = frame.filter(~pl.col("source_row").is_in(rejected["source_row"].implode()))
+    distinct = valid.filter(pl.struct(pl.exclude("source_row")).is_first_distinct())
     clashes = distinct.filter(pl.struct(identity).is_duplicated()).sort(*identity, "source_row")
     if clashes.height:
         first, second = clashes["source_row"][:2]
@@ -68,19 +69,20 @@ def list_reading(
     schema = {"assets": ASSETS, "customers_served": CUSTOMERS_SERVED, "units": UNITS}[name]
     accepted = distinct["source_row"].n_unique()
     rows_read = table.cells.height + len(table.broken)
-    return Reading(
+    return ParseResult(
         tables={name: conform(schema, distinct.with_columns(source_part=pl.lit(table.part, pl.String)))},
         rejected=rejected,
         rows_read=rows_read,
         rows_accepted=accepted,
         rows_duplicate=rows_read - accepted - rejected.height,
         raw_text=raw_text_of(path, {table.part: table.fetch}),
-        details=details,
+        details={"format": f"{_FORMAT_NAMES[name]} ({table.format})", **details},
+        format_name=_FORMAT_NAMES[name],
         warnings=tuple(warnings),
     )
 
 
-def read_customers_served(path: Path) -> Reading:
+def read_customers_served(path: Path) -> ParseResult:
     """Columns year, customers served and optionally region; or a region column and one column per year, or for all."""
     with naming_file(path):
         table, warnings = best_table(path, TableOptions(partial(score_header, "customers", {})))
@@ -105,7 +107,7 @@ def read_customers_served(path: Path) -> Reading:
             try:
                 numbers, is_bad = parse_counts(text, table, None)
             except Unreadable as error:  # this table has no settings
-                raise Unreadable(f"{str(error).partition(' Set ')[0]} Write the counts as plain digits.") from None
+                raise Unreadable(f"{error.cause} Write the counts as plain digits.") from None
             is_bad |= (numbers <= 0).fill_null(not by_year)
             reasons.add_bad_values(is_bad, text, "a whole number above zero")
             return numbers
@@ -119,17 +121,17 @@ def read_customers_served(path: Path) -> Reading:
         else:
             frame = pl.concat(frame.with_columns(year=int(name), customers_served=counts(name)) for name in by_year)
             frame = frame.drop_nulls("customers_served")
-        details = {"format": f"customers served ({table.format})", "columns": columns.describe()}
+        details = {"columns": columns.describe()}
 
         def describe(row: Mapping[str, object]) -> str:
             return f"{row['year'] or 'every year'} in {quoted(row['region']) if row['region'] else 'the whole system'}"
 
-        return list_reading(
+        return list_parse_result(
             path, "customers_served", frame, table, reasons, ["year", "region"], describe, details, warnings
         )
 
 
-def read_assets(path: Path, source: AssetSource) -> Reading:
+def read_assets(path: Path, source: AssetSource) -> ParseResult:
     with naming_file(path):
         options = TableOptions(partial(score_header, "assets", source.columns), source.encoding, source.sheets)
         table, warnings = best_table(path, options)
@@ -144,7 +146,7 @@ def read_assets(path: Path, source: AssetSource) -> Reading:
         table = without_totals(noting_thousands(table, columns.chosen.get("customers_served")), columns.chosen["id"])
         text = {role: table.cells[header] for role, header in columns.chosen.items()}
         reasons = RowNotes(table.cells.height)
-        details = {"format": f"asset list ({table.format})", "columns": columns.describe()}
+        details = {"columns": columns.describe()}
         labels = {"id": "asset_id", "class": "asset_class", "region": "region"}
         values = {name: parse_name(text[role], keep=("NA",)) for role, name in labels.items() if role in text}
         reasons.add(values["asset_id"].is_null(), "no asset id")
@@ -154,9 +156,8 @@ def read_assets(path: Path, source: AssetSource) -> Reading:
             reasons.add_bad_values(is_bad | (numbers < 0), text[role], "a number of zero or more")
 
         if "voltage" in text:
-            kv, is_bad, details["voltage unit"] = parse_voltage_kv(
-                text["voltage"], table, source.decimal, source.voltage_unit
-            )
+            kv, is_bad, unit = parse_voltage_kv(text["voltage"], table, source.decimal, source.voltage_unit)
+            details["voltage unit"] = str(unit)
             keep("voltage", "voltage_kv", kv, is_bad)
         if "length" in text:
             keep("length", "length_km", *parse_length_km(text["length"], table, source.decimal, source.length_unit))
@@ -165,7 +166,7 @@ def read_assets(path: Path, source: AssetSource) -> Reading:
         values |= service_dates(text, source, reasons)
         frame = pl.DataFrame({"source_row": table.rows, **values})
         identity: list[str] = [name for name in ("asset_id", "in_service_on") if name in values]
-        return list_reading(
+        return list_parse_result(
             path, "assets", frame, table, reasons, identity, lambda row: quoted(row["asset_id"]), details, warnings
         )
 

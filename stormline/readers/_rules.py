@@ -6,15 +6,13 @@ from typing import Literal
 
 import polars as pl
 
+from stormline.readers._flags import flag_summary
+
 
 @dataclass(frozen=True)
 class Limits:
     max_duration_days: float = 30
     customers_served: int | None = None
-
-    @property
-    def long_open_flag(self) -> str:
-        return f"still open after {self.max_duration_days:g} days"
 
 
 @dataclass(frozen=True)
@@ -23,8 +21,12 @@ class Rule:
     low: float | None
     high: float | None
     reason: str
-    action: Literal["reject", "flag"] = "reject"
     derivation: pl.Expr | None = None  # where the checked value is not itself a column
+    flag: dict[str, str | None] | None = None  # its code and subject. Without one, the row is rejected
+
+    @property
+    def action(self) -> Literal["reject", "flag"]:
+        return "flag" if self.flag else "reject"
 
     @property
     def value(self) -> pl.Expr:
@@ -36,6 +38,18 @@ class Rule:
         low = float("-inf") if self.low is None else self.low
         high = float("inf") if self.high is None else self.high
         return ~self.value.is_between(low, high).fill_null(True)
+
+
+def _flagging(
+    column: str,
+    low: float | None,
+    high: float,
+    code: str,
+    subject: str | None = None,
+    derivation: pl.Expr | None = None,
+) -> Rule:
+    flag = {"code": code, "subject": subject}
+    return Rule(column, low, high, flag_summary([flag]), derivation, flag)
 
 
 def rules_for(table: str, limits: Limits) -> list[Rule]:
@@ -63,25 +77,29 @@ def _timing_rules(days: float) -> list[Rule]:
     return [
         Rule("start_year", 1900, 2100, "starts before 1900 or after 2100", derivation=start.dt.year()),
         Rule("elapsed_minutes", 0, None, "ends before it starts", derivation=shortest_minutes),
-        Rule("duration_minutes", None, days * 1440, f"implausible duration: over {days:g} days", "flag"),
-        Rule("days_ahead", None, 1, "starts after the day on which it was loaded", "flag", days_ahead),
+        _flagging("duration_minutes", None, days * 1440, "long_duration", f"{days:g}"),
+        _flagging("days_ahead", None, 1, "future_start", derivation=days_ahead),
     ]
 
 
-def _outage_rules(limits: Limits) -> list[Rule]:
+def long_open_rule(limits: Limits) -> Rule:
     days = limits.max_duration_days
     open_days = _days_from(pl.col("started_at"), latest_plausible_instant(limits))
     open_days = pl.when(pl.col("ended_at").is_null()).then(open_days)
+    return _flagging("open_days", None, days, "long_open", f"{days:g}", open_days)
+
+
+def _outage_rules(limits: Limits) -> list[Rule]:
     rules = [
-        *_timing_rules(days),
+        *_timing_rules(limits.max_duration_days),
         Rule("customers", 0, None, "negative number of customers"),
-        Rule("open_days", None, days, limits.long_open_flag, "flag", open_days),
+        long_open_rule(limits),
         Rule("load_kva", 0, None, "negative load"),
-        Rule("latitude", -90, 90, "latitude is not in degrees", "flag"),
+        _flagging("latitude", -90, 90, "latitude_outside"),
     ]
     if limits.customers_served is not None:
-        reason = f"more customers than the {limits.customers_served:,} served"
-        rules.append(Rule("customers", None, limits.customers_served, reason, "flag"))
+        served = limits.customers_served
+        rules.append(_flagging("customers", None, served, "above_customers_served", f"{served:,}"))
     return rules
 
 

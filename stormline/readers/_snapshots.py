@@ -1,4 +1,4 @@
-"""Reads customers-out snapshots, such as EAGLE-I's, a piece at a time."""
+"""Reads customers-out snapshots, such as EAGLE-I's, a chunk at a time."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -7,7 +7,7 @@ from pathlib import Path
 import polars as pl
 
 from stormline.config import SnapshotSource
-from stormline.readers._frames import SNAPSHOTS, Reading
+from stormline.readers._frames import SNAPSHOTS, ParseResult
 from stormline.readers.tables import (
     Columns,
     RowNotes,
@@ -24,15 +24,14 @@ from stormline.readers.tables import (
     parse_counts,
     parse_name,
     parse_stamps,
-    proven_order,
     raw_text_of,
     roles_among,
     score_header,
     zone_in_header,
 )
 
-MOST_ROWS = 40_000_000
-_MOST_CLASHING = 0.01
+MAX_ROWS = 40_000_000
+_MAX_CLASHING = 0.01
 
 
 def is_snapshot_table(headers: list[str]) -> bool:
@@ -43,25 +42,25 @@ def is_snapshot_table(headers: list[str]) -> bool:
     )
 
 
-def read_snapshot_pieces(path: Path, source: SnapshotSource, timezone: str | None) -> Iterator[Reading]:
+def read_snapshot_chunks(path: Path, source: SnapshotSource, timezone: str | None) -> Iterator[ParseResult]:
     options = TableOptions(
         partial(score_header, "snapshots", source.columns), source.encoding, source.sheets, is_header=lambda _: False
     )
     with naming_file(path):
         rows = 0
         for table in iter_tables(path, options):
-            if (rows := rows + table.cells.height) > MOST_ROWS:
+            if (rows := rows + table.cells.height) > MAX_ROWS:
                 raise Unreadable(
-                    f"has more than {MOST_ROWS:,} rows, which is the limit. Keep only the counties that you study."
+                    f"has more than {MAX_ROWS:,} rows, which is the limit. Keep only the counties that you study."
                 )
-            reading = _read(path, table, source, timezone)
+            parse_result = _read(path, table, source, timezone)
             source = source.model_copy(
-                update={"date_order": source.date_order or proven_order(reading.details["date order"])}
+                update={"date_order": source.date_order or parse_result.proven.get("date_order")}
             )
-            yield reading
+            yield parse_result
 
 
-def _read(path: Path, table: Table, source: SnapshotSource, timezone: str | None) -> Reading:
+def _read(path: Path, table: Table, source: SnapshotSource, timezone: str | None) -> ParseResult:
     columns = Columns(table, "snapshots", source.columns)
     time, out = (columns.take(role, must_be_sure=True) for role in ("time", "customers"))
     if not (time and out):
@@ -97,7 +96,7 @@ def _read(path: Path, table: Table, source: SnapshotSource, timezone: str | None
         .filter(why.is_null())
     )
     clashes = _clashes(frame)
-    return Reading(
+    return ParseResult(
         tables={"snapshots": conform(SNAPSHOTS, frame)},
         rejected=table.rejected(why),
         rows_read=table.cells.height + len(table.broken),
@@ -107,10 +106,12 @@ def _read(path: Path, table: Table, source: SnapshotSource, timezone: str | None
         details={
             "format": f"customers-out snapshots ({table.format})",
             "columns": columns.describe(),
-            "date order": order,
+            "date order": str(order),
             "zone": zone,
         },
         warnings=(*table.warnings, *clashes),
+        format_name="customers-out snapshots",
+        proven={"date_order": order.proven} if order.proven else {},
     )
 
 
@@ -122,7 +123,7 @@ def _clashes(frame: pl.DataFrame) -> list[str]:
     if rows.is_empty():
         return []
     seen = f"{rows.height:,} rows give different counts for one place and time, such as row {rows['source_row'][0]}."
-    if rows.height > max(_MOST_CLASHING * frame.height, 10):
+    if rows.height > max(_MAX_CLASHING * frame.height, 10):
         raise Unreadable(
             f"{seen} Add them up, or name the column that tells them apart, "
             'as in columns = { region = "utility", code = "" }.'

@@ -2,15 +2,16 @@
 
 from typing import TYPE_CHECKING
 
-from stormline._door import load_on_use
+from stormline.common import lazy_getattr
 
 if TYPE_CHECKING:
     from stormline.reports._annual import write_annual_report
     from stormline.reports._basis import write_basis_report
     from stormline.reports._briefing import Briefing, render_briefing
     from stormline.reports._feeder_chart import write_feeder_chart
+    from stormline.reports._notices import failure_notices, is_own_page, mark_out_of_date
     from stormline.reports._numbers import long_day, percent, plain, tenths
-    from stormline.reports._storm import Storm, storm_stem
+    from stormline.reports._storm import Storm, find_storm, storm_stem
     from stormline.reports._storm_report import write_storm_report
     from stormline.reports._subject import (
         BasisChoice,
@@ -24,4 +25,4 @@ if TYPE_CHECKING:
     from stormline.reports._workbook import MAX_ROWS, Sheet, write_workbook
     from stormline.reports._year import ReportYear, reportable_years
 else:
-    __getattr__ = load_on_use(__name__)
+    __getattr__ = lazy_getattr(__name__)

@@ -2,15 +2,16 @@
 
 from pathlib import Path
 
-from stormline._parallel import Mapper, map_here
+from stormline.common import Executor, map_here
 from stormline.reports._document import write_sections
 from stormline.reports._year import ReportYear
 from stormline.reports.sections import annual_sections
 
 
-def write_annual_report(report: ReportYear, folder: Path, *, key: str = "", mapper: Mapper = map_here) -> list[Path]:
-    """Write YEAR.html and YEAR.xlsx in ``folder``. ``mapper`` must work on this machine, as it writes there."""
-    subject = "generation " if report.has_units_alone else "transmission " * report.is_transmission
-    kind = f"{subject}reliability report"
-    title = f"{report.settings['utility.name']}: {kind} {report.year}{' (part year)' * report.annual['is_part_year']}"
-    return write_sections(title, annual_sections(report), folder / str(report.year), key=key, drawn={}, mapper=mapper)
+def write_annual_report(report: ReportYear, folder: Path, executor: Executor = map_here) -> list[Path]:
+    """Write YEAR.html and YEAR.xlsx in ``folder``."""
+    subject = "generation " if report.has_units_alone else "transmission " if report.is_transmission else ""
+    title = f"{report.settings['utility.name']}: {subject}reliability report {report.year}"
+    if report.annual["is_part_year"]:
+        title += " (part year)"
+    return write_sections(title, annual_sections(report), report.warehouse, folder / str(report.year), executor)

@@ -9,4 +9,4 @@ from stormline.reports.sections import basis_sections
 
 def write_basis_report(period: BasisPeriod, folder: Path) -> list[Path]:
     title = f"{period.settings['utility.name']}: reliability on the basis {period.label}"
-    return write_sections(title, basis_sections(period), folder / report_stem(**period.filing_key), drawn={})
+    return write_sections(title, basis_sections(period), period.warehouse, folder / report_stem(**period.filing_key))

@@ -35,7 +35,7 @@ class Table:
     caption: str
     frame: pl.DataFrame
     columns: Sequence[Column]
-    most_rows: int = 25
+    max_rows: int = 25
     has_sheet: bool = True  # False for a part of a frame that a Data block holds
 
 

@@ -13,7 +13,7 @@ from stormline.reports._blocks import Block, Chart, Column, Section, Table, Text
 from stormline.reports._numbers import MISSING, listed, tenths, whole
 from stormline.reports._page import render_page
 
-_MOST_DAYS = 10
+_MAX_DAYS = 10
 _RANGES = (
     "Brackets hold the outcome 9 times in 10, if the weather comes as forecast. In the worst storms they may be too "
     "narrow."
@@ -22,7 +22,7 @@ _RANGES = (
 
 @dataclass(frozen=True)
 class Briefing:
-    """Of one region. Its instants are in the utility's zone."""
+    """Of one region. Its times are on the utility's clock."""
 
     region: str
     source: str  # the file, in a sentence
@@ -43,10 +43,12 @@ class Briefing:
         return self.days.sort("expected_outages", nulls_last=True, descending=True).row(0, named=True)
 
 
-def render_briefing(title: str, regions: Sequence[Briefing], left_out: Sequence[str] = ()) -> str:
+def render_briefing(
+    title: str, regions: Sequence[Briefing], left_out: Sequence[str] = (), notices: Sequence[str] = (), name: str = ""
+) -> str:
     """``left_out`` names the regions that have no forecast."""
     regions = sorted(regions, key=lambda each: -(each.worst_day["expected_outages"] or 0))
-    lead: list[Block] = [Text(text, "warning") for text in _warnings(regions)]
+    lead: list[Block] = [Text(text, "warning") for text in (*notices, *_warnings(regions))]
     lead += [Text("What to expect", "heading"), *(Text(_expectation(each)) for each in regions)]
     lead.append(note(_RANGES))
     if left_out:
@@ -54,7 +56,7 @@ def render_briefing(title: str, regions: Sequence[Briefing], left_out: Sequence[
     lead += [Text("What to do", "heading"), *(Text(text) for each in regions for text in _actions(each))]
     sections = [Section(f"region-{number}", each.place, _details(each)) for number, each in enumerate(regions, 1)]
     byline = f"Written {datetime.now(UTC):%Y-%m-%d %H:%M} UTC by Stormline {__version__}. Times are local."
-    return render_page(title, byline, [Section("outlook", "Outlook", lead), *sections])
+    return render_page(title, byline, [Section("outlook", "Outlook", lead), *sections], name=name)
 
 
 def _warnings(regions: Sequence[Briefing]) -> list[str]:
@@ -96,7 +98,7 @@ def _storm(briefing: Briefing) -> str:
     ]:
         text += f", with {listed(names)},"
     text += f" from {_day(start.date())} at {start:%H:%M} to {end:%A %H:%M}"
-    text += f", the worst of {storms.height} spells" * (storms.height > 1)
+    text += f", the worst of {storms.height} spells" if storms.height > 1 else ""
     if storm["storm_outages"] is not None:
         text += f". Expect about {_about(storm['storm_outages'])} forced outages from it in those hours"
     return text
@@ -116,7 +118,7 @@ def _actions(briefing: Briefing) -> list[str]:
 
 
 def _details(briefing: Briefing) -> list[Block]:
-    days = briefing.days.head(_MOST_DAYS).with_columns(
+    days = briefing.days.head(_MAX_DAYS).with_columns(
         day=pl.format(
             "{}{}",
             pl.col("local_date").dt.strftime("%a %-d %b"),
@@ -170,7 +172,9 @@ def _details(briefing: Briefing) -> list[Block]:
             Chart("Customers out in the worst storm, on your assumptions.", charts.customers_out, frames, is_wide=True),
             Table("", "By number of crews", choices, columns),
         ]
-    later = [f"The first {_MOST_DAYS} of {briefing.days.height} days are shown."] * (briefing.days.height > _MOST_DAYS)
+    later = (
+        [f"The first {_MAX_DAYS} of {briefing.days.height} days are shown."] if briefing.days.height > _MAX_DAYS else []
+    )
     return [*blocks, note(" ".join([*later, *briefing.notes, briefing.source]))]
 
 

@@ -45,6 +45,9 @@ def _clock(axes: Axes, times: pl.Series, length: int) -> None:
     ticks = [(at, time) for at, time in enumerate(times) if time.hour % min(step, 24) == 0][:: max(step // 24, 1)]
     axes.set_xticks(
         [at for at, _ in ticks],
-        [f"{time:%H:%M}" + f"\n{time:%a} {time.day}" * (time.hour == 0 or at == ticks[0][0]) for at, time in ticks],
+        [
+            f"{time:%H:%M}" + (f"\n{time:%a} {time.day}" if time.hour == 0 or at == ticks[0][0] else "")
+            for at, time in ticks
+        ],
     )
     axes.set_xlim(0, length)

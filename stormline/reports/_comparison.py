@@ -8,7 +8,7 @@ from stormline.reports._numbers import listed
 from stormline.reports._year import ReportYear
 
 _EARLIER_YEARS = 5
-_LEAST_COVERED_SHARE = 0.99  # a log seldom begins on 1 January itself
+_MIN_COVERED_SHARE = 0.99  # a log seldom begins on 1 January itself
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class Comparison:
 
     @property
     def last_year_label(self) -> str:
-        return f"{self.year - 1}{', same days' * self.is_part_year}"
+        return f"{self.year - 1}{', same days' if self.is_part_year else ''}"
 
     @property
     def mean_label(self) -> str:
@@ -36,7 +36,9 @@ class Comparison:
         years = [str(year) for year in self.earlier_years]
         mean = f"The mean is of {listed(years)}." if len(years) > 1 else "A mean needs two earlier years."
         lacking = "" if self.last_year else f" The log does not cover {self.year - 1} well enough to compare with."
-        return f"{mean}{' Earlier years are taken over the same days as this one.' * self.is_part_year}{lacking}"
+        return (
+            f"{mean}{' Earlier years are taken over the same days as this one.' if self.is_part_year else ''}{lacking}"
+        )
 
     def values(self, by_year: pl.DataFrame, total: str, per: str | None = None) -> list[float | None]:
         """A column of ``by_year``, or a ratio of two: this year, last year and in the mean."""
@@ -57,7 +59,7 @@ def comparison_for(report: ReportYear) -> Comparison:
     is_usable = pl.col("is_covered") & (pl.col("saidi_minutes").is_not_null() | (not report.has_indices))
     matchable = [each for each in report.covered_days if (each.month, each.day) != (2, 29)]
     days = days.filter(
-        (is_usable.sum().over("year") >= _LEAST_COVERED_SHARE * len(matchable)) | (pl.col("year") == report.year)
+        (is_usable.sum().over("year") >= _MIN_COVERED_SHARE * len(matchable)) | (pl.col("year") == report.year)
     )
     return Comparison(report.year, days, sorted(set(days["year"]) - {report.year}), is_part_year)
 

@@ -1,6 +1,7 @@
 """Writes sections as a page and a workbook."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from datetime import UTC, datetime
 from functools import partial
 from operator import call
@@ -10,37 +11,42 @@ from typing import Any
 import polars as pl
 
 from stormline import __version__
-from stormline._parallel import Mapper, map_here
+from stormline.common import Executor, map_here
 from stormline.reports._blocks import Chart, Data, Headline, Section, Table, Text
-from stormline.reports._page import Drawn, drawings, render_page
+from stormline.reports._notices import NOTICE_SHEET, failure_notices
+from stormline.reports._page import drawings, render_page
 from stormline.reports._workbook import MAX_ROWS, Sheet, write_workbook
+from stormline.warehouse import RecordingWarehouse
 
 
 def write_sections(
-    title: str, coming: Iterable[Section], stem: Path, *, drawn: Drawn, key: str = "", mapper: Mapper = map_here
+    title: str, coming: Iterable[Section], source: RecordingWarehouse, stem: Path, executor: Executor = map_here
 ) -> list[Path]:
-    """Write STEM.html and STEM.xlsx. ``drawn`` keeps charts for the next report."""
+    """Write STEM.html and STEM.xlsx from sections that read ``source``. ``executor`` must work on this machine."""
     byline = f"Written {datetime.now(UTC):%Y-%m-%d %H:%M} UTC by Stormline {__version__}."
     stem.parent.mkdir(parents=True, exist_ok=True)
     page, workbook = stem.with_suffix(".html"), stem.with_suffix(".xlsx")
     sections: list[Section] = []
     undrawn: list[str] = []
 
-    def pieces() -> Iterator[Callable[[], Any]]:  # one by one, so that a chart is drawn while the next section is made
+    def jobs() -> Iterator[Callable[[], Any]]:  # one by one, so that a chart is drawn while the next section is made
         for section in coming:
             sections.append(section)
             for chart in (block for block in section.every_block if isinstance(block, Chart) and section.is_on_page):
                 for digest, draw in drawings(chart).items():
-                    if digest not in drawn and digest not in undrawn:
+                    if digest not in undrawn:
                         undrawn.append(digest)
                         yield draw
-        yield partial(write_workbook, workbook, list(_sheets(title, byline, sections)), title)
+        notices = failure_notices(source)
+        sections[0] = replace(sections[0], blocks=[*(Text(each, "warning") for each in notices), *sections[0].blocks])
+        first = [Sheet(NOTICE_SHEET, ["notice"], [(each,) for each in notices])] if notices else []
+        yield partial(write_workbook, workbook, [*first, *_sheets(title, byline, sections)], title)
 
     try:
-        *new, _ = mapper(call, pieces())
-        drawn.update(zip(undrawn, new, strict=True))
+        *new, _ = executor(call, jobs())
+        drawn = dict(zip(undrawn, new, strict=True))
         html = render_page(
-            title, f"{byline} The workbook of the same name has every table.", sections, key=key, drawn=drawn
+            title, f"{byline} The workbook of the same name has every table.", sections, name=stem.name, drawn=drawn
         )
     except BaseException:
         workbook.unlink(missing_ok=True)  # it would open, and look whole
@@ -63,7 +69,7 @@ def _sheets(title: str, byline: str, sections: Sequence[Section]) -> Iterator[Sh
         (
             name,
             section,
-            caption + f" (the first {MAX_ROWS:,} rows)" * (frame.height > MAX_ROWS),
+            caption + (f" (the first {MAX_ROWS:,} rows)" if frame.height > MAX_ROWS else ""),
             min(frame.height, MAX_ROWS),
         )
         for name, (section, caption, frame) in tables.items()

@@ -83,7 +83,9 @@ def write_feeder_chart(
         axes.autoscale()
         axes.set_aspect("equal" if is_map else "auto")
         axes.set_axis_off()
-        figure.suptitle(f"{title}: SAIDI {minutes.sum():,.1f} minutes a year" + " before the changes" * bool(chosen))
+        figure.suptitle(
+            f"{title}: SAIDI {minutes.sum():,.1f} minutes a year" + (" before the changes" if chosen else "")
+        )
         bar = figure.colorbar(
             LineCollection([], cmap=colours, norm=scale),
             ax=axes,

@@ -28,8 +28,8 @@ def survival(axes: Axes, curves: pl.DataFrame) -> None:
 
 def survival_tail(axes: Axes, curves: pl.DataFrame) -> None:
     survival(axes, curves)
-    least = min(curves.filter(pl.col("survival") > 0, distribution="kaplan_meier")["survival"], default=0.1)
-    axes.set_ylim(50 * least, 150)
+    minimum = min(curves.filter(pl.col("survival") > 0, distribution="kaplan_meier")["survival"], default=0.1)
+    axes.set_ylim(50 * minimum, 150)
     log_scale(axes, "y")
 
 

@@ -58,7 +58,9 @@ def _year_axis(axes: Axes, years: pl.DataFrame) -> None:
     numbers: Sequence[int] = years["year"].to_list()
     span = numbers[-1] - numbers[0]
     names = [f"’{year % 100:02}" if span > 6 else str(year) for year in numbers]
-    axes.set_xticks(numbers, [name + "*" * part for name, part in zip(names, years["is_part_year"], strict=True)])
+    axes.set_xticks(
+        numbers, [f"{name}*" if part else name for name, part in zip(names, years["is_part_year"], strict=True)]
+    )
     margin = max(0.6, (4 - span) / 2)
     axes.set(xlabel="Year", xlim=(numbers[0] - margin, numbers[-1] + margin))
 

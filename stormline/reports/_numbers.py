@@ -64,7 +64,7 @@ def tied(values: Iterable[float]) -> str:
     """For a sentence that names the largest of these, which must not single out one of several equals."""
     largest, *others = sorted(values, reverse=True)
     equals = sum(math.isclose(largest, each) for each in others)
-    return f" (tied with {equals:,} more)" * bool(equals)
+    return f" (tied with {equals:,} more)" if equals else ""
 
 
 def long_day(day: date) -> str:

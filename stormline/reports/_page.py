@@ -9,7 +9,7 @@ import jinja2
 import polars as pl
 from markupsafe import Markup
 
-from stormline._fingerprint import fingerprint
+from stormline.common import fingerprint
 from stormline.reports._blocks import Bars, Block, Calendar, Chart, Column, Data, Headline, Section, Table, Text
 from stormline.reports._numbers import hundredths, percent, tenths, thousandths, whole
 from stormline.reports._plain_pictures import bars_view, calendar_view
@@ -20,9 +20,9 @@ _LONG_TEXT = 28
 
 
 def render_page(
-    title: str, byline: str, sections: Sequence[Section], *, key: str = "", drawn: Drawn | None = None
+    title: str, byline: str, sections: Sequence[Section], *, name: str = "", drawn: Drawn | None = None
 ) -> str:
-    """``key`` says what the page was made from, so that an unchanged one need not be made again."""
+    """``name`` is the stem of its file, by which a run knows the page from a user's copy."""
     drawn = {} if drawn is None else drawn
     views = [
         {
@@ -34,7 +34,7 @@ def render_page(
         for each in sections
         if each.is_on_page
     ]
-    return _template().render(title=title, byline=byline, key=key, sections=views)
+    return _template().render(title=title, byline=byline, name=name, sections=views)
 
 
 @cache
@@ -91,7 +91,7 @@ def _chart(chart: Chart, drawn: Drawn) -> dict[str, Any]:
 
 
 def _table(table: Table) -> dict[str, Any]:
-    rows = table.frame.head(table.most_rows).to_dicts()
+    rows = table.frame.head(table.max_rows).to_dicts()
     # One scale for all of a table's bars, as they stand side by side.
     longest = max((row[each.name] or 0 for row in rows for each in table.columns if each.has_bar), default=0)
     columns = []

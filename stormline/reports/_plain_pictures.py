@@ -10,13 +10,13 @@ import numpy as np
 from stormline.reports._blocks import Bars, Calendar
 from stormline.reports._numbers import long_day, significant
 
-_MOST_BARS = 10
+_MAX_BARS = 10
 _SHADE_QUANTILES = (0.5, 0.75, 0.9, 0.97)
 
 
 def bars_view(bars: Bars) -> dict[str, Any]:
     known = [row for row in bars.rows if row[1] is not None]
-    longest = max((row[1] for row in known[:_MOST_BARS]), default=0) or 1
+    longest = max((row[1] for row in known[:_MAX_BARS]), default=0) or 1
     rows = [
         {
             "label": label,
@@ -24,9 +24,9 @@ def bars_view(bars: Bars) -> dict[str, Any]:
             "blue": round(100 * (value - sum(orange)) / longest, 1),
             "orange": round(100 * sum(orange) / longest, 1),
         }
-        for label, value, *orange in known[:_MOST_BARS]
+        for label, value, *orange in known[:_MAX_BARS]
     ]
-    cut = f" The first {_MOST_BARS} of {len(known):,}." * (len(known) > _MOST_BARS)
+    cut = f" The first {_MAX_BARS} of {len(known):,}." if len(known) > _MAX_BARS else ""
     return {"caption": bars.caption + cut, "bars": rows}
 
 
@@ -39,7 +39,9 @@ def calendar_view(block: Calendar) -> dict[str, Any]:
         value, is_major = block.values.get(day), day in block.major_days
         style = "uncovered" if value is None else f"shade{1 + bisect_left(limits, value) if value else 0}"
         title = (
-            "no record" if value is None else f"{long_day(day)}: {significant(value)}{', a Major Event Day' * is_major}"
+            "no record"
+            if value is None
+            else f"{long_day(day)}: {significant(value)}{', a Major Event Day' if is_major else ''}"
         )
         return {"number": day.day, "style": "major" if is_major else style, "title": title}
 

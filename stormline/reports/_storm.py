@@ -4,14 +4,13 @@ import re
 from datetime import date, datetime, timedelta
 from functools import cached_property
 from typing import Any
-from zoneinfo import ZoneInfo
 
 import polars as pl
 
-from stormline._errors import StormlineError
-from stormline._text import slug
+from stormline.common import StormlineError, slug, spelt_as
 from stormline.reports._subject import stored_settings
-from stormline.warehouse import Warehouse
+from stormline.warehouse import Warehouse, recording
+from stormline.zones import wall_time
 
 
 def storm_stem(storm_id: str) -> str:
@@ -19,17 +18,16 @@ def storm_stem(storm_id: str) -> str:
 
 
 class Storm:
-    def __init__(self, warehouse: Warehouse, which: str, region: str | None = None) -> None:
-        """``which`` is a storm_id, a name, or a day: then it is the largest storm under way on it."""
-        self.warehouse, self.settings = warehouse, stored_settings(warehouse)
+    def __init__(self, warehouse: Warehouse, storm_id: str) -> None:
+        self.warehouse = warehouse = recording(warehouse)
+        self.settings = stored_settings(warehouse)
         self.timezone: str = self.settings["utility.timezone"]
-        every = warehouse.table("storms")
-        self.row: dict[str, Any] = _chosen(every, which, region, self.timezone)
-        self.others = every.filter(pl.col("storm_id") != self.row["storm_id"], region=self.row["region"])
+        self.row: dict[str, Any] = warehouse.table("storms", storm_id=storm_id).row(0, named=True)
+        self.others = warehouse.table("storms", region=self.row["region"]).filter(pl.col("storm_id") != storm_id)
         self.days = {"first_day": self.row["local_date"], "last_day": self.local(self.row["last_started_at"]).date()}
 
     def local(self, instant: datetime) -> datetime:
-        return instant.astimezone(ZoneInfo(self.timezone))
+        return wall_time(instant, self.timezone)
 
     @cached_property
     def outages(self) -> pl.DataFrame:
@@ -68,20 +66,24 @@ class Storm:
         return max(min(last + (last - first) / 10, end), first + timedelta(hours=1))
 
 
-def _chosen(storms: pl.DataFrame, which: str, region: str | None, timezone: str) -> dict[str, Any]:
-    inside = storms.filter(pl.col("region").str.to_lowercase() == region.lower()) if region else storms
-    found = inside.filter((pl.col("storm_id") == which) | (pl.col("name").str.to_lowercase() == which.lower()))
+def find_storm(warehouse: Warehouse, which: str, region: str | None = None) -> Storm:
+    """``which`` is a storm_id, a name, or a day: then it is the largest storm under way on it."""
+    storms = warehouse.table("storms")
+    inside = storms.filter(region=spelt_as(storms["region"])(region)) if region else storms
+    found = inside.filter(
+        (pl.col("storm_id") == which) | (pl.col("name") == spelt_as(inside["name"].drop_nulls())(which))
+    )
     if found.is_empty() and re.fullmatch(r"\d{4}-\d\d-\d\d", which):
         try:
             day = date.fromisoformat(which)
         except ValueError:
             raise StormlineError(f"{which} is not a day.") from None
-        last_day = pl.col("last_started_at").dt.convert_time_zone(timezone).dt.date()
-        found = inside.filter(pl.col("local_date") <= day, last_day >= day)
+        found = inside.join(warehouse.table("store.storm_days", local_date=day), "storm_id", "semi")
     if found.is_empty():
         largest = ", ".join(inside.sort("rank", pl.col("region") != "all")["storm_id"].head(5))
         known = f"The largest are {largest}; the table storms has all." if largest else "The record has none there."
         raise StormlineError(f'There is no storm "{which}"{f" in {region}" if region else ""}. {known}')
-    return found.sort(
+    largest_first = found.sort(
         pl.col("region") != "all", "customer_minutes", "outages", descending=[False, True, True], nulls_last=True
-    ).row(0, named=True)
+    )
+    return Storm(warehouse, largest_first["storm_id"][0])

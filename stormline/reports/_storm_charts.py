@@ -65,7 +65,9 @@ def outage_map(axes: Axes, places: pl.DataFrame) -> None:
 def storm_sizes(axes: Axes, storms: pl.DataFrame) -> None:
     for is_large, colour, label in ((False, GREY, "Storm"), (True, ORANGE, "Large storm")):
         if (own := storms.filter(is_large=is_large)).height:
-            axes.plot(own["year_fraction"], own["size"], "o", color=colour, markersize=3 + 3 * is_large, label=label)
+            axes.plot(
+                own["year_fraction"], own["size"], "o", color=colour, markersize=6 if is_large else 3, label=label
+            )
     if storms["size"].n_unique() > 1:
         log_scale(axes, "y")
     first, last = (

@@ -6,27 +6,27 @@ from pathlib import Path
 
 import polars as pl
 
-from stormline._parallel import Mapper, map_here
-from stormline._text import counted
+from stormline.common import Executor, counted, map_here
 from stormline.reports import _storm_charts as charts
 from stormline.reports._blocks import Block, Chart, Column, Data, Section, Table, Text, filled, note
 from stormline.reports._document import write_sections
 from stormline.reports._numbers import long_day, percent, tenths, whole, words
 from stormline.reports._storm import Storm, storm_stem
 from stormline.reports.sections import STORM_COLUMNS, cost_sentence, nearest_places, places_of
+from stormline.zones import local_time
 
 _CHART_POINTS = 400
-_MOST_CHANGES = 4000  # a larger storm's workbook has only the chart's points, as cells are slow to write
+_MAX_CHANGES = 4000  # a larger storm's workbook has only the chart's points, as cells are slow to write
 _STEP_HOURS = 4
 _REGIONS_SHOWN = 6
 _SHARE_MAPPED = 0.98
 
 
-def write_storm_report(storm: Storm, folder: Path, mapper: Mapper = map_here) -> list[Path]:
+def write_storm_report(storm: Storm, folder: Path, executor: Executor = map_here) -> list[Path]:
     row = storm.row
     name = row["name"] or f"the storm of {long_day(row['local_date'])}"
-    title = f"{storm.settings['utility.name']}: {name}" + f" in {row['region']}" * (row["region"] != "all")
-    return write_sections(title, _sections(storm), folder / storm_stem(row["storm_id"]), drawn={}, mapper=mapper)
+    title = f"{storm.settings['utility.name']}: {name}" + (f" in {row['region']}" if row["region"] != "all" else "")
+    return write_sections(title, _sections(storm), storm.warehouse, folder / storm_stem(row["storm_id"]), executor)
 
 
 def _sections(storm: Storm) -> Iterator[Section]:
@@ -65,7 +65,7 @@ def _sentences(storm: Storm) -> list[str]:
         for share in (50, 90, 95)
         if (hours := row[f"hours_to_{share}_percent"]) is not None
     ]
-    back = [f"Counted from its start, restoration reached {', '.join(reached)}."] * bool(reached)
+    back = [f"Counted from its start, restoration reached {', '.join(reached)}."] if reached else []
     if row["customers_over_12_hours"] is not None:
         back.append(
             f"{whole(row['customers_over_12_hours'])} customers were out for over 12 hours, "
@@ -93,11 +93,7 @@ def _sentences(storm: Storm) -> list[str]:
         why.append("Snapshots are set against the weather for the whole system only.")
     else:
         why.append("No station recorded its weather.")
-    for cost in (
-        storm.warehouse.table("interruption_costs")
-        .filter(dimension="storm", member=row["storm_id"])
-        .iter_rows(named=True)
-    ):
+    for cost in storm.warehouse.table("interruption_costs", dimension="storm", member=row["storm_id"]).to_dicts():
         why.append(cost_sentence("It", cost))
     return [text for text in (size, " ".join(back), " ".join(why)) if text]
 
@@ -107,18 +103,19 @@ def _notes(storm: Storm) -> list[Block]:
     if storm.outages.height:
         rule += (
             " A storm is a run of forced, sustained outages, each begun while another was out and under "
-            f"{storm.settings['storms.link_hours']:g} hours old. Planned work and flagged records are left out."
+            f"{storm.settings['storms.link_hours']:g} hours old. Left out are planned work, whatever does not count in "
+            "SAIDI, and rows whose time or count is flagged."
         )
     figures = pl.DataFrame([storm.row]).with_columns(pl.col(pl.Null).cast(pl.String))
     return [
         note(" ".join(filter(None, [rule, storm.row["note"]]))),
         Data("storm", "Its figures", figures),
-        *([Data("curve", "The curves, at each change", storm.curve)] * (storm.curve.height <= _MOST_CHANGES)),
+        *([Data("curve", "The curves, at each change", storm.curve)] if storm.curve.height <= _MAX_CHANGES else []),
     ]
 
 
 def _local(storm: Storm, column: str) -> pl.Expr:
-    return pl.col(column).dt.convert_time_zone(storm.timezone).dt.replace_time_zone(None).alias("local_time")
+    return local_time(column, storm.timezone).alias("local_time")
 
 
 def _charts(storm: Storm) -> Iterator[Block]:
@@ -144,7 +141,7 @@ def _charts(storm: Storm) -> Iterator[Block]:
     )
     what = "Customers" if storm.row["peak_customers_out"] else "Outages"
     yield Chart(
-        f"{what} out" + ", and those interrupted and restored so far." * ("restored" in shown),
+        f"{what} out" + (", and those interrupted and restored so far." if "restored" in shown else ""),
         charts.curves,
         {"chart": shown},
         is_wide=True,
@@ -233,7 +230,6 @@ def _forecast(storm: Storm) -> Block:
         **storm.days,
         region=storm.row["region"],
         started_at=storm.row["started_at"],
-        timezone=storm.timezone,
     )
     if days.is_empty():
         return note("No forecast of these days was stored beforehand.")

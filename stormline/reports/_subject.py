@@ -6,9 +6,8 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
-from stormline._errors import StormlineError
-from stormline._text import slug
-from stormline.warehouse import Warehouse
+from stormline.common import StormlineError, slug, spelt_as
+from stormline.warehouse import Warehouse, recording
 
 
 def report_stem(basis: str | None, period_start: date) -> str:
@@ -31,7 +30,8 @@ def stored_settings(warehouse: Warehouse) -> dict[str, Any]:
 
 class Subject:
     def __init__(self, warehouse: Warehouse, basis: str | None, period_start: date, period_end: date) -> None:
-        self.warehouse, self.label = warehouse, report_label(basis, period_start)
+        self.warehouse = warehouse = recording(warehouse)
+        self.label = report_label(basis, period_start)
         self.filing_key: dict[str, Any] = {"basis": basis, "period_start": period_start}
         self.findings = warehouse.table("findings").filter(
             pl.col("year").is_between(period_start.year, period_end.year)
@@ -52,8 +52,9 @@ class BasisPeriod(Subject):
     """The period of a basis that begins in ``year``."""
 
     def __init__(self, warehouse: Warehouse, year: int, choice: BasisChoice) -> None:
+        warehouse = recording(warehouse)
         rules = warehouse.table("store.basis_rules")
-        own = rules.filter(pl.col("basis").str.to_lowercase() == choice.name.lower())
+        own = rules.filter(basis=spelt_as(rules["basis"])(choice.name))
         if own.is_empty():
             known = ", ".join(rules["basis"]) or "none: add one under [[bases]], and run"
             raise StormlineError(f'There is no basis "{choice.name}". The last run had {known}.')

@@ -14,7 +14,7 @@ from typing import Any
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
-from stormline._errors import StormlineError
+from stormline.common import StormlineError
 
 MAX_ROWS = 1_048_575  # under the heading
 _MAX_TEXT = 32_767

@@ -7,15 +7,14 @@ from typing import Any
 
 import polars as pl
 
-from stormline._errors import StormlineError
+from stormline.common import StormlineError
 from stormline.reports._subject import Subject
-from stormline.warehouse import FILE_STEPS, Warehouse
+from stormline.warehouse import Warehouse
+from stormline.zones import midnight
 
 
 def reportable_years(warehouse: Warehouse) -> list[int]:
-    """Those of the log or, in a project without one, those of the generating units."""
-    logged = warehouse.table("annual_reliability").filter(pl.col("days_covered") > 0)
-    return (logged if logged.height else warehouse.table("unit_years"))["year"].unique().sort().to_list()
+    return warehouse.query("reports/years")["year"].to_list()
 
 
 class ReportYear(Subject):
@@ -23,7 +22,7 @@ class ReportYear(Subject):
         self, warehouse: Warehouse, year: int, peers: pl.DataFrame | None = None, *, is_for_filing: bool = False
     ) -> None:
         """A filing never changes, so its workbook holds the fits of the whole record whatever its year."""
-        years = reportable_years(warehouse)
+        years = reportable_years(Warehouse(warehouse.connection))  # not recorded: a later year's coming is no change
         if year not in years:
             covered = f"It covers {', '.join(map(str, years))}." if years else "It has no outages yet."
             raise StormlineError(f"The log covers no day of {year}. {covered}")
@@ -37,18 +36,18 @@ class ReportYear(Subject):
             states = "service_hours", "reserve_shutdown_hours", "forced_outage_hours", "scheduled_outage_hours"
             days = round(self.rows_of("unit_years").select(pl.sum_horizontal(states).max()).item() / 24)
             self.annual |= {"days_covered": days, "is_part_year": days < 365 + calendar.isleap(year)}
-        self.all_days = warehouse.table("daily_reliability").sort("local_date")
+        self.all_days = self.warehouse.table("daily_reliability").sort("local_date")
         self.days = self.all_days.filter(pl.col("local_date").dt.year() == year)
 
     def rows_of(self, table: str) -> pl.DataFrame:
-        return self.warehouse.table(table).filter(pl.col("year") == self.year)
+        return self.warehouse.table(table, year=self.year)
 
     def query(self, name: str, /, **parameters: object) -> pl.DataFrame:
-        timezone = self.settings["utility.timezone"]
-        return self.warehouse.query(name, year=self.year, timezone=timezone, **parameters)
+        start, end = (midnight(date(self.year + later, 1, 1), self.settings["utility.timezone"]) for later in (0, 1))
+        return self.warehouse.query(name, year=self.year, year_starts_at=start, year_ends_at=end, **parameters)
 
-    def largest_events(self, most: int) -> pl.DataFrame:
-        return self.query("reports/largest_events", customers_served=self.annual["customers_served"], most=most)
+    def largest_events(self, max_rows: int) -> pl.DataFrame:
+        return self.query("reports/largest_events", customers_served=self.annual["customers_served"], max_rows=max_rows)
 
     @property
     def has_indices(self) -> bool:
@@ -73,8 +72,3 @@ class ReportYear(Subject):
     @cached_property
     def excluded(self) -> pl.DataFrame:
         return self.query("reports/excluded")
-
-    @cached_property
-    def stale_steps(self) -> list[str]:
-        steps = self.warehouse.table("step_status").filter("is_stale")["step"]
-        return sorted(set(steps) - {*FILE_STEPS, "reports"})

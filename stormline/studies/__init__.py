@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from stormline._door import load_on_use
+from stormline.common import lazy_getattr
 
 if TYPE_CHECKING:
     from stormline.studies._file import StudyFile, parse_study, prefixed, read_study
@@ -13,4 +13,4 @@ if TYPE_CHECKING:
     from stormline.studies._storm_plan import Planner
     from stormline.studies._study import StudyInputs
 else:
-    __getattr__ = load_on_use(__name__)
+    __getattr__ = lazy_getattr(__name__)

@@ -6,8 +6,7 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from stormline._errors import StormlineError
-from stormline._text import counted
+from stormline.common import StormlineError, counted
 from stormline.models.core import HOURS_PER_YEAR, WeatherChain, listed, ratio, unknown_name
 from stormline.models.generation import (
     AdequacyIndices,
@@ -37,8 +36,8 @@ _INDICES = (
     *("lole_hours", "lole_days", "eens_mwh", "eir", "loss_events"),
     *("mean_duration_hours", "probability", "frequency_per_year"),
 )
-_MOST_TABLE_ROWS = 5000
-_LEAST_SHOWN_PROBABILITY = 1e-12
+_MAX_TABLE_ROWS = 5000
+_MIN_SHOWN_PROBABILITY = 1e-12
 _FEWEST_EVENTFUL_YEARS = 30
 
 
@@ -108,7 +107,7 @@ class AdequacySimulationStudy(_OneAreaStudy):
             maintenance=self._schedule(inputs, load),
             weather=weather,
             failure_factors=factors,
-            mapper=inputs.mapper,
+            mapper=inputs.executor,
         )
         hours, energy, events = (result.summaries[name] for name in ("lole_hours", "eens_mwh", "loss_events"))
         indices = AdequacyIndices._of(load, uncertainty, hours.mean, None, energy.mean, events.mean)
@@ -217,8 +216,8 @@ def _remark(remarks: Remarks, units: Sequence[GeneratingUnit], load: LoadModel, 
 
 def _table_rows(table: CapacityTable, remarks: Remarks) -> list[Row]:
     outages = table.outages_mw
-    outages = outages[table.probability(outages) >= _LEAST_SHOWN_PROBABILITY]
-    if (every := -(-len(outages) // _MOST_TABLE_ROWS)) > 1:
+    outages = outages[table.probability(outages) >= _MIN_SHOWN_PROBABILITY]
+    if (every := -(-len(outages) // _MAX_TABLE_ROWS)) > 1:
         remarks.notes.append(f"capacity_outages shows one row in {every}. The indices use them all.")
         outages = outages[::every]
     chances, frequencies = table.probability(outages), table.frequency_per_year(outages)

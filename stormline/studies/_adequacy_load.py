@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 from pydantic import BeforeValidator, Field, ValidationError, model_validator
 
-from stormline._errors import StormlineError
+from stormline.common import StormlineError
 from stormline.models.generation import CERTAIN, LoadModel, LoadUncertainty, Maintenance
 from stormline.readers.networks import InputTable
 from stormline.readers.tables import TimeRules, naming_file, parse_stamps
@@ -109,15 +109,15 @@ class MaintenanceSettings(StudySettings):
 
     def window(self, period_hours: float) -> Maintenance:
         scale, hours = next(each for each in _HOURS_IN.items() if f"first_{each[0]}" in self.model_fields_set)
-        first, last, most = (
+        first, last, maximum = (
             getattr(self, f"first_{scale}"),
             getattr(self, f"last_{scale}"),
             math.ceil(period_hours / hours),
         )
-        if not first <= last <= most:
+        if not first <= last <= maximum:
             raise StormlineError(
                 f"The maintenance of {self.unit} runs from {scale} {first} to {scale} {last}, and the load from 1 to "
-                f"{most}. Correct it, or split one that runs past the end in two."
+                f"{maximum}. Correct it, or split one that runs past the end in two."
             )
         return Maintenance(self.unit, (first - 1) * hours, min(last * hours, period_hours))
 

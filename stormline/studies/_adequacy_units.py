@@ -7,7 +7,7 @@ from typing import Any, Self
 
 from pydantic import Field, ValidationError, model_validator
 
-from stormline._errors import StormlineError
+from stormline.common import StormlineError
 from stormline.models.core import check_unique, listed, unknown_name
 from stormline.models.generation import GeneratingUnit
 from stormline.readers.networks import InputTable
@@ -152,7 +152,8 @@ def fitted_rows(inputs: StudyInputs, table: str) -> list[dict[str, Any]]:
     if not rows:
         raise StormlineError(
             f"The warehouse's table {table} is empty. List the units under [[units]], their logs under "
-            f"[[unit_events]]{' and stations under [[weather]]' * ('weather' in table)}, and run `stormline run`."
+            f"[[unit_events]]{' and stations under [[weather]]' if 'weather' in table else ''}, "
+            "and run `stormline run`."
         )
     return rows
 
@@ -176,7 +177,7 @@ def _fitted_units(inputs: StudyInputs, regions: Names, remarks: Remarks, are_run
             f"The rates of {listed(scant)} rest on fewer than {_FEWEST_FAILURES} failures, even with their class."
         )
     remarks.notes.append(
-        "Units are as in the table unit_parameters. The results leave out the doubt about those figures."
+        "Units are as in the table unit_parameters. The results leave out the uncertainty of those figures."
     )
     return [_fitted_unit(row, are_running) for row in rows]
 

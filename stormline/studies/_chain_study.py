@@ -7,8 +7,7 @@ from typing import Any, ClassVar
 import numpy as np
 from pydantic import Field
 
-from stormline._errors import StormlineError
-from stormline._text import counted
+from stormline.common import StormlineError, counted
 from stormline.models.core import ChainName, Component, LevelChain, WeatherChain, by_state, unknown_name
 from stormline.models.networks import DamageFunction, LoadPoints, Network
 from stormline.readers.networks import read_damage_functions
@@ -89,9 +88,9 @@ class ChainStudy(SystemStudy):
                 )
             return "weather"
         levels = {level.name for level in fitted.storm_levels.levels}
-        named = set(_weather_named(self.model_dump(exclude_defaults=True))) | set(
-            ["repair_in_bad_weather = false"] * stops
-        )
+        named = set(_weather_named(self.model_dump(exclude_defaults=True)))
+        if stops:
+            named.add("repair_in_bad_weather = false")
         if self.sweep:  # every point is on the same chain
             *parents, last = self.sweep.parameter.split(".")
             if last in (*_OF_STATES, "repair_in_bad_weather") or (parents and parents[-1] in _BY_STATE):
@@ -191,7 +190,7 @@ def repair_note(built: ChainSystem, repair_in_bad_weather: bool) -> list[str]:
     is_logged = any(
         each.figures.fitted_repairs and not each.figures.settings.repair_hours for each in built.system.members
     )
-    twice = " Logged durations already include some waiting, so that is counted twice." * is_logged
+    twice = " Logged durations already include some waiting, so that is counted twice." if is_logged else ""
     return [f"Repairs stop in bad weather, and otherwise take their normal-weather time.{twice}"]
 
 

@@ -5,8 +5,7 @@ from typing import Literal, Self
 import polars as pl
 from pydantic import model_validator
 
-from stormline._errors import StormlineError
-from stormline._text import counted
+from stormline.common import StormlineError, counted, spelt_as
 from stormline.models.core import by_state
 from stormline.models.networks import DependentOutage
 from stormline.studies._chain_study import ChainSystem
@@ -49,8 +48,9 @@ class DependentSettings(StudySettings):
         if inputs.warehouse_table is None:
             raise StormlineError('failures_per_year = "fitted" needs a project\'s warehouse.')
         names = self.lines or self.components
-        ends = (pl.col(end).str.to_lowercase().is_in([name.lower() for name in names]) for end in ("line_a", "line_b"))
-        found = inputs.once(inputs.warehouse_table, DEPENDENT_TABLE).filter(*ends)
+        pairs = inputs.once(inputs.warehouse_table, DEPENDENT_TABLE)
+        lines = list(map(spelt_as([*pairs["line_a"], *pairs["line_b"]]), names))
+        found = pairs.filter(pl.col("line_a").is_in(lines), pl.col("line_b").is_in(lines))
         if found.is_empty():
             raise StormlineError(
                 f"The log has no outage of {' and '.join(names)} at once. Give their names as the table "

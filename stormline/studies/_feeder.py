@@ -20,7 +20,7 @@ from stormline.studies._results import Drawing, Row, StudyResult, rows_of
 from stormline.studies._study import Amount, StudyInputs
 from stormline.studies._system import required_network
 
-_MOST_HOURS_A_YEAR = 438  # 5 % of the time
+_MAX_HOURS_A_YEAR = 438  # 5 % of the time
 
 
 class FeederStudy(ChainStudy):
@@ -71,7 +71,7 @@ class FeederStudy(ChainStudy):
             stopped = "" if built.is_on_levels else "suppose no repair in bad weather, and "
             notes.append(f"Bunched failures {stopped}are not part of the other indices.")
         warnings = list(built.system.warnings)
-        if (worst := result.load_points.unavailability_hours_per_year.max()) > _MOST_HOURS_A_YEAR:
+        if (worst := result.load_points.unavailability_hours_per_year.max()) > _MAX_HOURS_A_YEAR:
             warnings.append(
                 f"A load is out {worst:,.0f} hours a year, so faults overlap, and taking them one at a time overstates "
                 'the indices. Check the units of the rates, or use kind = "simulation".'

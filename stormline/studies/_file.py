@@ -13,8 +13,7 @@ from typing import Any
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from stormline._errors import StormlineError
-from stormline._text import parse_toml, read_typed_text
+from stormline.common import StormlineError, parse_toml, read_typed_text
 from stormline.config import settings_at
 from stormline.readers.networks import is_opendss, model_files, network_files
 from stormline.studies._adequacy_units import WAREHOUSE
@@ -65,7 +64,7 @@ class StudyFile:
         """The tables drawn from the log that its results may rest on."""
         is_fitted = any(each.failures_per_year == "fitted" for each in getattr(self.study, "dependent_outages", ()))
         is_compared = self.study.kind == "feeder" or "record" in self.written
-        return [DEPENDENT_TABLE] * is_fitted + [RECORD_TABLE] * is_compared
+        return ([DEPENDENT_TABLE] if is_fitted else []) + ([RECORD_TABLE] if is_compared else [])
 
     def input_files(self) -> list[Path]:
         """The files that the study names, so that a change in any is noticed."""
@@ -73,7 +72,7 @@ class StudyFile:
         for text in _texts(self.written):
             with suppress(OSError, ValueError, RuntimeError):  # most texts are no paths
                 path = StudyInputs(self.folder).path(text)
-                found += network_files(path) if path.is_dir() else [path] * path.is_file()
+                found += network_files(path) if path.is_dir() else ([path] if path.is_file() else [])
                 found += model_files(path)[1:] if is_opendss(path) and path.is_file() else []
         return found
 

@@ -5,7 +5,7 @@ from typing import ClassVar
 
 from pydantic import Field
 
-from stormline._errors import StormlineError
+from stormline.common import StormlineError
 from stormline.models.core import ParameterSet, unknown_name
 from stormline.models.fopra import (
     Forecast,

@@ -5,7 +5,7 @@ from dataclasses import asdict
 import numpy as np
 from pydantic import Field
 
-from stormline._errors import StormlineError
+from stormline.common import StormlineError
 from stormline.models.core import HOURS_PER_YEAR, listed, ratio, unknown_name
 from stormline.models.networks import (
     CutSetResult,
@@ -87,7 +87,7 @@ class MarkovStudy(ChainStudy):
             if self.load not in by_load:
                 raise unknown_name(self.load, "a load of the network", by_load)
             by_load = {self.load: by_load[self.load]}
-        note = f"The system is down while {'any of ' * (len(by_load) > 1)}{listed(by_load)} has no supply."
+        note = f"The system is down while {'any of ' if len(by_load) > 1 else ''}{listed(by_load)} has no supply."
         return [cut for cuts in by_load.values() for cut in cuts], [note, *meshed_notes(network)]
 
 

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from stormline._errors import StormlineError
+from stormline.common import StormlineError
 from stormline.models.core import listed
 from stormline.models.networks import Network
 from stormline.readers.networks import (

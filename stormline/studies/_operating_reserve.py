@@ -4,7 +4,7 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from stormline._text import counted
+from stormline.common import counted
 from stormline.models.generation import STANDBY_STATES, ReserveUnit, assess_reserve
 from stormline.studies._adequacy import GenerationStudy
 from stormline.studies._adequacy_units import FleetSettings, Remarks
@@ -82,7 +82,7 @@ class OperatingReserveStudy(GenerationStudy, FleetSettings):
         system = attributes(result, *self.headline) | {"highest_risk": float(result.security.max())}
         system |= {"running_mw": running, "spinning_reserve_mw": round(running - self.load_mw, 6)}
         hours = result.hours.tolist()
-        names = [f"{hour:.6g}" + "+" * (at > 0 and hour == hours[at - 1]) for at, hour in enumerate(hours)]
+        names = [f"{hour:.6g}" + ("+" if at > 0 and hour == hours[at - 1] else "") for at, hour in enumerate(hours)]
         description = (
             f"Operating reserve over {self.lead_time_hours:g} hours, with {counted(len(fleet), 'unit')} running "
             f"and {len(standby):,} on standby."

@@ -7,8 +7,7 @@ from typing import ClassVar
 import numpy as np
 from pydantic import Field
 
-from stormline._errors import StormlineError
-from stormline._text import counted
+from stormline.common import StormlineError, counted
 from stormline.config import CONDITIONS
 from stormline.models.core import HOURS_PER_YEAR, complete_shares
 from stormline.models.fopra import (

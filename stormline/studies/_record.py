@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 from pydantic import Field
 
-from stormline._errors import StormlineError
+from stormline.common import StormlineError
 from stormline.models.core import FloatArray, listed, ratio, unknown_name
 from stormline.models.networks import Network, feeder_loads, find_zones
 from stormline.readers.tables import key
@@ -68,16 +68,16 @@ def match_record(
             raise unknown_name(name, "a feeder of the network, yet it is under [record]", served)
         if logged_name not in record:
             raise unknown_name(logged_name, "a feeder of the log, yet it is under [record]", record)
-    spellings, members = defaultdict(list), defaultdict(list)
+    aliases, members = defaultdict(list), defaultdict(list)
     for name in record:
-        spellings[key(name)].append(name)
+        aliases[key(name)].append(name)
     for at, name in enumerate(zones.component_feeders):
         members[name].append(at)
     reached = zones.interrupted.onto_components(network.customers)
     matches, notes = [], []
     for name, customers in served.items():
         alike = [settings.feeders.get(name, name)]
-        alike = alike if alike[0] in record else spellings[key(name)]
+        alike = alike if alike[0] in record else aliases[key(name)]
         if len(alike) != 1 or not customers:
             continue
         logged, own = record[alike[0]], members[name]

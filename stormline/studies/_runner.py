@@ -8,15 +8,14 @@ from pathlib import Path
 import numpy as np
 from pydantic import ValidationError
 
-from stormline._errors import StormlineError
-from stormline._text import read_typed_text
+from stormline.common import StormlineError, read_typed_text
 from stormline.models.core import ParameterSet, unknown_name
 from stormline.studies._file import StudyFile, prefixed
 from stormline.studies._results import Row, StudyResult, quantities
 from stormline.studies._study import Study, StudyInputs, Sweep
 
 _FEWEST_DRAWS = 20  # for a 5th and a 95th percentile
-_LEAST_USABLE_SHARE = 0.9
+_MIN_USABLE_SHARE = 0.9
 _LARGE_NETWORK_COMPONENTS, _LARGE_NETWORK_DRAWS = 2000, 40  # each draw is a whole analysis
 
 
@@ -77,7 +76,7 @@ def _add_intervals(result: StudyResult, study: Study, inputs: StudyInputs, count
                 for quantity, value in row.items():
                     if isinstance(value, float):
                         own[quantity].append(value)
-    if len(faults) > (1 - _LEAST_USABLE_SHARE) * count:
+    if len(faults) > (1 - _MIN_USABLE_SHARE) * count:
         result.warnings.append(f"There are no intervals, as {len(faults)} of {count} draws are unusable: {faults[0]}")
         return
     by_size = defaultdict(list)  # one call for each figure's percentiles would take seconds on a large network
@@ -88,7 +87,7 @@ def _add_intervals(result: StudyResult, study: Study, inputs: StudyInputs, count
                     continue
                 values = np.array(samples[section, row.get("name"), row.get("weather")][quantity])
                 values = values[np.isfinite(values)]
-                if len(values) >= _LEAST_USABLE_SHARE * count and np.ptp(values) > 1e-9 * abs(values).max():
+                if len(values) >= _MIN_USABLE_SHARE * count and np.ptp(values) > 1e-9 * abs(values).max():
                     intervals = row.setdefault("intervals", {})
                     intervals[quantity] = None  # holds its place in the row's order
                     by_size[len(values)].append((intervals, quantity, values))
@@ -97,7 +96,7 @@ def _add_intervals(result: StudyResult, study: Study, inputs: StudyInputs, count
         for (intervals, quantity, _), pair in zip(figures, ends, strict=True):
             intervals[quantity] = pair
     result.notes.append(
-        f"Intervals are 90 %, over {count - len(faults)} draws of the parameter set. They leave out any doubt about "
+        f"Intervals are 90 %, over {count - len(faults)} draws of the parameter set. They leave out any uncertainty in "
         "the study's own numbers."
     )
 

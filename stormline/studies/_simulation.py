@@ -6,7 +6,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from stormline._errors import StormlineError
+from stormline.common import StormlineError
 from stormline.models.core import HOURS_PER_YEAR, RepairTime, ratio
 from stormline.models.networks import without_weather
 from stormline.models.simulation import (
@@ -72,7 +72,7 @@ class SimulationStudy(ChainStudy):
         stopping = StoppingRule(self.years, self.coefficient_of_variation)
         if inputs.central:  # every draw runs as long, on the same seed
             stopping = StoppingRule(inputs.central.system["years"])
-        options = SimulationOptions(stopping, self.seed, self.method, self.crews, self._replay(inputs), inputs.mapper)
+        options = SimulationOptions(stopping, self.seed, self.method, self.crews, self._replay(inputs), inputs.executor)
         result = self._simulate(built, modes, options, inputs, notes)
         names = _OF_ONE_LOAD if self.cut_sets else {}
         if self.cut_sets:

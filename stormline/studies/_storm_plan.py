@@ -11,7 +11,7 @@ from stormline.studies._fopra import FopraStudy, plan_repairs, under_fitted_weat
 from stormline.studies._results import Row, StudyResult
 from stormline.studies._study import StudyInputs
 
-_MOST_NAMES = 30
+_MAX_NAMES = 30
 _FIRST_IN_ORDER = 5
 
 
@@ -94,7 +94,5 @@ def _in_words(during: list[str], deferred: list[str]) -> str:
     if not deferred:
         return "Make every repair as soon as work is allowed."
     if len(during) <= len(deferred):
-        return f"Repair {listed(during, _MOST_NAMES)} during the storm if they fail, and defer the others."
-    return (
-        f"Defer repairs of {listed(deferred, _MOST_NAMES)} until the storm has passed, and make the others during it."
-    )
+        return f"Repair {listed(during, _MAX_NAMES)} during the storm if they fail, and defer the others."
+    return f"Defer repairs of {listed(deferred, _MAX_NAMES)} until the storm has passed, and make the others during it."

@@ -8,7 +8,7 @@ from typing import Annotated, Any, ClassVar, TypeVar, cast
 import polars as pl
 from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 
-from stormline._parallel import Mapper, map_on_all_cores
+from stormline.common import Executor, map_on_all_cores
 from stormline.config import Settings
 from stormline.models.core import ChainName, Estimate, ParameterSet
 from stormline.studies._results import StudyResult
@@ -44,7 +44,7 @@ class Sweep(StudySettings):
 class StudyInputs:
     folder: Path = Path()  # paths in the study start here
     parameter_set: ParameterSet | None = None
-    mapper: Mapper = map_on_all_cores
+    executor: Executor = map_on_all_cores
     observed_weather: Callable[[str], Sequence[str]] | None = None  # a region's state in each known hour
     warehouse_table: Callable[[str], pl.DataFrame] | None = None  # by its name
     chain: ChainName = "weather"  # which of the parameter set's chains the study is on

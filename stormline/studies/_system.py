@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from pydantic import Field
 
-from stormline._errors import StormlineError
+from stormline.common import StormlineError
 from stormline.models.core import unknown_name
 from stormline.models.networks import Network
 from stormline.readers.tables import key
@@ -81,8 +81,10 @@ class SystemStudy(NetworkStudy):
             if which not in by_class:
                 if label in _UNFAILING and label not in known and rate is None:
                     by_class[which] = [class_figures(label, _NEVER, weathers, inputs)]
-                    notes += [f"There is no [classes.{label}], so those components never fail."] * (
-                        label != "connector"
+                    notes += (
+                        [f"There is no [classes.{label}], so those components never fail."]
+                        if (label != "connector")
+                        else []
                     )
                 else:
                     by_class[which] = self.figures_of(label, name, weathers, inputs, is_needed=rate is None)

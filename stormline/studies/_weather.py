@@ -5,7 +5,7 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from stormline._errors import StormlineError
+from stormline.common import StormlineError
 from stormline.models.core import ParameterSet, WeatherChain
 from stormline.models.fopra import WeatherHistory
 from stormline.studies._study import Names, Number, Positive, StudyInputs, StudySettings

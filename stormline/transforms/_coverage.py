@@ -14,13 +14,13 @@ _DAY = timedelta(days=1)
 _CARRIED_OVER_DAYS = 30
 _SHORTEST_GAP_DAYS = 7
 _SHORTEST_SUSPECT_DAYS = 3
-_GAP_CHANCE = 1e-4  # of so long a silence anywhere in the record, at the log's own rate
-_EDGE_CHANCE = 0.01  # of the silence between a year's end and the log's
-_LEAST_DAYS_FOR_RATE = 5
+_GAP_CHANCE = 1e-4  # of so long a gap anywhere in the record, at the log's own rate
+_EDGE_CHANCE = 0.01  # of the gap between a year's end and the log's
+_MIN_DAYS_FOR_RATE = 5
 
 
 @dataclass(frozen=True)
-class Silence:
+class QuietRange:
     first: date
     last: date
     is_gap: bool  # else it counts as days without outages, though it is suspect
@@ -35,10 +35,10 @@ class Silence:
 class Coverage:
     first: date
     last: date
-    silences: list[Silence]
+    quiet_ranges: list[QuietRange]
 
     def days(self) -> set[date]:
-        gaps = (days_from(each.first, each.last) for each in self.silences if each.is_gap)
+        gaps = (days_from(each.first, each.last) for each in self.quiet_ranges if each.is_gap)
         return days_from(self.first, self.last).difference(*gaps)
 
 
@@ -54,25 +54,27 @@ def coverage_of(outage_days: pl.DataFrame, settings: IndexSettings, this_year: i
             active = sorted({first_restored, *(day for day in active if day >= start)})
     quiet = _quiet_share(active)
     year_start, year_end = date(active[0].year, 1, 1), date(active[-1].year, 12, 31)
-    reach_days = 0 if len(active) < _LEAST_DAYS_FOR_RATE else math.log(_EDGE_CHANCE) / math.log(quiet)
+    reach_days = 0 if len(active) < _MIN_DAYS_FOR_RATE else math.log(_EDGE_CHANCE) / math.log(quiet)
     reach_days = min(reach_days, settings.max_gap_days or math.inf)
     first = settings.first_day or (year_start if (active[0] - year_start).days <= reach_days else active[0])
     is_whole = (year_end - active[-1]).days <= reach_days and year_end.year < this_year
     last = settings.last_day or (year_end if is_whole else active[-1])
-    silences = []
+    quiet_ranges = []
     for before, after in pairwise([first - _DAY, *active, last + _DAY]):
         days = (after - before).days - 1
         # The user vouches for the ends of a declared period.
         is_declared = (before < first and settings.first_day) or (after > last and settings.last_day)
-        is_unlikely = len(active) >= _LEAST_DAYS_FOR_RATE and len(active) * quiet**days < _GAP_CHANCE
+        is_unlikely = len(active) >= _MIN_DAYS_FOR_RATE and len(active) * quiet**days < _GAP_CHANCE
         if settings.max_gap_days:
             if days > settings.max_gap_days:
-                silences.append(Silence(before + _DAY, after - _DAY, is_gap=True))
+                quiet_ranges.append(QuietRange(before + _DAY, after - _DAY, is_gap=True))
         elif is_unlikely and days >= _SHORTEST_SUSPECT_DAYS:
-            silences.append(Silence(before + _DAY, after - _DAY, is_gap=days >= _SHORTEST_GAP_DAYS and not is_declared))
+            quiet_ranges.append(
+                QuietRange(before + _DAY, after - _DAY, is_gap=days >= _SHORTEST_GAP_DAYS and not is_declared)
+            )
         elif _holds_a_month(before, after) and not is_declared:
-            silences.append(Silence(before + _DAY, after - _DAY, is_gap=False, is_unlikely=False))
-    return Coverage(first, last, silences)
+            quiet_ranges.append(QuietRange(before + _DAY, after - _DAY, is_gap=False, is_unlikely=False))
+    return Coverage(first, last, quiet_ranges)
 
 
 def covered_days(outage_days: pl.DataFrame, settings: IndexSettings, this_year: int) -> pl.DataFrame:
@@ -95,7 +97,7 @@ def covered_days(outage_days: pl.DataFrame, settings: IndexSettings, this_year: 
     )
 
 
-def stretches(days: Sequence[date]) -> Iterator[tuple[date, date]]:
+def date_ranges(days: Sequence[date]) -> Iterator[tuple[date, date]]:
     """The first and last day of each run of consecutive days within one year."""
     runs = pl.DataFrame({"day": sorted(days)}, {"day": pl.Date})
     run = (pl.col("day").cast(pl.Int32) - pl.int_range(pl.len())).alias("run")
@@ -108,10 +110,10 @@ def days_from(first: date, last: date) -> set[date]:
 
 
 def _quiet_share(active: list[date]) -> float:
-    """The chance that a day has no outage. It leaves out silences far beyond the usual, which may be the gaps."""
-    silences = sorted((after - before).days - 1 for before, after in pairwise(active))
-    usual = silences[len(silences) * 3 // 4] if silences else 0
-    kept = [days for days in silences if days <= 10 * (usual + 1)]
+    """The chance that a day has no outage. It leaves out gaps far beyond the usual, which may be the gaps."""
+    quiet_ranges = sorted((after - before).days - 1 for before, after in pairwise(active))
+    usual = quiet_ranges[len(quiet_ranges) * 3 // 4] if quiet_ranges else 0
+    kept = [days for days in quiet_ranges if days <= 10 * (usual + 1)]
     return (sum(kept) + 1) / (sum(kept) + len(kept) + 2)
 
 

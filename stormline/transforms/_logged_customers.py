@@ -18,17 +18,23 @@ def logged_customers(stated: pl.DataFrame) -> LoggedCustomers:
     rows: list[tuple[int, str | None, int]] = []
     summed: dict[int, Literal["region", "feeder"]] = {}
     unclear = {}
-    mean, least, most = pl.col("total").sum() / pl.col("size").sum(), pl.col("least").min(), pl.col("most").max()
+    mean, min_count, max_count = (
+        pl.col("total").sum() / pl.col("size").sum(),
+        pl.col("min_count").min(),
+        pl.col("max_count").max(),
+    )
     for (year,), counts in stated.partition_by("year", as_dict=True).items():
         regions, feeders = (
-            counts.group_by(by).agg(count=mean.round(), is_steady=most <= _ALIKE * least, least=least, most=most)
+            counts.group_by(by).agg(
+                count=mean.round(), is_steady=max_count <= _ALIKE * min_count, min_count=min_count, max_count=max_count
+            )
             for by in (["region"], ["region", "feeder"])
         )
         # Regions of like size differ by little too, but their counts do not coincide.
-        is_one_count = counts.select(most <= _ALIKE * least).item() and (
-            regions.select(pl.col("least").max() <= pl.col("most").min()).item()
-            or counts["least"].n_unique() < regions.height
-            or (regions["least"] < regions["most"]).any()
+        is_one_count = counts.select(max_count <= _ALIKE * min_count).item() and (
+            regions.select(pl.col("min_count").max() <= pl.col("max_count").min()).item()
+            or counts["min_count"].n_unique() < regions.height
+            or (regions["min_count"] < regions["max_count"]).any()
         )
         if is_one_count:
             rows.append((year, None, round(counts.select(mean).item())))
@@ -38,7 +44,7 @@ def logged_customers(stated: pl.DataFrame) -> LoggedCustomers:
         elif feeders["is_steady"].all():
             summed[year], regions = "feeder", feeders.group_by("region").agg(pl.col("count").sum())
         else:
-            unclear[year] = counts.select(least, most).row(0)
+            unclear[year] = counts.select(min_count, max_count).row(0)
         rows += [(year, region, int(count)) for region, count in regions.drop_nulls("region")["region", "count"].rows()]
         rows.append((year, None, int(regions["count"].sum())))
     schema = {"year": pl.Int32, "region": pl.String, "customers_served": pl.Int64}

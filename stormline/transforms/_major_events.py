@@ -6,11 +6,11 @@ import numpy as np
 import polars as pl
 from numpy.typing import ArrayLike
 
-from stormline._errors import StormlineError
+from stormline.common import StormlineError
 from stormline.models.statistics import Z_90
 
 HISTORY_YEARS = 5
-_LEAST_HISTORY_DAYS = 28  # a month, as in the standard's own example
+_MIN_HISTORY_DAYS = 28  # a month, as in the standard's own example
 
 
 def major_event_threshold(daily_saidi_minutes: ArrayLike, multiplier: float = 2.5) -> float:
@@ -46,7 +46,7 @@ def _threshold_for(year: int, known: pl.DataFrame, multiplier: float, lacks_coun
         if is_provisional
         else None
     )
-    if history.height < _LEAST_HISTORY_DAYS or (history["saidi_minutes"] > 0).sum() < 2:
+    if history.height < _MIN_HISTORY_DAYS or (history["saidi_minutes"] > 0).sum() < 2:
         why = "under a month of earlier history" if history.height else "no earlier history"
         why = f"no count of the customers served in {year - 1}" if lacks_count else why
         history, is_provisional = known.filter(day_year == year), True

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from stormline._door import load_on_use
+from stormline.common import lazy_getattr
 
 if TYPE_CHECKING:
     from stormline.warehouse._database import (
@@ -15,14 +15,14 @@ if TYPE_CHECKING:
         sql_literal,
     )
     from stormline.warehouse._dictionary import sql_text
-    from stormline.warehouse._digests import Rows, dated_tables, day_digests
+    from stormline.warehouse._digests import Rows, day_digests
     from stormline.warehouse._files import (
         FILE_STEPS,
         FileVersion,
-        add_piece,
+        add_chunk,
         add_versions,
         current_files,
-        drop_pieces,
+        drop_chunks,
         file_versions,
         forget_versions,
         next_file_id,
@@ -30,7 +30,8 @@ if TYPE_CHECKING:
         update_version,
     )
     from stormline.warehouse._lock import BusyError, is_being_written, sole_writer, work_folder
-    from stormline.warehouse._publishing import building, in_memory, publish_file, restore_previous
+    from stormline.warehouse._publishing import building, in_memory, publish_files, restore_previous
     from stormline.warehouse._queries import QueryResult, user_query
+    from stormline.warehouse._recording import Read, RecordingWarehouse, recording
 else:
-    __getattr__ = load_on_use(__name__)
+    __getattr__ = lazy_getattr(__name__)

@@ -1,7 +1,7 @@
 """An open warehouse: runs the SQL files and moves frames in and out."""
 
 import errno
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -9,11 +9,10 @@ from typing import Any
 import duckdb
 import polars as pl
 
-from stormline._errors import StormlineError
-from stormline._fingerprint import fingerprint
-from stormline.warehouse._dictionary import relations, sql_text
+from stormline.common import StormlineError, fingerprint
+from stormline.warehouse._dictionary import latest_migration, relations, sql_text
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = latest_migration()
 
 _OFFLINE: dict[str, Any] = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
 # Past the memory limit DuckDB spills to disk. One checkpoint, at the end, is enough for a copy.
@@ -47,8 +46,22 @@ class Warehouse:
         used = {key: values[key] for key in statement.named_parameters}
         return pl.DataFrame(self.connection.sql(sql, params=used or None).to_arrow_table())
 
-    def table(self, table: str) -> pl.DataFrame:
-        return pl.DataFrame(self.connection.sql(f"FROM {relations()[table].quoted}").to_arrow_table())
+    def table(self, table: str, /, *, without: Sequence[str] = (), **equal: object) -> pl.DataFrame:
+        """Its rows that have the values in ``equal``."""
+        return self._rows(table, without, equal)
+
+    def _rows(
+        self, table: str, without: Sequence[str], equal: dict[str, object], condition: str = "true"
+    ) -> pl.DataFrame:
+        relation = relations()[table]
+        columns = ", ".join(f'"{each.name}"' for each in relation.columns if each.name not in without)
+        where = " AND ".join([condition, *(f'"{name}" = ${name}' for name in equal)])
+        rows = self.connection.sql(f"SELECT {columns} FROM {relation.quoted} WHERE {where}", params=equal or None)
+        return pl.DataFrame(rows.to_arrow_table())
+
+    def empty(self, table: str) -> pl.DataFrame:
+        """Its columns, without rows."""
+        return pl.DataFrame(self.connection.sql(f"FROM {relations()[table].quoted} LIMIT 0").to_arrow_table())
 
     def append(self, table: str, frame: pl.DataFrame) -> None:
         """Add rows, matching columns by name. Columns that the frame lacks are NULL."""
@@ -61,17 +74,17 @@ class Warehouse:
         self.append(table, frame)
 
     def require_current(self) -> None:
-        if self.recall("schema") != schema_digest():
+        if self.get_state("schema") != schema_digest():
             raise StormlineError(
                 "The warehouse is from another release of Stormline. `stormline run` brings it up to date."
             )
 
-    def recall(self, key: str) -> str | None:
-        """A note that an earlier run left with `remember`. Notes are forgotten when the schema changes."""
+    def get_state(self, key: str) -> str | None:
+        """What an earlier run left with `set_state`. It is forgotten when the schema changes."""
         rows = self.connection.execute("SELECT value FROM store.notes WHERE key = ?", [key]).fetchall()
         return str(rows[0][0]) if rows else None
 
-    def remember(self, key: str, value: str) -> None:
+    def set_state(self, key: str, value: str) -> None:
         self.connection.execute("DELETE FROM store.notes WHERE key = ?", [key])
         self.connection.execute("INSERT INTO store.notes VALUES (?, ?)", [key, value])
 
@@ -106,7 +119,7 @@ class Warehouse:
 
 def schema_digest() -> str:
     views = [(repr(each), sql_text(f"views/{each.name}") if each.is_view else "") for each in relations().values()]
-    return fingerprint(FORMAT_VERSION, views)
+    return fingerprint(FORMAT_VERSION, views, sql_text("layer/formulas"))
 
 
 def stored_format_version(connection: duckdb.DuckDBPyConnection, path: Path) -> int:

@@ -33,22 +33,32 @@ class Rows:
         """Only the step that declares it can change it. That is not so of a view, or of stored rows."""
         return not (relations()[self.table].is_view or relations()[self.table].is_durable)
 
+    @property
+    def is_of_files(self) -> bool:
+        """It holds what was read from the input files, and so changes only with their register."""
+        relation = relations()[self.table]
+        return relation.is_durable and any(column.name == "file_id" for column in relation.columns)
 
-def dated_tables() -> list[str]:
-    """The derived tables in main whose rows each have a day."""
-    tables = (name for name, each in relations().items() if each.schema == "main" and Rows(name).is_derived)
-    return [name for name in tables if not set(_DAYS).isdisjoint(Rows(name).columns)]
+    @property
+    def has_utc_days(self) -> bool:
+        return day_of_rows(self.table) == _DAYS["observed_at"]
+
+
+def day_of_rows(table: str) -> str:
+    """SQL for the day of each of its rows."""
+    names = {column.name for column in relations()[table].columns}
+    return next((sql for name, sql in _DAYS.items() if name in names), "NULL::DATE")
 
 
 def day_digests(warehouse: Warehouse, rows: Rows, undated: date) -> dict[str, str]:
     """By ISO date, and blind to the order of rows. Rows without a day, or before ``undated``, count for that day."""
-    relation = relations()[rows.table]
-    names = {column.name for column in relation.columns}
-    day = next((sql for name, sql in _DAYS.items() if name in names), "NULL::DATE")
     content = ", ".join(f'"{name}"' for name in rows.columns)
     statement = f"""
         SELECT least(greatest(day, ?::DATE), DATE '9999-12-30')::VARCHAR, hex(hash(sum(digest)))
-        FROM (SELECT {day} AS day, sum(hash(hash({content}))) AS digest FROM {relation.quoted} GROUP BY ALL)
+        FROM (
+            SELECT {day_of_rows(rows.table)} AS day, sum(hash(hash({content}))) AS digest
+            FROM {relations()[rows.table].quoted} GROUP BY ALL
+        )
         GROUP BY ALL
     """
     return dict(warehouse.connection.execute(statement, [undated]).fetchall())

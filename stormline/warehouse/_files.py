@@ -13,8 +13,8 @@ from stormline.warehouse._database import Warehouse
 from stormline.warehouse._dictionary import relations, sql_text
 
 Status = Literal["current", "superseded", "withdrawn", "held", "reread"]
-FILE_STEPS = ("files", "weather_files")  # they count as failed while a file is held back, which is told by itself
-_NOT_CONTENT = ("file_id", "row_index", "source_part", "source_row", "flags")
+FILE_STEPS = ("files", "weather_files")  # they count as failed while a file is held back, which is reported by itself
+_NOT_CONTENT = ("file_id", "row_index", "source_part", "source_row", "flag_details")
 
 
 @dataclass(frozen=True)
@@ -62,29 +62,26 @@ def add_versions(warehouse: Warehouse, files: Sequence[tuple[FileVersion, Mappin
     register = pl.DataFrame(rows, schema_overrides={"warnings": pl.List(pl.String)}, infer_schema_length=None)
     warehouse.append("store.files", register)
     for name, frames in parts.items():
-        incoming = pl.concat(frames, how="diagonal_relaxed")
-        if name == "outages_rows":
-            warehouse.execute("records/store_outages", incoming=incoming)
-        else:
-            warehouse.append(f"store.{name}", incoming)
+        warehouse.append(f"store.{name}", pl.concat(frames, how="diagonal_relaxed"))
 
 
 def next_file_id(warehouse: Warehouse) -> int:
     return int(warehouse.query("records/next_file_id").item())
 
 
-def add_piece(warehouse: Warehouse, kind: str, file_id: int, rows: pl.DataFrame, rows_before: int) -> None:
-    """Store some rows of the version that will be added next. If it is not, call `drop_pieces`."""
-    incoming = rows.with_row_index("row_index", offset=rows_before).with_columns(file_id=pl.lit(file_id, pl.Int32))
+def add_chunk(warehouse: Warehouse, kind: str, file_id: int, rows: pl.DataFrame, rows_before: int) -> None:
+    """Store some rows of the version that will be added next. If it is not, call `drop_chunks`."""
+    numbered = rows.with_row_index("row_index", offset=rows_before) if kind == "outages" else rows
+    incoming = numbered.with_columns(file_id=pl.lit(file_id, pl.Int32))
     # A transaction holds on to whatever was registered in it. A stream that has been read holds nothing.
     table = incoming.to_arrow()
     stream = pyarrow.RecordBatchReader.from_batches(table.schema, (batch for batch in table.to_batches()))
     warehouse.connection.register("incoming", stream)
-    warehouse.execute(f"records/store_{kind}")
+    warehouse.connection.execute(f"INSERT INTO store.{kind}_rows BY NAME FROM incoming")
     warehouse.connection.unregister("incoming")
 
 
-def drop_pieces(warehouse: Warehouse, kind: str, file_id: int) -> None:
+def drop_chunks(warehouse: Warehouse, kind: str, file_id: int) -> None:
     warehouse.connection.execute(f"DELETE FROM store.{kind}_rows WHERE file_id = ?", [file_id])
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from stormline._errors import StormlineError
+from stormline.common import StormlineError
 
 
 class BusyError(StormlineError):

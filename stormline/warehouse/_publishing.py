@@ -5,12 +5,12 @@ import shutil
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from stormline._errors import StormlineError
-from stormline.warehouse._database import Warehouse, read_warehouse, write_warehouse
+from stormline.common import StormlineError
+from stormline.warehouse._database import Warehouse, is_storage_fault, read_warehouse, write_warehouse
 from stormline.warehouse._lock import sole_writer, work_folder
 from stormline.warehouse._schema import prepare_schema
 
@@ -23,6 +23,7 @@ class Build:
     folder: Path  # files written below folder / "outputs" are published with the warehouse
     # A night that changes nothing must not push the last useful version out of the one backup.
     is_changed: bool
+    unpublished: dict[Path, str] = field(default_factory=dict)  # afterwards: the outputs that could not be, and why
 
     @property
     def outputs(self) -> Path:
@@ -50,9 +51,9 @@ def building(published: Path) -> Iterator[Build]:
             build = Build(warehouse, folder, is_changed=prepare_schema(warehouse, published, is_new=is_new))
             yield build
             warehouse.connection.execute("CHECKPOINT")  # close() would hide a full disk
-        _swap_in(copy, published, keep_previous=build.is_changed and not is_new)
-        for output in sorted(path for path in build.outputs.rglob("*") if path.is_file()):
-            publish_file(output, published.parent / output.relative_to(build.outputs))
+        with _staged(build.outputs, published.parent) as moves:  # so that a full disk shows while nothing has changed
+            _swap_in(copy, published, keep_previous=build.is_changed and not is_new)
+            build.unpublished = _move(moves)
     finally:
         shutil.rmtree(folder, ignore_errors=True)
 
@@ -61,7 +62,7 @@ def building(published: Path) -> Iterator[Build]:
 def in_memory() -> Iterator[Warehouse]:
     """An empty warehouse that is never published. What memory cannot hold spills to a temporary folder."""
     with TemporaryDirectory() as folder, write_warehouse(Path(folder, "spill"), is_in_memory=True) as warehouse:
-        prepare_schema(warehouse, Path(), is_new=True)
+        prepare_schema(warehouse, None, is_new=True)
         yield warehouse
 
 
@@ -77,12 +78,46 @@ def restore_previous(published: Path) -> None:
         _swap_in(copy, published, keep_previous=published.exists())
 
 
-def publish_file(source: Path, target: Path) -> None:
-    target.parent.mkdir(parents=True, exist_ok=True)
-    if source.stat().st_dev != target.parent.stat().st_dev:  # a rename cannot cross file systems
-        source = Path(shutil.copyfile(source, target.with_name(f".{target.name}.tmp")))
-    _flush(source)
-    _rename(source, target)
+def publish_files(folder: Path, target: Path) -> dict[Path, str]:
+    """Move the files below ``folder`` to their places below ``target``. Returns those that could not be, and why."""
+    with _staged(folder, target) as moves:
+        return _move(moves)
+
+
+@contextmanager
+def _staged(folder: Path, target: Path) -> Iterator[dict[Path, Path]]:
+    """By each file's place below ``target``, a copy that is on disk and needs only a rename to get there."""
+    moves: dict[Path, Path] = {}
+    try:
+        for source in sorted(path for path in folder.rglob("*") if path.is_file()):
+            place = target / source.relative_to(folder)
+            moves[place] = source
+            try:
+                place.parent.mkdir(parents=True, exist_ok=True)
+                if source.stat().st_dev != place.parent.stat().st_dev:  # a rename cannot cross file systems
+                    moves[place] = place.with_name(f".{place.name}.tmp")
+                    shutil.copyfile(source, moves[place])
+            except OSError as error:
+                if is_storage_fault(error):
+                    raise
+                moves[place] = source  # its rename fails too, and is reported with the others
+            _flush(moves[place])
+        yield moves
+    finally:
+        for source in moves.values():
+            source.unlink(missing_ok=True)
+
+
+def _move(moves: dict[Path, Path]) -> dict[Path, str]:
+    failures = {}
+    for place, source in moves.items():
+        try:
+            _rename(source, place)
+        except StormlineError as error:
+            failures[place] = str(error)
+        except OSError as error:
+            failures[place] = f"{place} cannot be replaced, and is unchanged: {error.strerror}."
+    return failures
 
 
 def _swap_in(copy: Path, published: Path, *, keep_previous: bool) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 
 import duckdb
 
-from stormline._errors import StormlineError
+from stormline.common import StormlineError
 from stormline.warehouse._database import connect_read_only
 
 _READING = (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN)

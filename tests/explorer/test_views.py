@@ -3,20 +3,20 @@ import pytest
 from pytest import approx
 
 from stormline import StormlineError
-from stormline.explorer._address import Address
 from stormline.explorer._blocks import Table, Text
 from stormline.explorer._downloads import table_file
 from stormline.explorer._layout import page
+from stormline.explorer._url_state import UrlState
 from stormline.explorer._views import VIEWS, opened
 from tests.projects import CORE_STEPS, outage, record, run, value, write_log, write_settings
 
 
 def table(folder, view, name, **query):
-    return pl.read_csv(table_file(folder, Address(view, query), name, "csv"), infer_schema_length=None)
+    return pl.read_csv(table_file(folder, UrlState(view, query), name, "csv"), infer_schema_length=None)
 
 
 def said(folder, view):
-    with opened(folder, Address(view, {})) as site:
+    with opened(folder, UrlState(view, {})) as site:
         blocks = list(VIEWS[view].blocks(site))
     return " ".join(
         each.text if isinstance(each, Text) else each.if_empty for each in blocks if isinstance(each, Text | Table)
@@ -28,7 +28,7 @@ def test_every_view_opens(request, project):
     folder = request.getfixturevalue(project)
     for view in VIEWS:
         for query in ({}, {"from": "2024-02", "region": "None such", "feeder": "F", "cause": "weather"}):
-            main = page(folder, Address(view, query))[-1]
+            main = page(folder, UrlState(view, query))[-1]
             assert [getattr(each, "className", "") for each in main.children] != ["warning"], main.children
 
 
@@ -73,6 +73,6 @@ def test_a_bare_log_says_what_would_add_the_rest(tmp_path):
     remedies = {"": "customers_served", "map": "latitude", "weather": "[[weather]]", "feeder": "a feeder"}
     assert [view for view, words in remedies.items() if words not in said(tmp_path, view)] == []
     assert "covers only 1 of those 61 days" in said(tmp_path, "")
-    assert "Major event" not in str(page(tmp_path, Address("days", {}))[-1].children[2].children[1])
+    assert "Major event" not in str(page(tmp_path, UrlState("days", {}))[-1].children[2].children[1])
     with pytest.raises(StormlineError, match="not a year, month or day"):
         table(tmp_path, "days", "worst_days", to="2024-02-30")

@@ -142,7 +142,8 @@ RETRIED = """
 import errno, sys
 from stormline.flows import _flows
 from stormline.flows.runner import Step
-from stormline.flows.steps import _order
+from functools import partial
+from stormline.flows import steps
 tries = []
 def flaky(context):
     tries.append("flaky")
@@ -152,12 +153,12 @@ def wrong(context):
     tries.append("wrong")
     raise ValueError("bad data")
 _flows.RETRY_DELAYS_SECONDS[:] = [0, 0, 0]
-_order.STEPS = (Step("flaky", flaky), Step("wrong", wrong))
+steps.run_pipeline = partial(steps.run_pipeline, steps=[Step("flaky", flaky), Step("wrong", wrong)])
 print(_flows.nightly(sys.argv[1], return_state=True).type.value, *tries)
 """
 
 
-def test_only_passing_faults_are_retried(server, project):
+def test_only_transient_errors_are_retried(server, project):
     result = subprocess.run(
         [sys.executable, "-c", RETRIED, project], env=server[1], capture_output=True, text=True, check=False
     )
@@ -168,9 +169,11 @@ TERMINATED = """
 import atexit, signal, sys
 from stormline.cli import main
 from stormline.flows.runner import Step
-from stormline.flows.steps import _order
+from functools import partial
+from stormline.flows import steps
 atexit.register(print, "cleaned up")
-_order.STEPS = (Step("terminated", lambda context: signal.raise_signal(signal.SIGTERM)),)
+terminated = Step("terminated", lambda context: signal.raise_signal(signal.SIGTERM))
+steps.run_pipeline = partial(steps.run_pipeline, steps=[terminated])
 main()
 """
 
@@ -203,8 +206,9 @@ WAITING = """
 import time
 from stormline.cli import main
 from stormline.flows.runner import Step
-from stormline.flows.steps import _order
-_order.STEPS = (Step("waiting", lambda context: time.sleep(600)),)
+from functools import partial
+from stormline.flows import steps
+steps.run_pipeline = partial(steps.run_pipeline, steps=[Step("waiting", lambda context: time.sleep(600))])
 main()
 """
 

@@ -2,7 +2,7 @@ from datetime import date
 
 import pytest
 
-from stormline._errors import StormlineError
+from stormline.common import StormlineError
 from stormline.config._sources import AssetSource
 from stormline.readers._reference import read_assets, read_customers_served
 from tests.readers.files import accounted, saved

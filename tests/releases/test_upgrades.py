@@ -5,16 +5,14 @@ import os
 import re
 import shutil
 import subprocess
-import sys
 import tarfile
-from pathlib import Path
 
 import pytest
 
-from tests.projects import assert_same_results, copy_project, outage, rows, run, value, write_log, write_settings
+from tests.projects import assert_same_results, outage, rows, run, value, write_log, write_settings
+from tests.releases.trees import ROOT, installed_copy, python
 
-ROOT = Path(__file__).parents[2]
-RELEASES = ["d0b7979"]
+RELEASES = ["d0b7979", "bb653cf"]
 CASES = {
     "2022.csv": [
         outage("A", "2022-01-01T10:00", 60, 10, feeder="F2"),
@@ -48,18 +46,10 @@ def release(request, tmp_path_factory):
     archive = subprocess.run(["git", "archive", request.param, "stormline"], cwd=ROOT, capture_output=True, check=False)
     if archive.returncode:
         (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(f"needs commit {request.param} in git")
-    folder = tmp_path_factory.mktemp("release")
+    folder = tmp_path_factory.mktemp(request.param)
     with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
         files.extractall(folder, filter="data")
     return folder
-
-
-def python(tree, *arguments):
-    """Runs with the package in ``tree``."""
-    environment = os.environ | {"PYTHONPATH": str(tree)}
-    result = subprocess.run([sys.executable, *arguments], cwd=tree, env=environment, capture_output=True, text=True)
-    assert result.returncode == 0, result.stderr
-    return result.stdout
 
 
 def test_every_public_name_of_a_release_still_exists_and_nothing_more_is_required(release):
@@ -79,7 +69,8 @@ def test_a_project_of_a_release_opens_whole_and_is_recomputed(release, tmp_path)
     python(release, "-c", FIRST_NIGHTS, project)
     filed = {path.name: path.read_bytes() for path in (project / "reports/filed").iterdir()}
     filings = rows(project, FILED)
-    assert value(project, MAIFI_E) == 0.5  # wrong: the operation ended in a sustained interruption
+    if release.name.startswith("d0b7979"):
+        assert value(project, MAIFI_E) == 0.5  # wrong: the operation ended in a sustained interruption
 
     (project / "outages/2022.csv").unlink()
     assert run(project).failures == run(fresh).failures == []
@@ -93,15 +84,41 @@ def test_a_project_of_a_release_opens_whole_and_is_recomputed(release, tmp_path)
     assert all((project / "reports/filed" / name).read_bytes() == filed[name] for name in ("2022.html", "2022.xlsx"))
 
 
+def test_flags_made_ids_and_acceptances_outlast_the_upgrade_though_the_file_is_archived(release, tmp_path):
+    log = [
+        outage(None, f"2022-01-{day:02}T10:00", 60, feeder="F1", latitude="49", longitude="7") for day in range(1, 9)
+    ]
+    log[0] |= {"end": "2022-03-01T10:00+00:00"}
+    log[1] |= {"latitude": "north; ish"}
+    log[2] |= {"customers": ""}
+    write_log(write_settings(tmp_path), "2022.csv", log, without=["id"])
+    write_log(tmp_path, "../2023.csv", [outage(None, "2022-01-09T10:00", 60)], without=["id"])
+    python(release, "-c", FIRST_NIGHTS, tmp_path)
+    flags = "SELECT flags FROM outages WHERE source_file LIKE '%2022.csv' ORDER BY source_row"
+    flagged, saidi = rows(tmp_path, flags), value(tmp_path, "SELECT saidi_minutes FROM annual_reliability")
+    made_id = value(tmp_path, "SELECT outage_id FROM outages WHERE local_date = '2022-01-05'")
+    material = "SELECT finding_id FROM findings WHERE is_material ORDER BY 1"
+    findings = [] if release.name.startswith("d0b7979") else rows(tmp_path, material)  # that release had none
+    write_settings(
+        tmp_path, "".join(f'[[check.accept]]\nfinding = "{each}"\nreason = "a test"\n' for (each,) in findings)
+    )
+
+    (tmp_path / "outages/2022.csv").unlink()
+    assert run(tmp_path, without=["reports"]).failures == []
+    assert rows(tmp_path, flags) == flagged and sum(1 for (each,) in flagged if each) >= 2
+    assert value(tmp_path, "SELECT count(*) FROM store.outage_flags WHERE code = 'unknown'") == 0
+    assert rows(tmp_path, "FROM filing_changes") == []
+    assert rows(tmp_path, "SELECT finding_id FROM findings WHERE is_accepted ORDER BY 1") == findings
+    write_settings(tmp_path, f'[[exclude]]\nid = "{made_id}"\nreason = "a test"')
+    assert run(tmp_path, without=["reports"]).failures == []
+    assert value(tmp_path, "SELECT saidi_minutes FROM annual_reliability") == pytest.approx(saidi - 0.6)
+
+
 NIGHT = "import sys; from tests.projects import run_core; print(*run_core(sys.argv[1]).step_seconds)"
 
 
 def test_any_change_to_the_installed_code_reaches_stored_results(tmp_path):
-    tree, project = tmp_path / "installed", write_settings(tmp_path / "project")
-    copy_project(ROOT / "stormline", tree / "stormline")
-    (tree / "tests").mkdir()
-    for name in ("__init__.py", "projects.py"):
-        shutil.copyfile(ROOT / "tests" / name, tree / "tests" / name)
+    tree, project = installed_copy(tmp_path / "installed"), write_settings(tmp_path / "project")
     write_log(project, "a.csv", [outage(1, "2024-01-01T10:00", 60, cause="Gremlins")])
     python(tree, "-c", NIGHT, project)
     assert python(tree, "-c", NIGHT, project).split() == ["files", "weather_files"]

@@ -24,6 +24,27 @@ def sheet(path, name):
     return [dict(zip(heading, row, strict=True)) for row in rows]
 
 
+def assert_same_outputs(nightly, fresh):
+    """Each page and workbook of the fresh project is the other's too, but for when it was written."""
+    ours, theirs = ({p.relative_to(each) for p in (each / "reports").rglob("*.*")} for each in (nightly, fresh))
+    assert theirs and theirs <= ours
+    for name in theirs:
+        assert _timeless(nightly / name) == _timeless(fresh / name), name
+
+
+def _timeless(path):
+    if path.suffix == ".xlsx":
+        lines = []
+        for each in openpyxl.load_workbook(path):
+            columns = [
+                column for column in zip(*each.values, strict=True) if column[0] not in ("computed_at", "loaded_at")
+            ]
+            lines += [f"{each.title} {row}" for row in zip(*columns, strict=True)]
+    else:
+        lines = path.read_text(encoding="utf-8").splitlines()
+    return [re.sub(r"Written \S+ \S+ UTC", "", line) for line in lines]
+
+
 def daily_rows(first, last):
     """An outage a day of 10 customers, for 100 minutes on odd days of the year and 200 on even ones."""
     days = [first + timedelta(days=number) for number in range((last - first).days + 1)]

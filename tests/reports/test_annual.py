@@ -8,7 +8,7 @@ from datetime import date, datetime
 import openpyxl
 import pytest
 
-from stormline._parallel import Mappers
+from stormline.common import Executors
 from stormline.reports._workbook import Sheet, write_workbook
 from stormline.warehouse._database import is_storage_fault
 from tests.projects import (
@@ -37,7 +37,7 @@ def utility(tmp_path_factory):
 
 def test_a_report_drawn_with_a_helper_is_the_same(utility, tmp_path):
     with ready_process("stormline.reports._annual") as helpers:
-        assert not run(two_years(tmp_path), WITH_REPORTS, mappers=Mappers(local=helpers)).failures
+        assert not run(two_years(tmp_path), WITH_REPORTS, executors=Executors(local=helpers)).failures
     here, there = ((each / "reports/2023.html").read_text(encoding="utf-8") for each in (utility, tmp_path))
     assert re.findall("<svg.*?</svg>", here) == re.findall("<svg.*?</svg>", there) != []
     here, there = (openpyxl.load_workbook(each / "reports/2023.xlsx").worksheets[0] for each in (utility, tmp_path))
@@ -60,8 +60,8 @@ def test_a_disk_that_fills_as_the_workbook_is_closed_is_told_as_a_full_disk(tmp_
 
 def test_a_report_that_cannot_be_drawn_publishes_no_workbook(tmp_path, monkeypatch):
     monkeypatch.setattr("stormline.reports._page.svg", lambda *_: 1 / 0)
-    (failure,) = run(two_years(tmp_path), WITH_REPORTS).failures
-    assert "ZeroDivisionError" in failure
+    failures = run(two_years(tmp_path), WITH_REPORTS).failures
+    assert ["ZeroDivisionError" in each for each in failures] == [True, True]
     assert not list(tmp_path.glob("reports/*"))
 
 

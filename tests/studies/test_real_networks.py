@@ -153,8 +153,8 @@ def test_storms_alone_give_no_dependent_rate():
 
 def test_a_repair_plan_on_a_model_follows_failing_devices_and_refuses_doubtful_ties():
     text = example("fopra", ('"rbts-bus2"', '"hill-road/Master.dss"'))
-    sure, doubtful = (results(text + f"[fails_to_open]\nfuse = {chance}")["system"] for chance in (0, 0.5))
-    assert doubtful["effective_saifi"] > sure["effective_saifi"]
+    sure, ambiguous = (results(text + f"[fails_to_open]\nfuse = {chance}")["system"] for chance in (0, 0.5))
+    assert ambiguous["effective_saifi"] > sure["effective_saifi"]
     with pytest.raises(StormlineError, match="its ties can have no capacity_kw or unavailability"):
         results(text + "[ties]\nunavailability = 0.5")
 

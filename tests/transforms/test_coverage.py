@@ -17,7 +17,7 @@ def covered(active, first_restored):
 
 
 def gaps(coverage):
-    return [(each.first, each.last) for each in coverage.silences if each.is_gap]
+    return [(each.first, each.last) for each in coverage.quiet_ranges if each.is_gap]
 
 
 def test_outages_carried_over_from_long_ago_do_not_start_the_log():

@@ -18,7 +18,7 @@ ROOT = Path(__file__).parents[2]
 def template(tmp_path_factory):
     folder = write_settings(tmp_path_factory.mktemp("template"))
     write_log(folder, "a.csv", [outage(1, "2024-01-01T10:00", 60)])
-    run_core(folder, with_comments=True)
+    run_core(folder)
     (folder / "outages/a.csv").unlink()  # archived, so that only the warehouse has the row
     return folder
 
@@ -88,7 +88,7 @@ def test_a_computed_table_of_another_shape_is_made_anew(project):
     alter(
         project, "ALTER TABLE outages DROP customer_minutes; UPDATE store.notes SET value = 'old' WHERE key = 'schema'"
     )
-    run_core(project, with_comments=True)
+    run_core(project)
     assert value(project, "SELECT customer_minutes FROM outages") == 600
 
 

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from stormline._door import load_on_use
+from stormline.common import lazy_getattr
 
 if TYPE_CHECKING:
     from stormline.flows.actions._filing import freeze_report, recover_filings, write_missing_filings
@@ -25,4 +25,4 @@ if TYPE_CHECKING:
     from stormline.flows.actions._studies import run_read_study, run_study_file, study_inputs
     from stormline.flows.actions._withdrawal import withdrawal
 else:
-    __getattr__ = load_on_use(__name__)
+    __getattr__ = lazy_getattr(__name__)

@@ -12,9 +12,9 @@ from typing import Any
 import polars as pl
 
 from stormline import __version__
-from stormline._errors import StormlineError
+from stormline.common import StormlineError
 from stormline.config import Project
-from stormline.flows.actions._reporting import changed_settings, project_peers, write_either
+from stormline.flows.actions._reporting import changed_settings, project_peers, require_published, write_either
 from stormline.reports import BasisChoice, BasisPeriod, ReportYear, report_stem
 from stormline.warehouse import Warehouse, building, read_warehouse, sole_writer
 
@@ -74,11 +74,12 @@ def freeze_report(
         page, workbook = write_either(report, build.outputs / "reports")
         warehouse.execute("filings/store_files", **row, page=page.read_bytes(), workbook=workbook.read_bytes())
         write_missing_filings(project, warehouse, build.outputs)
+    require_published(project, build.unpublished)
     return [project.folder / _FOLDER / f"{_stem(**key, version=version)}{suffix}" for suffix in _FILES]
 
 
 def _stem(basis: str | None, period_start: date, version: int) -> str:
-    return report_stem(basis, period_start) + f"-v{version}" * (version > 1)
+    return report_stem(basis, period_start) + (f"-v{version}" if version > 1 else "")
 
 
 def _filed(warehouse: Warehouse) -> list[dict[str, Any]]:

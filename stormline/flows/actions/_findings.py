@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from stormline._errors import StormlineError
+from stormline.common import StormlineError
 from stormline.warehouse import Warehouse
 
 

@@ -9,8 +9,7 @@ from typing import TYPE_CHECKING, Any
 import polars as pl
 from pydantic import ValidationError
 
-from stormline._errors import StormlineError
-from stormline._text import counted
+from stormline.common import StormlineError, counted, spelt_as
 from stormline.config import ForecastSettings, Project
 from stormline.flows.actions._parameter_sets import list_parameter_sets, load_parameter_set
 from stormline.readers.forecasts import ForecastFile
@@ -18,7 +17,8 @@ from stormline.studies import FopraStudy, Planner, StudyFile, StudyInputs, prefi
 from stormline.studies.outlook import Outlook, RegionHistory, outlook_for
 from stormline.transforms.fits import OutageModel
 from stormline.transforms.weather_states import distance_km
-from stormline.warehouse import Warehouse
+from stormline.warehouse import RecordingWarehouse, Warehouse
+from stormline.zones import local_time
 
 if TYPE_CHECKING:
     from stormline.reports import Briefing
@@ -80,25 +80,36 @@ class Prediction:
         from stormline.reports import Briefing
 
         outlook, crews = self.outlook, self.outlook.crews
-        local = pl.selectors.datetime().dt.convert_time_zone(timezone)
-        days, hours = outlook.days.with_columns(local), outlook.hours.with_columns(local)
+
+        def local(frame: pl.DataFrame) -> pl.DataFrame:
+            return frame.with_columns(
+                local_time(name, timezone) for name in frame.select(pl.selectors.datetime()).columns
+            )
+
+        days, hours = local(outlook.days), local(outlook.hours)
         briefing = Briefing(
             self.place.region, self.source, days, hours, self.usual_outages, outlook.notes, outlook.warnings
         )
         if crews:
-            return replace(briefing, crew_choices=crews.choices, customers_out=crews.customers_out.with_columns(local))
+            return replace(briefing, crew_choices=crews.choices, customers_out=local(crews.customers_out))
         return briefing
 
 
-def briefing_page(project: Project, predictions: Sequence[Prediction], regions: Sequence[str] = ()) -> str:
+def briefing_page(
+    project: Project,
+    source: RecordingWarehouse,
+    predictions: Sequence[Prediction],
+    regions: Sequence[str],
+    name: str = "",
+) -> str:
     """One page for them all. It names those of ``regions`` that it does not cover."""
-    from stormline.reports import render_briefing
+    from stormline.reports import failure_notices, render_briefing
 
     covered, utility = [each.place.region for each in predictions], project.settings.utility
     place = f" for {covered[0]}" if len(covered) == 1 and covered != ["all"] else ""
     left_out = [] if "all" in covered else [each for each in regions if each not in covered]
     briefings = [each.briefing(utility.timezone) for each in predictions]
-    return render_briefing(f"{utility.name}: outage outlook{place}", briefings, left_out)
+    return render_briefing(f"{utility.name}: outage outlook{place}", briefings, left_out, failure_notices(source), name)
 
 
 def fitted_regions(warehouse: Warehouse) -> list[str]:
@@ -119,6 +130,7 @@ def find_place(warehouse: Warehouse, file: ForecastFile, region: str | None) -> 
         Place(row["region"], row["parameter_set_id"], row["last_day"], row["station_id"], distance_km(position, row))
         for row in warehouse.query("forecast/stations").to_dicts()
     ]
+    region = region and spelt_as(place.region for place in places)(region)
     if chosen := [place for place in places if region in (None, place.region)]:
         near = [place for place in chosen if place.distance_km is not None and place.distance_km <= _NEAR_KM]
         return min(near, key=lambda place: place.distance_km or 0) if near else chosen[0]
@@ -165,7 +177,7 @@ def predict(
 
 
 def _history(warehouse: Warehouse, project: Project, place: Place) -> RegionHistory:
-    stored = warehouse.table("outage_models").filter(region=place.region).drop_nulls("document")
+    stored = warehouse.table("outage_models", region=place.region).drop_nulls("document")
     model, end_day = None, date.max
     if stored.height:
         end_day = stored["last_day"][0] + timedelta(days=1)
@@ -176,8 +188,8 @@ def _history(warehouse: Warehouse, project: Project, place: Place) -> RegionHist
     return RegionHistory(
         load_parameter_set(warehouse, place.parameter_set_id),
         model,
-        warehouse.table("weather_rules").filter(station_id=place.station_id),
-        warehouse.table("region_days").filter(region=place.region).sort("local_date"),
+        warehouse.table("weather_rules", station_id=place.station_id),
+        warehouse.table("region_days", region=place.region).sort("local_date"),
         warehouse.query("statistics/impact_days", end_day=end_day).filter(region=place.region),
         warehouse.query("forecast/condition_hours", region=place.region),
         project.settings.utility.timezone,
@@ -218,5 +230,6 @@ def _reading_notes(warehouse: Warehouse, place: Place, outlook: Outlook, has_stu
             f"{record['mean_absolute_error']:.1f} outages on average, and {record['in_range']:,} of "
             f"{record['ranged']:,} counts lay in the range."
         )
-    stale = warehouse.table("step_status").filter("is_stale", pl.col("step").is_in(["parameters", "regression"]))
-    return notes + ["The last fit failed, so earlier parameters are used."] * bool(stale.height)
+    if warehouse.table("store.stale_tables").filter(pl.col("step").is_in(["parameters", "regression"])).height:
+        notes.append("The last fit failed, so earlier parameters are used.")
+    return notes

@@ -6,9 +6,10 @@ from typing import Any
 
 import polars as pl
 
-from stormline._errors import StormlineError
+from stormline.common import StormlineError
 from stormline.config import Project
-from stormline.flows.runner import unpublished_attempt
+from stormline.flows.runner import unlike_their_record, unpublished_attempt
+from stormline.models.core import listed
 from stormline.reports import of_filing, report_label
 from stormline.warehouse import FILE_STEPS, Warehouse, read_warehouse
 
@@ -35,7 +36,7 @@ def project_problems(project: Project, warehouse: Warehouse) -> list[str]:
 
 def _problems(project: Project, state: dict[str, Any]) -> list[str]:
     failures = json.loads(state["last_run"]["summary"])["failures"]
-    return [*_unpublished(project), *failures, *_staleness(project, state)]
+    return [*_unpublished(project, state), *failures, *_staleness(project, state)]
 
 
 def _run_state(warehouse: Warehouse) -> dict[str, Any]:
@@ -46,11 +47,20 @@ def _run_state(warehouse: Warehouse) -> dict[str, Any]:
     }
 
 
-def _unpublished(project: Project) -> list[str]:
+def _unpublished(project: Project, state: dict[str, Any] | None = None) -> list[str]:
     attempt = unpublished_attempt(project.warehouse_path)
-    if attempt and attempt["state"] != "running":
-        return [f"The last run, at {attempt['started_at']}, published nothing: {attempt['error']}"]
-    return []
+    if not attempt or attempt["state"] == "running":
+        return []
+    run = f"The last run, at {attempt['started_at']},"
+    if not (state and attempt.get("run") and datetime.fromisoformat(attempt["run"]) == state["last_run"]["started_at"]):
+        return [f"{run} published nothing: {attempt['error']}"]
+    with read_warehouse(project.warehouse_path) as warehouse:
+        stems = unlike_their_record(warehouse, project.folder)
+    if not stems and attempt["state"] == "interrupted":
+        return []
+    older = f" These may be older than it: {listed(stems)}." if stems else ""
+    why = attempt["error"] if attempt["state"] == "failed" else "It was stopped before it could publish them."
+    return [f"{run} published the warehouse, but not all of its reports.{older} {why} `stormline run` writes them."]
 
 
 def _stored_health(warehouse: Warehouse, state: dict[str, Any]) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 import polars as pl
 from pydantic import ValidationError
 
-from stormline._errors import StormlineError
+from stormline.common import StormlineError, spelt_as
 from stormline.models.core import ParameterSet
 from stormline.warehouse import Warehouse
 
@@ -19,6 +19,7 @@ def load_parameter_set(warehouse: Warehouse, which: str = "latest", region: str 
     Without a region that is the whole system's if it has one, else that of the region with most outages.
     """
     sets = list_parameter_sets(warehouse)
+    region = region and spelt_as(sets["region"])(region)
     if which != "latest":
         named = sets.filter(parameter_set_id=which)
         if named.is_empty():

@@ -7,11 +7,13 @@ from pathlib import Path
 
 import polars as pl
 
+from stormline.common import StormlineError
 from stormline.config import Project
 from stormline.flows.actions._settings import settings_table
+from stormline.flows.runner import mark_split_pairs
 from stormline.readers import read_peers
-from stormline.reports import BasisChoice, BasisPeriod, ReportYear, Storm
-from stormline.warehouse import Warehouse, publish_file, read_warehouse, work_folder
+from stormline.reports import BasisChoice, BasisPeriod, ReportYear, find_storm
+from stormline.warehouse import Warehouse, publish_files, read_warehouse, work_folder
 
 
 def write_report(
@@ -28,7 +30,7 @@ def write_storm(project: Project, which: str, region: str | None) -> list[Path]:
     from stormline.reports import write_storm_report
 
     with read_warehouse(project.warehouse_path) as warehouse:
-        storm = Storm(warehouse, which, region)
+        storm = find_storm(warehouse, which, region)
         return _published(project, project.reports_folder / "storms", partial(write_storm_report, storm))
 
 
@@ -36,9 +38,14 @@ def _published(project: Project, target: Path, write: Callable[[Path], list[Path
     work_folder(project.warehouse_path).mkdir(exist_ok=True)
     with tempfile.TemporaryDirectory(dir=work_folder(project.warehouse_path)) as folder:
         written = write(Path(folder))
-        for path in written:
-            publish_file(path, target / path.name)
+        require_published(project, publish_files(Path(folder), target))
     return [target / path.name for path in written]
+
+
+def require_published(project: Project, unpublished: dict[Path, str]) -> None:
+    if unpublished:
+        mark_split_pairs(unpublished, project.warehouse_path)
+        raise StormlineError(" ".join(unpublished.values()))
 
 
 def write_either(report: ReportYear | BasisPeriod, folder: Path) -> list[Path]:

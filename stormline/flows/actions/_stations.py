@@ -8,12 +8,12 @@ from typing import cast
 
 import polars as pl
 
-from stormline._errors import StormlineError
-from stormline._text import counted
+from stormline.common import StormlineError, counted, spelt_as
 from stormline.config import FetchSettings, OutageSource, Project
 from stormline.fetch import list_stations, rank_candidates
 from stormline.intake import find_inputs
 from stormline.readers.outages import read_outages
+from stormline.transforms import settled_names
 from stormline.transforms.validation import validate
 
 Position = tuple[str | None, float, float]  # region, latitude, longitude
@@ -68,18 +68,22 @@ def _outages(project: Project, warnings: list[str]) -> pl.DataFrame:
     frames = [pl.DataFrame(schema={**_PLACES, "started_at": pl.Datetime("us", "UTC")})]
     for request in find_inputs(project, ("outages",)).requests:
         try:
-            reading = validate(read_outages(request.path, cast(OutageSource, request.source), request.timezone)).reading
-            frames.append(reading.tables["outages"].select(frames[0].columns))
+            parse_result = validate(
+                read_outages(request.path, cast(OutageSource, request.source), request.timezone)
+            ).parse_result
+            frames.append(parse_result.tables["outages"].select(frames[0].columns))
         except StormlineError as error:
             warnings.append(f"A log is passed over. {error}")
-    region = pl.col("region")
-    return pl.concat(frames).with_columns(region.mode().min().over(region.str.to_lowercase()))
+    outages = pl.concat(frames)
+    names = settled_names(outages.select(kind=pl.lit("region"), spelling="region", standing=0).unique())
+    return outages.with_columns(pl.col("region").replace(names["spelling"], names["name"]))
 
 
 def _places(outages: pl.DataFrame, given: Sequence[Position], warnings: list[str]) -> pl.DataFrame:
     north, east, region = pl.col("latitude"), pl.col("longitude"), pl.col("region")
-    named = pl.DataFrame(list(given), _PLACES, orient="row")
     regions = set(outages["region"].drop_nulls())
+    spelling = spelt_as(regions)
+    named = pl.DataFrame([(name and spelling(name), *position) for name, *position in given], _PLACES, orient="row")
     if regions and (unknown := set(named["region"].drop_nulls()) - regions):
         raise StormlineError(f"The log has no region {min(unknown)}. It has: {', '.join(sorted(regions))}.")
     if named["region"].has_nulls():  # one place for the whole system
@@ -106,7 +110,7 @@ def _toml(value: object) -> str:
 def _listing(ranks: pl.DataFrame) -> list[str]:
     lines = []
     for each in ranks.iter_rows(named=True):
-        lines += [f"# {_toml(each['region']) if each['region'] else 'The whole system'}"] * (each["rank"] == 1)
+        lines += [f"# {_toml(each['region']) if each['region'] else 'The whole system'}"] if each["rank"] == 1 else []
         lines.append(
             f"#   {each['rank']}. {each['service']} {_toml(each['station'])} {_toml(each['name'])}: "
             f"{each['distance_km']:.0f} km, {each['coverage'] * 100:.0f} %"

@@ -7,11 +7,10 @@ from pathlib import Path
 
 import polars as pl
 
-from stormline._errors import StormlineError
-from stormline._parallel import Mapper, Mappers, map_on_all_cores
+from stormline.common import Executor, Executors, StormlineError, map_on_all_cores, name_key, spelt_as
 from stormline.config import SETTINGS_FILE, load_project, warehouse_path
 from stormline.flows.actions._parameter_sets import load_parameter_set
-from stormline.flows.runner import project_mappers
+from stormline.flows.runner import project_executors
 from stormline.studies import StudyFile, StudyInputs, StudyResult, prefixed, read_parameter_file, read_study, run_study
 from stormline.warehouse import Warehouse, read_warehouse
 
@@ -26,14 +25,15 @@ def run_study_file(path: Path, project_folder: Path) -> tuple[StudyFile, StudyRe
 
 
 def run_read_study(file: StudyFile, project_folder: Path) -> StudyResult:
-    with _mapper(project_folder) as mapper:
-        return run_study(file, study_inputs(file, lambda: read_warehouse(warehouse_path(project_folder)), mapper))
+    with _executor(project_folder) as executor:
+        return run_study(file, study_inputs(file, lambda: read_warehouse(warehouse_path(project_folder)), executor))
 
 
-def study_inputs(file: StudyFile, open_warehouse: _OpenWarehouse, mapper: Mapper = map_on_all_cores) -> StudyInputs:
+def study_inputs(file: StudyFile, open_warehouse: _OpenWarehouse, executor: Executor = map_on_all_cores) -> StudyInputs:
     def observed_weather(region: str) -> list[str]:
         with open_warehouse() as warehouse:
-            states = warehouse.query("studies/observed_weather", region=region).to_series()
+            known = warehouse.table("region_stations")["region"]
+            states = warehouse.query("studies/observed_weather", region=spelt_as(known)(region)).to_series()
         if states.is_empty():
             raise StormlineError(
                 f'The region "{region}" has no one record of weather to replay: it may pool regions that each have '
@@ -45,13 +45,15 @@ def study_inputs(file: StudyFile, open_warehouse: _OpenWarehouse, mapper: Mapper
         with open_warehouse() as warehouse:
             return warehouse.table(name)
 
-    inputs = StudyInputs(file.folder, mapper=mapper, observed_weather=observed_weather, warehouse_table=warehouse_table)
+    inputs = StudyInputs(
+        file.folder, executor=executor, observed_weather=observed_weather, warehouse_table=warehouse_table
+    )
     which = file.study.parameters
     if which is None:
         return inputs
     if which.lower().endswith(".json"):
         fitted = read_parameter_file(inputs.path(which))
-        if file.study.region not in (None, fitted.region):
+        if name_key(file.study.region or fitted.region) != name_key(fitted.region):
             raise StormlineError(
                 f'{which} is for the region "{fitted.region}", not "{file.study.region}". Drop region.'
             )
@@ -61,7 +63,11 @@ def study_inputs(file: StudyFile, open_warehouse: _OpenWarehouse, mapper: Mapper
 
 
 @contextmanager
-def _mapper(folder: Path) -> Iterator[Mapper]:
+def _executor(folder: Path) -> Iterator[Executor]:
     has_settings = (folder / SETTINGS_FILE).is_file()
-    with project_mappers(load_project(folder), will_fit=False) if has_settings else nullcontext(Mappers()) as mappers:
-        yield mappers.compiled
+    with (
+        project_executors(load_project(folder), will_fit=False)
+        if has_settings
+        else nullcontext(Executors()) as executors
+    ):
+        yield executors.compiled

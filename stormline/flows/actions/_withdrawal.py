@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from stormline._errors import StormlineError
+from stormline.common import StormlineError
 from stormline.config import Project
 from stormline.readers import project_relative
 from stormline.warehouse import FileVersion, Warehouse, file_versions, read_warehouse, update_version

@@ -4,9 +4,8 @@ from collections.abc import Callable, Iterable
 from contextlib import ExitStack
 from typing import Any
 
-from stormline._errors import StormlineError
-from stormline._parallel import Item, Result
-from stormline._release import code_digest
+from stormline.common import Item, Result, StormlineError
+from stormline.flows.runner._code_digest import code_digest
 
 _WAIT_SECONDS = 60
 _WATCH_SECONDS = 5
@@ -15,7 +14,7 @@ _OTHER_CODE = (
 )
 
 
-class ClusterMapper:
+class ClusterExecutor:
     """Connects on first use, so that a night with nothing to compute does not need the cluster."""
 
     def __init__(self, address: str, stack: ExitStack) -> None:

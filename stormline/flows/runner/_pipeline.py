@@ -5,20 +5,21 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict
 from datetime import UTC, datetime
+from pathlib import Path
 
 import polars as pl
 
 from stormline import __version__
-from stormline._errors import StormlineError
-from stormline._fingerprint import fingerprint
-from stormline._parallel import Mappers
-from stormline._release import code_digest
+from stormline.common import Executors, StormlineError, fingerprint
 from stormline.config import Project
 from stormline.flows.runner._attempts import attempt
-from stormline.flows.runner._ledger import Ledger
+from stormline.flows.runner._code_digest import code_digest
+from stormline.flows.runner._outputs import Outputs, mark_split_pairs
+from stormline.flows.runner._state import StateStore
 from stormline.flows.runner._step import Step, StepContext
 from stormline.flows.runner._step_runner import StepRunner, TaskRunner, progress
 from stormline.flows.runner._summary import RunSummary
+from stormline.flows.runner._table_digests import TableDigests
 from stormline.intake import require_inputs
 from stormline.warehouse import (
     Warehouse,
@@ -28,7 +29,6 @@ from stormline.warehouse import (
     in_memory,
     sole_writer,
     thin_superseded,
-    work_folder,
 )
 
 # These do not bear on stored results in general. A step that uses one names it among what it reads.
@@ -40,14 +40,13 @@ def run_steps(
     project: Project,
     steps: Sequence[Step],
     run_task: TaskRunner,
-    mappers: Mappers,
+    executors: Executors,
     amend: Callable[[Warehouse], None] | None,
 ) -> RunSummary:
     started_at, summary = datetime.now(UTC), RunSummary()
     general = project.settings.model_dump(mode="json", exclude=_OPERATING_SETTINGS | _SETTINGS_OF_ONE_STEP)
     basis = fingerprint(code_digest(), general)
-    marker = work_folder(project.warehouse_path) / "published"
-    with sole_writer(project.warehouse_path), attempt(project.warehouse_path):
+    with sole_writer(project.warehouse_path), attempt(project.warehouse_path, started_at) as problems:
         if not any(step.name == "fetch" for step in steps):  # which checks when it has fetched
             require_inputs(project)
         with building(project.warehouse_path) as build:
@@ -56,17 +55,17 @@ def run_steps(
                 warehouse.execute("runs/forget_step", step="fetch")
             if amend:
                 amend(warehouse)
-            # After a restore, or a kill while publishing, the pages in the project are not those that the ledger knows.
-            is_in_step = marker.is_file() and marker.read_bytes() == str(warehouse.recall("run")).encode()
-            context = StepContext(project, warehouse, mappers, basis, build.outputs)
-            runner = StepRunner(context, Ledger(warehouse, is_trusted=is_in_step), run_task, summary)
+            runner = _runner(project, warehouse, steps, executors, basis, build.outputs, run_task, summary)
             runner.run(steps)
             build.is_changed |= runner.has_changed_results or amend is not None
             summary.outputs = sorted(path.relative_to(build.outputs).as_posix() for path in build.outputs.rglob("*.*"))
             _finish(warehouse, summary, started_at)
-            warehouse.remember("run", str(started_at))
             progress.info("publish")
-        marker.write_text(str(started_at), encoding="utf-8")
+        if build.unpublished:
+            mark_split_pairs(build.unpublished, project.warehouse_path)
+            problems += build.unpublished.values()
+            summary.failures += problems
+            summary.outputs = [name for name in summary.outputs if project.folder / name not in build.unpublished]
     return summary
 
 
@@ -74,13 +73,29 @@ def run_steps(
 def run_steps_in_memory(project: Project, steps: Sequence[Step]) -> Iterator[Warehouse]:
     """For steps that write no page. Nothing is published, so any failure is raised."""
     with in_memory() as warehouse:
-        context, summary = StepContext(project, warehouse, Mappers(), "", project.folder), RunSummary()
-        runner = StepRunner(context, Ledger(warehouse, is_trusted=False), lambda _name, work: work(), summary)
+        summary = RunSummary()
+        runner = _runner(project, warehouse, steps, Executors(), "", project.folder, lambda _, work: work(), summary)
         for step in steps:
             runner.run([step])
             if summary.failures:
                 raise StormlineError("\n".join(summary.failures))
         yield warehouse
+
+
+def _runner(
+    project: Project,
+    warehouse: Warehouse,
+    steps: Sequence[Step],
+    executors: Executors,
+    basis: str,
+    staging: Path,
+    run_task: TaskRunner,
+    summary: RunSummary,
+) -> StepRunner:
+    digests = TableDigests(warehouse, [table for step in steps for table in step.writes])
+    outputs = Outputs(warehouse, digests, basis, project.folder, staging)
+    context = StepContext(project, warehouse, executors, basis, outputs)
+    return StepRunner(context, StateStore(warehouse, digests), run_task, summary)
 
 
 def _finish(warehouse: Warehouse, summary: RunSummary, started_at: datetime) -> None:

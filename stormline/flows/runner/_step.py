@@ -3,14 +3,13 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date, timedelta
-from pathlib import Path
 
-from stormline._fingerprint import digest_of
-from stormline._parallel import Mappers
+from stormline.common import Executors, digest_of, is_transient
 from stormline.config import Project
-from stormline.warehouse import Rows, Warehouse
-
-BEGINNING = date(1000, 1, 1)  # not date.min, so that a margin can be taken off
+from stormline.flows.runner._attempts import describe
+from stormline.flows.runner._outputs import Output, Outputs
+from stormline.flows.runner._table_digests import BEGINNING
+from stormline.warehouse import Rows, Warehouse, must_end_run
 
 Parts = dict[str, tuple[str, list[str]]]  # the digest of each part's inputs, and its warnings
 
@@ -19,25 +18,26 @@ Parts = dict[str, tuple[str, list[str]]]  # the digest of each part's inputs, an
 class StepContext:
     project: Project
     warehouse: Warehouse
-    mappers: Mappers
+    executors: Executors
     basis: str  # a digest of the code and of the settings that bear on results
-    outputs: Path  # files written below it are published to the project folder with the warehouse
+    outputs: Outputs
+    step: str = ""
     since: date = BEGINNING  # the first day to redo
     earlier_parts: Parts = field(default_factory=dict)
     parts: Parts = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     failures: list[str] = field(default_factory=list)
 
-    def is_due(self, part: str, inputs: object, *, is_missing: bool = False) -> bool:
-        """For a step that works piece by piece, as by region or file: whether this piece must be made again."""
+    def is_stale(self, part: str, inputs: object, *, is_missing: bool = False) -> bool:
+        """For a step that works in parts, as by region or file: whether this part must be made again."""
         digest, (earlier_digest, warnings) = digest_of(inputs), self.earlier_parts.get(part, ("", []))
-        is_due = is_missing or digest != earlier_digest
-        self.parts[part] = (digest, [] if is_due else warnings)
+        is_stale = is_missing or digest != earlier_digest
+        self.parts[part] = (digest, [] if is_stale else warnings)
         self.warnings.extend(self.parts[part][1])
-        return is_due
+        return is_stale
 
     def warn(self, text: str, part: str | None = None) -> None:
-        """Tell the user of something doubtful. The warning stays open until the step, or its part, runs without it."""
+        """Warn the user. The warning stays open until the step, or its part, runs without it."""
         self.warnings.append(text)
         if part:
             self.parts[part][1].append(text)
@@ -46,6 +46,23 @@ class StepContext:
         """Report what failed, keeping the rest. The run exits 1 and the next run tries again."""
         self.failures.append(text)
         self.parts.pop(part, None)
+
+    def refresh(self, output: Output) -> bool:
+        """Bring a page or chart up to date. Returns whether that went well; a failure does not stop the step."""
+        try:
+            self.warnings.extend(self.outputs.refresh(self.step, output))
+        except Exception as error:
+            if must_end_run(error) or is_transient(error):
+                raise
+            self.fail(f"{output.stem} could not be written: {describe(error)}")
+            return False
+        return True
+
+    def retire(self, stem: str, why: str) -> None:
+        """For an output that is no longer made. It may have been sent to someone, so it is marked and not deleted."""
+        self.outputs.mark(self.step, stem, why)
+        name = f"{stem}.svg" if (self.project.folder / f"{stem}.svg").exists() else f"{stem}.html"
+        self.warn(f"{name} is out of date: {why} Move or delete it, with any workbook.")
 
 
 # A table, some of its columns, or a function that looks at anything else. If that gives a date, and the date moves,
@@ -61,7 +78,7 @@ class Step:
     run: Callable[[StepContext], None]
     reads: tuple[Read, ...] = ()
     writes: tuple[str | Rows, ...] = ()
-    reach: timedelta | None = None  # if set, it can start from a changed day, and `since` lies this far before that
-    through: Callable[[StepContext], date] | None = None  # the last day that it uses; later changes wait
+    lookback: timedelta | None = None  # if set, it can start from a changed day, and `since` lies this far before that
+    cutoff: Callable[[StepContext], date] | None = None  # the last day that it uses; later changes wait
     is_essential: bool = False  # if it raises, nothing is published
     is_always_run: bool = False  # for a step that looks after files outside the warehouse

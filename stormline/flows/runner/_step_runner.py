@@ -1,4 +1,4 @@
-"""Runs the steps that are due, each in a transaction, and records how each went."""
+"""Runs the steps that are stale, each in a transaction, and records how each went."""
 
 import logging
 import time
@@ -7,9 +7,10 @@ from dataclasses import replace
 from datetime import date
 
 from stormline.flows.runner._attempts import describe
-from stormline.flows.runner._ledger import Ledger, columns_of, tables_read
-from stormline.flows.runner._step import BEGINNING, Step, StepContext
+from stormline.flows.runner._state import StateStore, tables_read
+from stormline.flows.runner._step import Step, StepContext
 from stormline.flows.runner._summary import RunSummary
+from stormline.flows.runner._table_digests import BEGINNING, as_rows, columns_of
 from stormline.warehouse import must_end_run
 
 # Runs one named piece of work. The flow passes one that makes it a Prefect task.
@@ -19,9 +20,9 @@ progress = logging.getLogger("stormline.progress")
 
 
 class StepRunner:
-    def __init__(self, template: StepContext, ledger: Ledger, run_task: TaskRunner, summary: RunSummary) -> None:
+    def __init__(self, template: StepContext, state: StateStore, run_task: TaskRunner, summary: RunSummary) -> None:
         self._template, self._run_task, self._summary = template, run_task, summary
-        self._warehouse, self._ledger = template.warehouse, ledger
+        self._warehouse, self._state = template.warehouse, state
         self._broken: list[Step] = []
         self.has_changed_results = False
 
@@ -32,27 +33,35 @@ class StepRunner:
                 self._give_up(step, f"it needs the step {broken[-1]}, which failed")
                 continue
             try:
-                self._run_if_due(step)
+                self._run_if_stale(step)
             except Exception as error:
                 if step.is_essential or must_end_run(error):
                     raise
                 progress.debug("step %s failed", step.name, exc_info=True)
                 self._give_up(step, why := describe(error))
                 self._summary.failures.append(f"The step {step.name} failed, so its results are stale: {why}")
-        self._ledger.save()
+        self._state.save()
+        self._template.outputs.save()
 
-    def _run_if_due(self, step: Step) -> None:
+    def _run_if_stale(self, step: Step) -> None:
         started = time.perf_counter()
-        entry = self._ledger.look(step, self._template)
-        changed_from = date.fromisoformat(entry.due_from)
-        has_new_input = changed_from < date.max and (not step.through or changed_from <= step.through(self._template))
-        if not (has_new_input or entry.has_failed or step.is_always_run):
+        entry, outputs = self._state.look(step, self._template), self._template.outputs
+        changed_from = date.fromisoformat(entry.stale_from)
+        has_new_input = changed_from < date.max and (not step.cutoff or changed_from <= step.cutoff(self._template))
+        if not (has_new_input or entry.has_failed or step.is_always_run or outputs.has_damaged(step.name)):
             return
-        since = BEGINNING if step.reach is None or entry.has_failed else max(changed_from - step.reach, BEGINNING)
+        since = BEGINNING if step.lookback is None or entry.has_failed else max(changed_from - step.lookback, BEGINNING)
 
         def attempt() -> StepContext:
+            outputs.begin_step()
             context = replace(
-                self._template, since=since, earlier_parts=entry.parts, parts={}, warnings=[], failures=[]
+                self._template,
+                step=step.name,
+                since=since,
+                earlier_parts=entry.parts,
+                parts={},
+                warnings=[],
+                failures=[],
             )
             with self._warehouse.transaction():
                 step.run(context)
@@ -60,7 +69,7 @@ class StepRunner:
 
         progress.info(step.name)
         context = self._run_task(step.name, attempt)
-        self._ledger.note_run(step, context)
+        self._state.note_run(step, context)
         # A step that fails night after night changes nothing new, and must not wear out the backup.
         self.has_changed_results |= has_new_input and not step.is_always_run
         self._summary.step_seconds[step.name] = round(time.perf_counter() - started, 3)
@@ -69,13 +78,16 @@ class StepRunner:
 
     def _give_up(self, step: Step, error: str) -> None:
         self._broken.append(step)
-        self._ledger.note_failure(step)
+        self._state.note_failure(step)
+        self._template.outputs.mark_step(step.name, f"the step {step.name} failed. {error}")
         self._record(step, error, [], has_run=False)
 
     def _record(self, step: Step, error: str | None, warnings: list[str], *, has_run: bool) -> None:
         self._warehouse.execute(
             "runs/record_step",
             step=step.name,
+            # Stored rows stay true whatever fails, and a step that fills in a few columns does not spoil the rest.
+            tables=[rows.table for rows in as_rows(step.writes) if rows.is_derived and not rows.only],
             error=error,
             warnings=list(dict.fromkeys(warnings)),
             has_run=has_run,

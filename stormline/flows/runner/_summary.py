@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from stormline._errors import StormlineError
-from stormline._text import counted
+from stormline.common import StormlineError, counted
 
 
 @dataclass

@@ -3,14 +3,13 @@
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 
-from stormline._errors import StormlineError
-from stormline._parallel import Mappers, core_count
+from stormline.common import Executors, StormlineError, core_count
 from stormline.config import Project
-from stormline.flows.runner._cluster import ClusterMapper
+from stormline.flows.runner._cluster import ClusterExecutor
 from stormline.readers import find_files
 
 _LARGE_BYTES = 32 * 2**20  # a smaller project is fitted before a process has paid for its start
-_MOST_PROCESSES = 3
+_MAX_PROCESSES = 3
 RUN_MODULES = (
     "stormline.flows.steps._order",
     "stormline.reports._annual",
@@ -20,18 +19,18 @@ RUN_MODULES = (
 
 
 @contextmanager
-def project_mappers(project: Project, *, will_fit: bool = True) -> Iterator[Mappers]:
+def project_executors(project: Project, *, will_fit: bool = True) -> Iterator[Executors]:
     with ExitStack() as stack:
-        mappers = Mappers()
+        executors = Executors()
         if address := project.settings.dask.address:
-            cluster = ClusterMapper(address, stack)
-            mappers = Mappers(cluster, cluster)
+            cluster = ClusterExecutor(address, stack)
+            executors = Executors(cluster, cluster)
         elif will_fit and core_count() > 1 and _is_large(project):
-            from stormline._processes import ProcessMapper
+            from stormline.flows.runner._processes import ProcessExecutor
 
-            processes = stack.enter_context(ProcessMapper(min(core_count() - 1, _MOST_PROCESSES), RUN_MODULES))
-            mappers = Mappers(interpreted=processes, local=processes)
-        yield mappers
+            processes = stack.enter_context(ProcessExecutor(min(core_count() - 1, _MAX_PROCESSES), RUN_MODULES))
+            executors = Executors(interpreted=processes, local=processes)
+        yield executors
 
 
 def _is_large(project: Project) -> bool:

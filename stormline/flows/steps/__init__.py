@@ -2,9 +2,10 @@
 
 from typing import TYPE_CHECKING
 
-from stormline._door import load_on_use
+from stormline.common import lazy_getattr
 
 if TYPE_CHECKING:
-    from stormline.flows.steps._order import run_in_memory, run_pipeline
+    from stormline.flows.steps._one_file import decided_outages
+    from stormline.flows.steps._order import STEPS, run_in_memory, run_pipeline, steps_named
 else:
-    __getattr__ = load_on_use(__name__)
+    __getattr__ = lazy_getattr(__name__)

@@ -25,5 +25,5 @@ STEP = Step(
     _refresh,
     reads=(STATION_RANKS, "daily_reliability", "region_days", "stations"),
     writes=("weather_adjusted_years",),
-    through=last_settled_day,
+    cutoff=last_settled_day,
 )

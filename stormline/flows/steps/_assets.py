@@ -6,7 +6,7 @@ from stormline.flows.steps.support import files_of
 STEP = Step(
     "assets",
     lambda context: context.warehouse.execute("records/rebuild_assets"),
-    reads=(files_of("assets"),),
+    reads=(files_of("assets"), "store.names"),
     writes=("assets", "store.overlap_counts"),
     is_essential=True,
 )

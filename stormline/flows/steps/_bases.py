@@ -2,28 +2,29 @@
 
 import polars as pl
 
+from stormline.common import spelt_as
 from stormline.config import Basis
 from stormline.flows.runner import Step, StepContext
-from stormline.flows.steps.support import OUTAGES
+from stormline.flows.steps.support import OUTAGES, region_names
 from stormline.transforms.bases import (
     MajorEvents,
     against_targets,
+    day_thresholds,
     describe_basis,
-    heavy_days,
     large_events,
-    period_indices,
+    period_totals,
     periods_of,
     with_customers,
 )
 
-_RULES = {"sustained_minutes", "sustained_inclusive", "include_planned", "include_loss_of_supply"}
+_RULES = {"sustained_minutes", "sustained_inclusive", "include_planned", "include_loss_of_supply", "regions"}
 
 
 def _refresh(context: StepContext) -> None:
     context.warehouse.execute("bases/clear")
-    context.warehouse.execute("indices/macros")
+    region = spelt_as(region_names(context))
     for basis in context.project.settings.bases:
-        _refresh_one(context, basis)
+        _refresh_one(context, basis.with_regions(region))
 
 
 def _refresh_one(context: StepContext, basis: Basis) -> None:
@@ -33,8 +34,7 @@ def _refresh_one(context: StepContext, basis: Basis) -> None:
         if frame.height:
             warehouse.append(table, frame.with_columns(basis=pl.lit(basis.name)))
 
-    rules = basis.model_dump(include=_RULES) | {"description": describe_basis(basis)}
-    rules["regions"] = basis.regions and [name.lower() for name in basis.regions]
+    rules = basis.model_dump(mode="json", include=_RULES) | {"description": describe_basis(basis)}
     store("store.basis_rules", pl.DataFrame([rules], schema_overrides={"regions": pl.List(pl.String)}))
     every_day, served = warehouse.table("daily_reliability"), warehouse.table("customers_served")
     days = with_customers(every_day, served, basis.regions)
@@ -43,17 +43,17 @@ def _refresh_one(context: StepContext, basis: Basis) -> None:
     periods, sums = periods_of(basis, days), warehouse.query("bases/days", basis=basis.name)
     if periods.is_empty():
         return
-    indices = period_indices(periods, days, sums, events.unclassed, events.provisional)
+    notes = {} if basis.regions else dict(warehouse.table("store.missing_customers")["year", "note"].rows())
+    indices = warehouse.query("bases/indices", totals=period_totals(periods, days, sums, events, notes))
     store("basis_reliability", indices)
-    for region in sums["region"].drop_nulls().unique().sort():
-        own = period_indices(
-            periods,
-            with_customers(every_day, served, (region,)),
-            sums.filter(region=region),
-            events.unclassed,
-            events.provisional,
+    regional = [
+        period_totals(periods, with_customers(every_day, served, (region,)), own, events, {}).with_columns(
+            region=pl.lit(region)
         )
-        store("basis_regions", own.with_columns(region=pl.lit(region)))
+        for (region,), own in sums.drop_nulls("region").sort("region").partition_by("region", as_dict=True).items()
+    ]
+    if regional:
+        store("basis_regions", warehouse.query("bases/indices", totals=pl.concat(regional)))
     given = {"basis": basis.name, "basis_periods": periods}
     shares = warehouse.query("bases/shares", **given, hours=list(basis.restored_within_hours), levels=list(basis.cemi))
     store("basis_figures", against_targets(basis, indices, shares))
@@ -61,9 +61,9 @@ def _refresh_one(context: StepContext, basis: Basis) -> None:
         "bases/worst_feeders",
         basis=basis.name,
         basis_periods=periods.filter(indices["saidi_minutes_excl_med"].is_not_null()),
-        most=basis.worst_feeders,
+        max_rows=basis.worst_feeders,
         index=basis.feeder_index,
-        least_customers=basis.feeder_least_customers,
+        min_customers=basis.feeder_least_customers,
         years=basis.feeder_years_in_a_row,
     )
 
@@ -72,14 +72,17 @@ def _major_events(context: StepContext, basis: Basis, days: pl.DataFrame, served
     warehouse, timezone = context.warehouse, context.project.settings.utility.timezone
     events = MajorEvents()
     if basis.major_events in ("beta", "threshold"):
-        events = heavy_days(basis, days, warehouse.query("bases/days", basis=basis.name), timezone)
+        daily = warehouse.query("bases/daily", days=days, sums=warehouse.query("bases/days", basis=basis.name))
+        events, daily = day_thresholds(basis, daily)
+        for day, saidi_minutes, threshold in warehouse.query("bases/heavy_days", days=daily).rows():
+            events.add_days(day, day, timezone, rule=basis.major_events, value=saidi_minutes, threshold=threshold)
     elif basis.major_events == "share":
         runs = warehouse.query("bases/events", basis=basis.name, by_region=basis.event_area == "region")
         events = large_events(basis, days, runs, served)
     events.add_declared(basis, timezone)
-    logged = set(warehouse.table("store.outage_days")["region"].drop_nulls().str.to_lowercase())
+    logged = set(warehouse.table("store.outage_days")["region"].drop_nulls())
     named = {*(basis.regions or ()), *(name for each in basis.declared_days for name in each.regions or ())}
-    events.warnings += [f'no outage is in its region "{name}".' for name in sorted(named) if name.lower() not in logged]
+    events.warnings += [f'no outage is in its region "{name}".' for name in sorted(named) if name not in logged]
     for warning in events.warnings:
         context.warn(f'Basis "{basis.name}": {warning}')
     return events
@@ -90,7 +93,7 @@ STEP = Step(
     _refresh,
     reads=(
         *(OUTAGES, "customers_served", "daily_reliability", "store.member_customers", "store.outage_days"),
-        lambda context: context.project.settings.bases,
+        *("store.missing_customers", region_names, lambda context: context.project.settings.bases),
     ),
     writes=(
         *("basis_reliability", "basis_regions", "basis_figures", "basis_worst_feeders", "basis_major_events"),

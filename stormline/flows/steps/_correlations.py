@@ -47,5 +47,5 @@ STEP = Step(
         *("store.event_days", "store.line_years"),
     ),
     writes=(*CORRELATION_TABLES, "line_length_correlations"),
-    through=last_settled_day,
+    cutoff=last_settled_day,
 )

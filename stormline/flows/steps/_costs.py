@@ -11,13 +11,12 @@ def _refresh(context: StepContext) -> None:
     warehouse, settings = context.warehouse, context.project.settings.costs
     warehouse.replace("interruption_costs", pl.DataFrame())
     if settings:
-        warehouse.execute("indices/macros")
         warehouse.execute("storms/costs", knots=cost_knots(settings), price_year=settings.year_of_prices)
 
 
 STEP = Step(
     "costs",
     _refresh,
-    reads=(OUTAGES, "daily_reliability", "storms", lambda context: context.project.settings.costs),
+    reads=(OUTAGES, "daily_reliability", "storms", "store.storm_days", lambda context: context.project.settings.costs),
     writes=("interruption_costs",),
 )

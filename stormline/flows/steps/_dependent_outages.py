@@ -1,6 +1,6 @@
 """The step that finds the transmission lines which go out together."""
 
-from stormline._errors import StormlineError
+from stormline.common import StormlineError
 from stormline.flows.runner import Step, StepContext
 from stormline.flows.steps.support import OUTAGES
 from stormline.transforms.fits import dependent_outage_rows, frame_of

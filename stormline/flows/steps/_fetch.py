@@ -1,6 +1,6 @@
 """The step that fetches the inputs. It comes first, and only in a project with [fetch]."""
 
-from stormline._errors import StormlineError
+from stormline.common import StormlineError
 from stormline.flows.runner import Step, StepContext
 from stormline.intake import require_inputs
 

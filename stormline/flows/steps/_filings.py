@@ -8,7 +8,7 @@ from stormline.reports import report_label
 def _refresh(context: StepContext) -> None:
     for problem in recover_filings(context.project, context.warehouse):
         context.fail(problem)
-    write_missing_filings(context.project, context.warehouse, context.outputs)
+    write_missing_filings(context.project, context.warehouse, context.outputs.staging)
     differing = (
         context.warehouse.table("filing_differences").select("basis", "period_start").unique(maintain_order=True)
     )

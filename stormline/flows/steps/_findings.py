@@ -1,8 +1,9 @@
-"""The step that lists each judgement that could move a filed figure."""
+"""The step that lists each assumption that could move a filed figure."""
 
 from stormline.config import CUSTOMERS_FROM_LOG, Basis, IndexSettings
 from stormline.flows.runner import Step, StepContext
 from stormline.flows.steps.support import OUTAGES, files_of, this_year
+from stormline.readers import AFFECTS_SAIDI
 from stormline.transforms import logged_customers
 from stormline.transforms.findings import (
     control_findings,
@@ -16,30 +17,32 @@ from stormline.transforms.findings import (
 
 def _refresh(context: StepContext) -> None:
     warehouse, settings = context.warehouse, context.project.settings
-    timezone, year, annual = settings.utility.timezone, this_year(context), warehouse.table("annual_reliability")
-    warehouse.execute("indices/macros")
+    year, annual = this_year(context), warehouse.table("annual_reliability")
     rows = warehouse.query(
         "findings/rows",
-        timezone=timezone,
+        moving=list(AFFECTS_SAIDI),
         this_year=year,
         material_share=settings.check.material_share,
         needs_regions=any(map(_needs_regions, settings.bases)),
         **settings.indices.model_dump(include={"first_day", "last_day"}),
     )
-    days = warehouse.query("indices/outage_days", timezone=timezone)
+    days = warehouse.query("indices/outage_days")
     stated = warehouse.query(
         "indices/logged_customers", from_log=settings.utility.customers_served == CUSTOMERS_FROM_LOG
     )
+    served, missing = warehouse.table("customers_served"), warehouse.table("store.missing_customers")
     rules: list[IndexSettings | Basis] = [settings.indices, *settings.bases]
     excludes = not all(each.include_planned and each.include_loss_of_supply for each in rules)
     found = [
         *row_findings(rows, do_causes_exclude=excludes),
         *held_files(warehouse.table("source_files"), annual["year"].to_list()),
         *day_findings(days, settings.indices, year),
-        *customer_findings(warehouse.table("customers_served"), days, logged_customers(stated)),
+        *customer_findings(served, missing, days, logged_customers(stated)),
         *control_findings(settings.check.totals, warehouse.table("daily_reliability")),
     ]
-    warehouse.replace("findings", findings_table(found, annual, settings.check))
+    named = [each.values["other"] for each in found if settings.check.accept and "other" in each.values]
+    earlier_ids = dict(warehouse.query("findings/earlier_ids", ids=named).rows()) if named else {}
+    warehouse.replace("findings", findings_table(found, annual, settings.check, earlier_ids))
     known = set(warehouse.table("findings")["finding_id"])
     for each in (each for each in settings.check.accept if each.finding not in known):
         context.warn(f'The accepted finding "{each.finding}" is gone, or has changed. Remove it from [[check.accept]].')
@@ -58,7 +61,7 @@ STEP = Step(
     _refresh,
     reads=(
         *(OUTAGES, "annual_reliability", "causes", "customers_served", "daily_reliability", "store.outage_days"),
-        *("store.file_pairs", "store.file_spans", "store.match_doubts", "snapshot_faults"),
+        *("store.file_pairs", "store.file_spans", "store.match_warnings", "snapshot_faults", "store.missing_customers"),
         *(files_of("outages"), _held, this_year),
         lambda context: [context.project.settings.check, context.project.settings.bases],
     ),

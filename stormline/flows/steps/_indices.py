@@ -11,27 +11,32 @@ from stormline.flows.steps.support import (
     OUTAGES,
     files_of,
     has_only_snapshots,
+    region_names,
     this_year,
 )
 from stormline.intake import customers_table
-from stormline.transforms import covered_days, logged_customers, momentary_events, stretches, yearly_thresholds
+from stormline.transforms import (
+    covered_days,
+    date_ranges,
+    logged_customers,
+    momentary_events,
+    name_keys,
+    yearly_thresholds,
+)
 
 
 def _refresh(context: StepContext) -> None:
     warehouse, settings = context.warehouse, context.project.settings
-    warehouse.execute("indices/macros")
     if has_only_snapshots(context):
         warehouse.execute(
-            "snapshots/tally_days", first_day=settings.indices.first_day, last_day=settings.indices.last_day
+            "snapshots/aggregate_days", first_day=settings.indices.first_day, last_day=settings.indices.last_day
         )
         _refresh_days(context)
         warehouse.execute("snapshots/indices", reason=NOT_IN_SNAPSHOTS)
         warehouse.execute("indices/annual")
         return
     before = _figures_by_day(context)
-    warehouse.execute(
-        "indices/tally_days", since=context.since, **settings.indices.model_dump(include={"first_day", "last_day"})
-    )
+    warehouse.execute("indices/aggregate_days", since=context.since)
     daily = _refresh_days(context)
     # A new outage can also change earlier days: their coverage, their customers or their threshold.
     changed_from = min(context.since, *map(_first_difference, before, _figures_by_day(context)))
@@ -57,11 +62,11 @@ def _refresh(context: StepContext) -> None:
 
 def _refresh_days(context: StepContext) -> pl.DataFrame:
     warehouse, settings = context.warehouse, context.project.settings
-    outage_days = warehouse.query("indices/outage_days", timezone=settings.utility.timezone)
+    outage_days = warehouse.query("indices/outage_days")
     days = covered_days(outage_days, settings.indices, this_year(context))
     warehouse.replace("store.transmission_days", days.filter("is_covered_for_transmission").select("local_date"))
     day, covered = pl.col("local_date"), pl.col("local_date").filter("is_covered")
-    for first, last in stretches(
+    for first, last in date_ranges(
         days.filter(~pl.col("is_covered"), day > covered.min(), day < covered.max())["local_date"].to_list()
     ):
         context.warn(
@@ -74,18 +79,20 @@ def _refresh_days(context: StepContext) -> pl.DataFrame:
         days=days,
         constant=served if isinstance(served, int) else None,
         table_path=customers_table(context.project),
+        has_log=not has_only_snapshots(context),
         from_log=logged_customers(
             warehouse.query("indices/logged_customers", from_log=served == CUSTOMERS_FROM_LOG)
         ).counts,
     )
     if has_only_snapshots(context):
-        lacking = warehouse.query("snapshots/customers_served", days=days, from_log=served == CUSTOMERS_FROM_LOG)[
-            "region"
-        ]
+        regions = pl.concat(warehouse.table(name)["region"] for name in ("snapshot_regions", "customers_served"))
+        lacking = warehouse.query(
+            "snapshots/customers_served", days=days, from_log=served == CUSTOMERS_FROM_LOG, name_keys=name_keys(regions)
+        )["region"]
         if lacking.len():
             context.warn(
                 f"There is no SAIDI, as customers_served lacks {', '.join(lacking[:5])}"
-                f"{' and others' * (lacking.len() > 5)}."
+                f"{' and others' if lacking.len() > 5 else ''}."
             )
     daily = warehouse.query("indices/daily", days=days)
     warehouse.replace("med_thresholds", yearly_thresholds(daily, settings.indices.med_multiplier))
@@ -99,14 +106,18 @@ def _first_difference(before: pl.DataFrame, after: pl.DataFrame) -> date:
 
 
 def _figures_by_day(context: StepContext) -> list[pl.DataFrame]:
-    served = context.warehouse.table("customers_served").with_columns(local_date=pl.date("year", 1, 1))
-    return [context.warehouse.table("daily_reliability"), served]
+    yearly = (context.warehouse.table(name) for name in ("customers_served", "store.missing_customers"))
+    dated = [each.with_columns(local_date=pl.date("year", 1, 1)) for each in yearly]
+    return [context.warehouse.table("daily_reliability"), *dated]
 
 
 def _warn_of_missing_customers(context: StepContext) -> None:
     days = context.warehouse.table("daily_reliability")
     lacking = days.filter(pl.col("customers_served").is_null(), pl.col("customer_minutes").is_not_null())
-    if years := lacking["local_date"].dt.year().unique().sort().to_list():
+    partial = context.warehouse.table("store.missing_customers").filter(has_total=False)
+    for note in partial["note"]:
+        context.warn(note)
+    if years := sorted(set(lacking["local_date"].dt.year()) - set(partial["year"])):
         context.warn(
             f"There are no customer indices for {', '.join(map(str, years))}: "
             "customers_served under [utility] gives no number for then."
@@ -116,12 +127,12 @@ def _warn_of_missing_customers(context: StepContext) -> None:
 STEP = Step(
     "indices",
     _refresh,
-    reads=(OUTAGES, "assets", files_of("customers_served", "snapshots"), has_only_snapshots, this_year),
+    reads=(OUTAGES, "assets", region_names, files_of("customers_served", "snapshots"), has_only_snapshots, this_year),
     writes=(
         *("annual_reliability", "customers_served", "daily_reliability", "eia_861_reliability", "med_thresholds"),
         *("reliability_indices", "transmission_statistics", "store.member_customers", "store.outage_days"),
-        "store.transmission_days",
+        *("store.missing_customers", "store.transmission_days"),
     ),
-    reach=timedelta(days=1),  # a sustained outage just after midnight ends a momentary event of the day before
+    lookback=timedelta(days=1),  # a sustained outage just after midnight ends a momentary event of the day before
     is_essential=True,
 )

@@ -15,12 +15,11 @@ from stormline.transforms.fits import THRESHOLD_TABLES, ThresholdRecords, thresh
 from stormline.transforms.weather_states import state_names
 
 # A day's 24-hour windows reach into the next day, and whether that day is looked at depends on the one after it.
-_REACH_OF_1998_RULE = timedelta(days=2)
+_LOOKBACK_OF_1998_RULE = timedelta(days=2)
 
 
 def _refresh(context: StepContext) -> None:
     warehouse, settings = context.warehouse, context.project.settings
-    warehouse.execute("indices/macros")
     warehouse.execute("statistics/weather_state_indices")
     since = context.since
     warehouse.execute("statistics/rule_1998", since=since)
@@ -49,5 +48,5 @@ STEP = Step(
         *("weather_states", "store.interruption_days", "store.member_customers", "store.weather_changes"),
     ),
     writes=("major_events", "major_events_1998", "weather_state_indices", *THRESHOLD_TABLES),
-    reach=_REACH_OF_1998_RULE,
+    lookback=_LOOKBACK_OF_1998_RULE,
 )

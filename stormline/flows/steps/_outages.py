@@ -1,68 +1,96 @@
-"""The step that makes the table of outages from the stored files."""
+"""The step that makes the table of outages from the stored files: the layer that every later step reads."""
 
 import polars as pl
 
-from stormline._text import counted
+from stormline.common import counted
 from stormline.flows.runner import Step, StepContext
-from stormline.flows.steps.support import (
-    changed_files_of,
-    files_of,
-)
-from stormline.transforms import categorise_causes
+from stormline.flows.steps.support import changed_files_of, files_of
+from stormline.readers import described_flags, with_flag
+from stormline.transforms import categorise_causes, settled_names
+from stormline.zones import offsets_by_day
+
+_COUNTING_RULES = {"sustained_minutes", "include_planned", "include_loss_of_supply", "first_day", "last_day"}
 
 
 def _refresh(context: StepContext) -> None:
     warehouse, settings = context.warehouse, context.project.settings
+    if context.is_stale("zone", settings.utility.timezone):
+        warehouse.replace("store.zone_days", offsets_by_day(settings.utility.timezone))
     added, gone = changed_files_of(context, "outages")
-    # Only when a file has gone must the whole log be read for its names.
-    is_addition = bool(context.earlier_parts) and gone.is_empty()
-    named = added if is_addition else warehouse.table("store.ranked_files").filter(kind="outages").select("file_id")
-    warehouse.execute("records/add_logged_names", added=named, is_addition=is_addition)
+    renamed = _refresh_names(context, added, gone)
     changed_files = pl.concat([added, gone])
-    replacing = warehouse.query("records/file_spans", changed_files=changed_files, is_first=not context.earlier_parts)
-    everything = context.is_due(
-        "logs", [warehouse.query("records/logs"), warehouse.query("records/spellings"), replacing]
-    )
-    causes = warehouse.query("records/distinct_causes")["cause"].to_list()
-    warehouse.replace("causes", categorise_causes(causes, settings.causes))
-    warehouse.execute("records/select_outage_rows", changed_files=changed_files, everything=everything)
-    warehouse.execute(
-        "records/match_exports",
-        changed_files=changed_files,
-        everything=everything,
+    replacing = warehouse.query("layer/file_spans", changed_files=changed_files, is_first=not context.earlier_parts)
+    everything = context.is_stale("logs", [warehouse.query("layer/logs"), renamed, replacing])
+    scope = {"changed_files": changed_files, "everything": everything}
+    flags = warehouse.query(
+        "layer/select_outage_rows",
+        **scope,
         transmission_from_kv=settings.indices.transmission_from_kv,
+        max_duration_days=settings.validation.max_duration_days,
     )
+    warehouse.execute("layer/match_exports", **scope)
     exclusions = pl.DataFrame(
         [each.model_dump() for each in settings.exclude],
         schema={"id": pl.String, "reason": pl.String, "local_date": pl.Date},
     )
+    excluding = {"exclusions": exclusions, "names_made_ids": exclusions["id"].str.starts_with("auto-").any()}
+    all_flags = flags.select(with_flag(pl.col("stored_flags"), pl.col("lacks_customers"), "no_customers")).to_series()
     warehouse.execute(
-        "records/rebuild_outages",
-        exclusions=exclusions,
-        everything=everything,
-        timezone=settings.utility.timezone,
-        **settings.indices.model_dump(
-            include={"sustained_minutes", "include_planned", "include_loss_of_supply", "first_day", "last_day"}
-        ),
+        "layer/rebuild_outages",
+        **scope,
+        **excluding,
+        **settings.indices.model_dump(include=_COUNTING_RULES),
+        described_flags=flags.hstack(described_flags(all_flags)),
     )
-    _check_exclusions(context, exclusions)
-    warehouse.execute("records/finish_outages")
+    _check_exclusions(context, warehouse.query("layer/exclusion_counts", **excluding))
+    _warn_of_dropped_outages(context, changed_files)
+    warehouse.execute("layer/finish_outages")
+
+
+def _refresh_names(context: StepContext, added: pl.DataFrame, gone: pl.DataFrame) -> pl.DataFrame:
+    """Of regions, feeders and causes. Returns the spellings that give way to another."""
+    warehouse = context.warehouse
+    # Only when a file has gone must the whole log be read for its names.
+    is_addition = bool(context.earlier_parts) and gone.is_empty()
+    named = added if is_addition else warehouse.table("store.ranked_files").filter(kind="outages").select("file_id")
+    warehouse.execute("layer/add_logged_names", added=named, is_addition=is_addition)
+    causes = warehouse.query("layer/distinct_causes")["cause"].to_list()
+    warehouse.replace("causes", categorise_causes(causes, context.project.settings.causes))
+    names = settled_names(warehouse.query("layer/written_names"))
+    warehouse.replace("store.names", names)
+    return names.filter(pl.col("spelling") != pl.col("name"))
+
+
+def _check_exclusions(context: StepContext, counts: pl.DataFrame) -> None:
+    for each in counts.iter_rows(named=True):
+        entry = f'[[exclude]] id = "{each["id"]}"'
+        if not each["steps"]:
+            context.warn(f"{entry} matches no outage.")
+        elif each["events"] > 1 and each["is_earlier_id"]:
+            context.warn(
+                f"{entry} is an id that an earlier release gave to {each['events']} identical rows, and excludes them "
+                "all. To exclude only some, use their own ids, which are in excluded_outages."
+            )
+        elif each["events"] > 1:
+            context.warn(f"{entry} matches {each['events']} outages. Add local_date to pick one.")
+        elif each["kept_twins"]:
+            context.warn(
+                f"{entry} is row {each['source_row']} of {each['source_file']}. Rows of another place or cause have "
+                "the same start, end and customers, and only their order tells them apart. Check that it is the right "
+                "one, or give the log ids."
+            )
+
+
+def _warn_of_dropped_outages(context: StepContext, changed_files: pl.DataFrame) -> None:
+    warehouse = context.warehouse
     replaced = changed_files.join(warehouse.table("store.files").filter(status="superseded"), "file_id", "semi")
     if replaced.is_empty():
         return
-    for path, count in warehouse.query("records/dropped_outages", changed_files=replaced).rows():
+    for path, count in warehouse.query("layer/dropped_outages", changed_files=replaced).rows():
         context.warn(
             f"{path} has changed, and {counted(count, 'outage')} of its earlier version no longer count. "
             "The view superseded_outages has them. If each export covers a new period, give each a new name."
         )
-
-
-def _check_exclusions(context: StepContext, exclusions: pl.DataFrame) -> None:
-    for outage_id, steps, events in context.warehouse.query("records/exclusion_counts", exclusions=exclusions).rows():
-        if not steps:
-            context.warn(f'[[exclude]] id = "{outage_id}" matches no outage.')
-        elif events > 1:
-            context.warn(f'[[exclude]] id = "{outage_id}" matches {events} outages. Add local_date to pick one.')
 
 
 STEP = Step(
@@ -70,14 +98,8 @@ STEP = Step(
     _refresh,
     reads=(files_of("outages", "assets", "customers_served"),),
     writes=(
-        "outages",
-        "excluded_outages",
-        "causes",
-        "store.logged_names",
-        "store.file_pairs",
-        "store.file_spans",
-        "store.match_doubts",
-        "store.overlap_counts",
+        *("outages", "excluded_outages", "causes", "store.logged_names", "store.names", "store.zone_days"),
+        *("store.file_pairs", "store.file_spans", "store.match_warnings", "store.overlap_counts"),
         "store.overlapped_rows",
     ),
     is_essential=True,

@@ -2,14 +2,13 @@
 
 from contextlib import suppress
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
 
 import polars as pl
 from pydantic import JsonValue
 
 from stormline import __version__
-from stormline._errors import StormlineError
-from stormline._text import read_typed_text
+from stormline.common import StormlineError, read_typed_text
 from stormline.flows.runner import Step, StepContext
 from stormline.flows.steps.support import (
     OUTAGES,
@@ -32,6 +31,7 @@ from stormline.transforms.fits import (
 )
 from stormline.transforms.weather_states import NO_STATION, SYSTEM, covered_counts, state_names
 from stormline.warehouse import Rows
+from stormline.zones import place_wall_times
 
 _RECORDED_SETTINGS = {
     "utility": {"timezone"},
@@ -68,7 +68,7 @@ def _recorded_settings(context: StepContext) -> dict[str, JsonValue]:
 
 def _logs(context: StepContext, regions: list[str], end_day: date) -> dict[str, LogRecords]:
     warehouse = context.warehouse
-    days = warehouse.query("statistics/log_days", end_day=end_day, timezone=context.project.settings.utility.timezone)
+    days = _covered_days(context, end_day)
     events = (
         warehouse.query("statistics/log_events", end_day=end_day)
         .join(days, "local_date")
@@ -83,6 +83,19 @@ def _logs(context: StepContext, regions: list[str], end_day: date) -> dict[str, 
         ).on(covered[region]["local_date"])
         for region in regions
     }
+
+
+def _covered_days(context: StepContext, end_day: date) -> pl.DataFrame:
+    """With the millisecond at which each begins and its hours, which a change of clocks alters."""
+    every = context.warehouse.table("daily_reliability")
+    days = every.filter("is_covered", pl.col("local_date") < end_day)["local_date"].sort()
+    start, end = (
+        place_wall_times(each.cast(pl.Datetime("us")), context.project.settings.utility.timezone)["instant"].dt.epoch(
+            "ms"
+        )
+        for each in (days, days + timedelta(days=1))
+    )
+    return days.to_frame().with_columns(midnight=start, hours=((end - start) / 3.6e6 + 0.5).floor().cast(pl.Int64))
 
 
 def _areas(context: StepContext, end_day: date) -> tuple[list[AreaRecords], dict[str, str]]:
@@ -164,5 +177,5 @@ STEP = Step(
         *("store.event_days", "store.failure_days", "store.repair_pools", "store.weather_changes"),
     ),
     writes=(*PARAMETER_TABLES, "parameter_sets"),
-    through=last_settled_day,
+    cutoff=last_settled_day,
 )

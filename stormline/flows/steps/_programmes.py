@@ -2,8 +2,7 @@
 
 import polars as pl
 
-from stormline._errors import StormlineError
-from stormline._fingerprint import file_sha256
+from stormline.common import StormlineError, file_sha256, spelt_as
 from stormline.flows.runner import Step, StepContext, describe
 from stormline.flows.steps.support import OUTAGES
 from stormline.readers import read_programme
@@ -18,6 +17,9 @@ def _refresh(context: StepContext) -> None:
         except (StormlineError, OSError) as error:
             context.fail(f'The programme "{programme.name}" cannot be judged. {describe(error)}')
             continue
+        names = context.warehouse.table("store.names").filter(kind="feeder" if by_feeder else "region")["name"]
+        members = pl.Series(map(spelt_as([*names]), treated["member"]), dtype=pl.String)
+        treated = treated.group_by(member=members).agg(pl.col("local_date").min()).sort("member")
         causes = programme.causes and list(programme.causes)
         counts = context.warehouse.query(
             "storms/programme_counts", treated=treated.select("member"), by_feeder=by_feeder, causes=causes
@@ -42,4 +44,6 @@ def _tables(context: StepContext) -> object:
     return [(each, path.is_file() and file_sha256(path)) for each, path in paths.items()]
 
 
-STEP = Step("programmes", _refresh, reads=(OUTAGES, "daily_reliability", _tables), writes=("programme_effects",))
+STEP = Step(
+    "programmes", _refresh, reads=(OUTAGES, "daily_reliability", "store.names", _tables), writes=("programme_effects",)
+)

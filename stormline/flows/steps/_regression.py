@@ -66,5 +66,5 @@ STEP = Step(
         *("daily_reliability", "region_days", "weather_states", "store.interruption_days"),
     ),
     writes=(*DAILY_TABLES, *_WIND_TABLES),
-    through=last_settled_day,
+    cutoff=last_settled_day,
 )

@@ -1,102 +1,62 @@
-"""The step that writes the annual reports that have changed.
+"""The step that keeps each year's report up to date, and each report on a basis that has been asked for."""
 
-A page lies outside the warehouse, and may be deleted, replaced or older than a restore, so it carries its own key.
-"""
-
+from collections.abc import Iterator
+from datetime import date
+from functools import partial
 from pathlib import Path
 
 import polars as pl
 
-from stormline._errors import StormlineError
-from stormline._fingerprint import fingerprint
+from stormline.common import StormlineError
 from stormline.flows.actions import project_peers
-from stormline.flows.runner import BEGINNING, Step, StepContext
-from stormline.reports import ReportYear, reportable_years
-from stormline.warehouse import FILE_STEPS, Rows, dated_tables, day_digests
-
-_KEY_WITHIN_BYTES = 300
-# The files stand for the large ones, and the others move with every fit.
-_NOT_COMPARED = (
-    "outages",
-    "weather_hourly",
-    "weather_states",
-    "forecasts",
-    "forecast_test_days",
-    "weather_adjusted_years",
-)
+from stormline.flows.runner import Output, Step, StepContext
+from stormline.reports import BasisChoice, BasisPeriod, ReportYear, report_stem, reportable_years
+from stormline.warehouse import Warehouse
 
 
 def _refresh(context: StepContext) -> None:
-    project, warehouse = context.project, context.warehouse
+    outputs = [*_years(context), *_basis_periods(context)]
+    for output in outputs:
+        context.refresh(output)
+    years = [f"reports/{page.stem}" for page in context.project.reports_folder.glob("[0-9]" * 4 + ".html")]
+    kept = {output.stem for output in outputs}
+    for stem in context.outputs.left_over(context.step, r"reports/[^/]+-\d{4}-\d\d", kept, years):
+        is_year = stem.removeprefix("reports/").isdigit()
+        context.retire(
+            stem, "the log no longer covers that year." if is_year else "there is no such basis or period now."
+        )
+
+
+def _years(context: StepContext) -> Iterator[Output]:
+    """The fits and models rest on the whole record and move a little every night. Only the latest report has them."""
+    peers, problems = None, []
     try:
-        peers = project_peers(project)
+        peers = project_peers(context.project)
     except StormlineError as error:
         context.fail(str(error))
-        peers = None
-    keys = _keys(context, peers)
-    due = [year for year, key in keys.items() if not _is_current(project.reports_folder, year, key)]
-    if due:
-        from stormline.reports import write_annual_report  # matplotlib is slow to import
-
-        for year in due:
-            report, folder = ReportYear(warehouse, year, peers), context.outputs / "reports"
-            write_annual_report(report, folder, key=keys[year], mapper=context.mappers.local)
-    for page in sorted(project.reports_folder.glob("[0-9]" * 4 + ".html")):
-        if int(page.stem) not in keys:
-            context.warn(
-                f"reports/{page.name} is out of date: the log no longer covers that year. Delete it and its workbook."
-            )
+        problems.append(f"There is no rank among peers. {error}")
+    years = reportable_years(context.warehouse)
+    for year in years:
+        last_day = None if year == years[-1] else date(year, 12, 31)
+        yield Output(f"reports/{year}", partial(_write_year, context, year, peers), last_day, peers, problems)
 
 
-def _keys(context: StepContext, peers: pl.DataFrame | None) -> dict[int, str]:
-    """What each year's report is made from.
+def _write_year(context: StepContext, year: int, peers: pl.DataFrame | None, source: Warehouse, folder: Path) -> None:
+    from stormline.reports import write_annual_report  # matplotlib is slow to import
 
-    The fits and models rest on the whole record and move a little every night. Only the latest report has them.
-    """
-    warehouse = context.warehouse
-    steps = (
-        warehouse.table("step_status")
-        .filter(~pl.col("step").is_in([*FILE_STEPS, "reports", "filings", "forecast", "storm_pages"]))
-        .sort("step")
-    )
-    files = warehouse.table("source_files").filter(pl.col("status").is_in(["held", "current"])).sort("source_file_id")
-    shared = [
-        context.basis,
-        warehouse.table("settings").rows(),
-        steps.select("step", "error").rows(),
-        files.filter(status="held")["source_file"].to_list(),
-        files.filter(~pl.col("kind").is_in(["outages", "weather", "unit_events"]), status="current")[
-            "sha256"
-        ].to_list(),
-        None if peers is None else peers.write_json(),
-    ]
-    inputs = warehouse.query("reports/year_digests").rows()
-    results = [
-        day_digests(warehouse, Rows(table, without=("source_file_id", "rank")), BEGINNING)
-        for table in dated_tables()
-        if table not in _NOT_COMPARED
-    ]
-    dated = [*inputs, *warehouse.table("filings").select("year", "version", "filed_at").sort(pl.all()).rows()]
-    dated += [
-        (int(day[:4]), digest) for digests in results for day, digest in sorted(digests.items()) if day > str(BEGINNING)
-    ]
-    years = reportable_years(warehouse)
-    return {
-        year: fingerprint(
-            shared,
-            [row for row in dated if row[0] <= year],
-            steps["refreshed_at"].to_list() if year == years[-1] else None,
-        )
-        for year in years
-    }
+    write_annual_report(ReportYear(source, year, peers), folder, executor=context.executors.local)
 
 
-def _is_current(folder: Path, year: int, key: str) -> bool:
-    page = folder / f"{year}.html"
-    if not (page.is_file() and page.with_suffix(".xlsx").is_file()):
-        return False
-    with page.open("rb") as file:
-        return key.encode() in file.read(_KEY_WITHIN_BYTES)
+def _basis_periods(context: StepContext) -> Iterator[Output]:
+    for basis, start in context.warehouse.table("basis_reliability")["basis", "period_start"].rows():
+        if context.outputs.exists(stem := f"reports/{report_stem(basis, start)}"):
+            yield Output(stem, partial(_write_period, basis, start))
+
+
+def _write_period(basis: str, start: date, source: Warehouse, folder: Path) -> None:
+    from stormline.reports import write_basis_report
+
+    write_basis_report(BasisPeriod(source, start.year, BasisChoice(basis, start.month)), folder)
 
 
 STEP = Step("reports", _refresh, is_always_run=True)

@@ -9,6 +9,7 @@ from stormline.flows.runner import Step, StepContext
 from stormline.flows.steps.support import NOT_IN_SNAPSHOTS, OUTAGE_WEATHER, OUTAGES, files_of, has_only_snapshots
 from stormline.transforms.storms import area_storms, identified, least_outages
 from stormline.warehouse import Warehouse
+from stormline.zones import local_date
 
 _INSTANTS = ("started_at", "last_started_at", "ended_at", "peak_at")
 
@@ -19,7 +20,7 @@ def _refresh(context: StepContext) -> None:
         context.project.settings.storms,
         context.project.settings.utility.timezone,
     )
-    found, least = _of_the_log(warehouse, settings)
+    found, min_outages = _of_the_log(warehouse, settings)
     if has_only_snapshots(context):
         rule = settings.model_dump(include={"link_hours", "least_customers_out"})
         found = warehouse.query("snapshots/storms", **rule, reason=NOT_IN_SNAPSHOTS).to_dicts()
@@ -27,7 +28,7 @@ def _refresh(context: StepContext) -> None:
     storms = (
         pl.DataFrame(found, dict(schema) | dict.fromkeys(_INSTANTS, pl.Int64))
         .cast(schema)
-        .with_columns(local_date=pl.col("started_at").dt.convert_time_zone(timezone).dt.date())
+        .with_columns(local_date=local_date("started_at", timezone))
         .sort("started_at", "region")
     )
     storms, register = identified(storms, warehouse.table("store.storm_ids"))
@@ -36,9 +37,12 @@ def _refresh(context: StepContext) -> None:
         "storms",
         storms.with_columns(name=pl.Series([settings.names.get(each) for each in storms["storm_id"]], dtype=pl.String)),
     )
-    warehouse.execute(
-        "storms/describe", timezone=timezone, least_outages=least, large_saidi_minutes=settings.large_saidi_minutes
+    days = storms.select(
+        *("storm_id", "region", "started_at", "last_started_at"),
+        local_date=pl.date_ranges("local_date", local_date("last_started_at", timezone)),
     )
+    warehouse.replace("store.storm_days", days.explode("local_date", empty_as_null=False))
+    warehouse.execute("storms/describe", min_outages=min_outages, large_saidi_minutes=settings.large_saidi_minutes)
     for storm_id in sorted(set(settings.names) - set(storms["storm_id"])):
         context.warn(f'[storms.names] names "{storm_id}", which is no storm_id in the table storms.')
 
@@ -46,9 +50,9 @@ def _refresh(context: StepContext) -> None:
 def _of_the_log(warehouse: Warehouse, settings: StormSettings) -> tuple[list[dict[str, Any]], int]:
     outages = warehouse.query("storms/outages").sort("start")
     covered_days = float(warehouse.table("daily_reliability")["is_covered"].sum())
-    least = least_outages(settings, 365.25 * outages.height / max(covered_days, 365))
+    min_outages = least_outages(settings, 365.25 * outages.height / max(covered_days, 365))
     if outages.is_empty():
-        return [], least
+        return [], min_outages
     latest = warehouse.table("store.ranked_files").filter(kind="outages")["latest_instant"].dt.epoch("us").max()
     regions = sorted(set(warehouse.table("store.outage_days")["region"].drop_nulls()) - {"all"})
     areas = {
@@ -57,8 +61,8 @@ def _of_the_log(warehouse: Warehouse, settings: StormSettings) -> tuple[list[dic
     return [
         storm | {"region": region}
         for region, own in {"all": outages, **areas}.items()
-        for storm in area_storms(own, settings, least, latest if isinstance(latest, int) else 0)
-    ], least
+        for storm in area_storms(own, settings, min_outages, latest if isinstance(latest, int) else 0)
+    ], min_outages
 
 
 STEP = Step(
@@ -73,5 +77,5 @@ STEP = Step(
         files_of("snapshots"),
         lambda context: context.project.settings.storms,
     ),
-    writes=("storms", "store.storm_ids"),
+    writes=("storms", "store.storm_days", "store.storm_ids"),
 )

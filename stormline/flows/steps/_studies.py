@@ -6,20 +6,19 @@ from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from functools import partial
+from pathlib import Path
 
 import polars as pl
 
-from stormline._errors import StormlineError
-from stormline._fingerprint import digest_of, file_sha256, fingerprint
-from stormline._text import slug
+from stormline.common import StormlineError, digest_of, file_sha256, fingerprint, slug
 from stormline.flows.actions import list_parameter_sets, load_parameter_set, study_inputs
-from stormline.flows.runner import BEGINNING, Step, StepContext, describe
+from stormline.flows.runner import BEGINNING, Output, Step, StepContext, describe
 from stormline.models.core import ParameterSet
 from stormline.studies import Figure, StudyFile, StudyInputs, StudyResult, read_study, reference_studies, run_study
 from stormline.warehouse import Rows, day_digests, must_end_run
 
 _UNIT_TABLES = ("unit_parameters", "unit_weather_rates")
-_MOST_REFERENCE_SETS = 4
+_MAX_REFERENCE_SETS = 4
 _FIGURES = {name: pl.Float64 if name in ("value", "ci_low", "ci_high") else pl.String for name in Figure._fields}
 
 
@@ -41,24 +40,28 @@ def _inputs(context: StepContext) -> object:
 def _refresh(context: StepContext) -> None:
     """A study whose files and parameter set are unchanged keeps its results. One that fails keeps none."""
     warehouse, jobs = context.warehouse, _jobs(context)
-    due = [job for job in jobs if context.is_due(job.name, job.digest, is_missing=bool(job.error))]
-    warehouse.execute("studies/keep_only", kept=sorted({job.name for job in jobs} - {job.name for job in due}))
-    outcomes = _outcomes(context, due)
-    for job in due:
+    stale = [
+        job
+        for job in jobs
+        if context.is_stale(job.name, job.digest, is_missing=bool(job.error) or _lacks_chart(context, job))
+    ]
+    warehouse.execute("studies/keep_only", kept=sorted({job.name for job in jobs} - {job.name for job in stale}))
+    outcomes = _outcomes(context, stale)
+    for job in stale:
         for warning in _store(context, job, outcomes[job.name]):
             context.warn(f"Study {job.name}: {warning}", job.name)
     solved = warehouse.table("studies").filter(pl.col("error").is_null())["study"]
-    charted = {slug(job.name, "study") for job in jobs if job.name in solved and job.file and _has_chart(job.file)}
-    for chart in sorted((context.project.reports_folder / "studies").glob("*.svg")):
-        if chart.stem not in charted:
-            context.warn(f"reports/studies/{chart.name} is out of date: its study failed or has no sweep. Delete it.")
+    charted = {_chart_stem(job) for job in jobs if job.name in solved and _has_chart(job)}
+    charts = [f"reports/studies/{path.stem}" for path in (context.project.reports_folder / "studies").glob("*.svg")]
+    for stem in context.outputs.left_over(context.step, "", charted, charts):
+        context.retire(stem, "its study failed, is no longer listed, or has no sweep.")
 
 
 def _jobs(context: StepContext) -> list[_Job]:
     set_ids = list_parameter_sets(context.warehouse).filter("is_current")["parameter_set_id"].to_list()
     references = [
         _Job(each.name, None, each.file, fingerprint(each.file.written), each.description, fitted)
-        for fitted in (load_parameter_set(context.warehouse, set_id) for set_id in set_ids[:_MOST_REFERENCE_SETS])
+        for fitted in (load_parameter_set(context.warehouse, set_id) for set_id in set_ids[:_MAX_REFERENCE_SETS])
         for each in reference_studies(fitted)
     ]
     listed: list[_Job] = []
@@ -86,9 +89,11 @@ def _jobs(context: StepContext) -> list[_Job]:
 def _outcomes(context: StepContext, jobs: list[_Job]) -> dict[str, StudyResult | str]:
     """Each result, or why there is none. A reference study reads no file or table, so it can run anywhere."""
     references = {job.name: (job.file, job.fitted) for job in jobs if job.file and job.fitted}
-    solved = dict(zip(references, context.mappers.interpreted(_run_reference, list(references.values())), strict=True))
+    solved = dict(
+        zip(references, context.executors.interpreted(_run_reference, list(references.values())), strict=True)
+    )
     return solved | {
-        job.name: _outcome(partial(_run_listed, context, job.name, job.file)) if job.file else str(job.error)
+        job.name: _outcome(partial(_run_listed, context, job, job.file)) if job.file else str(job.error)
         for job in jobs
         if job.name not in solved
     }
@@ -135,22 +140,33 @@ def _store(context: StepContext, job: _Job, result: StudyResult | str) -> list[s
     return result.warnings
 
 
-def _run_listed(context: StepContext, name: str, file: StudyFile) -> StudyResult:
-    result = run_study(file, study_inputs(file, lambda: nullcontext(context.warehouse), context.mappers.compiled))
-    if _has_chart(file):
+def _run_listed(context: StepContext, job: _Job, file: StudyFile) -> StudyResult:
+    result = run_study(file, study_inputs(file, lambda: nullcontext(context.warehouse), context.executors.compiled))
+
+    def draw(_source: object, folder: Path) -> None:
         from stormline.reports import write_feeder_chart, write_sweep_chart
 
-        path = context.outputs / "reports" / "studies" / f"{slug(name, 'study')}.svg"
-        path.parent.mkdir(parents=True, exist_ok=True)
+        path = folder / f"{Path(_chart_stem(job)).name}.svg"
         if file.study.sweep:
-            write_sweep_chart(path, name, file.study.sweep.parameter, result.tables["sweep"])
+            write_sweep_chart(path, job.name, file.study.sweep.parameter, result.tables["sweep"])
         elif result.drawing:
-            write_feeder_chart(path, name, *result.drawing)
+            write_feeder_chart(path, job.name, *result.drawing)
+
+    if _has_chart(job):
+        context.refresh(Output(_chart_stem(job), draw, inputs=(job.name, job.digest)))
     return result
 
 
-def _has_chart(file: StudyFile) -> bool:
-    return file.study.sweep is not None or file.study.kind == "improvements"
+def _has_chart(job: _Job) -> bool:
+    return job.file is not None and (job.file.study.sweep is not None or job.file.study.kind == "improvements")
+
+
+def _chart_stem(job: _Job) -> str:
+    return f"reports/studies/{slug(job.name, 'study')}"
+
+
+def _lacks_chart(context: StepContext, job: _Job) -> bool:
+    return _has_chart(job) and not context.outputs.is_intact(_chart_stem(job))
 
 
 STEP = Step("studies", _refresh, reads=(_inputs,), writes=("studies", "study_results"))

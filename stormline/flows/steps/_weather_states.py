@@ -4,15 +4,17 @@ from datetime import date, timedelta
 
 import polars as pl
 
-from stormline._parallel import map_on_all_cores
+from stormline.common import map_on_all_cores, spelt_as
 from stormline.flows.runner import BEGINNING, Step, StepContext
 from stormline.flows.steps.support import (
     OUTAGE_WEATHER,
     OUTAGES,
     SOURCE_COLUMNS,
     WEATHER_COLUMNS,
+    region_names,
 )
 from stormline.transforms.weather_states import (
+    SYSTEM,
     covered_counts,
     known_hours,
     rank_stations,
@@ -31,20 +33,23 @@ def _refresh(context: StepContext) -> None:
     """Rank the stations, classify their hours, and give each outage the weather of the hour in which it began."""
     warehouse, project = context.warehouse, context.project.settings
     aliases = dict(warehouse.table("store.station_aliases").rows())
-    named = {region: tuple(map(aliases.get, ids, ids)) for region, ids in project.weather_states.stations.items()}
+    region_of = spelt_as([*region_names(context), SYSTEM])
+    named = {
+        region_of(name): tuple(map(aliases.get, ids, ids)) for name, ids in project.weather_states.stations.items()
+    }
     settings = project.weather_states.model_copy(update={"stations": named})
     regions, stations = warehouse.query("statistics/regions"), warehouse.query("statistics/station_summary")
     ranks = rank_stations(regions, stations, warehouse.table("station_regions"), settings)
-    named_regions = [region for source in project.weather for region in source.regions or ()]
+    named_regions = [region_of(name) for source in project.weather for name in source.regions or ()]
     for warning in station_warnings(regions, stations, ranks, named_regions, settings):
         context.warn(warning)
     histograms = warehouse.query("statistics/station_histograms", is_needed=uses_percentiles(settings))
     rules = station_rules(stations["station_id"].to_list(), histograms, settings)
     # Ranks and limits rest on the whole record, and decide the weather of all of it.
-    is_same_footing = not context.is_due(
-        "footing", [rules.drop("sample_size"), ranks.drop("distance_km"), stations.drop("hours", "wind_hours")]
+    has_same_rules = not context.is_stale(
+        "rules", [rules.drop("sample_size"), ranks.drop("distance_km"), stations.drop("hours", "wind_hours")]
     )
-    since = context.since if is_same_footing else BEGINNING
+    since = context.since if has_same_rules else BEGINNING
     warehouse.replace("region_stations", ranks)
     warehouse.replace("weather_rules", rules)
     counts = covered_counts(
@@ -93,6 +98,7 @@ STEP = Step(
     "weather_states",
     _refresh,
     reads=(
+        region_names,
         OUTAGES,
         OUTAGE_WEATHER,  # an outage that is read again has lost its weather
         Rows("daily_reliability", only=("local_date", "is_covered")),
@@ -107,5 +113,5 @@ STEP = Step(
         *("region_days", "region_stations", "weather_rules", "weather_states"),
         *("store.forced_days", "store.weather_changes"),
     ),
-    reach=_ZONE_MARGIN,
+    lookback=_ZONE_MARGIN,
 )

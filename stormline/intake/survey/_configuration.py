@@ -4,7 +4,7 @@ import json
 import textwrap
 from collections import defaultdict
 
-from stormline._text import counted
+from stormline.common import counted
 from stormline.intake.survey._folder import Found, Setting, Survey, patterns_for
 from stormline.intake.survey._zones import guess_zone
 from stormline.readers import project_relative

@@ -9,11 +9,11 @@ from pathlib import Path
 
 import polars as pl
 
-from stormline._errors import StormlineError
+from stormline.common import StormlineError
 from stormline.intake.survey._inspection import why_held
 from stormline.intake.survey._kinds import read_as, recognise
-from stormline.readers import Reading, find_files, project_relative
-from stormline.readers.tables import AmbiguousFile, proven_order
+from stormline.readers import ParseResult, find_files, project_relative
+from stormline.readers.tables import AmbiguousFile
 
 _NOT_DATA = {".pdf", ".doc", ".docx", ".md", ".png", ".jpg", ".html", ".toml", ".yaml", ".py", ".sql", ".duckdb"}
 
@@ -60,18 +60,18 @@ def survey_folder(folder: Path, timezone: str | None, progress: Callable[[str], 
                 raise StormlineError("by its name it is a forecast, which must not be taken for history.")
             if (kind := recognise(path)) is None:
                 raise StormlineError("its columns are not recognised. `stormline inspect` says which are missing.")
-            survey.found.append(_try_reading(path, kind, timezone or "UTC"))
+            survey.found.append(_try_parsing(path, kind, timezone or "UTC"))
         except StormlineError as error:
             survey.left_out[name] = str(error).removeprefix(f"{path.name}: ")
     _share_settings(survey.found)
     return survey
 
 
-def _try_reading(path: Path, kind: str, timezone: str) -> Found:
+def _try_parsing(path: Path, kind: str, timezone: str) -> Found:
     settings: dict[str, Setting] = {}
     while True:
         try:
-            reading = read_as(
+            parse_result = read_as(
                 kind, path, {name: each.value for name, each in settings.items()}, timezone, is_trial=True
             )
             break
@@ -80,29 +80,29 @@ def _try_reading(path: Path, kind: str, timezone: str) -> Found:
             if name in settings or kind == "customers_served":
                 raise
             settings[name] = Setting(value, str(error))
-    if held := why_held(kind, reading):
+    if held := why_held(kind, parse_result):
         raise StormlineError(held)
     # Next month's export may hold only days up to the 12th, so a proven order is worth writing down.
-    proof = reading.details.get("date order", "")
-    if (order := proven_order(proof)) and "; " not in proof:
+    if order := parse_result.proven.get("date_order"):
+        proof = parse_result.details["date order"]
         settings["date_order"] = Setting(order, f"Dates in {path.name} are {proof}.", is_guess=False)
-    outages = reading.tables.get("outages")
+    outages = parse_result.tables.get("outages")
     return Found(
         path,
         kind,
-        re.sub(r" \([^()]*\)$", "", reading.details["format"].partition("; ")[0]),
-        reading.details.get("columns", ""),
+        parse_result.format_name,
+        parse_result.details.get("columns", ""),
         settings,
-        _position(reading),
+        _position(parse_result),
         has_customers=outages is not None and outages["customers"].count() + outages["customer_id"].count() > 0,
         has_customers_served=outages is not None and outages["customers_served"].count() > 0,
-        unused=reading.details.get("other columns", "") if kind == "outages" else "",
-        warnings=reading.warnings if kind == "outages" else (),
+        unused=parse_result.details.get("other columns", "") if kind == "outages" else "",
+        warnings=parse_result.warnings if kind == "outages" else (),
     )
 
 
-def _position(reading: Reading) -> tuple[float, float] | None:
-    for frame in reading.tables.values():
+def _position(parse_result: ParseResult) -> tuple[float, float] | None:
+    for frame in parse_result.tables.values():
         if "latitude" in frame:
             latitude, longitude = frame.select(pl.col("latitude", "longitude").median()).row(0)
             if latitude is not None and longitude is not None:

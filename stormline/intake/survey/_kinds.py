@@ -8,7 +8,7 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
-from stormline._errors import StormlineError
+from stormline.common import StormlineError
 from stormline.config import (
     AssetSource,
     OutageSource,
@@ -18,8 +18,8 @@ from stormline.config import (
     UnitSource,
     WeatherSource,
 )
-from stormline.readers import Reading, is_snapshot_table, read_assets, read_customers_served, read_snapshot_pieces
-from stormline.readers.outages import join_pieces, log_roles, read_outage_pieces, read_outages, score_log_header
+from stormline.readers import ParseResult, is_snapshot_table, read_assets, read_customers_served, read_snapshot_chunks
+from stormline.readers.outages import join_chunks, log_roles, read_outage_chunks, read_outages, score_log_header
 from stormline.readers.tables import (
     Member,
     Table,
@@ -134,22 +134,22 @@ def source_for(kind: str, settings: Mapping[str, object]) -> Source:
 
 def read_as(
     kind: str, path: Path, settings: Mapping[str, object], timezone: str | None, *, is_trial: bool = False
-) -> Reading:
-    """The rows that a run would accept, with the default limits. A trial takes only the first piece of a large log."""
+) -> ParseResult:
+    """The rows that a run would accept, with the default limits. A trial takes only the first chunk of a large log."""
     source = source_for(kind, settings)
     if isinstance(source, OutageSource) and is_trial and is_large(path):
-        reading = join_pieces([next(each for each in read_outage_pieces(path, source, timezone) if each.details)])
+        parse_result = join_chunks([next(each for each in read_outage_chunks(path, source, timezone) if each.details)])
     elif isinstance(source, OutageSource):
-        reading = read_outages(path, source, timezone)
+        parse_result = read_outages(path, source, timezone)
     elif isinstance(source, SnapshotSource):
-        pieces = read_snapshot_pieces(path, source, timezone)
-        reading = join_pieces(list(islice(pieces, 1 if is_trial else None)))
+        chunks = read_snapshot_chunks(path, source, timezone)
+        parse_result = join_chunks(list(islice(chunks, 1 if is_trial else None)))
     elif isinstance(source, WeatherSource):
-        reading = read_weather(path, source, timezone)
+        parse_result = read_weather(path, source, timezone)
     elif isinstance(source, UnitEventSource):
-        reading = read_unit_events(path, source, timezone)
+        parse_result = read_unit_events(path, source, timezone)
     elif isinstance(source, UnitSource):
-        reading = read_units(path, source)
+        parse_result = read_units(path, source)
     else:
-        reading = read_assets(path, source) if isinstance(source, AssetSource) else read_customers_served(path)
-    return validate(reading).reading
+        parse_result = read_assets(path, source) if isinstance(source, AssetSource) else read_customers_served(path)
+    return validate(parse_result).parse_result

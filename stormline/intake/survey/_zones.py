@@ -6,7 +6,8 @@ import re
 from importlib.resources import files
 from pathlib import Path
 from statistics import median
-from zoneinfo import available_timezones
+
+from stormline.zones import zone_names
 
 _POSITION = re.compile(r"([-+])(\d\d)(\d\d)(?:\d\d)?([-+])(\d{3})(\d\d)")
 
@@ -20,7 +21,7 @@ def guess_zone(positions: list[tuple[float, float]]) -> tuple[str, str]:
             latitude, longitude
         ), f"the nearest to the files' position, {latitude:.1f}, {longitude:.1f}"
     for name in (os.environ.get("TZ", "").lstrip(":"), str(Path("/etc/localtime").resolve()).partition("zoneinfo/")[2]):
-        if name in available_timezones():
+        if name in zone_names():
             return name, "this computer's zone, since no file gives a position"
     return "UTC", "no file gives a position"
 

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from stormline._door import load_on_use
+from stormline.common import lazy_getattr
 
 if TYPE_CHECKING:
     from stormline.models.core._chains import generator, mean_time_to_reach, steady_state
@@ -40,4 +40,4 @@ if TYPE_CHECKING:
         repairs_per_hour,
     )
 else:
-    __getattr__ = load_on_use(__name__)
+    __getattr__ = lazy_getattr(__name__)

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
-from stormline._errors import StormlineError
+from stormline.common import StormlineError
 
 HOURS_PER_YEAR = 8760.0
 SHARE_TOLERANCE = 1e-9
@@ -28,9 +28,9 @@ def check_amount(value: float, what: str, *, allow_zero: bool = True) -> None:
         raise StormlineError(f"{what} is {value:g}. Give a number {'of 0 or more' if allow_zero else 'above 0'}.")
 
 
-def listed(names: Iterable[str], most: int = 10) -> str:
+def listed(names: Iterable[str], maximum: int = 10) -> str:
     every = list(names)
-    return ", ".join(every[:most]) + (f" and {len(every) - most:,} more" if len(every) > most else "")
+    return ", ".join(every[:maximum]) + (f" and {len(every) - maximum:,} more" if len(every) > maximum else "")
 
 
 def check_unique(names: Iterable[str], noun: str) -> None:

@@ -8,7 +8,7 @@ from typing import Self
 
 import numpy as np
 
-from stormline._errors import StormlineError
+from stormline.common import StormlineError
 from stormline.models.core._chains import generator, steady_state
 from stormline.models.core._units import (
     HOURS_PER_YEAR,

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from stormline._door import load_on_use
+from stormline.common import lazy_getattr
 
 if TYPE_CHECKING:
     from stormline.models.fopra._crews import backlogs
@@ -21,4 +21,4 @@ if TYPE_CHECKING:
     from stormline.models.fopra._repair_milp import optimal_plan
     from stormline.models.fopra._storm import Course, StormComponents, StormProblem, storm_spans
 else:
-    __getattr__ = load_on_use(__name__)
+    __getattr__ = lazy_getattr(__name__)

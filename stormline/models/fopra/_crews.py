@@ -7,7 +7,7 @@ import numpy as np
 from stormline.models.core import BoolArray, FloatArray
 
 _STEPS_AN_HOUR = 4
-MOST_HOURS = 24 * 30  # after the storm
+MAX_HOURS = 24 * 30  # after the storm
 _CLEARED_SHARE = 0.05  # of the storm's outages. The last few are too erratic to count
 
 
@@ -30,7 +30,7 @@ def backlogs(
     waiting, crews = np.zeros((len(crews), len(chances))), crews[:, None]
     area, kept, by_hour = np.zeros_like(waiting), np.zeros_like(waiting), []
     share = min(1 / (_STEPS_AN_HOUR * hours_per_job), 1)  # of the jobs in hand that end in one step
-    for hour in range(storm_hours + MOST_HOURS):
+    for hour in range(storm_hours + MAX_HOURS):
         added = arrivals[:, hour] / _STEPS_AN_HOUR if hour < storm_hours else 0
         speed = share * ~is_stopped[:, hour] if hour < is_stopped.shape[1] else share
         for _ in range(_STEPS_AN_HOUR):

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from stormline._errors import StormlineError
+from stormline.common import StormlineError
 from stormline.models.core import BoolArray, FloatArray, check_amount, unknown_name
 from stormline.models.fopra._pram import Prediction
 from stormline.models.networks import (

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import scipy
 
-from stormline._errors import StormlineError
+from stormline.common import StormlineError
 from stormline.models.core import BoolArray, FloatArray, check_amount, listed
 from stormline.models.fopra._dmarm import RepairPlan, RepairProblem
 
@@ -44,9 +44,9 @@ class RepairChoices:
         ) + problem.tariff_per_kwh * waiting_kw * self.hours_change
         self.crew_hours = prediction.crew_hours_in_bad_weather
         self.max_crew_hours = rules.max_crew_hours
-        self.is_forced, is_barred = problem.flags(rules.must_repair), problem.flags(rules.must_defer)
+        self.is_forced, is_excluded = problem.flags(rules.must_repair), problem.flags(rules.must_defer)
         self._check(rules)
-        self.is_free: BoolArray = ~self.is_forced & ~is_barred & prediction.can_repair_during
+        self.is_free: BoolArray = ~self.is_forced & ~is_excluded & prediction.can_repair_during
 
     def hours_matrix(self) -> Any:
         """Sparse, loads by components: the change in a load's hours a year if that repair goes on."""

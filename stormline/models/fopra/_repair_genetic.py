@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stormline._errors import StormlineError
+from stormline.common import StormlineError
 from stormline.models.core import BoolArray, FloatArray
 from stormline.models.fopra._dmarm import RepairProblem
 from stormline.models.fopra._repair_choices import PlanSearch, RepairChoices, RepairRules

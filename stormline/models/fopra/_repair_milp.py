@@ -11,7 +11,7 @@ from itertools import pairwise
 import numpy as np
 import scipy
 
-from stormline._errors import StormlineError
+from stormline.common import StormlineError
 from stormline.models.core import BoolArray, FloatArray, check_amount
 from stormline.models.fopra._dmarm import RepairProblem
 from stormline.models.fopra._repair_choices import PlanSearch, RepairChoices, RepairRules
@@ -83,24 +83,24 @@ def _formulate(choices: RepairChoices, is_open: BoolArray) -> _Program:
     start = problem.evaluate(choices.is_forced)
     hours = start.load_points.unavailability_hours_per_year
     changes = choices.hours_matrix()[:, np.flatnonzero(is_open)]
-    least, most = hours + changes.minimum(0).sum(axis=1), hours + changes.maximum(0).sum(axis=1)
-    corners = _corners(problem, least, most)
-    least_cost, most_cost = problem.interruption_costs(np.array([least, most]))
-    slopes = np.divide(most_cost - least_cost, most - least, out=np.zeros_like(hours), where=most > least)
+    minimum, maximum = hours + changes.minimum(0).sum(axis=1), hours + changes.maximum(0).sum(axis=1)
+    corners = _corners(problem, minimum, maximum)
+    min_cost, max_cost = problem.interruption_costs(np.array([minimum, maximum]))
+    slopes = np.divide(max_cost - min_cost, maximum - minimum, out=np.zeros_like(hours), where=maximum > minimum)
     slopes[list(corners)] = 0
     costs = choices.linear_cost[is_open] + slopes @ changes
     program = _Program(costs.tolist(), [True] * len(costs), start.total_cost)
 
     start_cost = problem.interruption_costs(hours)
     for load, inner in corners.items():
-        points = np.array([least[load], *sorted(inner), most[load]])
-        widths, span = np.diff(points), most[load] - least[load]
+        points = np.array([minimum[load], *sorted(inner), maximum[load]])
+        widths, span = np.diff(points), maximum[load] - minimum[load]
         rises = np.diff(problem.interruption_costs(points[:, None], [load])[:, 0])
-        program.constant += least_cost[load] - start_cost[load]
+        program.constant += min_cost[load] - start_cost[load]
         pieces = [program.variable(rise) for rise in rises]
         row = slice(changes.indptr[load], changes.indptr[load + 1])
         terms = dict(zip([*changes.indices[row], *pieces], np.r_[-changes.data[row], widths] / span, strict=True))
-        filled = (hours[load] - least[load]) / span
+        filled = (hours[load] - minimum[load]) / span
         program.constrain(terms, filled, filled)
         if (np.diff(rises / widths) < 0).any():
             for earlier, later in pairwise(pieces):
@@ -115,12 +115,12 @@ def _formulate(choices: RepairChoices, is_open: BoolArray) -> _Program:
     return program
 
 
-def _corners(problem: RepairProblem, least: FloatArray, most: FloatArray) -> dict[int, set[float]]:
+def _corners(problem: RepairProblem, minimum: FloatArray, maximum: FloatArray) -> dict[int, set[float]]:
     """For each load whose range of hours a year spans a corner of its damage functions, the hours at the corners."""
     found: dict[int, set[float]] = {}
     for function, load_kw in problem.sectors:
         for duration in function.hours[:-1]:
             hours = duration * problem.interruptions_per_year
-            for load in np.flatnonzero((load_kw > 0) & (least < hours) & (hours < most)).tolist():
+            for load in np.flatnonzero((load_kw > 0) & (minimum < hours) & (hours < maximum)).tolist():
                 found.setdefault(load, set()).add(float(hours[load]))
     return found

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from stormline._errors import StormlineError
+from stormline.common import StormlineError
 from stormline.models.core import HOURS_PER_YEAR, BoolArray, FloatArray, IntArray, listed
 from stormline.models.fopra._dmarm import RepairProblem
 from stormline.models.fopra._repair_choices import RepairRules

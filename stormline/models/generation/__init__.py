@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from stormline._door import load_on_use
+from stormline.common import lazy_getattr
 
 if TYPE_CHECKING:
     from stormline.models.generation._adequacy import AdequacyIndices, AdequacyResult, Maintenance, assess_adequacy
@@ -14,4 +14,4 @@ if TYPE_CHECKING:
     from stormline.models.generation._table import CapacityTable
     from stormline.models.generation._unit import GeneratingUnit
 else:
-    __getattr__ = load_on_use(__name__)
+    __getattr__ = lazy_getattr(__name__)

@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from stormline._errors import StormlineError
+from stormline.common import StormlineError
 from stormline.models.core import HOURS_PER_YEAR, FloatArray, check_unique, ratio, unknown_name
 from stormline.models.generation._load import CERTAIN, LoadModel, LoadUncertainty, day_starts, load_watts, split_at
 from stormline.models.generation._supply import chance_of_entering_loss

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stormline._errors import StormlineError
+from stormline.common import StormlineError
 from stormline.models.core import HOURS_PER_YEAR, FloatArray, IntArray, check_amount
 from stormline.models.generation._adequacy import AdequacyIndices
 from stormline.models.generation._load import CERTAIN, LoadModel, LoadUncertainty, day_starts, split_at
@@ -14,7 +14,7 @@ from stormline.models.generation._supply import Supply
 from stormline.models.generation._table import CapacityTable, supply_of
 from stormline.models.generation._unit import WATTS_PER_MW, GeneratingUnit, watts
 
-_MOST_PAIRS = 10_000_000  # of a load and a capacity within the tie's reach of it
+_MAX_PAIRS = 10_000_000  # of a load and a capacity within the tie's reach of it
 _PAIRS_AT_ONCE = 200_000
 
 
@@ -107,9 +107,9 @@ def _table(units: Sequence[GeneratingUnit], tie_mw: float, load_count: int) -> C
     table = CapacityTable.of(units)
     levels = supply_of(table).levels
     within_reach = np.searchsorted(levels, levels + watts(tie_mw)) - np.arange(len(levels))
-    if within_reach.max() * load_count <= _MOST_PAIRS:
+    if within_reach.max() * load_count <= _MAX_PAIRS:
         return table
-    return CapacityTable.of(units, finest_mw=min(tie_mw, table.installed_mw) * load_count / _MOST_PAIRS)
+    return CapacityTable.of(units, finest_mw=min(tie_mw, table.installed_mw) * load_count / _MAX_PAIRS)
 
 
 def _helped(own: Supply, loads: FloatArray, other: Supply, others: FloatArray, tie: Interconnection) -> FloatArray:

@@ -141,11 +141,11 @@ def _walk(
             until = min(times[order[done]], end) if done < len(order) else end
             opening = first[segment] + slope * (now - start) - capacity
             closing = (last[segment] if until == end else first[segment] + slope * (until - start)) - capacity
-            deepest, least = max(opening, closing), min(opening, closing)
+            deepest, minimum = max(opening, closing), min(opening, closing)
             if deepest > 0:
-                length = (until - now) * (1.0 if least >= 0 else deepest / (deepest - least))
+                length = (until - now) * (1.0 if minimum >= 0 else deepest / (deepest - minimum))
                 totals[HOURS] += length
-                totals[ENERGY] += length * (deepest + max(least, 0.0)) / 2
+                totals[ENERGY] += length * (deepest + max(minimum, 0.0)) / 2
                 totals[EVENTS] += not (is_short and opening > 0)
                 totals[DEEPEST] = max(totals[DEEPEST], deepest)
             now, is_short = until, closing > 0

@@ -8,9 +8,9 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from stormline._errors import StormlineError
+from stormline.common import StormlineError
 from stormline.models.core import FloatArray, IntArray, check_amount
-from stormline.models.generation._unit import MOST_MW, check_probabilities, watts
+from stormline.models.generation._unit import MAX_MW, check_probabilities, watts
 
 HOURS_PER_DAY = 24.0
 
@@ -142,6 +142,6 @@ def load_watts(load: LoadModel, uncertainty: LoadUncertainty) -> tuple[FloatArra
 
 def _checked(load_mw: ArrayLike) -> FloatArray:
     loads = np.array(load_mw, dtype=float)
-    if loads.ndim != 1 or not len(loads) or not ((loads >= 0) & (loads <= MOST_MW)).all() or not loads.any():
+    if loads.ndim != 1 or not len(loads) or not ((loads >= 0) & (loads <= MAX_MW)).all() or not loads.any():
         raise StormlineError("The load needs a list of numbers in MW, none below 0 and at least one above.")
     return loads

@@ -9,7 +9,7 @@ from typing import Self
 import numpy as np
 import scipy
 
-from stormline._errors import StormlineError
+from stormline.common import StormlineError
 from stormline.models.core import FloatArray, check_amount, check_unique, generator
 from stormline.models.generation._load import CERTAIN, LoadUncertainty
 from stormline.models.generation._supply import Supply, chance_of_entering_loss
@@ -20,7 +20,7 @@ STANDBY_STATES = ("in_service", "ready", "failed_to_start", "failed", "cold")  #
 _READY = STANDBY_STATES.index("ready")
 _CURVE_POINTS = 21
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(10)
-_MOST_PANELS = 40
+_MAX_PANELS = 40
 
 
 @dataclass(frozen=True)
@@ -144,7 +144,7 @@ def _quadrature(units: Sequence[ReserveUnit], start: float, end: float) -> list[
     """Gauss-Legendre hours and weights, on panels that double in length as the quick transients die away."""
     exits = [np.sum(np.array(each.unit.transitions_per_hour), axis=1) for each in units]
     speed = max((rates.max() for rates in exits), default=0) + sum(rates[0] for rates in exits)
-    count = min(_MOST_PANELS, 1 + math.ceil(math.log2(max(speed * (end - start), 1))))
+    count = min(_MAX_PANELS, 1 + math.ceil(math.log2(max(speed * (end - start), 1))))
     edges = start + (end - start) * np.append(0, 0.5 ** np.arange(count)[::-1])
     return [
         (low + (high - low) * (node + 1) / 2, (high - low) * weight / 2)

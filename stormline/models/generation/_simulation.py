@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from stormline._errors import StormlineError
-from stormline._parallel import Mapper, map_here
+from stormline.common import Executor, StormlineError, map_here
 from stormline.models.core import HOURS_PER_YEAR, FloatArray, WeatherChain, check_amount, generator
 from stormline.models.generation._adequacy import Maintenance, check_maintenance
 from stormline.models.generation._load import CERTAIN, LoadModel, LoadUncertainty, day_starts, load_watts
@@ -26,7 +25,7 @@ _QUANTITIES = (
     "largest_shortfall_mw",
 )  # as the kernel orders them
 _CHANGES_PER_BATCH = 1_000_000
-_MOST_CHANGES_PER_YEAR = 5_000_000
+_MAX_CHANGES_PER_YEAR = 5_000_000
 _RELAXATION_TIMES = 8
 
 
@@ -50,7 +49,7 @@ def simulate_adequacy(
     maintenance: Sequence[Maintenance] = (),
     weather: WeatherChain | None = None,
     failure_factors: Sequence[float] | None = None,
-    mapper: Mapper = map_here,
+    mapper: Executor = map_here,
 ) -> SimulatedAdequacy:
     """In continuous time, each year from the steady state. The stopping rule watches the energy not supplied.
 
@@ -74,7 +73,7 @@ def simulate_adequacy(
     lead_in = _lead_in_hours(units, weather) if len(weather.states) > 1 else 0.0
     per_hour = (np.diff(fleet.initial, prepend=0) * (fleet.exits @ weather.time_shares)).sum()
     changes = (per_hour + sampler.spells_per_year / HOURS_PER_YEAR) * (lead_in + load.period_hours) + len(units)
-    if changes > _MOST_CHANGES_PER_YEAR:
+    if changes > _MAX_CHANGES_PER_YEAR:
         raise StormlineError(
             f"The units would change state {changes:,.0f} times a year. Check that times are in hours."
         )
@@ -115,9 +114,9 @@ def _simulate_batch(
 def _fleet(units: Sequence[GeneratingUnit], factors: FloatArray, maintenance: Sequence[Maintenance]) -> "Fleet":
     from stormline.models.generation._kernels import Fleet
 
-    most = max((len(unit.available_mw) for unit in units), default=1)
-    available, initial = np.zeros((2, len(units), most))
-    rates = np.zeros((len(units), most, len(factors), most))
+    maximum = max((len(unit.available_mw) for unit in units), default=1)
+    available, initial = np.zeros((2, len(units), maximum))
+    rates = np.zeros((len(units), maximum, len(factors), maximum))
     for at, unit in enumerate(units):
         if unit.transitions_per_hour is None:
             raise StormlineError(

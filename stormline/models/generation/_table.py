@@ -15,10 +15,10 @@ from stormline.models.generation._supply import Supply
 from stormline.models.generation._unit import WATTS_PER_MW, GeneratingUnit, watts
 
 _NEGLIGIBLE = 1e-30  # less likely outages are dropped, which keeps a large fleet's table short
-_MOST_ROWS = 600_000
-_MOST_UNEVEN_ROWS = 100_000
+_MAX_ROWS = 600_000
+_MAX_UNEVEN_ROWS = 100_000
 _ROWS_IN_CACHE = 8192  # also too few for the linear algebra library to start its threads
-_MOST_ERROR_GROWTH = 1e6
+_MAX_ERROR_GROWTH = 1e6
 
 
 class _Terms(NamedTuple):
@@ -45,7 +45,7 @@ class CapacityTable:
         """Exact where it can be. With ``finest_mw``, outages are rounded if rows would be closer than that."""
         terms = [_terms(unit, 1) for unit in units]
         step = math.gcd(*(outage for each in terms for outage in each.outages)) or 1
-        finest = max(_reach(terms) / _MOST_ROWS, finest_mw * WATTS_PER_MW)
+        finest = max(_reach(terms) / _MAX_ROWS, finest_mw * WATTS_PER_MW)
         rounded_to_mw = None
         if step < finest:
             if not finest_mw and (uneven := _uneven_rows(terms)):
@@ -59,7 +59,7 @@ class CapacityTable:
 
     def with_unit(self, unit: GeneratingUnit) -> Self:
         units, terms = (*self.units, unit), self._terms_of(unit)
-        if terms is None or self._rows.shape[1] + terms.outages[-1] // self._step > 2 * _MOST_ROWS:
+        if terms is None or self._rows.shape[1] + terms.outages[-1] // self._step > 2 * _MAX_ROWS:
             return self.of(units)
         return self._with_rows(units, _add(self._rows, terms, self._step), self._error_growth)
 
@@ -71,7 +71,7 @@ class CapacityTable:
         at = names.index(name)
         units, terms = self.units[:at] + self.units[at + 1 :], self._terms_of(self.units[at])
         margin = 2 * terms.chances[0] - 1 if terms else 0
-        if terms is None or margin * _MOST_ERROR_GROWTH < self._error_growth:
+        if terms is None or margin * _MAX_ERROR_GROWTH < self._error_growth:
             return self.of(units)
         rows = _remove(self._rows, terms, self._step)
         # Beyond the largest outage that the other units can have, there is only rounding error.
@@ -200,7 +200,7 @@ def _uneven_rows(terms: list[_Terms]) -> tuple[FloatArray, FloatArray] | None:
     for each in terms:
         earlier: Callable[[FloatArray], FloatArray] = partial(_at_least, outages, rows)
         outages = np.unique(np.add.outer(np.array(each.outages, dtype=float), outages))
-        if len(outages) > _MOST_UNEVEN_ROWS:
+        if len(outages) > _MAX_UNEVEN_ROWS:
             return None
         rows = np.sum([_mixing(p, flow) @ earlier(outages - size) for size, p, flow in zip(*each, strict=True)], axis=0)
         is_kept = rows[0] > _NEGLIGIBLE

@@ -9,11 +9,11 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from stormline._errors import StormlineError
+from stormline.common import StormlineError
 from stormline.models.core import FloatArray, check_amount, steady_state
 
 WATTS_PER_MW = 1e6
-MOST_MW = 1e8  # sums of whole watts stay exact in a float well beyond this
+MAX_MW = 1e8  # sums of whole watts stay exact in a float well beyond this
 
 
 def watts(megawatts: ArrayLike) -> FloatArray:
@@ -33,7 +33,7 @@ class GeneratingUnit:
     def __post_init__(self) -> None:
         for capacity in self.available_mw:
             check_amount(capacity, f"The capacity of {self.name}")
-        if not 0 < max(self.available_mw, default=0) <= MOST_MW:
+        if not 0 < max(self.available_mw, default=0) <= MAX_MW:
             raise StormlineError(f"The capacity of {self.name} must be above 0, and in MW.")
         check_probabilities(self.probabilities, len(self.available_mw), f"the states of {self.name}")
         if self.transitions_per_hour is not None:

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from stormline._door import load_on_use
+from stormline.common import lazy_getattr
 
 if TYPE_CHECKING:
     from stormline.models.networks._budget import best_within
@@ -31,4 +31,4 @@ if TYPE_CHECKING:
     )
     from stormline.models.networks._zones import Zones, find_zones
 else:
-    __getattr__ = load_on_use(__name__)
+    __getattr__ = lazy_getattr(__name__)

@@ -17,8 +17,8 @@ from stormline.models.core import FloatArray
 from stormline.models.networks._improvements import MEASURES, Appraisal, Improvement
 
 _Layout = tuple[Improvement, ...]
-_MOST_KNAPSACKS = 200
-_MOST_KNAPSACK_NODES = 2000  # limits are counts, not seconds, so that every machine finds the same set
+_MAX_KNAPSACKS = 200
+_MAX_KNAPSACK_NODES = 2000  # limits are counts, not seconds, so that every machine finds the same set
 _SLACK = 1e-9
 
 
@@ -53,7 +53,7 @@ def best_within(
     for tried, (bound, left, layout) in enumerate(bounds):
         if bound <= best * (1 + _SLACK):
             break
-        if tried == (_MOST_KNAPSACKS if is_proven else 3) and len(lines.lines) > 100:
+        if tried == (_MAX_KNAPSACKS if is_proven else 3) and len(lines.lines) > 100:
             return BestSet(chosen, False)
         reach = appraisal.reach(layout)
         saved = appraisal.layout_saving(reach, row)
@@ -138,7 +138,7 @@ class _Lines:
             constraints=[(one_each, 0, 1), (self.prices[None, used] * 1e6 / budget, 0, 1e6)],
             integrality=1,
             bounds=(0, 1),
-            options={"mip_rel_gap": 0, "node_limit": _MOST_KNAPSACK_NODES},
+            options={"mip_rel_gap": 0, "node_limit": _MAX_KNAPSACK_NODES},
         )
         solved = picked if found.x is None else used[found.x > 0.5]
         is_within = self.prices[solved].sum() <= budget  # the solver has a tolerance

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations
 
-from stormline._errors import StormlineError
+from stormline.common import StormlineError
 from stormline.models.core import check_amount
 from stormline.models.networks._network import Network, neighbours
 

@@ -8,8 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from stormline._errors import StormlineError
-from stormline._text import counted
+from stormline.common import StormlineError, counted
 from stormline.models.core import (
     HOURS_PER_YEAR,
     BoolArray,

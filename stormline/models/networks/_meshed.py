@@ -25,7 +25,7 @@ from stormline.models.networks._markov import MarkovResult, solve_markov
 from stormline.models.networks._network import Network
 
 MAX_CUT_SETS_FOR_LOWER_BOUND = 300
-_MOST_LARGER_SETS = 100_000  # over all loads, in the bound on what the order leaves out
+_MAX_LARGER_SETS = 100_000  # over all loads, in the bound on what the order leaves out
 
 
 @dataclass(frozen=True)
@@ -118,7 +118,7 @@ class _Solver:
         }
         self.solved: dict[tuple[int, ...], MarkovResult] = {}
         self.all_down: dict[tuple[int, ...], FloatArray] = {(): weather.time_shares}
-        self.larger_sets_left = _MOST_LARGER_SETS
+        self.larger_sets_left = _MAX_LARGER_SETS
 
     def bound_larger(self, larger: Iterable[tuple[str, ...]], cuts: Sequence[tuple[str, ...]]) -> float | None:
         """The summed chance that each is all down, leaving out any that holds a cut set already counted."""

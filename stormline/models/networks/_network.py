@@ -8,7 +8,7 @@ from typing import Literal, get_args
 import numpy as np
 import scipy
 
-from stormline._errors import StormlineError
+from stormline.common import StormlineError
 from stormline.models.core import FloatArray, IntArray, check_amount, check_unique, listed, unknown_name
 
 Protection = Literal["none", "breaker", "fuse"]

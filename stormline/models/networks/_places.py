@@ -10,7 +10,7 @@ from stormline.models.networks._improvements import Feeders
 from stormline.models.networks._network import Network
 
 _KM_PER_DEGREE = 111.2
-_MOST_SCATTER = 2  # between the quartiles of km per drawn unit, in a drawing that is to scale
+_MAX_SCATTER = 2  # between the quartiles of km per drawn unit, in a drawing that is to scale
 
 
 def device_places(feeders: Feeders) -> dict[str, list[int]]:
@@ -55,10 +55,10 @@ def points_km(network: Network) -> FloatArray | None:
     if (np.nanmax(abs(points), axis=0) <= (180, 90)).all() and 0.4 < middle / _KM_PER_DEGREE < 2:
         points[:, 0] *= math.cos(math.radians(np.nanmean(points[:, 1])))
         return points * _KM_PER_DEGREE
-    return points * float(middle) if high < _MOST_SCATTER * low else None
+    return points * float(middle) if high < _MAX_SCATTER * low else None
 
 
-def tie_places(feeders: Feeders, points: FloatArray, most_km: float) -> list[tuple[str, str, float]]:
+def tie_places(feeders: Feeders, points: FloatArray, max_km: float) -> list[tuple[str, str, float]]:
     """The shortest link, with its km, between each two zones that neither touch nor have a tie already.
 
     Both ends are at the voltage that has most line, told by the number of transformers above them.
@@ -77,7 +77,7 @@ def tie_places(feeders: Feeders, points: FloatArray, most_km: float) -> list[tup
         heads[at : feeders.stops[at]] = at
     zones = heads[feeders.node_positions]
     taken = {frozenset(pair) for pair in (*parents.items(), *zones[network.tie_ends].tolist())}
-    pairs = nodes[scipy.spatial.KDTree(points[nodes]).query_pairs(most_km, output_type="ndarray")]
+    pairs = nodes[scipy.spatial.KDTree(points[nodes]).query_pairs(max_km, output_type="ndarray")]
     pairs = pairs[zones[pairs[:, 0]] != zones[pairs[:, 1]]]
     km = np.hypot(*(points[pairs[:, 0]] - points[pairs[:, 1]]).T)
     order = np.lexsort((*pairs.T, km))

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from stormline._errors import StormlineError
+from stormline.common import StormlineError
 from stormline.models.core import (
     Component,
     FloatArray,

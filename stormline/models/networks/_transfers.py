@@ -4,11 +4,11 @@ import heapq
 import math
 from collections.abc import Iterator, Sequence
 
-from stormline._errors import StormlineError
+from stormline.common import StormlineError
 from stormline.models.networks._network import Tie, neighbours
 
 Shortfall = tuple[float, list[int]]  # a chance, and the zones that then wait though perfect ties would restore them
-_MOST_CASES = 4096  # for one faulted zone
+_MAX_CASES = 4096  # for one faulted zone
 
 
 def shortfalls(
@@ -70,9 +70,9 @@ def shortfalls(
             (1.0, {at: not tie.unavailability for at, tie in enumerate(ties) if tie.unavailability in (None, 0, 1)})
         ]
         for chance, known in pending:  # grows with each tie that turns out to matter
-            if len(pending) > 2 * _MOST_CASES:
+            if len(pending) > 2 * _MAX_CASES:
                 raise StormlineError(
-                    f"One fault depends on over {_MOST_CASES:,} combinations of ties that may be unavailable. "
+                    f"One fault depends on over {_MAX_CASES:,} combinations of ties that may be unavailable. "
                     "Give that chance to fewer ties."
                 )
             found = spread(faulted, cut_off, known, list(limits))

@@ -16,7 +16,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import scipy
 
-from stormline._errors import StormlineError
+from stormline.common import StormlineError
 from stormline.models.core import FloatArray, IntArray, listed
 from stormline.models.networks._network import Network, Tie, neighbours
 from stormline.models.networks._transfers import Shortfall, shortfalls

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from stormline._door import load_on_use
+from stormline.common import lazy_getattr
 
 if TYPE_CHECKING:
     from stormline.models.simulation._batches import StoppingRule, Summary, run_batches
@@ -18,4 +18,4 @@ if TYPE_CHECKING:
     from stormline.models.simulation._weather_kernels import WeatherPath, advance
     from stormline.models.simulation._weather_paths import WeatherSampler
 else:
-    __getattr__ = load_on_use(__name__)
+    __getattr__ = lazy_getattr(__name__)

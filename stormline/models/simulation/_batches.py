@@ -8,8 +8,7 @@ from typing import Self
 
 import numpy as np
 
-from stormline._errors import StormlineError
-from stormline._parallel import Mapper, Result, map_here
+from stormline.common import Executor, Result, StormlineError, map_here
 from stormline.models.core import FloatArray, ratio
 from stormline.models.statistics import Z_90
 
@@ -68,12 +67,12 @@ def run_batches(
     rule: StoppingRule,
     seed: int,
     batch_years: int,
-    mapper: Mapper = map_here,
+    mapper: Executor = map_here,
 ) -> tuple[list[Result], bool | None]:
     """Call ``simulate_batch(random, years)`` until the rule is met on the yearly values that ``watched`` picks.
 
     Returns the batches, and whether the target was met (None without one). Batch k has its own stream, and the rule
-    is tried after each batch in order, so the result is the same for any mapper. ``batch_years`` must therefore
+    is tried after each batch in order, so the result is the same for any executor. ``batch_years`` must therefore
     not depend on the machine.
     """
     if seed < 0:

@@ -6,7 +6,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 
-from stormline._fingerprint import fingerprint
+from stormline.common import fingerprint
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

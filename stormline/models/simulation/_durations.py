@@ -9,13 +9,13 @@ from typing import Literal, NamedTuple, get_args
 import numpy as np
 import scipy
 
-from stormline._errors import StormlineError
+from stormline.common import StormlineError
 from stormline.models.core import FloatArray, IntArray, check_amount, unknown_name
 
 Family = Literal["exponential", "weibull", "lognormal", "gamma", "loglogistic", "empirical", "fixed"]
 FAMILIES: tuple[Family, ...] = get_args(Family)
 _SCIPY_NAMES = {"weibull": "weibull_min", "lognormal": "lognorm", "gamma": "gamma", "loglogistic": "fisk"}
-_LEAST_KEPT_SHARE = 1e-3  # truncated draws are made by rejection
+_MIN_KEPT_SHARE = 1e-3  # truncated draws are made by rejection
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ class Distribution:
         law = getattr(scipy.stats, _SCIPY_NAMES[self.family])(self.shape)
         with np.errstate(all="ignore"):  # higher moments, which are not used, may overflow
             mean, kept = float(law.mean()), float(law.sf(self.minimum))
-            if kept < _LEAST_KEPT_SHARE:
+            if kept < _MIN_KEPT_SHARE:
                 return math.inf
             below = scipy.integrate.quad(law.sf, 0, self.minimum)[0] if self.minimum else 0.0
         return self.minimum + (mean - float(below)) / kept

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from stormline._errors import StormlineError
+from stormline.common import StormlineError
 from stormline.models.core import HOURS_PER_YEAR, FloatArray, WeatherChain, mean_repair_hours
 from stormline.models.networks import DamageFunction
 from stormline.models.simulation._layouts import MeshedLayout, RadialLayout
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from stormline.models.simulation._weather_kernels import WeatherPath
 
 _EVENTS_PER_BATCH = 200_000  # keeps a batch's arrays near the processor's cache
-_MOST_EVENTS_A_YEAR = 500_000  # the shortest batch must fit in memory
+_MAX_EVENTS_A_YEAR = 500_000  # the shortest batch must fit in memory
 _BATCH_YEARS = (20, 2000)
 _SPARE_YEARS = 2  # one to warm up, and one in which the last interruptions end
 
@@ -49,10 +49,10 @@ class NetworkBatch:
         events = self.weather.spells_per_year + float(failures.sum())
         if isinstance(self.layout, RadialLayout):  # dependent outages come after the modes that it lists
             events += float(failures[: len(self.layout.stops)] @ (self.layout.stops - self.layout.firsts))
-        if events > _MOST_EVENTS_A_YEAR:
+        if events > _MAX_EVENTS_A_YEAR:
             raise StormlineError(
                 f"A year would hold {events:,.0f} changes of weather, failures and interruptions, past the limit of "
-                f"{_MOST_EVENTS_A_YEAR:,} for a simulation. Check the units of the rates, or study part of the network."
+                f"{_MAX_EVENTS_A_YEAR:,} for a simulation. Check the units of the rates, or study part of the network."
             )
         return int(np.clip(_EVENTS_PER_BATCH / max(events, 1), *_BATCH_YEARS))
 
@@ -78,7 +78,9 @@ class NetworkBatch:
             costs[is_in_sector] += load_kw[found.loads[is_in_sector]] * function.log_log(hours[is_in_sector])
         overruns = int(np.count_nonzero(found.starts[found.ends > horizon] < horizon - HOURS_PER_YEAR))
         state_count = len(self.weather.chain.states)
-        return Totals(*kernels.tally(found, hours, costs, self.customers, self.load_kw, years, state_count), overruns)
+        return Totals(
+            *kernels.aggregate(found, hours, costs, self.customers, self.load_kw, years, state_count), overruns
+        )
 
     def _sample_states(self, random: np.random.Generator, path: "WeatherPath") -> tuple["Outages", FloatArray]:
         """Hours under repair, and in a radial network hours of switching, as outages of one hour."""

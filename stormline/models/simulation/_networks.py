@@ -5,8 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from stormline._errors import StormlineError
-from stormline._parallel import Mapper, map_on_all_cores
+from stormline.common import Executor, StormlineError, map_on_all_cores
 from stormline.models.core import Component, FloatArray, IntArray, LevelChain, WeatherChain, listed, unknown_name
 from stormline.models.networks import (
     Branch,
@@ -45,7 +44,7 @@ class SimulationOptions:
     method: SamplingMethod = "duration"
     crews: int | None = None
     replay: Sequence[str | None] | None = None  # a weather state for each hour, in place of simulated weather
-    mapper: Mapper = map_on_all_cores
+    mapper: Executor = map_on_all_cores
 
 
 @dataclass(frozen=True, eq=False)

@@ -94,7 +94,7 @@ def interrupt_meshed(layout: MeshedLayout, outages: Outages) -> Interruptions:
 
 
 @kernel
-def tally(
+def aggregate(
     interruptions: Interruptions,
     hours: FloatArray,
     costs: FloatArray,

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from stormline._door import load_on_use
+from stormline.common import lazy_getattr
 
 if TYPE_CHECKING:
     from stormline.models.statistics._correlation import MIN_FREEDOM, basis_of, correlate, false_discovery_rates, ranks
@@ -32,4 +32,4 @@ if TYPE_CHECKING:
     from stormline.models.statistics._spread import OUTCOME_SHARES, Spread, mixed_range, ranked_probability_scores
     from stormline.models.statistics._survival import Durations, KaplanMeier, kaplan_meier
 else:
-    __getattr__ = load_on_use(__name__)
+    __getattr__ = lazy_getattr(__name__)

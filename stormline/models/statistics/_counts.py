@@ -17,7 +17,7 @@ def fit_log_linear(
     dispersion: float = 0.0,
     penalty: float = 0.0,
     start: Floats | None = None,
-    least: Floats | None = None,
+    minimum: Floats | None = None,
 ) -> Floats:
     """Coefficients by Newton's method, for variance = mean + dispersion × mean².
 
@@ -40,11 +40,11 @@ def fit_log_linear(
             weighted = design.T * np.sqrt(information)
             curvature = weighted @ weighted.T + np.diag(ridge + 1e-9)
         slope = design.T @ residuals - ridge * coefficients
-        if least is None:
+        if minimum is None:
             step = np.linalg.solve(curvature, slope)
         else:
-            free = len(coefficients) - len(least)
-            above = coefficients - np.append(np.zeros(free), least)
+            free = len(coefficients) - len(minimum)
+            above = coefficients - np.append(np.zeros(free), minimum)
             step = _bounded_minimum(curvature, slope + curvature @ above, free) - above
         change = design @ step
         largest = float(np.abs(change).max())

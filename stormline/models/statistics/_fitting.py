@@ -149,10 +149,10 @@ def _newton(function: Callable[[Floats], Floats], start: _Point) -> tuple[_Point
         slope_x, slope_y = (east - west) / (2 * _STEP), (north - south) / (2 * _STEP)
         first, second = 2 * here - east - west, 2 * here - north - south
         cross = (2 * here - both_up - both_down - first - second) / 2
-        least, inverse = _uphill_inverse(first / _STEP**2, cross / _STEP**2, second / _STEP**2)
+        minimum, inverse = _uphill_inverse(first / _STEP**2, cross / _STEP**2, second / _STEP**2)
         step_x, step_y = inverse[0] * slope_x + inverse[1] * slope_y, inverse[1] * slope_x + inverse[2] * slope_y
         if slope_x * step_x + slope_y * step_y < 1e-11:
-            return ((x + step_x, y + step_y), here, inverse) if least > 1e-6 else None
+            return ((x + step_x, y + step_y), here, inverse) if minimum > 1e-6 else None
         share = 1 / max(1.0, abs(step_x), abs(step_y) / 4)
         for _ in range(30):
             moved = (x + share * step_x, y + share * step_y)

@@ -12,7 +12,7 @@ Integers = NDArray[np.int64]
 
 TAIL = 0.05  # on each side of a 90 % interval
 Z_90 = 1.6448536269514722  # the standard normal quantile at 1 - TAIL
-_MOST_WEIGHT_VARIANCE = 2.5
+_MAX_WEIGHT_VARIANCE = 2.5
 
 
 @lru_cache(maxsize=4)  # regions and strata mostly have the same blocks
@@ -33,7 +33,7 @@ def storm_weights(totals_by_block: Floats, resamples: int, seed: int) -> Floats:
     The weights vary more, by the allowance that `summarise` makes for few effective blocks, up to a limit.
     """
     blocks = max(effective_blocks(totals_by_block), 2.0)
-    variance = min((stdtrit(blocks - 1, 1 - TAIL) / Z_90) ** 2 * (blocks + 1) / (blocks - 1), _MOST_WEIGHT_VARIANCE)
+    variance = min((stdtrit(blocks - 1, 1 - TAIL) / Z_90) ** 2 * (blocks + 1) / (blocks - 1), _MAX_WEIGHT_VARIANCE)
     drawn = np.random.default_rng(seed).gamma(1 / variance, variance, (len(totals_by_block), resamples))
     return np.vstack([np.ones(len(totals_by_block)), np.maximum(drawn.T, 1e-6)])
 

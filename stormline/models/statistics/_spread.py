@@ -11,7 +11,7 @@ OUTCOME_SHARES = (np.arange(50) + 0.5) / 50  # where the equally likely outcomes
 _GROUP_SHARES = (0.5, 0.8, 0.95)  # quiet, middling, rough and stormy days
 _MIN_GROUP = 15
 _SMALL_COUNT = 10
-_MOST_HELD = 0.92  # of the days that a range was learnt from; it holds fewer new ones
+_MAX_HELD = 0.92  # of the days that a range was learnt from; it holds fewer new ones
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Spread:
         outcomes = cls(centres, rows).outcomes(mean)
         for at in range(2, 13):
             low, high = _whole(outcomes[:, at], outcomes[:, -1 - at], mean)
-            if np.mean((low <= observed) & (observed <= high)) <= _MOST_HELD:
+            if np.mean((low <= observed) & (observed <= high)) <= _MAX_HELD:
                 break
         return cls(centres, rows, float(OUTCOME_SHARES[at]))
 

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stormline._errors import StormlineError
+from stormline.common import StormlineError
 from stormline.models.statistics._resampling import Z_90, Floats
 
 # Durations within this much of one another, in natural logarithms, are pooled at their mean. The error in a fitted

@@ -2,10 +2,10 @@
 
 from typing import TYPE_CHECKING
 
-from stormline._door import load_on_use
+from stormline.common import lazy_getattr
 
 if TYPE_CHECKING:
     from stormline.models.storms._bunching import Bunching, OutageLog, chain_bunching, counted_bunching, matching_pace
     from stormline.models.storms._levels import fit_levels
 else:
-    __getattr__ = load_on_use(__name__)
+    __getattr__ = lazy_getattr(__name__)

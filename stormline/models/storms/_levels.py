@@ -12,11 +12,11 @@ from stormline.models.core import FloatArray, IntArray
 from stormline.models.simulation import kernel
 from stormline.models.storms._bunching import OutageLog
 
-MOST_LEVELS = 8  # leaves room for 8 components in an exact Markov model
+MAX_LEVELS = 8  # leaves room for 8 components in an exact Markov model
 _ROUNDS_TO_COMPARE, _ROUNDS_TO_FINISH = 7, 15
 _SETTLED_GAIN = 2e-5  # in log-likelihood, for each hour and round
-_LEAST_CHANCE = 1e-9  # of any change of level, so that every level leads to every other
-_LEAST_RATE = 1e-6
+_MIN_CHANCE = 1e-9  # of any change of level, so that every level leads to every other
+_MIN_RATE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ def fit_levels(log: OutageLog, block_hours: int) -> LevelSums:
     begun, restored, outage_hours = log.by_hour()
     counts = _Counts(begun)
     best = counts.improved(np.array([begun.mean()]), np.ones((1, 1)))
-    while len(best.rates) < MOST_LEVELS:
+    while len(best.rates) < MAX_LEVELS:
         richer = counts.improved(*_with_another_level(best, float(begun.max())))
         if richer.log_likelihood - best.log_likelihood < (len(best.rates) + 0.5) * np.log(log.hours):
             break  # BIC: k levels have k² parameters
@@ -97,8 +97,8 @@ class _Counts:
         before = -np.inf
         for _ in range(rounds):
             _, changes, by_value, found = self.smooth(rates, step, np.array([0]))
-            rates = np.maximum(self.values @ by_value / by_value.sum(axis=0), _LEAST_RATE)
-            step = np.maximum(changes[0] / changes[0].sum(axis=1, keepdims=True), _LEAST_CHANCE)
+            rates = np.maximum(self.values @ by_value / by_value.sum(axis=0), _MIN_RATE)
+            step = np.maximum(changes[0] / changes[0].sum(axis=1, keepdims=True), _MIN_CHANCE)
             if found - before < _SETTLED_GAIN * len(self.codes):
                 break
             before = found

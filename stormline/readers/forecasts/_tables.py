@@ -6,11 +6,12 @@ from datetime import timedelta
 
 import polars as pl
 
-from stormline._text import counted
+from stormline.common import counted
 from stormline.config import CONDITIONS
 from stormline.readers.forecasts._file import CHANCES, HOURS, ForecastFile
 from stormline.readers.tables import Table, Unreadable, conform, key, listed, parse_numbers, quoted
 from stormline.readers.weather import NotWeather, Reader, Reports, Request, by_hour, moved_back, station_tables
+from stormline.zones import local_date
 
 _CHANCE = "(probability|prob|chance)"
 _CHANCE_HEADERS = {
@@ -151,7 +152,7 @@ def _whole_days(hours: pl.DataFrame, timezone: str, notes: list[str]) -> pl.Data
         return hours
     notes.append("The file names conditions. On the days that it spans, the hours that it does not name are normal.")
     instant, margin = pl.col("observed_at"), timedelta(hours=26)
-    day = instant.dt.convert_time_zone(timezone).dt.date()
+    day = local_date(instant, timezone)
     first, last = hours.select(day.min().alias("first"), day.max().alias("last")).row(0)
     every = hours.select(pl.datetime_range(instant.min() - margin, instant.max() + margin, "1h").alias("observed_at"))
     filled = every.filter(day.is_between(first, last)).join(hours, "observed_at", "left", maintain_order="left")

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from stormline._door import load_on_use
+from stormline.common import lazy_getattr
 
 if TYPE_CHECKING:
     from stormline.readers.networks._input_table import InputTable
@@ -22,4 +22,4 @@ if TYPE_CHECKING:
     )
     from stormline.readers.networks._opendss import OpenDssSettings
 else:
-    __getattr__ = load_on_use(__name__)
+    __getattr__ = lazy_getattr(__name__)

@@ -4,8 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
-from stormline._errors import StormlineError
-from stormline._text import counted
+from stormline.common import StormlineError, counted
 from stormline.models.core import listed
 from stormline.models.networks import Branch, Load, Network, Protection, Tie, find_zones
 from stormline.readers.networks._network_folder import OWN_FIGURES, NetworkFolder

@@ -7,9 +7,17 @@ from typing import Any
 
 import polars as pl
 
-from stormline._errors import StormlineError
+from stormline.common import StormlineError
 from stormline.models.core import listed
-from stormline.readers.tables import TableOptions, key, number_column, quoted, read_small_table, read_tables
+from stormline.readers.tables import (
+    AmbiguousFile,
+    TableOptions,
+    key,
+    number_column,
+    quoted,
+    read_small_table,
+    read_tables,
+)
 
 
 class InputTable:
@@ -47,10 +55,9 @@ class InputTable:
             return [if_absent] * len(self.rows)
         try:
             values = number_column(self._frame, column, self.path)
-        except StormlineError as error:  # a study has no setting for the decimal mark
-            cause, setting, _ = str(error).partition("Set decimal")
+        except AmbiguousFile as error:  # a study has no setting for the decimal mark
             raise StormlineError(
-                cause + "Write it without a thousands separator, or with two decimals." * bool(setting)
+                f"{error.cause} Write it without a thousands separator, or with two decimals."
             ) from None
         for at in () if is_signed else (values < 0).arg_true():
             raise self.error(at, f"{quoted(column)} is {values[at]:g}. Give a number of 0 or more.")

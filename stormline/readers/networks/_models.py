@@ -5,7 +5,7 @@ from pathlib import Path
 
 from pydantic import Field
 
-from stormline._errors import StormlineError
+from stormline.common import StormlineError
 from stormline.config import Settings
 from stormline.readers.networks._circuit import as_network
 from stormline.readers.networks._network_folder import NetworkFolder

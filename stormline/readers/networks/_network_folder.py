@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from stormline._errors import StormlineError
+from stormline.common import StormlineError
 from stormline.models.core import listed
 from stormline.models.networks import Branch, DamageFunction, Load, Network, Tie
 from stormline.readers.networks._input_table import InputTable

@@ -12,8 +12,7 @@ from typing import Any, Literal
 
 from pydantic import Field
 
-from stormline._errors import StormlineError
-from stormline._text import counted
+from stormline.common import StormlineError, counted
 from stormline.config import Settings
 from stormline.models.core import listed
 from stormline.models.networks import Load
@@ -144,15 +143,20 @@ def _classify(lines: list[dict[str, Any]], circuit: Circuit) -> None:
             row["class"] = "switch"
             continue
         if row["linetype"].startswith("ug") or row["has_cables"]:
-            reason = "underground by LineType or cable data"
+            kind, why = "underground", "by LineType or cable data"
         elif _UNDERGROUND.search(code):
-            reason = "underground by the code's name"
+            kind, why = "underground", "by the code's name"
         elif _OVERHEAD.search(code):
-            reason = "overhead by the code's name" + " though with a cable's capacitance" * bool(is_like_cable)
+            kind, why = (
+                "overhead",
+                "by the code's name" + (" though with a cable's capacitance" if is_like_cable else ""),
+            )
+        elif is_like_cable:
+            kind, why = "underground", "by capacitance"
         else:
-            reason = "underground by capacitance" if is_like_cable else "overhead for want of a sign of cable"
-        row["class"] = reason.partition(" ")[0]
-        reasons[reason] += 1
+            kind, why = "overhead", "for want of a sign of cable"
+        row["class"] = kind
+        reasons[f"{kind} {why}"] += 1
     if reasons:
         circuit.notes.append(f"Lines: {'; '.join(f'{count:,} {why}' for why, count in sorted(reasons.items()))}.")
 
@@ -188,7 +192,7 @@ def _fit_devices(found: dict[str, Any], elements: dict[str, Element], circuit: C
                 element.is_switch = True
             else:
                 element.protection = "fuse" if kind == "fuse" else "breaker"
-                at_far_end += [f"{kind}.{name}"] * (terminal != "1")
+                at_far_end += [f"{kind}.{name}"] if terminal != "1" else []
             state = next((each.lower() for each in states if each), "")
             element.is_open |= "open" in state and "close" not in state
     if at_far_end:

@@ -10,7 +10,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from stormline._errors import StormlineError
+from stormline.common import StormlineError
 
 # In the engine's order, as an abbreviation means the first command that begins so.
 _COMMANDS = """new edit more m ~ select save show solve enable disable plot reset compile set dump open close redirect
@@ -36,7 +36,7 @@ _ARGUMENT = re.compile(rf"[\s,]*(?:\w+\s*=\s*)?{_VALUE}")
 _ASSIGNMENT = re.compile(r"([^\s=,!~]+)\s*=")
 _LIKE = re.compile(r"""\blike\s*=[\s"']*([^\s,"']+)""")
 _WORD = re.compile(r"~|[^\s,!]+")
-_MOST_SECONDS = 60
+_MAX_SECONDS = 60
 
 
 @dataclass
@@ -50,7 +50,7 @@ class Script:
     warnings: list[str] = field(default_factory=list)
 
 
-def copy_script(master: Path, time_limit_seconds: float = _MOST_SECONDS) -> Script:
+def copy_script(master: Path, time_limit_seconds: float = _MAX_SECONDS) -> Script:
     copier = _Copier(time.monotonic() + time_limit_seconds)
     copier.follow(master.resolve(), ())
     return copier.script

@@ -5,8 +5,7 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
-from stormline._errors import StormlineError
-from stormline._text import counted, read_typed_text
+from stormline.common import StormlineError, counted, read_typed_text
 from stormline.models.core import listed
 from stormline.models.networks import Load, Protection
 from stormline.readers.networks._circuit import Circuit, Element
@@ -75,7 +74,7 @@ def _circuit(net: dict[str, Any]) -> Circuit:
     terminals: dict[tuple[str, int, int], str] = {}
     for at, name in _names(switches, "switch", taken).items():
         row = switches[at]
-        if not is_on(row, "bus", *["element"] * (row["et"] == "b")):
+        if not is_on(row, "bus", *(["element"] if row["et"] == "b" else [])):
             continue
         if row["et"] == "b":
             near, far = nodes[row["bus"]], nodes[row["element"]]
@@ -107,9 +106,9 @@ def _circuit(net: dict[str, Any]) -> Circuit:
                 is_like_cable = (row.get("c_nf_per_km") or 0) > _CABLE_NANOFARADS_PER_KM
                 if stated == "cs" or (stated != "ol" and is_like_cable):
                     element.component_class = "underground"
-                untyped += [name] * (stated not in ("cs", "ol"))
-                spare += [name] * element.is_open
-            doubled += [name] * ((row.get("parallel") or 1) > 1)
+                untyped += [name] if stated not in ("cs", "ol") else []
+                spare += [name] if element.is_open else []
+            doubled += [name] if (row.get("parallel") or 1) > 1 else []
             circuit.elements.append(element)
             if is_on(row):
                 circuit.elements += [Element(f"{name}.lv", second, bus, "connector") for bus in third]

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from stormline.config import OutageSource
+from stormline.config import OUTAGE_FIELDS, OutageField, OutageSource
 from stormline.readers.outages._planned import planned_answers, third_values
 from stormline.readers.outages._timing import Findings
 from stormline.readers.tables import (
@@ -19,55 +19,64 @@ from stormline.readers.tables import (
     stated_unit,
 )
 
-_IDS = {"id": "outage_id", "customer_id": "customer_id"}
 _TERMINAL_WORDS = {"terminal": True, "terminalrelated": True, "station": True, "line": False, "linerelated": False}
-_LOAD_SCALES = {"kva": {"mva": 1000.0}, "mw": {"kw": 0.001}}
+_MAX_DEGREES = {"latitude": 90, "longitude": 180}
+_FLAG_BY_PARSER = {
+    **dict.fromkeys(("count", "number", "voltage", "length"), "unreadable_number"),
+    **dict.fromkeys(("planned", "yes_or_no"), "unreadable_yes_or_no"),
+    **{name: f"unreadable_{name}" for name in ("terminal", *_MAX_DEGREES)},
+}
 
 
 def read_attributes(
     table: Table, chosen: dict[str, str], source: OutageSource, found: Findings
 ) -> dict[str, pl.Series]:
     """An unreadable value is left blank and flagged."""
-    text = {role: table.cells[header] for role, header in chosen.items()}
-    values = {name: parse_label(text[role]) for role, name in _IDS.items() if role in text}
-    for role in text.keys() & {"cause", "region", "feeder", "equipment", "device"}:
-        values[role] = parse_name(text[role], keep=("NA",) if role == "region" else ())  # a region may be called NA
-
-    def keep(role: str, name: str, parsed: tuple[pl.Series, pl.Series], expected: str = "a number") -> None:
-        values[name] = parsed[0]
-        found.flags.add_bad_values(parsed[1], text[role], expected)
-
-    for role in ("customers_served", "operations"):
-        if role in text:
-            counts, is_bad = parse_counts(text[role], table, source.decimal)
-            is_bad |= (counts < 0).fill_null(False)
-            keep(role, role, (counts.set(is_bad, None), is_bad))
-    if "voltage" in text:
-        kv, is_bad, unit = parse_voltage_kv(text["voltage"], table, source.decimal, source.voltage_unit)
-        keep("voltage", "voltage_kv", (kv, is_bad))
-        found.details["voltage unit"] = unit
-    if "length" in text:
-        keep("length", "length_km", parse_length_km(text["length"], table, source.decimal, source.length_unit))
-    for role, scales in _LOAD_SCALES.items():
-        if role in text:
-            load, is_bad = parse_numbers(text[role], table, source.decimal)
-            stated = stated_unit(table, chosen[role], {name: name for name in scales})
-            keep(role, f"load_{role}", (load * scales[stated] if stated else load, is_bad))
-    for role, limit in (("latitude", 90), ("longitude", 180)):
-        if role in text:
-            # Degrees have no thousands, so either mark is the decimal one.
-            has_comma = text[role].head(1000).str.contains(",", literal=True).any()
-            degrees, is_bad = parse_numbers(text[role], table, "," if has_comma else ".")
-            is_outside = (degrees.abs() > limit).fill_null(False)
-            degrees = degrees.set(is_outside, None) if is_outside.any() else degrees
-            keep(role, role, (degrees, is_bad | is_outside), f"a {role}")
-    if "planned" in text:
-        keep("planned", "is_planned", _read_planned(text["planned"], source), "yes or no")
-    if "loss_of_supply" in text:
-        keep("loss_of_supply", "is_loss_of_supply", parse_choice(text["loss_of_supply"], YES_OR_NO), "yes or no")
-    if "terminal" in text:
-        keep("terminal", "is_terminal", parse_choice(text["terminal"], YES_OR_NO | _TERMINAL_WORDS), "line or terminal")
+    values = {}
+    for field in (each for name, each in OUTAGE_FIELDS.items() if each.read_as and name in chosen):
+        text = table.cells[chosen[field.name]]
+        if field.read_as == "label":
+            values[field.column] = parse_label(text)
+        elif field.read_as == "name":
+            values[field.column] = parse_name(text, keep=("NA",) if field.name == "region" else ())  # North America
+        else:
+            values[field.column], is_bad = _parse(field, text, table, source, found)
+            found.flags.add_unreadable(is_bad, _FLAG_BY_PARSER[field.read_as], text)
     return values
+
+
+def _parse(
+    field: OutageField, text: pl.Series, table: Table, source: OutageSource, found: Findings
+) -> tuple[pl.Series, pl.Series]:
+    """The values, and where the text is none."""
+    match field.read_as:
+        case "count":
+            counts, is_bad = parse_counts(text, table, source.decimal)
+            is_bad |= (counts < 0).fill_null(False)
+            return counts.set(is_bad, None), is_bad
+        case "number":
+            numbers, is_bad = parse_numbers(text, table, source.decimal)
+            unit = stated_unit(table, text.name, {name: name for name in field.scales})
+            return numbers * field.scales[unit] if unit else numbers, is_bad
+        case "voltage":
+            kv, is_bad, decision = parse_voltage_kv(text, table, source.decimal, source.voltage_unit)
+            found.decide("voltage_unit", decision)
+            return kv, is_bad
+        case "length":
+            return parse_length_km(text, table, source.decimal, source.length_unit)
+        case "latitude" | "longitude":
+            # Degrees have no thousands, so either mark is the decimal one.
+            has_comma = text.head(1000).str.contains(",", literal=True).any()
+            degrees, is_bad = parse_numbers(text, table, "," if has_comma else ".")
+            is_outside = (degrees.abs() > _MAX_DEGREES[field.read_as]).fill_null(False)
+            return degrees.set(is_outside, None) if is_outside.any() else degrees, is_bad | is_outside
+        case "planned":
+            return _read_planned(text, source)
+        case "terminal":
+            return parse_choice(text, YES_OR_NO | _TERMINAL_WORDS)
+        case "yes_or_no":
+            return parse_choice(text, YES_OR_NO)
+    raise KeyError(f'outage_fields.toml: there is no parser "{field.read_as}"')
 
 
 def _read_planned(text: pl.Series, source: OutageSource) -> tuple[pl.Series, pl.Series]:

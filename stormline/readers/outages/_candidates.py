@@ -27,11 +27,11 @@ class LogColumns(Columns):
     def __init__(self, table: Table, source: OutageSource, mapping: Mapping[str, str]) -> None:
         super().__init__(table, "outages", mapping)
         self.source = source
-        self.barred = {name for name in table.headers if key(name) in map(key, source.ignore)}
+        self.excluded = {name for name in table.headers if key(name) in map(key, source.ignore)}
         self._worded: dict[str, dict[str, float]] = {}
 
     def ranks(self, header: str) -> Mapping[str, float]:
-        if header in self.barred:
+        if header in self.excluded:
             return {}
         if header not in self._worded:
             self._worded[header] = {role: rank for role, rank in word_ranks(header).items() if self.holds(role, header)}
@@ -42,7 +42,7 @@ class LogColumns(Columns):
         return [name for name in self.candidates(role) if role in super(LogColumns, self).ranks(name)]
 
     def free(self) -> list[str]:
-        return [name for name in self.unused() if name not in self.barred and not self.is_blank(name)]
+        return [name for name in self.unused() if name not in self.excluded and not self.is_blank(name)]
 
     def holds(self, role: str, header: str) -> bool:
         """Whether the values look like those of the role."""
@@ -52,8 +52,8 @@ class LogColumns(Columns):
             return not is_bare and time_shape(self.table, header) in ("full", "date", "clock")
         if role == "planned":
             return any(answer is not None for answer in planned_answers(sample, header, self.source).values())
-        pattern, least_share = _FORMS.get(role, ("", 0))
-        return len(sample) > 0 and sample.str.contains(pattern).sum() >= least_share * len(sample)
+        pattern, min_share = _FORMS.get(role, ("", 0))
+        return len(sample) > 0 and sample.str.contains(pattern).sum() >= min_share * len(sample)
 
     def is_estimate(self, header: str) -> bool:
         said = wording(header)

@@ -5,6 +5,7 @@ import re
 import polars as pl
 
 from stormline.config import OutageSource
+from stormline.readers._flags import shown
 from stormline.readers.outages._timing import Findings
 from stormline.readers.tables import Table, parse_counts
 
@@ -48,14 +49,11 @@ def read_customers(
         is_remark = text.is_in(list(remarks)).fill_null(False)
         customers = customers.fill_null(text.replace_strict(counts, default=None, return_dtype=pl.Int64))
         found.flags.add(
-            is_remark,
-            lambda rows: (
-                'no exact count of customers: "' + text.gather(rows).str.slice(0, 60).str.replace_all("; ", ", ") + '"'
-            ),
+            is_remark, "inexact_count", value=lambda rows: shown(text.gather(rows)).str.replace_all("; ", ", ")
         )
         described = text.replace_strict(bounds, default=None, return_dtype=pl.Int64) if bounds else None
         is_bad &= ~is_remark
     found.reasons.add_bad_values(is_bad, text, "a whole number")
     if customers.count():
-        found.flags.add(customers.is_null() & ~text.is_in(list(remarks)).fill_null(False), "no customer count")
+        found.flags.add(customers.is_null() & ~text.is_in(list(remarks)).fill_null(False), "blank_count")
     return customers, described

@@ -3,10 +3,10 @@
 import polars as pl
 
 from stormline.config import OutageSource
-from stormline.readers.tables import Table, Unreadable, parse_numbers, quoted, stated_unit
+from stormline.readers.tables import Decision, Table, Unreadable, parse_numbers, quoted, stated_unit
 
 _MINUTES_PER = {"seconds": 1 / 60, "minutes": 1.0, "hours": 60.0, "days": 1440.0}
-_SPELLINGS = {
+_ALIASES = {
     "seconds": "seconds|second|secs|sec|s|segundos|sekunden",
     "minutes": "minutes|minute|mins|min|m|minutos|minuten",
     "hours": "hours|hour|hrs|hr|h|heures|horas|stunden|std",
@@ -48,8 +48,8 @@ def _self_described(text: pl.Series, header: str) -> pl.Series:
 
 def parse_durations(
     text: pl.Series, table: Table, source: OutageSource, elapsed_minutes: pl.Series | None
-) -> tuple[pl.Series, pl.Series, float, str]:
-    """Minutes; where the text is no duration; the rounding step of the figures in minutes; and the unit, in words."""
+) -> tuple[pl.Series, pl.Series, float, Decision]:
+    """Minutes; where the text is no duration; the rounding step of the figures in minutes; and their unit."""
     numbers, is_bad = parse_numbers(text, table, source.decimal)
     described = None
     if is_bad.any():
@@ -58,14 +58,15 @@ def parse_durations(
             distinct, _self_described(distinct, text.name), default=None, return_dtype=pl.Float64
         )
         is_bad &= described.is_null()
-    unit = how = source.duration_unit or stated_unit(table, text.name, _SPELLINGS)
+    unit = source.duration_unit or stated_unit(table, text.name, _ALIASES)
+    decision = Decision(str(unit), proven=unit)
     if unit is None and not (numbers != 0).any():
-        unit, how = "minutes", "written in each value"
+        unit, decision = "minutes", Decision("written in each value")
     if unit is None and elapsed_minutes is not None:
         unit = unit_that_agrees(numbers, elapsed_minutes)
-        how = f"{unit} (agrees with the end times)"
+        decision = Decision(str(unit), "agrees with the end times", unit)
         if unit is None and not (numbers.is_not_null() & elapsed_minutes.is_null()).any():
-            return numbers.clear(len(numbers)), is_bad, 0.0, "unknown, so only the end times are used"
+            return numbers.clear(len(numbers)), is_bad, 0.0, Decision("unknown, so only the end times are used")
     if unit is None:
         raise Unreadable(
             f"{quoted(text.filter(numbers != 0)[0])} in column {quoted(text.name)} could be seconds, minutes or hours. "
@@ -80,7 +81,7 @@ def parse_durations(
         minutes = minutes.set(is_absurd, None)
     sample = numbers.drop_nulls().head(5000)
     digits = next((count for count in range(4) if (sample.round(count) == sample).all()), 4)
-    return minutes, is_bad | is_absurd, _MINUTES_PER[unit] / 10**digits if len(sample) else 0.0, str(how)
+    return minutes, is_bad | is_absurd, _MINUTES_PER[unit] / 10**digits if len(sample) else 0.0, decision
 
 
 def unit_that_agrees(numbers: pl.Series, elapsed_minutes: pl.Series) -> str | None:

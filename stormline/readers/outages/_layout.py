@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 
 import polars as pl
 
-from stormline.config import OutageSource
+from stormline.config import OUTAGE_FIELDS, OutageSource
 from stormline.readers.outages._candidates import LogColumns
 from stormline.readers.outages._durations import unit_that_agrees
 from stormline.readers.outages._planned import ASKS_PLANNED, planned_answers
@@ -15,7 +15,6 @@ from stormline.readers.outages._time_columns import sample_of, take_time, time_s
 from stormline.readers.outages._timing import Findings, read_timing, read_written_times
 from stormline.readers.outages._words import LOOSE, word_ranks, wording
 from stormline.readers.tables import (
-    RowNotes,
     Table,
     Unreadable,
     key,
@@ -26,9 +25,11 @@ from stormline.readers.tables import (
 )
 
 END_ROLES = {"end", "end_date", "end_time"}
+# These are told from other columns by their values or units. The rest of the attributes go by their names.
+_WEIGHED_ROLES = ("id", "length", "device", "planned")
 _PLAIN_ROLES = (
-    *("timezone", "customers_served", "customer_id", "cause", "region", "feeder", "equipment", "voltage"),
-    *("kva", "mw", "loss_of_supply", "terminal", "latitude", "longitude", "operations"),
+    "timezone",
+    *(name for name, each in OUTAGE_FIELDS.items() if each.read_as and name not in _WEIGHED_ROLES),
 )
 _KIND_OF_DEVICE = (
     r"(?i)^[\p{L} ]{0,12}(fuse|recloser|breaker|switch|transformer|sectionali[sz]er|cutout|other|unknown)$"
@@ -41,7 +42,7 @@ class NotALog(Unreadable):
 
 @dataclass
 class Layout:
-    """Settled on the first piece under a header, and kept for the rest."""
+    """Settled on the first chunk under a header, and kept for the rest."""
 
     chosen: dict[str, str]
     description: str = ""
@@ -49,7 +50,9 @@ class Layout:
     minutes_per_stated: float = 1.0  # 60 for customer-hours
     are_customers_sure: bool = True
     guessed_times: dict[str, str] = field(default_factory=dict)  # by role: headers with a word that is not known
-    rivals: dict[str, str] = field(default_factory=dict)  # by role: a column that may be better than the one taken
+    alternatives: dict[str, str] = field(
+        default_factory=dict
+    )  # by role: a column that may be better than the one taken
     products: list[str] = field(default_factory=list)  # unused, yet close to customers × duration
     estimates: list[str] = field(default_factory=list)  # of the end
     partial_ends: list[str] = field(default_factory=list)  # that have no count of customers
@@ -109,11 +112,11 @@ def _take_times(columns: LogColumns, layout: Layout) -> None:
     table, chosen = columns.table, columns.chosen
     estimates = [name for role in ("end", "duration") for name in columns.candidates(role) if columns.is_estimate(name)]
     layout.estimates = [name for name in estimates if "end" in columns.ranks(name)]
-    columns.barred.update(estimates)
+    columns.excluded.update(estimates)
     columns.take("duration", columns.named("duration"), must_be_sure=True)
     _set_steps_apart(columns, layout)
     if "duration" in chosen:  # words alone are too weak to overrule a stated duration
-        columns.barred.update(set(columns.candidates("end")) - {*columns.named("end"), *columns.named("start")})
+        columns.excluded.update(set(columns.candidates("end")) - {*columns.named("end"), *columns.named("start")})
     take_time(columns, "end")
     take_time(columns, "start")
     if not {"start", "start_date"} & chosen.keys():
@@ -138,7 +141,7 @@ def _take_times(columns: LogColumns, layout: Layout) -> None:
         if is_clerical and role not in columns.mapping:
             for name in columns.passed_over.get(role, ()):
                 if time_shape(table, name) == "full":
-                    layout.rivals.setdefault(role, name)
+                    layout.alternatives.setdefault(role, name)
     if "duration" in chosen and "duration" not in columns.mapping and not END_ROLES & chosen.keys():
         _weigh_lone_duration(columns, layout)
 
@@ -153,7 +156,7 @@ def _weigh_lone_duration(columns: LogColumns, layout: Layout) -> None:
         if said & {"minutes", "hours", "duration"} and not said & {"aside", "customers", "customer", "product"}:
             numbers, minutes = _sampled_numbers(columns, name), _sampled_minutes(columns)
             if (numbers > 0).any() and not unit_that_agrees(numbers, minutes):
-                layout.rivals.setdefault("duration", name)
+                layout.alternatives.setdefault("duration", name)
 
 
 def _set_steps_apart(columns: LogColumns, layout: Layout) -> None:
@@ -169,15 +172,15 @@ def _set_steps_apart(columns: LogColumns, layout: Layout) -> None:
         tuple(tag(name)): name
         for name in columns.unused()
         if (meant := wording(name).meanings) & {"customers", "customer"} and "ended" in meant
-        if not meant & {"aside", "when"} and name not in columns.barred
+        if not meant & {"aside", "when"} and name not in columns.excluded
     }
     timed = [name for name in ends if tag(name) and time_shape(columns.table, name) in ("full", "blank")]
     steps = [(name, counts[tuple(tag(name))]) for name in timed if tuple(tag(name)) in counts]
     if any(time in partial for time, _ in steps):
         layout.steps = sorted(steps, key=lambda step: _place_among_steps(step[0]))
-        columns.barred.update(count for _, count in steps)
+        columns.excluded.update(count for _, count in steps)
     if layout.steps or len(partial) < len(ends):
-        columns.barred.update(partial)
+        columns.excluded.update(partial)
         layout.partial_ends = [name for name in partial if name not in dict(layout.steps)]
 
 
@@ -200,7 +203,7 @@ def _sampled_minutes(columns: LogColumns) -> pl.Series:
         with suppress(Unreadable):
             trial = source.model_copy(update={"date_order": order})
             written = read_written_times(table, chosen, trial, "UTC")
-            found = Findings(RowNotes(height), RowNotes(height))
+            found = Findings(height)
             return read_timing(table, chosen, written, trial, "UTC", found)["duration_minutes"]
     return pl.repeat(None, height, dtype=pl.Float64, eager=True)
 
@@ -244,9 +247,9 @@ def _take_customers(columns: LogColumns, layout: Layout) -> None:
     taken = columns.take("customers", proven[:1] or by_name, must_be_sure=is_named)
     if taken and not proven and "customers" not in columns.mapping:
         said, rank = wording(taken).meanings, columns.ranks(taken)["customers"]
-        is_belied = "total" in said and (bool(stated) or _is_one_per_feeder(columns, taken))
-        is_belied |= _is_one_per_feeder(columns, taken, least_repeats=10, least_counts=3)
-        layout.are_customers_sure = "hit" in said or (rank < LOOSE and not is_belied)
+        is_contradicted = "total" in said and (bool(stated) or _is_one_per_feeder(columns, taken))
+        is_contradicted |= _is_one_per_feeder(columns, taken, min_repeats=10, min_counts=3)
+        layout.are_customers_sure = "hit" in said or (rank < LOOSE and not is_contradicted)
     if stated and taken and not proven and "customer_minutes" not in columns.mapping:
         # Steps can only lower the figure, and a column that is mostly 1 / customers of it is a duration.
         each = ratios(taken, layout.minutes_per_stated)
@@ -256,11 +259,11 @@ def _take_customers(columns: LogColumns, layout: Layout) -> None:
             wording(name).meanings & wording(stated).meanings & {"product", "minutes", "hours"}
             for name in columns.free()
         )
-        is_astray = (~each.is_between(0.02, 1.5)).sum() * 2 > len(each)
-        if is_astray or is_duration or (is_part and len(each)):
+        is_outlier = (~each.is_between(0.02, 1.5)).sum() * 2 > len(each)
+        if is_outlier or is_duration or (is_part and len(each)):
             del chosen["customer_minutes"]
     if proven:
-        columns.barred.update(by_name)
+        columns.excluded.update(by_name)
 
 
 def _following_the_product(columns: LogColumns, layout: Layout) -> list[str]:
@@ -272,22 +275,22 @@ def _following_the_product(columns: LogColumns, layout: Layout) -> list[str]:
         return []
     customers = _sampled_numbers(columns, columns.chosen["customers"])
     product = customers * _sampled_minutes(columns)
-    is_telling = ((customers > 5) & (product > 5 * customers)).fill_null(False)  # else it may be either factor
-    product = product.filter(is_telling)
+    is_informative = ((customers > 5) & (product > 5 * customers)).fill_null(False)  # else it may be either factor
+    product = product.filter(is_informative)
     if len(product) < 5 or not (product / 10 > product.min()).any():
         return []
-    shares = {name: _sampled_numbers(columns, name).filter(is_telling) / product for name in names}
+    shares = {name: _sampled_numbers(columns, name).filter(is_informative) / product for name in names}
     return [name for name, share in shares.items() if share.is_between(0.25, 1.03).sum() >= 0.8 * len(product)]
 
 
-def _is_one_per_feeder(columns: LogColumns, name: str, least_repeats: int = 2, least_counts: int = 1) -> bool:
+def _is_one_per_feeder(columns: LogColumns, name: str, min_repeats: int = 2, min_counts: int = 1) -> bool:
     """A "Total Customers" that never varies within a feeder is what the feeder serves."""
     feeder = columns.chosen.get("feeder") or next(iter(columns.candidates("feeder")), None)
     if feeder is None:
         return False
     rows = columns.rows_sampled().select(feeder, name).drop_nulls()
-    is_varied = rows[name].n_unique() >= least_counts
-    return is_varied and rows.n_unique() == rows[feeder].n_unique() <= rows.height - least_repeats
+    is_varied = rows[name].n_unique() >= min_counts
+    return is_varied and rows.n_unique() == rows[feeder].n_unique() <= rows.height - min_repeats
 
 
 def _take_attributes(columns: LogColumns) -> None:
@@ -301,15 +304,15 @@ def _take_attributes(columns: LogColumns) -> None:
     if "customers" in chosen and columns.candidates("customer_id"):
         counts = _sampled_numbers(columns, chosen["customers"])
         if (counts > 1).sum() * 2 > counts.count():  # the caller's meter, not a row for each customer
-            columns.barred.update(columns.candidates("customer_id"))
+            columns.excluded.update(columns.candidates("customer_id"))
     for role in _PLAIN_ROLES:
         columns.take(role, columns.named(role) or columns.candidates(role))
     if device and "equipment" in columns.ranks(device) and "equipment" not in columns.mapping:
         chosen.setdefault("equipment", device)
-    columns.take("planned", [name for name in columns.candidates("planned") if _tells_planned(columns, name)])
+    columns.take("planned", [name for name in columns.candidates("planned") if _marks_planned(columns, name)])
 
 
-def _tells_planned(columns: LogColumns, header: str) -> bool:
+def _marks_planned(columns: LogColumns, header: str) -> bool:
     """A column called "Type" says whether work was planned only if its values do."""
     if re.search(ASKS_PLANNED, key(header)):
         return True
@@ -317,11 +320,11 @@ def _tells_planned(columns: LogColumns, header: str) -> bool:
     if values.n_unique() > 50:
         return False
     answers = planned_answers(values.filter(values.str.len_chars() > 1), header, columns.source)
-    is_told = values.is_in([value for value, answer in answers.items() if answer is not None])
-    is_split = {True, False} <= set(answers.values()) and is_told.sum() * 5 > len(values)
+    is_answered = values.is_in([value for value, answer in answers.items() if answer is not None])
+    is_split = {True, False} <= set(answers.values()) and is_answered.sum() * 5 > len(values)
     # "Sustained" and "Momentary" say nothing of planning, unless they stand beside "Planned".
     is_explicit = any(re.search("(?i)plan|sched|forced|auto|program|emerg|fault|imprev", value) for value in answers)
-    return is_split or (is_told.sum() * 2 > len(values) and (is_explicit or True in answers.values()))
+    return is_split or (is_answered.sum() * 2 > len(values) and (is_explicit or True in answers.values()))
 
 
 def _may_be(columns: LogColumns, name: str) -> str | None:

@@ -11,8 +11,8 @@ from pathlib import Path
 import polars as pl
 
 from stormline.config import OutageSource
-from stormline.readers._frames import DOUBTS, HEADER, LEFT_OUT, OUTAGES, REJECTED, Reading
-from stormline.readers.outages._doubts import doubt_warnings, merge_doubts
+from stormline.readers._frames import ASSUMPTIONS, HEADER, LEFT_OUT, OUTAGES, REJECTED, ParseResult
+from stormline.readers.outages._assumptions import assumption_warnings, merge_assumptions
 from stormline.readers.outages._layout import Layout, NotALog, find_layout, keep_renamed
 from stormline.readers.outages._repeats import EarlierExports, EarlierRows
 from stormline.readers.outages._rows import read_rows
@@ -24,7 +24,9 @@ from stormline.readers.tables import (
     Table,
     TableOptions,
     Unreadable,
+    agreed,
     check_fits_whole,
+    described_order,
     iter_tables,
     merge_details,
     naming_file,
@@ -35,14 +37,14 @@ from stormline.readers.tables import (
 )
 
 
-def read_outages(path: Path, source: OutageSource, timezone: str | None) -> Reading:
+def read_outages(path: Path, source: OutageSource, timezone: str | None) -> ParseResult:
     """Every sheet or archive member that has a log's columns, all in memory. `timezone` is the utility's."""
     with naming_file(path):
-        check_fits_whole(path, "`stormline run` reads it in pieces. To inspect it, copy its first lines to a file.")
-    return join_pieces(list(read_outage_pieces(path, source, timezone)))
+        check_fits_whole(path, "`stormline run` reads it in chunks. To inspect it, copy its first lines to a file.")
+    return join_chunks(list(read_outage_chunks(path, source, timezone)))
 
 
-def read_outage_pieces(path: Path, source: OutageSource, timezone: str | None) -> Iterator[Reading]:
+def read_outage_chunks(path: Path, source: OutageSource, timezone: str | None) -> Iterator[ParseResult]:
     """The same, a table at a time. Trust none of them until the last has come, and describe them with `join_pieces`."""
     with naming_file(path):
         log = _Log(path, source, timezone)
@@ -52,7 +54,7 @@ def read_outage_pieces(path: Path, source: OutageSource, timezone: str | None) -
         while (table := ahead.pop(0) if ahead else next(tables, None)) is not None:
             with naming_part(None if is_single else table.part), _naming_header(table):
                 try:
-                    reading, is_log = log.read(table), True
+                    parse_result, is_log = log.read(table), True
                 except NotALog as error:
                     is_empty = table.section and not table.cells.height
                     if not is_empty and (
@@ -60,9 +62,9 @@ def read_outage_pieces(path: Path, source: OutageSource, timezone: str | None) -
                     ):
                         raise
                     refusals.append((len(log_roles(table.headers)), table.part, str(error)))
-                    reading = _left_out(table)
+                    parse_result = _left_out(table)
             del table
-            yield reading
+            yield parse_result
         if not is_log:
             _, part, why = max(refusals, key=lambda refusal: refusal[0])  # not the cover sheet's
             with naming_part(part):
@@ -92,7 +94,7 @@ class _Log:
     layout: Layout | None = None
     places: dict[str, int] = field(default_factory=dict)  # of each role under the last header
     width: int = 0
-    # From the earlier pieces under the present header:
+    # From the earlier chunks under the present header:
     settled: dict[str, str] = field(default_factory=dict)
     order: str | None = None
     units: dict[str, str] = field(default_factory=dict)
@@ -102,8 +104,8 @@ class _Log:
         score, is_header = partial(score_log_header, self.source.columns), partial(is_log_header, self.source.columns)
         return iter_tables(self.path, TableOptions(score, self.source.encoding, self.source.sheets, None, is_header))
 
-    def read(self, table: Table) -> Reading:
-        if table.piece:
+    def read(self, table: Table) -> ParseResult:
+        if table.chunk:
             if self.layout is None:
                 raise NotALog("has no outage log's columns.")
             table = replace(table, units=self.units, earlier_samples=self.samples)
@@ -120,26 +122,27 @@ class _Log:
             )
         source = self.source.model_copy(update=self.settled)
         try:
-            reading = read_rows(self.path, table, self.layout, source, self.timezone, self.earlier, self.exports)
+            parse_result = read_rows(self.path, table, self.layout, source, self.timezone, self.earlier, self.exports)
         except Unreadable as error:
             if not error.guess or error.guess[0] != "date_order" or not (order := self.order or self.shared_order):
                 raise
             source = source.model_copy(update={"date_order": order})
-            reading = read_rows(self.path, table, self.layout, source, self.timezone, self.earlier, self.exports)
-            reading.details["date order"] = reading.details["date order"].replace("as set", "as elsewhere in the file")
-        self._remember(reading.details)
-        if reading.rows_read:
+            parse_result = read_rows(self.path, table, self.layout, source, self.timezone, self.earlier, self.exports)
+            parse_result.details["date order"] = str(described_order(order, "as elsewhere in the file"))
+        self._keep_proven(parse_result)
+        if parse_result.rows_read:
             self.counts_customers.add(bool({"customers", "customer_id"} & self.layout.chosen.keys()))
         if len(self.counts_customers) > 1:
             note = "some of its parts have no column of customers, so their outages add nothing to SAIDI or SAIFI."
-            reading = replace(reading, warnings=(*reading.warnings, note))
-        if table.section and not table.piece and reading.rows_read:
+            parse_result = replace(parse_result, warnings=(*parse_result.warnings, note))
+        if table.section and not table.chunk and parse_result.rows_read:
             note = "its header changes part-way. Each part is read under its own; `stormline inspect` shows how."
-            return replace(reading, warnings=(*reading.warnings, note))
-        return reading
+            return replace(parse_result, warnings=(*parse_result.warnings, note))
+        return parse_result
 
-    def _remember(self, details: dict[str, str]) -> None:
-        if order := proven_order(details["date order"]):
+    def _keep_proven(self, parse_result: ParseResult) -> None:
+        proven, details = dict(parse_result.proven), parse_result.details
+        if order := proven.pop("date_order", None):
             if self.order not in (None, order):
                 raise Unreadable(
                     f"its later dates are {details['date order']}, but earlier ones are not. Correct the file, "
@@ -148,10 +151,7 @@ class _Log:
             if self.order:
                 details["date order"] = ""
             self.order = order
-        for name in ("duration unit", "voltage unit"):
-            unit = details.get(name, "").partition(" ")[0]
-            if unit in ("seconds", "minutes", "hours", "days", "V", "kV"):
-                self.settled[name.replace(" ", "_")] = unit
+        self.settled |= proven
 
     @cached_property
     def shared_order(self) -> str | None:
@@ -161,7 +161,7 @@ class _Log:
             with suppress(Unreadable):
                 written = read_written_times(table, find_layout(table, self.source).chosen, self.source, None)
                 proven.add(order := proven_order(written.date_order))
-                if order and table.piece:  # a piece that contradicts it is found when it is read
+                if order and table.chunk:  # a chunk that contradicts it is found when it is read
                     break
         proven.discard(None)
         return proven.pop() if len(proven) == 1 else None
@@ -174,14 +174,14 @@ def _is_nearly_a_log(table: Table, source: OutageSource) -> bool:
     return has_time and bool(columns.candidates("id")) and score_header("outages", source.columns, table.headers) >= 4
 
 
-def _left_out(table: Table) -> Reading:
+def _left_out(table: Table) -> ParseResult:
     """A table that is no log. If it has times of day and a log's words, it may be one after all."""
     lines = table.cells.height + len(table.broken) + table.other_lines().total()
     message = f"{quoted(table.part)} was left out: it does not have an outage log's columns."
     is_timed = any(time_shape(table, name) == "full" for name in table.headers)
-    is_doubtful = is_timed and (table.cells.height > 1 or "customers" in log_roles(table.headers))
-    doubts = [("sheet", table.part, message, None, None, None, table.cells.height)] * is_doubtful
-    return Reading(
+    may_be_log = is_timed and (table.cells.height > 1 or "customers" in log_roles(table.headers))
+    assumptions = [("sheet", table.part, message, None, None, None, table.cells.height)] if may_be_log else []
+    return ParseResult(
         {"outages": OUTAGES.to_frame()},
         REJECTED.to_frame(),
         rows_read=0,
@@ -191,34 +191,36 @@ def _left_out(table: Table) -> Reading:
         warnings=() if table.section and not table.cells.height else (message,),
         line_count=lines if table.line_count is None else table.line_count,
         other_lines=Counter({"in a sheet that is no log": lines}),
-        doubts=pl.DataFrame(doubts, schema=DOUBTS, orient="row"),
+        assumptions=pl.DataFrame(assumptions, schema=ASSUMPTIONS, orient="row"),
     )
 
 
-def join_pieces(pieces: Sequence[Reading]) -> Reading:
-    rows_read, lines = sum(each.rows_read for each in pieces), sum(each.line_count for each in pieces)
-    others = sum((each.other_lines for each in pieces), Counter[str]())
+def join_chunks(chunks: Sequence[ParseResult]) -> ParseResult:
+    rows_read, lines = sum(each.rows_read for each in chunks), sum(each.line_count for each in chunks)
+    others = sum((each.other_lines for each in chunks), Counter[str]())
     skipped = ", ".join(f"{count:,} {why}" for why, count in others.most_common() if why != HEADER)
     headers = others[HEADER]
     account = f"{lines:,} = {rows_read:,} rows + {headers:,} header + {others.total() - headers:,} skipped"
-    doubts = merge_doubts(each.doubts for each in pieces)
-    warnings = [*(warning for each in pieces for warning in each.warnings), *doubt_warnings(doubts)]
+    assumptions = merge_assumptions(each.assumptions for each in chunks)
+    warnings = [*(warning for each in chunks for warning in each.warnings), *assumption_warnings(assumptions)]
     if others[LEFT_OUT] and not rows_read:
         warnings.append("where or skip leaves out all of its rows. Check the values that they name.")
-    fetchers = [each.raw_text for each in pieces]
-    return Reading(
-        tables={name: pl.concat(each.tables[name] for each in pieces) for name in pieces[0].tables},
-        rejected=pl.concat(each.rejected for each in pieces),
+    fetchers = [each.raw_text for each in chunks]
+    return ParseResult(
+        tables={name: pl.concat(each.tables[name] for each in chunks) for name in chunks[0].tables},
+        rejected=pl.concat(each.rejected for each in chunks),
         rows_read=rows_read,
-        rows_accepted=sum(each.rows_accepted for each in pieces),
-        rows_duplicate=sum(each.rows_duplicate for each in pieces),
+        rows_accepted=sum(each.rows_accepted for each in chunks),
+        rows_duplicate=sum(each.rows_duplicate for each in chunks),
         raw_text=lambda rows: pl.select(raw=pl.coalesce(fetch(rows) for fetch in fetchers)).to_series(),
         details=merge_details(
-            [*(each.details for each in pieces), {"lines": account + (skipped and f" ({skipped})") if lines else ""}]
+            [*(each.details for each in chunks), {"lines": account + (skipped and f" ({skipped})") if lines else ""}]
         ),
         warnings=tuple(dict.fromkeys(warnings)),
+        format_name=next((each.format_name for each in chunks if each.format_name), ""),
+        proven=agreed([each.proven for each in chunks]),
         line_count=lines,
         other_lines=others,
-        doubts=doubts,
-        rejected_sizes=pl.concat(each.rejected_sizes for each in pieces),
+        assumptions=assumptions,
+        rejected_sizes=pl.concat(each.rejected_sizes for each in chunks),
     )

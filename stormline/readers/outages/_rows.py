@@ -6,19 +6,19 @@ from pathlib import Path
 
 import polars as pl
 
+from stormline.common import name_key
 from stormline.config import OutageSource
-from stormline.readers._frames import HEADER, LEFT_OUT, OUTAGES, Reading
+from stormline.readers._frames import HEADER, LEFT_OUT, OUTAGES, ParseResult
+from stormline.readers.outages._assumptions import Assumptions
 from stormline.readers.outages._attributes import read_attributes
 from stormline.readers.outages._counts import read_customers
-from stormline.readers.outages._doubts import Doubts
 from stormline.readers.outages._layout import END_ROLES, Layout
 from stormline.readers.outages._minutes import read_stated, read_steps, weigh_stated
 from stormline.readers.outages._repeats import EarlierExports, EarlierRows, identical_to_earlier
 from stormline.readers.outages._sizes import size_rows
-from stormline.readers.outages._suspects import doubt_columns
+from stormline.readers.outages._suspects import check_columns
 from stormline.readers.outages._timing import Findings, WrittenTimes, read_timing, read_written_times
 from stormline.readers.tables import (
-    RowNotes,
     Table,
     blank_missing,
     conform,
@@ -41,7 +41,7 @@ def read_rows(
     timezone: str | None,
     earlier: EarlierRows,
     exports: EarlierExports,
-) -> Reading:
+) -> ParseResult:
     unused, zone = layout.unused(table), source.timezone or timezone
     table, layout = _ending_with_last_step(noting_thousands(table, layout.chosen.get("customers")), layout)
     written = read_written_times(table, layout.chosen, source, zone)
@@ -54,42 +54,40 @@ def read_rows(
         table = replace(table, cells=table.cells.filter(keep), rows=table.rows.filter(keep), unread=unread)
         written = written.filter(keep)
     height = table.cells.height
-    found = Findings(RowNotes(height), RowNotes(height), warnings=[*table.warnings, *layout.warnings])
+    found = Findings(height, [*table.warnings, *layout.warnings])
     found.details.update(format=f"outage log ({table.format})", parts=table.part or "", columns=layout.description)
-    doubts = Doubts(source, timezone or zone)
-    values = _read_values(table, layout, written, source, zone, found, doubts)
-    found.details["other columns"] = "" if table.piece else _describe_unused(table, layout, unused)
+    assumptions = Assumptions(source, timezone or zone)
+    values = _read_values(table, layout, written, source, zone, found, assumptions)
+    found.details["other columns"] = "" if table.chunk else _describe_unused(table, layout, unused)
     found.details["skipped"] = table.describe_skipped()
     if table.short_rows:
-        found.flags.add(table.rows.is_in(table.short_rows), "has fewer fields than the header")
+        found.flags.add(table.rows.is_in(table.short_rows), "fewer_fields")
     if 0 < 2 * len(table.long_rows) < height:  # as where "1,200" has become two fields
-        found.flags.add(
-            table.rows.is_in(table.long_rows), "has more fields than the header, so values may have shifted"
-        )
+        found.flags.add(table.rows.is_in(table.long_rows), "more_fields")
     unused = [name for name in unused if table.cells[name].count()]
 
     # A "Storms" sheet beside an "All" sheet must not count twice.
     is_known = earlier.note(values | {f"other {name}": table.cells[name] for name in unused})
     is_repeat = identical_to_earlier(table.cells, layout.chosen.get("id")) | is_known
     has_id = values["outage_id"].is_not_null() if "outage_id" in values else pl.Series([False])
-    found.flags.add(is_repeat & ~has_id, "identical to an earlier row, and has no id")
+    found.flags.add(is_repeat & ~has_id, "identical_row")
     reasons = found.reasons.joined()
     is_duplicate = is_repeat & has_id & reasons.is_null()
     is_kept = ~is_duplicate & reasons.is_null()
-    if not table.piece:
+    if not table.chunk:
         is_again = exports.note(values, table.other_lines()[HEADER] > 1)
         message = (
             "some rows under a later header or sheet have the id, times and customers of an earlier row. Both count."
         )
-        stake = values["duration_minutes"] * values.get("customers", 0)
-        doubts.add(("header", "repeated rows"), message, None, is_again, stake)
+        impact = values["duration_minutes"] * values.get("customers", 0)
+        assumptions.add(("header", "repeated rows"), message, None, is_again, impact)
     is_bad = reasons.is_not_null()
     for name in values.keys() & {"duration_minutes", "customers", "load_kva"}:
         is_bad |= (values[name] < 0).fill_null(False)
     if unused:
         values["extra"] = table.cells.select(pl.struct(unused).struct.json_encode()).to_series()
     if found.flags:
-        values["flags"] = found.flags.joined()
+        values["flag_details"] = found.flags.details()
     frame = pl.DataFrame(values).with_columns(source_part=pl.lit(table.part, pl.String), source_row=table.rows)
     outages = conform(OUTAGES, frame if is_kept.all() else frame.filter(is_kept))
     rows_read = height + len(table.broken)
@@ -101,7 +99,7 @@ def read_rows(
         raw = pl.repeat(None, rows.height, dtype=pl.String, eager=True).alias("raw")
         return raw.scatter(is_own.arg_true(), fetch_raw(rows.filter(is_own))) if is_own.any() else raw
 
-    return Reading(
+    return ParseResult(
         tables={"outages": outages},
         rejected=table.rejected(reasons),
         rows_read=rows_read,
@@ -110,9 +108,11 @@ def read_rows(
         raw_text=raw_text,
         details=found.details,
         warnings=tuple(found.warnings),
+        format_name="outage log",
+        proven=found.proven,
         line_count=rows_read + table.other_lines().total() if table.line_count is None else table.line_count,
         other_lines=table.other_lines(),
-        doubts=doubts.by_year(values["started_at"], is_kept & ~is_bad),
+        assumptions=assumptions.by_year(values["started_at"], is_kept & ~is_bad),
         rejected_sizes=size_rows(table, is_bad, layout, source, zone),
     )
 
@@ -124,7 +124,7 @@ def _read_values(
     source: OutageSource,
     zone: str | None,
     found: Findings,
-    doubts: Doubts,
+    assumptions: Assumptions,
 ) -> dict[str, pl.Series]:
     chosen = layout.chosen
     values = read_timing(table, chosen, written, source, zone, found, layout.minutes_per_stated)
@@ -133,24 +133,24 @@ def _read_values(
         values["customers"], described = read_customers(table.cells[chosen["customers"]], table, source, found)
         if described is not None:
             message = f"some rows have no exact count in column {quoted(chosen['customers'])}, and add no customers."
-            stake = described.set(described == 0, None) * values["duration_minutes"]
-            doubts.add(("customers", "inexact"), message, None, described.is_not_null(), stake)
+            impact = described.set(described == 0, None) * values["duration_minutes"]
+            assumptions.add(("customers", "inexact"), message, None, described.is_not_null(), impact)
         if layout.steps:
-            values["customer_minutes"] = read_steps(table, layout, values, source, found, doubts)
+            values["customer_minutes"] = read_steps(table, layout, values, source, found, assumptions)
         if found.unclocked_minutes is not None:
             message = (
                 "some outages end on the day that they began, at no stated time. They are open, and add no minutes."
             )
-            stake = values["customers"] * found.unclocked_minutes
-            doubts.add(("end", "no time"), message, None, found.unclocked_minutes.is_not_null(), stake)
+            impact = values["customers"] * found.unclocked_minutes
+            assumptions.add(("end", "no time"), message, None, found.unclocked_minutes.is_not_null(), impact)
     if (stated := read_stated(table, layout, source, found)) is not None:
-        stated = weigh_stated(stated, values, layout, found, doubts)
+        stated = weigh_stated(stated, values, layout, found, assumptions)
         values["customer_minutes"] = stated.fill_null(values.get("customer_minutes", stated))
         if layout.minutes_per_stated != 1:
             found.details["customer-minutes"] = (
                 f"{quoted(chosen['customer_minutes'])} × {layout.minutes_per_stated:.4g}"
             )
-    doubt_columns(table, layout, values, found, doubts)
+    check_columns(table, layout, values, found, assumptions)
     return values
 
 
@@ -165,17 +165,13 @@ def _ending_with_last_step(table: Table, layout: Layout) -> tuple[Table, Layout]
 
 
 def _is_wanted(table: Table, source: OutageSource) -> pl.Series:
-    """Values are compared whatever their case, spacing and a final full stop, and "" stands for a blank."""
-
-    def plain(text: pl.Series) -> pl.Series:
-        return text.str.normalize("NFKC").str.replace_all(r"\s+", " ").str.strip_chars(" .").str.to_lowercase()
-
+    """Values are compared as names are, and "" stands for a blank."""
     keep = pl.repeat(True, table.cells.height, eager=True)
     for setting, conditions in (("where", source.where), ("skip", source.skip)):
         for header, wanted in conditions.items():
             text = table.cells[find_mapped(table, setting, header)].fill_null("")
-            distinct = text.unique()
-            hits = distinct.filter(plain(distinct).is_in(plain(pl.Series(wanted, dtype=pl.String)).implode()))
+            keys = set(map(name_key, wanted))
+            hits = pl.Series([value for value in text.unique() if name_key(value) in keys], dtype=pl.String)
             keep &= text.is_in(hits.implode()) == (setting == "where")
     return keep
 

@@ -13,7 +13,7 @@ from stormline.readers.outages._counts import read_customers
 from stormline.readers.outages._layout import Layout
 from stormline.readers.outages._minutes import read_stated
 from stormline.readers.outages._timing import Findings, read_each_time, read_written_times
-from stormline.readers.tables import RowNotes, Table, Unreadable, conform
+from stormline.readers.tables import Table, Unreadable, conform
 
 
 def size_rows(table: Table, is_bad: pl.Series, layout: Layout, source: OutageSource, zone: str | None) -> pl.DataFrame:
@@ -25,10 +25,10 @@ def size_rows(table: Table, is_bad: pl.Series, layout: Layout, source: OutageSou
         cells = pl.concat([cells, pl.DataFrame(salvaged, schema=cells.schema, orient="row")])
         rows = pl.concat([rows.alias(""), numbers.alias("")])
     if len(rows):
-        # Sound rows go along, to show the order of dates and the unit of durations.
-        sound = table.cells.gather_every(max(1, table.cells.height // 200))
+        # Good rows go along, to show the order of dates and the unit of durations.
+        valid = table.cells.gather_every(max(1, table.cells.height // 200))
         with suppress(Unreadable):
-            sizes = _sizes(replace(table, cells=pl.concat([cells, sound])), layout, source, zone).head(len(rows))
+            sizes = _sizes(replace(table, cells=pl.concat([cells, valid])), layout, source, zone).head(len(rows))
             return conform(
                 REJECTED_SIZES, sizes.with_columns(source_part=pl.lit(table.part, pl.String), source_row=rows)
             )
@@ -54,7 +54,7 @@ def _salvage(raw: str, table: Table, layout: Layout) -> list[str | None]:
 
 def _sizes(table: Table, layout: Layout, source: OutageSource, zone: str | None) -> pl.DataFrame:
     chosen, height = layout.chosen, table.cells.height
-    found = Findings(RowNotes(height), RowNotes(height))
+    found = Findings(height)
     nothing = pl.repeat(None, height, dtype=pl.Float64, eager=True)
     frame = read_each_time(table, chosen, read_written_times(table, chosen, source, zone), source, zone, found)
     stated = read_stated(table, layout, source, found)
@@ -71,4 +71,5 @@ def _sizes(table: Table, layout: Layout, source: OutageSource, zone: str | None)
         ),
         customers=counts.abs(),
         customer_minutes_at_stake=pl.coalesce(nothing if stated is None else stated, counts.abs() * minutes),
+        ends_before_start=pl.min_horizontal(elapsed, "minutes") < 0,
     )

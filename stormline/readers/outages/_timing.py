@@ -1,17 +1,19 @@
 """When each outage began and ended."""
 
 import re
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import timedelta
-from zoneinfo import available_timezones
 
 import polars as pl
 
 from stormline.config import OutageSource
+from stormline.readers._flags import RowFlags, Values
 from stormline.readers._frames import INSTANT
 from stormline.readers.outages._durations import parse_durations
 from stormline.readers.tables import (
     NO_YEAR,
+    Decision,
     RowNotes,
     Table,
     TimeRules,
@@ -24,6 +26,7 @@ from stormline.readers.tables import (
     quoted,
     zone_in_header,
 )
+from stormline.zones import zone_names
 
 NO_ZONE = "its times carry no zone and none was given, so they were read as UTC. Give the utility's time zone."
 _STILL_OPEN = (
@@ -45,23 +48,27 @@ class WrittenTimes:
 
     texts: dict[str, pl.Series]
     stamps: dict[str, pl.DataFrame]
-    date_order: str
+    date_order: Decision
 
     def filter(self, keep: pl.Series) -> "WrittenTimes":
         texts = {role: text.filter(keep) for role, text in self.texts.items()}
         return WrittenTimes(texts, {role: frame.filter(keep) for role, frame in self.stamps.items()}, self.date_order)
 
 
-@dataclass
 class Findings:
     """What reading a table has turned up so far."""
 
-    reasons: RowNotes
-    flags: RowNotes
-    details: dict[str, str] = field(default_factory=dict)
-    warnings: list[str] = field(default_factory=list)
-    # For an outage that ended on its first day at no stated time, the most that it can have lasted.
-    unclocked_minutes: pl.Series | None = None
+    def __init__(self, height: int, warnings: Sequence[str] = ()) -> None:
+        self.reasons, self.flags, self.warnings = RowNotes(height), RowFlags(height), list(warnings)
+        self.details: dict[str, str] = {}
+        self.proven: dict[str, str] = {}
+        # For an outage that ended on its first day at no stated time, the longest that it can have lasted.
+        self.unclocked_minutes: pl.Series | None = None
+
+    def decide(self, setting: str, decision: Decision) -> None:
+        self.details[setting.replace("_", " ")] = str(decision)
+        if decision.proven:
+            self.proven[setting] = decision.proven
 
 
 def read_written_times(table: Table, chosen: dict[str, str], source: OutageSource, zone: str | None) -> WrittenTimes:
@@ -165,7 +172,7 @@ def _place(
 
 def _place_in_named_zone(stamps: pl.DataFrame, name: str, zone: str | None) -> pl.DataFrame | None:
     if re.fullmatch(r"\w+/[\w/+-]+", name):
-        return localise(stamps, name) if name in available_timezones() else None
+        return localise(stamps, name) if name in zone_names() else None
     probe = parse_stamps([pl.Series([f"2000-01-01 00:00 {name}"])], TimeRules(zone=zone))[0][0]
     offset = probe["offset_minutes"][0]
     if offset is None or probe["wall"][0] is None:
@@ -183,11 +190,12 @@ def _stated_minutes(
 ) -> tuple[pl.Series | None, float]:
     if "duration" in chosen:
         text = table.cells[chosen["duration"]]
-        minutes, is_bad, step, found.details["duration unit"] = parse_durations(text, table, source, elapsed)
+        minutes, is_bad, step, unit = parse_durations(text, table, source, elapsed)
+        found.decide("duration_unit", unit)
         is_bad &= ~_says_open(text, is_bad)
         has_end = elapsed.is_not_null() if elapsed is not None else pl.repeat(False, len(text), eager=True)
         found.reasons.add_bad_values(is_bad & ~has_end, text, "a duration")
-        found.flags.add_bad_values(is_bad & has_end, text, "a duration")
+        found.flags.add_unreadable(is_bad & has_end, "unreadable_duration", text)
         return minutes, step
     if "customer_minutes" in chosen and "customers" in chosen and elapsed is None:
         text = table.cells[chosen["customer_minutes"]]
@@ -227,7 +235,7 @@ def read_timing(
     minutes_per_stated: float = 1.0,
 ) -> dict[str, pl.Series]:
     """started_at, ended_at and duration_minutes. The last two are both null while an outage is open."""
-    found.details["date order"] = written.date_order
+    found.decide("date_order", written.date_order)
     text, stamps = written.texts["start"], written.stamps["start"]
     found.reasons.add(text.is_null(), f"no start in column {quoted(text.name)}")
     found.reasons.add_bad_values(stamps["wall"].is_null() & text.is_not_null(), text, "a date and time")
@@ -261,12 +269,12 @@ def read_timing(
         left = _minutes(ended_at - started_at) + 1440
         is_unclocked = (~written.stamps["end"]["has_clock"] & left.is_between(0, 1440, closed="none")).fill_null(False)
         if is_unclocked.any():
-            found.flags.add(is_unclocked, "ends on the day that it began, at no stated time, so it is left open")
+            found.flags.add(is_unclocked, "end_without_time")
             ended_at, found.unclocked_minutes = ended_at.set(is_unclocked, None), left.set(~is_unclocked, None)
     for role, placed in (("start", start), ("end", end)):
         if placed is not None:
-            found.flags.add(placed["later"].is_not_null(), f"{role} is in the hour repeated when the clocks go back")
-            found.flags.add(placed["is_skipped"], f"{role} is in the hour skipped when the clocks go forward")
+            found.flags.add(placed["later"].is_not_null(), "repeated_hour", role)
+            found.flags.add(placed["is_skipped"], "skipped_hour", role)
     _note_missing_clocks(written, stated is not None, found)
     return {"started_at": started_at, "ended_at": ended_at, "duration_minutes": _minutes(ended_at - started_at)}
 
@@ -275,7 +283,7 @@ def _closing_the_day(stamps: pl.DataFrame, start: pl.Series, found: Findings) ->
     """People write "12:00 a.m." under the day that it ends."""
     wall = stamps["wall"]
     is_closing = (stamps["has_clock"] & (wall < start) & (wall == start.dt.truncate("1d"))).fill_null(False)
-    found.flags.add(is_closing, "ends at midnight of the day that it began, taken as the end of that day")
+    found.flags.add(is_closing, "end_at_midnight")
     return stamps.with_columns(wall=(wall + timedelta(days=1)).zip_with(is_closing, wall))
 
 
@@ -329,13 +337,11 @@ def _weigh_end_against_duration(
         is_outranked |= (gap > 720) & (((gap + 720) % 1440 - 720).abs() <= allowance + 60)
     is_outranked = is_outranked.fill_null(False)
 
-    def describe(rows: pl.Series) -> pl.Series:
-        given, implied = (
-            values.gather(rows).round(1).cast(pl.String).str.strip_suffix(".0") for values in (stated, elapsed)
-        )
-        return "end and duration disagree: " + implied + " minutes by the end, " + given + " stated"
+    def written_out(minutes: pl.Series) -> Values:
+        return lambda rows: minutes.gather(rows).round(1).cast(pl.String).str.strip_suffix(".0")
 
-    found.flags.add((gap.abs() > allowance) & ~is_outranked, describe)
+    disagree = (gap.abs() > allowance) & ~is_outranked
+    found.flags.add(disagree, "end_against_duration", value=written_out(elapsed), other_value=written_out(stated))
     return ended_at.set(is_outranked, None) if is_outranked.any() else ended_at
 
 
@@ -354,4 +360,4 @@ def _note_missing_clocks(written: WrittenTimes, has_duration: bool, found: Findi
         if _is_all_midnight(stamps) or (is_bare.any() and is_bare.sum() == stamps["wall"].count()):
             found.warnings.append(f"column {quoted(written.texts[role].name)} has no times of day; midnight is used.")
         else:
-            found.flags.add(is_bare, f"{role} has no time of day, so midnight is used")
+            found.flags.add(is_bare, "no_time_of_day", role)

@@ -25,8 +25,8 @@ class Wording:
 def _vocabulary() -> tuple[dict[str, set[str]], dict[str, Any]]:
     data = tomllib.loads(files("stormline.readers.outages").joinpath("column_words.toml").read_text(encoding="utf-8"))
     meanings: dict[str, set[str]] = {}
-    for meaning, spellings in data["meanings"].items():
-        for word in spellings.split():
+    for meaning, aliases in data["meanings"].items():
+        for word in aliases.split():
             meanings.setdefault(word, set()).add(meaning)
     return meanings, data["roles"]
 

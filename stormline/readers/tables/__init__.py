@@ -2,11 +2,12 @@
 
 from typing import TYPE_CHECKING
 
-from stormline._door import load_on_use
+from stormline.common import lazy_getattr
 
 if TYPE_CHECKING:
     from stormline.readers.tables._clock import from_standard_time, localise, localise_series, zone_in_header
     from stormline.readers.tables._columns import Columns, find_mapped, roles_among, score_header, stated_unit
+    from stormline.readers.tables._decisions import Decision, agreed
     from stormline.readers.tables._files import (
         check_fits_whole,
         conform,
@@ -28,7 +29,7 @@ if TYPE_CHECKING:
     from stormline.readers.tables._table import Table, TableOptions, drop_notes
     from stormline.readers.tables._text import Text
     from stormline.readers.tables._time_parts import NO_YEAR, join_date_and_clock
-    from stormline.readers.tables._times import TimeRules, parse_stamps, proven_order
+    from stormline.readers.tables._times import TimeRules, described_order, parse_stamps, proven_order
     from stormline.readers.tables._typed import fetch_from_cells, is_json, load_json
     from stormline.readers.tables._values import (
         YES_OR_NO,
@@ -42,4 +43,4 @@ if TYPE_CHECKING:
         without_unit,
     )
 else:
-    __getattr__ = load_on_use(__name__)
+    __getattr__ = lazy_getattr(__name__)

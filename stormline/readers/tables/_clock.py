@@ -1,59 +1,38 @@
 """Wall-clock times as instants."""
 
 import re
-from datetime import timedelta
 
 import polars as pl
 
 from stormline.readers._frames import INSTANT
 from stormline.readers.tables._limits import Unreadable
 from stormline.readers.tables._names import words
+from stormline.zones import place_wall_times, standard_offsets, zone_rules
 
 
-def _in_zone(wall: pl.Series, zone: str, ambiguous: str) -> pl.Series:
+def _known(zone: str) -> str:
     try:
-        local = wall.dt.replace_time_zone(zone, ambiguous=pl.Series([ambiguous]), non_existent="null")
-    except pl.exceptions.PolarsError:
+        zone_rules(zone)
+    except KeyError:
         raise Unreadable(f'the time zone "{zone}" is not supported. Use a name such as "America/Chicago".') from None
-    return local.dt.convert_time_zone("UTC")
+    return zone
 
 
 def localise(stamps: pl.DataFrame, zone: str) -> pl.DataFrame:
-    """`instant`, `later` and `is_skipped` for a frame of STAMPS.
-
-    A time in the repeated autumn hour has two instants: `instant` is the earlier and `later` the other, else null.
-    A time in the skipped spring hour is read on the clock in force before the change, so 02:30 becomes 03:30.
-    """
+    """`place_wall_times` for a frame of STAMPS, in which a time that states its offset keeps it."""
     wall, offsets = stamps["wall"], stamps["offset_minutes"]
-    result = pl.DataFrame({"instant": wall.dt.replace_time_zone("UTC")})
-    result = result.with_columns(later=pl.lit(None, INSTANT), is_skipped=False)
-    if offsets.null_count() < len(offsets):
-        stated = result["instant"] - (offsets.cast(pl.Int64) * 60_000_000).cast(pl.Duration("us"))
-        if stated.null_count() == wall.null_count():
-            return result.with_columns(instant=stated)
-        wall = wall.set(offsets.is_not_null(), None)
-    else:
-        stated = None
-    instant = _in_zone(wall, zone, "null")
-    changing = (instant.is_null() & wall.is_not_null()).arg_true()
-    if len(changing):
-        walls = wall.gather(changing)
-        earlier = _in_zone(walls, zone, "earliest")
-        day = timedelta(days=1)
-        before_change = _in_zone(walls - day, zone, "earliest") + day
-        instant = instant.rechunk().scatter(changing, earlier.fill_null(before_change))
-        result = result.with_columns(
-            later=result["later"].scatter(changing, _in_zone(walls, zone, "latest")),
-            is_skipped=result["is_skipped"].scatter(changing, earlier.is_null()),
-        )
-    return result.with_columns(instant=instant if stated is None else instant.fill_null(stated))
+    if offsets.null_count() == len(offsets):
+        return place_wall_times(wall, _known(zone))
+    stated = wall.dt.replace_time_zone("UTC") - (offsets.cast(pl.Int64) * 60_000_000).cast(pl.Duration("us"))
+    if stated.null_count() == wall.null_count():
+        return pl.DataFrame({"instant": stated}).with_columns(later=pl.lit(None, INSTANT), is_skipped=False)
+    placed = place_wall_times(wall.set(offsets.is_not_null(), None), _known(zone))
+    return placed.with_columns(pl.col("instant").fill_null(stated))
 
 
 def from_standard_time(wall: pl.Series, zone: str) -> pl.Series:
     """Instants of times on a clock that keeps the zone's standard time all year."""
-    noon = _in_zone(wall.dt.truncate("1d") + timedelta(hours=12), zone, "earliest").dt.convert_time_zone(zone)
-    offset = noon.dt.base_utc_offset()
-    return (wall - offset.cast(pl.Duration("us"))).dt.replace_time_zone("UTC")
+    return (wall - standard_offsets(wall, _known(zone))).dt.replace_time_zone("UTC")
 
 
 def zone_in_header(header: str) -> str | None:

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from functools import cache, lru_cache
 from importlib.resources import files
 
+from stormline.config import OUTAGE_FIELDS
 from stormline.readers.tables._limits import Unreadable
 from stormline.readers.tables._names import key, listed, quoted, words
 from stormline.readers.tables._table import Table
@@ -19,6 +20,7 @@ _ZONE_WORDS = ("utc", "gmt", "local", "lst", "pst", "mst", "cst", "est", "ppt", 
 def _patterns(kind: str) -> dict[str, list[re.Pattern[str]]]:
     text = files("stormline.readers.tables").joinpath("column_names.toml").read_text(encoding="utf-8")
     data = tomllib.loads(text)
+    data["outages"] = {name: each.headers for name, each in OUTAGE_FIELDS.items() if each.headers}
     return {
         role: [re.compile(re.sub(r"<(\w+)>", lambda name: f"(?:{data['words'][name[1]]})", line)) for line in lines]
         for role, lines in data[kind].items()
@@ -97,10 +99,10 @@ class Columns:
         best, cells = among[0], self.table.cells
         others = [name for name in among[1:] if not self.is_blank(name) and not cells[name].equals(cells[best])]
         if must_be_sure:
-            for rival in others:
-                if self.ranks(rival) == self.ranks(best) and _same_unit(rival, best):
+            for alternative in others:
+                if self.ranks(alternative) == self.ranks(best) and _same_unit(alternative, best):
                     raise Unreadable(
-                        f"columns {quoted(best)} and {quoted(rival)} could both be the {role}, and they differ. "
+                        f"columns {quoted(best)} and {quoted(alternative)} could both be the {role}, and they differ. "
                         f"Set columns = {{ {role} = {quoted(best)} }}, or the other, for these files.",
                         (f"columns.{role}", best),
                     )
@@ -126,16 +128,16 @@ def _same_unit(first: str, second: str) -> bool:
     return re.findall(marks, key(first)) == re.findall(marks, key(second))
 
 
-def stated_unit(table: Table, header: str, spellings: Mapping[str, str]) -> str | None:
+def stated_unit(table: Table, header: str, aliases: Mapping[str, str]) -> str | None:
     """The unit that a column's header or the units row gives. `spellings` maps each unit to a pattern of words."""
     for text in (table.units.get(header, ""), *_BRACKETS.findall(header), header):
         spaced = " ".join(words(text))
-        for unit, pattern in spellings.items():
+        for unit, pattern in aliases.items():
             if re.search(rf"(?:^| )(?:{pattern})(?: |$)", spaced):
                 return unit
     # Run together, as in DURATIONMIN or VoltageKV.
     joined = key(header)
-    return next((unit for unit, pattern in spellings.items() if _ends_with_unit(joined, pattern)), None)
+    return next((unit for unit, pattern in aliases.items() if _ends_with_unit(joined, pattern)), None)
 
 
 def _ends_with_unit(joined: str, pattern: str) -> bool:

@@ -24,24 +24,24 @@ def read_delimited(text: Text, options: TableOptions) -> Iterator[Table]:
     """One table, unless the options have `is_header`."""
     csv.field_size_limit(max(csv.field_size_limit(), 8 * _limits.LINE_BYTES))
     separator, preamble, header, last_lines = _find_layout(text, options)
-    piece = _Piece(text, options, separator, preamble, header, first_line=1, first_row=last_lines[-1] + 1)
-    piece.unread[HEADER] = last_lines[-1] - [0, *last_lines][-2]
+    chunk = _Chunk(text, options, separator, preamble, header, first_line=1, first_row=last_lines[-1] + 1)
+    chunk.unread[HEADER] = last_lines[-1] - [0, *last_lines][-2]
     if options.is_header:
-        unread, piece.splitter.broken = sort_preamble(preamble, last_lines, header)
-        piece.unread += unread
+        unread, chunk.splitter.broken = sort_preamble(preamble, last_lines, header)
+        chunk.unread += unread
     elif not options.select:
         _limits.check_memory(text.member.size_bytes(_limits.FILE_BYTES) * _limits.MEMORY_PER["text"], "Split it.")
     for block in whole_records(_after_lines(text.blocks(), last_lines[-1])):
-        if options.is_header and piece.size_bytes >= _limits.PIECE_BYTES:
-            _limits.check_room_for_piece(is_first=not piece.number)
-            yield piece.table()
-            piece = piece.next(None)
-        for lines, next_header in _cut_at_headers(block, separator, piece.header, options):
-            piece.add(lines)
+        if options.is_header and chunk.size_bytes >= _limits.CHUNK_BYTES:
+            _limits.check_room_for_chunk(is_first=not chunk.number)
+            yield chunk.table()
+            chunk = chunk.next(None)
+        for lines, next_header in _cut_at_headers(block, separator, chunk.header, options):
+            chunk.add(lines)
             if next_header:
-                yield piece.table()
-                piece = piece.next(next_header)
-    yield piece.table(is_last=True)
+                yield chunk.table()
+                chunk = chunk.next(next_header)
+    yield chunk.table(is_last=True)
 
 
 def _cut_at_headers(
@@ -61,7 +61,7 @@ def _cut_at_headers(
 
 
 @dataclass
-class _Piece:
+class _Chunk:
     """Collects the lines that will be one table."""
 
     text: Text
@@ -85,11 +85,11 @@ class _Piece:
         self.splitter = Splitter(self.separator, self.header, positions, next_row=self.first_row)
         self.frames, self.rows = [pl.DataFrame(schema=self.splitter.kept_schema)], [pl.Series(dtype=pl.Int64)]
 
-    def next(self, header: list[str] | None) -> "_Piece":
+    def next(self, header: list[str] | None) -> "_Chunk":
         line, shared = self.splitter.next_row, (self.text, self.options, self.separator, self.preamble)
         if header is None:
-            return _Piece(*shared, self.header, line, line, self.section, self.number + 1)
-        return _Piece(*shared, header, line, line + 1, self.section + 1, unread=Counter({HEADER: 1}))
+            return _Chunk(*shared, self.header, line, line, self.section, self.number + 1)
+        return _Chunk(*shared, header, line, line + 1, self.section + 1, unread=Counter({HEADER: 1}))
 
     def add(self, block: bytes) -> None:
         if not block:
@@ -129,7 +129,7 @@ class _Piece:
             line_count=splitter.next_row - self.first_line,
             unread=self.unread + Counter({"blank": splitter.empty_lines, "rest of a row": continued}),
             section=self.section,
-            piece=self.number,
+            chunk=self.number,
         )
         return drop_furniture(table, [self.header[position] for position in splitter.positions])
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import polars as pl
 
-from stormline._errors import StormlineError
+from stormline.common import StormlineError
 from stormline.readers.tables import _limits
 from stormline.readers.tables._delimited import read_delimited
 from stormline.readers.tables._limits import Unreadable
@@ -57,10 +57,10 @@ def read_tables(path: Path, options: TableOptions) -> list[Table]:
 
 
 def is_large(path: Path) -> bool:
-    """Whether it unpacks to more than two pieces. A file that cannot be opened is left for its reader to report."""
+    """Whether it unpacks to more than two chunks. A file that cannot be opened is left for its reader to report."""
     with suppress(StormlineError), naming_file(path):
-        most = 2 * _limits.PIECE_BYTES
-        return sum(member.size_bytes(most) for member in data_members(path)) > most
+        max_bytes = 2 * _limits.CHUNK_BYTES
+        return sum(member.size_bytes(max_bytes) for member in data_members(path)) > max_bytes
     return False
 
 

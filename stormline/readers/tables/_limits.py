@@ -7,7 +7,7 @@ from pathlib import Path
 import psutil
 
 MEBIBYTE = 1 << 20
-PIECE_BYTES = 30 * MEBIBYTE  # a piece of a log's text ends with the block that passes this
+CHUNK_BYTES = 30 * MEBIBYTE  # a chunk of a log's text ends with the block that passes this
 FILE_BYTES = 4096 * MEBIBYTE
 UNPACKED_BYTES = 4096 * MEBIBYTE
 # Workbooks and JSON are held in memory whole, at several times their size.
@@ -32,9 +32,10 @@ class Unreadable(Exception):
     If a setting would settle it, `guess` is that setting (dotted, as in units.wind_speed) and its likeliest value.
     """
 
-    def __init__(self, message: str, guess: tuple[str, str] | None = None) -> None:
-        super().__init__(message)
-        self.guess = guess
+    def __init__(self, cause: str, guess: tuple[str, str] | None = None, remedy: str = "") -> None:
+        """A ``remedy`` that is given apart can be replaced by a reader whose table has no such setting."""
+        super().__init__(f"{cause} {remedy}" if remedy else cause)
+        self.cause, self.guess = cause, guess
 
 
 def describe_size(size_bytes: int) -> str:
@@ -53,16 +54,16 @@ def free_memory_bytes() -> int:
 
 def check_memory(needed_bytes: int, remedy: str = "Split it, or export it as CSV.", how: str = "whole") -> None:
     """Running out of memory in compiled code ends the process with no message, so it must not be tried."""
-    if needed_bytes > 8 * PIECE_BYTES and needed_bytes > (free := free_memory_bytes()):
+    if needed_bytes > 8 * CHUNK_BYTES and needed_bytes > (free := free_memory_bytes()):
         raise Unreadable(
             f"needs about {describe_size(needed_bytes)} of memory to be read {how}, and {describe_size(free)} is free. "
             + remedy
         )
 
 
-def check_room_for_piece(*, is_first: bool) -> None:
-    """The first piece also brings the buffers that the later ones use again."""
-    check_memory((48 if is_first else 10) * PIECE_BYTES, "Give the run more memory.", "in pieces")
+def check_room_for_chunk(*, is_first: bool) -> None:
+    """The first chunk also brings the buffers that the later ones use again."""
+    check_memory((48 if is_first else 10) * CHUNK_BYTES, "Give the run more memory.", "in chunks")
 
 
 def check_columns(count: int) -> None:

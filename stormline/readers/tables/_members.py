@@ -13,7 +13,7 @@ from functools import cached_property
 from pathlib import Path, PurePosixPath
 from typing import IO, Any, Literal
 
-from stormline._errors import StormlineError
+from stormline.common import StormlineError
 from stormline.readers.tables import _limits
 from stormline.readers.tables._limits import Unreadable, describe_size
 
@@ -34,6 +34,7 @@ class AmbiguousFile(StormlineError):
     """A file that a setting would make readable."""
 
     guess: tuple[str, str]
+    cause: str  # the message without the advice on that setting
 
 
 @contextmanager
@@ -45,7 +46,7 @@ def naming_file(path: Path) -> Iterator[None]:
         if error.guess is None:
             raise StormlineError(f"{path.name}: {error}") from None
         ambiguity = AmbiguousFile(f"{path.name}: {error}")
-        ambiguity.guess = error.guess
+        ambiguity.guess, ambiguity.cause = error.guess, f"{path.name}: {error.cause}"
         raise ambiguity from None
     except FileNotFoundError:
         raise StormlineError(f"{path.name}: there is no such file in {path.parent}. Check the path.") from None
@@ -86,14 +87,14 @@ class Member:
                 _check_unpacked(total, self.packed_bytes)
                 yield block
 
-    def size_bytes(self, most: int) -> int:
+    def size_bytes(self, max_bytes: int) -> int:
         """The unpacked size, which is only followed until it passes `most`."""
         with self.open() as stream:
             if isinstance(stream, io.BufferedReader):
                 return self.packed_bytes
         total = 0
         for block in self.blocks():
-            if (total := total + len(block)) > most:
+            if (total := total + len(block)) > max_bytes:
                 break
         return total
 
@@ -197,5 +198,5 @@ def _check_unpacked(size_bytes: int, packed_bytes: int) -> None:
     if size_bytes > max(_limits.PACKING_FREE_BYTES, _limits.PACKING_RATIO * packed_bytes):
         raise Unreadable(
             f"unpacks to more than {_limits.PACKING_RATIO} times its size, which is the limit. "
-            "If it is sound, unpack it first."
+            "If it is not damaged, unpack it first."
         )

@@ -47,6 +47,6 @@ def quoted(value: object, width: int = 60) -> str:
     return f'"{text}"' if len(text) <= width else f'"{text[:width]}…"'
 
 
-def listed(names: list[str], most: int = 30) -> str:
-    shown = ", ".join(quoted(name) for name in names[:most])
-    return shown if len(names) <= most else f"{shown} and {len(names) - most} more"
+def listed(names: list[str], max_count: int = 30) -> str:
+    shown = ", ".join(quoted(name) for name in names[:max_count])
+    return shown if len(names) <= max_count else f"{shown} and {len(names) - max_count} more"

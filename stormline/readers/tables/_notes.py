@@ -1,9 +1,10 @@
-"""Remarks on a few rows of a large table, such as reasons to reject or doubt them."""
+"""Remarks on a few rows of a large table, such as the reasons to reject them."""
 
 from collections.abc import Callable
 
 import polars as pl
 
+from stormline.readers._flags import shown
 from stormline.readers.tables._names import quoted
 
 
@@ -24,8 +25,7 @@ class RowNotes:
 
     def add_bad_values(self, where: pl.Series, values: pl.Series, expected: str) -> None:
         def describe(positions: pl.Series) -> pl.Series:
-            shown = values.gather(positions).fill_null("").str.slice(0, 60).str.replace_all(r"\p{Cc}", " ")
-            return '"' + shown + f'" in column {quoted(values.name)} is not {expected}'
+            return '"' + shown(values.gather(positions)) + f'" in column {quoted(values.name)} is not {expected}'
 
         self.add(where, describe)
 

@@ -84,23 +84,23 @@ def _proven_mark(bare: pl.Series) -> DecimalMark | None:
 
 
 def _settle_mark(bare: pl.Series, table: Table, is_count: bool) -> DecimalMark:
-    doubtful = bare.filter(bare.str.contains(_EITHER))
+    ambiguous = bare.filter(bare.str.contains(_EITHER))
     proven = _proven_mark(bare)
-    if doubtful.is_empty():
+    if ambiguous.is_empty():
         # Among decimal points a lone "1,5" is a slip to report, but two conventions in equal number are both meant.
         return proven or ("," if bare.str.contains(_PROVES_COMMA).any() else ".")
     is_mixed = bare.str.contains(_PROVES_POINT).any() and bare.str.contains(_PROVES_COMMA).any()
     if proven and not is_mixed:
         return proven
-    signs = set(doubtful.str.extract("([.,])"))
+    signs = set(ambiguous.str.extract("([.,])"))
     if len(signs) == 1 and not is_mixed:
         sign: DecimalMark = "." if signs == {"."} else ","
         other: DecimalMark = "," if sign == "." else "."
-        is_all_zeros = doubtful.str.ends_with("000").all()
+        is_all_zeros = ambiguous.str.ends_with("000").all()
         if is_count and not is_all_zeros:
             return other
         # A few round thousands are common; many, and nothing else, are whole numbers printed to three places.
-        if is_all_zeros and len(doubtful) == len(bare) >= 20:
+        if is_all_zeros and len(ambiguous) == len(bare) >= 20:
             return sign
         if sign == "." and table.has_typed_numbers:
             return "."
@@ -117,7 +117,8 @@ def _settle_mark(bare: pl.Series, table: Table, is_count: bool) -> DecimalMark:
         if table.separator == "," and (sign == "," or is_small):
             return "."
     raise Unreadable(
-        f"{quoted(doubtful[0])} in column {quoted(bare.name)} could have a decimal mark or a thousands separator, "
-        'and no row settles it. Set decimal = "." or "," for these files.',
+        f"{quoted(ambiguous[0])} in column {quoted(bare.name)} could have a decimal mark or a thousands separator, "
+        "and no row settles it.",
         ("decimal", "," if table.separator == ";" else "."),
+        'Set decimal = "." or "," for these files.',
     )

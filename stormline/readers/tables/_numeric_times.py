@@ -70,9 +70,9 @@ def settle_numeric_form(sample: pl.Series, setting: str | None, order: DateOrder
     for form in _FORMS:
         wall = parse_numeric(sample, form, order)["wall"]
         walls[form] = wall.filter(wall.dt.year().is_between(*_BELIEVABLE["epoch" if "epoch" in form else "other"]))
-    most = max(map(len, walls.values()))
-    best = [form for form in _FORMS if len(walls[form]) == most]
-    if len(best) > 1 and most:
+    max_count = max(map(len, walls.values()))
+    best = [form for form in _FORMS if len(walls[form]) == max_count]
+    if len(best) > 1 and max_count:
         # Cutting the digits in the wrong places scatters a log over more years.
         years = {form: walls[form].dt.year().n_unique() for form in best}
         if "serial" in best or sorted(years.values())[1] < min(years.values()) + 2:
@@ -81,9 +81,9 @@ def settle_numeric_form(sample: pl.Series, setting: str | None, order: DateOrder
             readings = " or ".join(f"{walls[form][0]:%Y-%m-%d %H:%M}" for form in best)
             choices = " or ".join(f'"{form}"' for form in best)
             raise Unreadable(
-                f"{quoted(sample[0])} in column {quoted(sample.name)} could be {readings}, and no row settles it. "
-                f"Set time_format = {choices} for these files.",
+                f"{quoted(sample[0])} in column {quoted(sample.name)} could be {readings}, and no row settles it.",
                 ("time_format", best[0]),
+                f"Set time_format = {choices} for these files.",
             )
         return min(best, key=years.__getitem__)
     return best[0]

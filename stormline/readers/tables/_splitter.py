@@ -150,8 +150,8 @@ class Splitter:
         names = [key(self.header[position]) for position in self.positions]
         if len(names) < 2 or not cells.height:
             return
-        spellings = [name.strip() for name in self.header if name.strip()]
-        for index in cells.to_series().is_in(spellings).arg_true().head(1000):
+        aliases = [name.strip() for name in self.header if name.strip()]
+        for index in cells.to_series().is_in(aliases).arg_true().head(1000):
             found = [key(cell or "") for cell in cells.row(index)]
             if found != names and sum(name in names for name in found if name) > max(1, len(names) / 2):
                 raise Unreadable(f"row {rows[index]} is a second header with other columns. Split the file there.")

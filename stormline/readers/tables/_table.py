@@ -36,7 +36,7 @@ class TableOptions:
     sheets: tuple[str, ...] | None = None
     # Given the headers, those worth keeping: some station files have hundreds.
     select: Callable[[list[str]], list[str]] | None = None
-    # With this, a sheet comes as several tables: one under each of its headers, and large text in pieces.
+    # With this, a sheet comes as several tables: one under each of its headers, and large text in chunks.
     is_header: IsHeader | None = None
 
 
@@ -64,14 +64,14 @@ class Table:
     line_count: int | None = None  # the physical lines that it covers, if the format has lines
     unread: Counter[str] = field(default_factory=Counter)  # those of them that are neither rows nor in `skipped`
     section: int = 0  # how many other headers stand above its own
-    piece: int = 0  # how many tables came before it under the same header
+    chunk: int = 0  # how many tables came before it under the same header
 
     @property
     def headers(self) -> list[str]:
         return self.cells.columns
 
     def samples(self) -> list[pl.Series]:
-        """The first values of each column, and of the earlier pieces."""
+        """The first values of each column, and of the earlier chunks."""
         return [*self.earlier_samples, *(column.drop_nulls().head(_SAMPLE_ROWS) for column in self.cells)]
 
     def without(self, positions: Iterable[int], why: str) -> "Table":
@@ -154,7 +154,7 @@ def drop_furniture(table: Table, header: list[str]) -> Table:
                 if all(key(row[column] or "") == name for column, name in named):
                     repeats.append(index)
         table = table.without(repeats, "repeated header")
-    if table.cells.height and not table.piece:
+    if table.cells.height and not table.chunk:
         first = {name: cell for name, cell in table.cells.row(0, named=True).items() if cell}
         if _are_units(first, table.cells.slice(1, _SAMPLE_ROWS)):
             table = replace(table.without([0], "units"), units=first)

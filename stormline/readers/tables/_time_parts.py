@@ -2,9 +2,10 @@
 
 from datetime import datetime, timedelta
 from typing import Literal
-from zoneinfo import ZoneInfo
 
 import polars as pl
+
+from stormline.zones import zone_rules
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
 
@@ -133,7 +134,7 @@ def _zone_minutes(zone: str | None) -> dict[str, int]:
     """Offsets by abbreviation. The utility's own zone comes first, since CST and others mean several things."""
     minutes = {name: round(hours * 60) for name, hours in _ZONE_HOURS.items()}
     for month in (1, 7) if zone else ():
-        moment = datetime(2020, month, 1, tzinfo=ZoneInfo(zone or "UTC"))
+        moment = datetime(2020, month, 1, tzinfo=zone_rules(zone or "UTC"))
         minutes[(moment.tzname() or "").lower()] = (moment.utcoffset() or timedelta()) // timedelta(minutes=1)
     return minutes
 
@@ -198,8 +199,8 @@ def join_date_and_clock(date: pl.Series, clock: pl.Series) -> pl.Series:
     if frame["clock"].str.contains(r"^0?[.,]\d{3,}$").any():  # a spreadsheet's fraction of a day
         fraction = pl.col("clock").str.replace(",", ".").cast(pl.Float64, strict=False)
         seconds = (pl.when(fraction.is_between(0, 1)).then(fraction) * 86400).round().cast(pl.Int64)
-        pieces = (seconds // 3600, seconds // 60 % 60, seconds % 60)
-        time = pl.coalesce(pl.concat_str([piece.cast(pl.String).str.zfill(2) for piece in pieces], separator=":"), time)
+        chunks = (seconds // 3600, seconds // 60 % 60, seconds % 60)
+        time = pl.coalesce(pl.concat_str([chunk.cast(pl.String).str.zfill(2) for chunk in chunks], separator=":"), time)
     day = pl.col("date")
     if frame["date"].str.contains(r"^[2-5]\d{4}$").any():
         serial = day.str.extract(r"^([2-5]\d{4})$").cast(pl.Int32, strict=False)

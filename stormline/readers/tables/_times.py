@@ -7,6 +7,7 @@ from typing import Literal
 
 import polars as pl
 
+from stormline.readers.tables._decisions import Decision
 from stormline.readers.tables._limits import Unreadable
 from stormline.readers.tables._names import quoted
 from stormline.readers.tables._numeric_times import NumericForm, parse_numeric, settle_numeric_form
@@ -44,19 +45,19 @@ class TimeRules:
     zone: str | None = None  # only to tell what an abbreviation such as CST means
 
 
-def parse_stamps(columns: Sequence[pl.Series], rules: TimeRules) -> tuple[list[pl.DataFrame], str]:
-    """Frames in the STAMPS schema, one per column, and a description of the date order.
+def parse_stamps(columns: Sequence[pl.Series], rules: TimeRules) -> tuple[list[pl.DataFrame], Decision]:
+    """Frames in the STAMPS schema, one per column, and the date order.
 
     `wall` is null where the text is blank or no time. All the columns share one date order.
     """
     if rules.time_format and "%" in rules.time_format:
-        return [_parse_with_pattern(column, rules.time_format) for column in columns], rules.time_format
+        return [_parse_with_pattern(column, rules.time_format) for column in columns], Decision(rules.time_format)
     samples = [_sample(column) for column in columns]
     forms = [_numeric_form(column, sample, rules) for column, sample in zip(columns, samples, strict=True)]
     written = [column for column, form in zip(columns, forms, strict=True) if form is None]
-    order, how = rules.date_order, "as set"
+    order, how, is_proven = rules.date_order, "as set", False
     if order is None and any(sample.str.contains(_BEFORE_DATE + r"\d\d?[-/. ]+\d").any() for sample in samples):
-        order, how = _settle_order(written)
+        order, how, is_proven = _settle_order(written)
     results = []
     for column, sample, form in zip(columns, samples, forms, strict=True):
         if form is not None:
@@ -67,19 +68,24 @@ def parse_stamps(columns: Sequence[pl.Series], rules: TimeRules) -> tuple[list[p
         if len(rest):
             texts = column.gather(rest)
             if order is None:
-                order, how = _settle_order([texts])
+                order, how, is_proven = _settle_order([texts])
             slow = _parse_any(texts, order, rules)
             if rules.date_order is None and order is not None:
                 _refuse_other_order(texts.filter(slow["wall"].is_null()), order, how)
             stamps = pl.DataFrame([stamps[name].rechunk().scatter(rest, slow[name]) for name in STAMPS])
         results.append(stamps)
     numeric = ", ".join(dict.fromkeys(form.replace("_", " ") for form in forms if form))
-    return results, f"{_ORDER_WORDS[order]} ({how})" if order else numeric or "unambiguous"
+    if order is None:
+        return results, Decision(numeric or "unambiguous")
+    return results, described_order(order, how, is_proven=is_proven)
 
 
-def proven_order(description: str) -> DateOrder | None:
-    """The order in a description from `parse_stamps`, if a date in the file proved it."""
-    return next((order for order in _ORDERS if description.startswith(f"{_ORDER_WORDS[order]} (settled by")), None)
+def described_order(order: str, why: str, *, is_proven: bool = False) -> Decision:
+    return Decision(_ORDER_WORDS[order], why, order if is_proven else None)
+
+
+def proven_order(decision: Decision) -> DateOrder | None:
+    return next((order for order in _ORDERS if order == decision.proven), None)
 
 
 def _sample(column: pl.Series) -> pl.Series:
@@ -139,7 +145,7 @@ def _parse_quickly(column: pl.Series, sample: pl.Series, order: DateOrder | None
 
 def _parse_any(texts: pl.Series, order: DateOrder | None, rules: TimeRules) -> pl.DataFrame:
     slices = [texts.slice(start, _SLICE_ROWS) for start in range(0, len(texts), _SLICE_ROWS)]
-    stamps = pl.concat(assemble(split_parts(piece), order, rules.zone) for piece in slices)
+    stamps = pl.concat(assemble(split_parts(chunk), order, rules.zone) for chunk in slices)
     # A spreadsheet leaves bare serial numbers among dates where a cell has lost its format.
     strays = texts.str.contains(r"^[2-5]\d{4}([.,]\d+)?$").arg_true()
     if len(strays):
@@ -155,7 +161,8 @@ def _orderable(texts: pl.Series) -> pl.DataFrame:
     return parts.select("text", *(date_in_order(order).alias(order) for order in _ORDERS), column=pl.lit(texts.name))
 
 
-def _settle_order(columns: Sequence[pl.Series]) -> tuple[DateOrder | None, str]:
+def _settle_order(columns: Sequence[pl.Series]) -> tuple[DateOrder | None, str, bool]:
+    """The order, why, and whether a date proves it."""
     dates = pl.DataFrame()
     orders: list[DateOrder] = []
     # A sample nearly always settles it; the values that then fail to parse are checked against the other orders.
@@ -169,32 +176,34 @@ def _settle_order(columns: Sequence[pl.Series]) -> tuple[DateOrder | None, str]:
         fewest = min(dates[order].null_count() for order in _ORDERS)
         orders = _drop_scattered([order for order in _ORDERS if dates[order].null_count() == fewest], dates)
         if len(orders) == 1:
-            rival = "mdy" if orders[0] == "dmy" else "dmy"
-            proof = dates.filter(pl.col(orders[0]).is_not_null()).sort(pl.col(rival).is_not_null(), maintain_order=True)
-            return orders[0], f"settled by {quoted(proof['text'][0])}"
+            alternative = "mdy" if orders[0] == "dmy" else "dmy"
+            proof = dates.filter(pl.col(orders[0]).is_not_null()).sort(
+                pl.col(alternative).is_not_null(), maintain_order=True
+            )
+            return orders[0], f"settled by {quoted(proof['text'][0])}", True
     if dates.is_empty():
-        return None, ""
+        return None, "", False
     first, second = orders[:2]
     differing = dates.filter(pl.any_horizontal(pl.col(first).ne_missing(pl.col(order)) for order in orders[1:]))
     if differing.is_empty():
-        return first, "every date reads the same either way"
+        return first, "every date reads the same either way", False
     if "dmy" in orders and dates["text"].str.contains(r"^\d+\. ?\d+\. ?\d{4}$").all() and not dates["dmy"].has_nulls():
-        return "dmy", "as is usual with dots"
+        return "dmy", "as is usual with dots", False
     for order in orders:
         hint = {"dmy": r"dd\W?mm\W?yy|jj\W?mm\W?aa", "mdy": r"mm\W?dd\W?yy", "ymd": r"yy\W?mm\W?dd"}[order]
         if any(re.search(hint, column.name, re.IGNORECASE) for column in columns):
-            return order, "as the header says"
+            return order, "as the header says", False
     row = differing.row(0, named=True)
     if row[first] is None or row[second] is None:
-        return first, f"settled by {quoted(dates.filter(pl.col(second).is_null())['text'].first())}"
+        return first, f"settled by {quoted(dates.filter(pl.col(second).is_null())['text'].first())}", True
     second = next(order for order in orders if row[order] != row[first])
     readings = " or ".join(f"{row[order].day} {row[order]:%B %Y}" for order in (first, second))
     # An export tends to cover a short run of days, which the wrong order scatters over the year.
     spread = dates.select(pl.col(first, second).to_physical().std(ddof=0).fill_null(0)).row(0)
     raise Unreadable(
-        f"{quoted(row['text'])} in column {quoted(row['column'])} could be {readings}, and no row settles it. "
-        f'Set date_order = "{first}" or "{second}" for these files.',
+        f"{quoted(row['text'])} in column {quoted(row['column'])} could be {readings}, and no row settles it.",
         ("date_order", first if spread[0] <= spread[1] else second),
+        f'Set date_order = "{first}" or "{second}" for these files.',
     )
 
 

@@ -4,7 +4,9 @@ from collections.abc import Mapping
 
 import polars as pl
 
+from stormline.common import name_key
 from stormline.readers.tables._columns import stated_unit
+from stormline.readers.tables._decisions import Decision
 from stormline.readers.tables._limits import Unreadable
 from stormline.readers.tables._names import key, quoted
 from stormline.readers.tables._numbers import MISSING, DecimalMark, blank_missing, parse_numbers
@@ -15,14 +17,14 @@ YES_OR_NO = {
     **dict.fromkeys(("false", "f", "no", "n", "0", "00", "non", "faux", "nao", "nein", "falsch"), False),
 }
 _KM_PER = {"km": 1.0, "m": 0.001, "miles": 1.609344, "feet": 0.0003048}
-_LENGTH_SPELLINGS = {
+_LENGTH_ALIASES = {
     "km": "km|kms|kilometers|kilometres",
     "miles": "miles|mile|mi",
     "feet": "feet|ft",
     "m": "m|meters|metres",
 }
 _HIGHEST_KV = 1200
-_MOST_CUSTOMERS = 2**31 - 1
+_MAX_CUSTOMERS = 2**31 - 1
 
 
 def parse_label(text: pl.Series, *, keep: tuple[str, ...] = ()) -> pl.Series:
@@ -47,20 +49,20 @@ def parse_name(text: pl.Series, *, keep: tuple[str, ...] = ()) -> pl.Series:
         parse_label(distinct, keep=keep).str.normalize("NFC").str.replace_all(r"\s+", " ").str.strip_chars("\ufffd ")
     )
     names = names.replace("", None)
-    folded = names.str.normalize("NFKC").str.to_lowercase().str.strip_chars_end(".")
+    folded = pl.Series([name and name_key(name) for name in names], dtype=pl.String)
     if folded.drop_nulls().is_duplicated().any():
         counts = text.rename("written").value_counts()
-        spellings = pl.DataFrame({"written": distinct, "name": names, "folded": folded})
-        spellings = spellings.join(counts, on="written", maintain_order="left")
-        names = spellings.select(pl.col("name").sort_by("count", "name").last().over("folded")).to_series()
+        aliases = pl.DataFrame({"written": distinct, "name": names, "folded": folded})
+        aliases = aliases.join(counts, on="written", maintain_order="left")
+        names = aliases.select(pl.col("name").sort_by("count", "name").last().over("folded")).to_series()
     if names.equals(distinct):
         return text
     return text.replace_strict(distinct, names, default=None, return_dtype=pl.String)
 
 
-def without_unit(text: pl.Series, spellings: str) -> pl.Series:
+def without_unit(text: pl.Series, aliases: str) -> pl.Series:
     """Less the column's unit where a cell repeats it, as in "12 km". Any other unit stays, and is no number."""
-    pattern = spellings.replace(" ", "[ /]?")
+    pattern = aliases.replace(" ", "[ /]?")
     return text.str.replace(rf"(?i)(\d)\s*°?(?:{pattern})$", "${1}")
 
 
@@ -75,7 +77,7 @@ def parse_choice(text: pl.Series, meanings: Mapping[str, bool]) -> tuple[pl.Seri
 
 def parse_counts(text: pl.Series, table: Table, decimal: DecimalMark | None) -> tuple[pl.Series, pl.Series]:
     numbers, is_bad = parse_numbers(text, table, decimal, is_count=True)
-    is_unfit = ((numbers != numbers.round()) | (numbers.abs() > _MOST_CUSTOMERS)).fill_null(False)
+    is_unfit = ((numbers != numbers.round()) | (numbers.abs() > _MAX_CUSTOMERS)).fill_null(False)
     if is_unfit.any():
         numbers = numbers.set(is_unfit, None)
     return numbers.cast(pl.Int64), is_bad | is_unfit
@@ -83,7 +85,7 @@ def parse_counts(text: pl.Series, table: Table, decimal: DecimalMark | None) -> 
 
 def parse_voltage_kv(
     text: pl.Series, table: Table, decimal: DecimalMark | None, unit: str | None
-) -> tuple[pl.Series, pl.Series, str]:
+) -> tuple[pl.Series, pl.Series, Decision]:
     """Also returns how the unit was settled. No line runs above 1,200 kV, so a larger figure means volts."""
     written = None
     if text.str.ends_with("V").any() or text.str.ends_with("v").any():
@@ -91,18 +93,22 @@ def parse_voltage_kv(
         text = text.str.replace(r"(?i)\s*k?v$", "")
     numbers, is_bad = parse_numbers(text, table, decimal)
     unit = unit or stated_unit(table, text.name, {"kV": "kv|k v|kilovolts", "V": "v|volts"})
-    how = unit or ""
+    why = ""
     if unit is None:
         bare = (numbers if written is None else numbers.filter(written.is_null())).drop_nulls()
         # One slip among kilovolts must not turn them all into volts; no supply is below 100 V.
         unit = "V" if (bare > _HIGHEST_KV).sum() > bare.is_between(0, 100, closed="none").sum() else "kV"
-        how = f"{unit} (from the size of the values)"
+        why = "from the size of the values"
     scale = 0.001 if unit == "V" else 1.0
-    return (numbers * (scale if written is None else written.fill_null(scale))).round(6), is_bad, how
+    return (
+        (numbers * (scale if written is None else written.fill_null(scale))).round(6),
+        is_bad,
+        Decision(unit, why, unit),
+    )
 
 
 def length_unit(table: Table, header: str, setting: str | None) -> str | None:
-    return setting or stated_unit(table, header, _LENGTH_SPELLINGS)
+    return setting or stated_unit(table, header, _LENGTH_ALIASES)
 
 
 def parse_length_km(
@@ -116,5 +122,5 @@ def parse_length_km(
         )
     numbers, is_bad = parse_numbers(text, table, decimal)
     if is_bad.any():
-        numbers, is_bad = parse_numbers(without_unit(text, _LENGTH_SPELLINGS[unit]), table, decimal)
+        numbers, is_bad = parse_numbers(without_unit(text, _LENGTH_ALIASES[unit]), table, decimal)
     return numbers * _KM_PER[unit], is_bad

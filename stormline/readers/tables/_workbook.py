@@ -125,10 +125,10 @@ def _try_in_another_process(content: bytes) -> None:
     memory_bytes = _XLS_BASE_BYTES + 50 * len(content)
     command = [sys.executable, "-P", "-c", _XLS_TRIAL, str(memory_bytes)]
     try:
-        is_sound = not subprocess.run(command, input=content, capture_output=True, timeout=_XLS_SECONDS).returncode
+        is_valid = not subprocess.run(command, input=content, capture_output=True, timeout=_XLS_SECONDS).returncode
     except subprocess.TimeoutExpired:
-        is_sound = False
-    if not is_sound:
+        is_valid = False
+    if not is_valid:
         raise Unreadable("is a damaged or password-protected workbook. Save it again as xlsx.")
 
 

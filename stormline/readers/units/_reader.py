@@ -7,8 +7,8 @@ from pathlib import Path
 import polars as pl
 
 from stormline.config import EVENT_CATEGORIES, UNIT_COLUMNS, OutageSource, Source, UnitEventSource, UnitSource
-from stormline.readers._frames import UNIT_EVENTS, Reading
-from stormline.readers._reference import best_table, list_reading, service_dates, without_totals
+from stormline.readers._frames import UNIT_EVENTS, ParseResult
+from stormline.readers._reference import best_table, list_parse_result, service_dates, without_totals
 from stormline.readers.outages import Findings, read_timing, read_written_times, take_time
 from stormline.readers.tables import (
     Columns,
@@ -16,6 +16,7 @@ from stormline.readers.tables import (
     Table,
     TableOptions,
     Unreadable,
+    agreed,
     conform,
     drop_notes,
     key,
@@ -35,11 +36,11 @@ from stormline.readers.tables import (
     without_unit,
 )
 
-_POWER_SPELLINGS = {"mw": "mw|megawatts", "kw": "kw|kilowatts", "gw": "gw", "percent": "percent|pct"}
+_POWER_ALIASES = {"mw": "mw|megawatts", "kw": "kw|kilowatts", "gw": "gw", "percent": "percent|pct"}
 _MW_PER = {"mw": 1.0, "kw": 0.001, "gw": 1000.0}
 
 
-def read_units(path: Path, source: UnitSource) -> Reading:
+def read_units(path: Path, source: UnitSource) -> ParseResult:
     with naming_file(path):
         options = TableOptions(partial(score_header, "units", source.columns), source.encoding, source.sheets)
         table, warnings = best_table(path, options)
@@ -56,13 +57,13 @@ def read_units(path: Path, source: UnitSource) -> Reading:
         values["capacity_mw"], _ = _megawatts(text["capacity"], table, source)
         reasons.add_bad_values((values["capacity_mw"] <= 0).fill_null(True), text["capacity"], "a capacity above zero")
         frame = pl.DataFrame({"source_row": table.rows, **values, **service_dates(text, source, reasons)})
-        details = {"format": f"unit list ({table.format})", "columns": columns.describe()}
-        return list_reading(
+        details = {"columns": columns.describe()}
+        return list_parse_result(
             path, "units", frame, table, reasons, ["unit_id"], lambda row: quoted(row["unit_id"]), details, warnings
         )
 
 
-def read_unit_events(path: Path, source: UnitEventSource, timezone: str | None) -> Reading:
+def read_unit_events(path: Path, source: UnitEventSource, timezone: str | None) -> ParseResult:
     """Every sheet that has a log's columns. Whether a row's unit is listed is judged later, in the warehouse."""
     with naming_file(path):
         options = TableOptions(partial(score_header, "unit_events", source.columns), source.encoding, source.sheets)
@@ -78,7 +79,7 @@ def read_unit_events(path: Path, source: UnitEventSource, timezone: str | None) 
     warnings = [warning for part in parts for warning in part.warnings]
     left_out = [table.part for table in tables if not any(table is log for log in logs)]
     warnings += [f"{quoted(name)} was left out: it does not have an event log's columns." for name in left_out]
-    return Reading(
+    return ParseResult(
         tables={"unit_events": distinct},
         rejected=pl.concat(part.rejected for part in parts),
         rows_read=sum(part.rows_read for part in parts),
@@ -87,6 +88,8 @@ def read_unit_events(path: Path, source: UnitEventSource, timezone: str | None) 
         raw_text=raw_text_of(path, {table.part: table.fetch for table in tables}),
         details=merge_details([part.details for part in parts]),
         warnings=tuple(dict.fromkeys(warnings)),
+        format_name="unit event log",
+        proven=agreed([part.proven for part in parts]),
     )
 
 
@@ -126,7 +129,7 @@ def _has_times(table: Table, source: UnitEventSource) -> bool:
     return bool(roles & {"start", "start_date"}) and bool(roles & {"end", "end_date", "end_time", "duration"})
 
 
-def _read_events(path: Path, table: Table, source: UnitEventSource, timezone: str | None) -> Reading:
+def _read_events(path: Path, table: Table, source: UnitEventSource, timezone: str | None) -> ParseResult:
     columns = Columns(table, "unit_events", source.columns)
     chosen = columns.chosen
     columns.take("unit", must_be_sure=True)
@@ -149,17 +152,17 @@ def _read_events(path: Path, table: Table, source: UnitEventSource, timezone: st
     written = read_written_times(table, chosen, as_log, zone)
     table, keep = drop_notes(table, written.stamps["start"]["wall"].is_null())
     height = table.cells.height
-    found = Findings(RowNotes(height), RowNotes(height), warnings=list(table.warnings))
+    found = Findings(height, table.warnings)
     found.details.update(format=f"unit event log ({table.format})", parts=table.part or "", columns=columns.describe())
     values = read_timing(table, chosen, written.filter(keep), as_log, zone, found)
     values |= _attributes(table, chosen, source, found)
     if table.short_rows:
-        found.flags.add(table.rows.is_in(table.short_rows), "has fewer fields than the header")
+        found.flags.add(table.rows.is_in(table.short_rows), "fewer_fields")
     found.details["skipped"] = table.describe_skipped()
     reasons = found.reasons.joined()
-    values |= {"source_row": table.rows, "flags": found.flags.joined(), "raw": table.fetch(table.rows)}
+    values |= {"source_row": table.rows, "flag_details": found.flags.details(), "raw": table.fetch(table.rows)}
     frame = pl.DataFrame(values).with_columns(source_part=pl.lit(table.part, pl.String)).filter(reasons.is_null())
-    return Reading(
+    return ParseResult(
         {"unit_events": conform(UNIT_EVENTS, frame)},
         table.rejected(reasons),
         height + len(table.broken),
@@ -168,6 +171,7 @@ def _read_events(path: Path, table: Table, source: UnitEventSource, timezone: st
         raw_text_of(path, {table.part: table.fetch}),
         found.details,
         tuple(found.warnings),
+        proven=found.proven,
     )
 
 
@@ -187,10 +191,10 @@ def _attributes(table: Table, chosen: dict[str, str], source: UnitEventSource, f
 
 
 def _megawatts(text: pl.Series, table: Table, source: Source) -> tuple[pl.Series, pl.Series]:
-    unit = stated_unit(table, text.name, _POWER_SPELLINGS) or "mw"
+    unit = stated_unit(table, text.name, _POWER_ALIASES) or "mw"
     if unit == "percent" or "%" in text.name + table.units.get(text.name, ""):
         raise Unreadable(f"column {quoted(text.name)} is a percentage. Give the capacity in MW.")
-    numbers, is_bad = parse_numbers(without_unit(text, _POWER_SPELLINGS[unit]), table, source.decimal)
+    numbers, is_bad = parse_numbers(without_unit(text, _POWER_ALIASES[unit]), table, source.decimal)
     return (numbers * _MW_PER[unit]).round(6), is_bad
 
 

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from stormline._door import load_on_use
+from stormline.common import lazy_getattr
 
 if TYPE_CHECKING:
     from stormline.readers.weather._formats import (
@@ -18,4 +18,4 @@ if TYPE_CHECKING:
     from stormline.readers.weather._reports import MS_PER, Reports, Request
     from stormline.readers.weather._summarise import by_hour, moved_back
 else:
-    __getattr__ = load_on_use(__name__)
+    __getattr__ = lazy_getattr(__name__)

@@ -1,7 +1,6 @@
 """The Iowa Environmental Mesonet's ASOS download."""
 
 import re
-from zoneinfo import available_timezones
 
 import polars as pl
 
@@ -22,6 +21,7 @@ from stormline.readers.weather._reports import (
     within,
 )
 from stormline.readers.weather._station_time import offsets_from_metar, read_stamps, shifted_to_utc
+from stormline.zones import zone_names
 
 _TIME = ("valid", "validutc")
 _TRACE_INCHES = 0.0001  # one of the spellings of a trace that the download form offers
@@ -34,7 +34,7 @@ def _instants(cells: Cells, request: Request) -> tuple[pl.Series, str]:
     if stamps["offset_minutes"].count() == stamps["wall"].count() or cells.find("validutc"):
         return shifted_to_utc(stamps["wall"], stamps["offset_minutes"].fill_null(0)), "stated in each row"
     stated = re.search(r"Time Zone\s*->\s*([\w/+-]+)", " ".join(" ".join(row) for row in table.preamble))
-    zone = stated[1] if stated and (stated[1] in ("Etc/UTC", "UTC") or stated[1] in available_timezones()) else None
+    zone = stated[1] if stated and (stated[1] in ("Etc/UTC", "UTC") or stated[1] in zone_names()) else None
     if zone := zone or request.source.timezone:
         return localise_series(stamps, zone, table.cells[cells.find("station") or ""]), zone
     if metar := cells.find("metar"):

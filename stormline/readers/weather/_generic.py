@@ -94,8 +94,8 @@ def read_generic(table: Table, request: Request) -> Reports:
     else:
         headers = " ".join(chosen[role] for role in TIME_ROLES if role in chosen)
         zone = facts.get("timezone") or _format_zone(layout, frame, request)
-        instants, details["zone"], doubts = place_in_time(stamps, headers, frame["station_id"], zone, request)
-        frame, warnings = frame.with_columns(reported_at=instants), warnings + doubts
+        instants, details["zone"], caveats = place_in_time(stamps, headers, frame["station_id"], zone, request)
+        frame, warnings = frame.with_columns(reported_at=instants), warnings + caveats
         is_ending = layout.hour_ending or counts_hours_to_24(cells, chosen)
         if is_ending if source.hour_ending is None else source.hour_ending:
             frame = frame.with_columns(pl.col("reported_at") - pl.duration(seconds=1))

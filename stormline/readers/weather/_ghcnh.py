@@ -34,7 +34,7 @@ _NOT_AN_HOUR = r"^(\d+-hr-accum|[145678IJ](-|$)|[a.]$)"
 def _read(table: Table, request: Request) -> Reports:
     cells = Cells(table, request)
 
-    def is_sound(name: str, refused: str = "2367") -> pl.Expr:
+    def is_valid(name: str, refused: str = "2367") -> pl.Expr:
         quality = cells.text(name + "qualitycode").fill_null("")
         source = cells.text(name + "sourcecode").fill_null("")
         is_removed = (quality == "5") & source.is_in(_OTHER_CODE_SOURCES)
@@ -47,10 +47,10 @@ def _read(table: Table, request: Request) -> Reports:
         return ~(is_refused | is_removed | (has_failed & ~is_worded))
 
     def number(name: str, refused: str = "2367") -> pl.Expr:
-        return pl.when(is_sound(name, refused)).then(cells.number(name, tidy=strip_marks).replace(-9999, None))
+        return pl.when(is_valid(name, refused)).then(cells.number(name, tidy=strip_marks).replace(-9999, None))
 
     def weather(kind: str) -> list[pl.Expr]:
-        return [pl.when(is_sound(f"preswx{kind}{n}", "37")).then(cells.text(f"preswx{kind}{n}")) for n in (1, 2, 3)]
+        return [pl.when(is_valid(f"preswx{kind}{n}", "37")).then(cells.text(f"preswx{kind}{n}")) for n in (1, 2, 3)]
 
     if cells.find("year") and cells.find("hour"):
         clock = pl.concat_str(cells.text("hour"), cells.text("minute").fill_null("0"), separator=":")
@@ -71,7 +71,7 @@ def _read(table: Table, request: Request) -> Reports:
         standing=standing(pl.coalesce(kinds)),
         metar=cells.text("rem", "remarks"),
         wind_speed_ms=number("windspeed"),
-        is_calm=is_calm & is_sound("windspeed"),
+        is_calm=is_calm & is_valid("windspeed"),
         wind_gust_ms=number("windgust"),
         wind_direction_deg=within(number("winddirection"), 1, 360),
         temperature_c=number("temperature"),

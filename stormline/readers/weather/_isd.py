@@ -60,8 +60,8 @@ def with_calms(speed: pl.Expr, is_calm: pl.Expr, station: pl.Expr) -> pl.Expr:
 
 def _tenths(group: pl.Expr, start: int, width: int, quality_at: int, refused: list[str]) -> pl.Expr:
     digits = group.str.slice(start, width)
-    is_sound = ~digits.str.contains(r"^\+?9+$") & ~group.str.slice(quality_at, 1).is_in(refused)
-    return pl.when(is_sound).then(digits.cast(pl.Float64, strict=False) / 10)
+    is_valid = ~digits.str.contains(r"^\+?9+$") & ~group.str.slice(quality_at, 1).is_in(refused)
+    return pl.when(is_valid).then(digits.cast(pl.Float64, strict=False) / 10)
 
 
 def _decode(groups: pl.DataFrame) -> pl.DataFrame:
@@ -70,13 +70,13 @@ def _decode(groups: pl.DataFrame) -> pl.DataFrame:
     def each(prefix: str) -> list[pl.Expr]:
         return [pl.col(name) for name in _GROUPS if name.startswith(prefix)]
 
-    def sound(group: pl.Expr) -> pl.Expr:
+    def valid(group: pl.Expr) -> pl.Expr:
         return pl.when(~group.str.tail(1).is_in(_WRONG)).then(group)
 
     groups = groups.with_columns(pl.lit(None, pl.String).alias(name) for name in _GROUPS if name not in groups.columns)
     failed, wind = _SUSPECT + _WRONG, pl.col("wnd")
-    descriptors = [sound(group).str.slice(1, 1) for group in each("au")]
-    kinds = [sound(group).str.slice(2, 2) for group in each("au")]
+    descriptors = [valid(group).str.slice(1, 1) for group in each("au")]
+    kinds = [valid(group).str.slice(2, 2) for group in each("au")]
     pairs = list(zip(descriptors, kinds, strict=True))
     sensor = {
         "is_thunder": pl.max_horizontal(descriptor == "7" for descriptor in descriptors),
@@ -114,8 +114,8 @@ def _decode(groups: pl.DataFrame) -> pl.DataFrame:
         precipitation_mm=pl.coalesce(amounts),
         **combine(
             sensor,
-            from_codes((sound(group).str.head(2) for group in each("aw")), AUTOMATIC),
-            from_codes((sound(group).str.head(2) for group in each("mw")), MANUAL),
+            from_codes((valid(group).str.head(2) for group in each("aw")), AUTOMATIC),
+            from_codes((valid(group).str.head(2) for group in each("mw")), MANUAL),
         ),
     )
     return finish_airport(one_kind_of_precipitation(frame.collect()))

@@ -11,7 +11,7 @@ from stormline.readers.weather._layouts import Column, Layout, find_header
 from stormline.readers.weather._reports import HPA_PER, MM_PER, MS_PER, Cells, celsius
 
 AMOUNTS = {"precipitation": "precipitation_mm", "snowfall": "snowfall_cm"}
-_SPELLINGS = {
+_ALIASES = {
     "km/h": "km h|kmh|kph|km hr|kmhr|kilomet[er]+s per hour",
     "mph": "mph|mi h|miles hour|miles per hour",
     "knots": "knots|kts|kt|kn",
@@ -49,7 +49,7 @@ def read_measure(
     given = source.units.get(role) or (column and column.unit) or ""
     unit = given.rpartition(" ")[2] or _unit_in(table, role, header) or _of_system(role, source)
     text = table.cells[header].replace({"M": None, "MM": None} | ({"T": "0"} if role in AMOUNTS else {}))
-    written = next((f"{each}|{name}" for name, each in _SPELLINGS.items() if name.lower() == unit.lower()), None)
+    written = next((f"{each}|{name}" for name, each in _ALIASES.items() if name.lower() == unit.lower()), None)
     numbers, is_bad = parse_numbers(without_unit(text, written) if written else text, table, source.decimal)
     cells.reject(pl.lit(is_bad), header, "a number")
     # 999.9 is a fair pressure.
@@ -95,11 +95,11 @@ def _stated_apart(table: Table, header: str) -> str:
 
 
 def _unit_in(table: Table, role: str, header: str) -> str | None:
-    spellings = {unit: _SPELLINGS[unit] for unit in WEATHER_UNITS[role] if unit in _SPELLINGS}
+    aliases = {unit: _ALIASES[unit] for unit in WEATHER_UNITS[role] if unit in _ALIASES}
     apart = _stated_apart(table, header)
     if apart.count("Unit:") > 1:
         raise Unreadable(f"column {quoted(header)} has several units: {quoted(apart)}. Download it again.")
-    if unit := stated_unit(table, apart, spellings) or stated_unit(table, header, spellings):
+    if unit := stated_unit(table, apart, aliases) or stated_unit(table, header, aliases):
         return unit
     # "in" is a word too, so it is the unit only where nothing follows but a rate's time or a total's start.
     inches = r"(?i)(?:^|[\W_]|(?-i:(?<=[a-z])(?=In))|(?<=precip))in\.?\s*(?:$|[)\]/,]|[ _](?:per|hr?|since|tot)\b)"

@@ -116,7 +116,7 @@ def _read(table: Table, request: Request) -> Reports:
         "Open-Meteo hourly (model output)",
         frame,
         details,
-        [warning] * (height != 10),
+        [warning] if height != 10 else [],
         sums_precipitation=True,
         preceding=("precipitation_mm", "snowfall_cm", "wind_gust_ms"),
         unused=cells.unused(),

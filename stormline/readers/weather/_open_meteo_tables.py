@@ -64,8 +64,8 @@ def tables_from_json(document: Any, part: str | None) -> list[Table]:
             )
             rows = pl.int_range(1, cells.height + 1, dtype=pl.Int64, eager=True)
             about = {name: value for name, value in place.items() if isinstance(value, str)}
-            pieces = (part, str(number) if len(places) > 1 else None, block if block == "daily" else None)
-            name = "/".join(filter(None, pieces)) or None
+            chunks = (part, str(number) if len(places) > 1 else None, block if block == "daily" else None)
+            name = "/".join(filter(None, chunks)) or None
             preamble = [list(about), list(about.values())]
             tables.append(Table(name, cells, rows, fetch_from_cells(cells, rows), "JSON", preamble=preamble))
     return tables
@@ -108,4 +108,6 @@ def of_one_model(table: Table) -> Table:
     kept = {header: match[1] + (match[3] or "") for header, match in found.items() if (match[2] or "") == model}
     others = [header for header, match in found.items() if header not in kept]
     note = f"holds several models or runs. {quoted(model or 'the latest')} is read, and not {listed(others, 6)}."
-    return replace(table, cells=table.cells.drop(others).rename(kept), warnings=table.warnings + [note] * bool(others))
+    return replace(
+        table, cells=table.cells.drop(others).rename(kept), warnings=table.warnings + ([note] if others else [])
+    )

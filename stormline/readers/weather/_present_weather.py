@@ -58,7 +58,7 @@ def combine(*sources: Mapping[str, pl.Expr]) -> dict[str, pl.Expr]:
     return {flag: pl.max_horizontal(source[flag] for source in sources) for flag in FLAGS}
 
 
-def silence_is_fair(frame: pl.DataFrame, remarks: str = "metar") -> pl.DataFrame:
+def blank_is_fair(frame: pl.DataFrame, remarks: str = "metar") -> pl.DataFrame:
     """Airports report weather only when there is some. So no entry means none, if the station ever reports any.
 
     AO2 in a METAR marks a station with a precipitation discriminator, which covers files from a dry spell.
@@ -67,8 +67,8 @@ def silence_is_fair(frame: pl.DataFrame, remarks: str = "metar") -> pl.DataFrame
         False
     )
     is_observation = pl.col("wind_speed_ms").is_not_null() | pl.col("temperature_c").is_not_null()
-    can_tell = reports_weather.any().over("station_id") & is_observation
-    return frame.with_columns(pl.col(flag).fill_null(pl.when(can_tell).then(False)) for flag in FLAGS)
+    can_report = reports_weather.any().over("station_id") & is_observation
+    return frame.with_columns(pl.col(flag).fill_null(pl.when(can_report).then(False)) for flag in FLAGS)
 
 
 def with_peak_wind(frame: pl.DataFrame, remarks: str = "metar") -> pl.DataFrame:
@@ -91,4 +91,4 @@ def with_peak_wind(frame: pl.DataFrame, remarks: str = "metar") -> pl.DataFrame:
 
 def finish_airport(frame: pl.DataFrame) -> pl.DataFrame:
     """For frames with a `metar` column."""
-    return with_peak_wind(silence_is_fair(frame))
+    return with_peak_wind(blank_is_fair(frame))

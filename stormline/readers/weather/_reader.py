@@ -8,7 +8,7 @@ from pathlib import Path
 import polars as pl
 
 from stormline.config import WeatherSource
-from stormline.readers._frames import Reading
+from stormline.readers._frames import ParseResult
 from stormline.readers.tables import (
     Table,
     Unreadable,
@@ -38,14 +38,14 @@ _FAR_AHEAD = timedelta(days=366)  # nearer times may be a forecast's, which the 
 @dataclass(frozen=True)
 class _Part:
     reports: Reports
-    sound: pl.DataFrame
+    valid: pl.DataFrame
     rejected: pl.DataFrame
     rows_read: int
     rows_duplicate: int
     details: dict[str, str]
 
 
-def read_weather(path: Path, source: WeatherSource, timezone: str | None) -> Reading:
+def read_weather(path: Path, source: WeatherSource, timezone: str | None) -> ParseResult:
     """Tables `stations`, and `weather_hourly` or `weather_daily` or both. `timezone` is the utility's."""
     request = Request(path, source, timezone)
     parts, fetchers, warnings, refusals = [], {}, [], []
@@ -67,11 +67,11 @@ def read_weather(path: Path, source: WeatherSource, timezone: str | None) -> Rea
                 raise refusal
     warnings += [f"{quoted(name)} was left out: it is in no known station format." for name, _ in refusals]
     reports_frame = (
-        parts[0].sound if len(parts) == 1 else pl.concat((part.sound for part in parts), how="diagonal_relaxed")
+        parts[0].valid if len(parts) == 1 else pl.concat((part.valid for part in parts), how="diagonal_relaxed")
     )
     tables = {"stations": stations_of(reports_frame)}
     if "reported_at" in reports_frame.columns:
-        moved = pl.concat((moved_back(part.sound, part.reports.preceding) for part in parts), how="diagonal_relaxed")
+        moved = pl.concat((moved_back(part.valid, part.reports.preceding) for part in parts), how="diagonal_relaxed")
         tables["weather_hourly"] = by_hour(moved, all(part.reports.sums_precipitation for part in parts))
     if "local_date" in reports_frame.columns:
         tables["weather_daily"] = by_day(reports_frame)
@@ -81,7 +81,7 @@ def read_weather(path: Path, source: WeatherSource, timezone: str | None) -> Rea
         warnings.append("has times in the future, which are no observations. The warehouse leaves them out.")
     rejected = pl.concat(part.rejected for part in parts)
     rows_read, rows_duplicate = sum(part.rows_read for part in parts), sum(part.rows_duplicate for part in parts)
-    return Reading(
+    return ParseResult(
         tables=tables,
         rejected=rejected,
         rows_read=rows_read,
@@ -90,6 +90,7 @@ def read_weather(path: Path, source: WeatherSource, timezone: str | None) -> Rea
         raw_text=raw_text_of(path, fetchers),
         details=merge_details([part.details for part in parts]),
         warnings=tuple(dict.fromkeys(warnings)),
+        format_name=parts[0].reports.format,
     )
 
 
@@ -102,7 +103,7 @@ def _left_out(reports: Reports) -> list[str]:
         if name in reports.frame and reports.frame[name].count()
     }
     missed = [name for name, kind in reports.unused.items() if reports.is_by_names or kind not in read]
-    advice = " To use one, name it in columns and its unit in units, under [[weather]]." * reports.is_by_names
+    advice = " To use one, name it in columns and its unit in units, under [[weather]]." if reports.is_by_names else ""
     return [f"has wind or rain in columns that are not used: {listed(missed)}.{advice}"] if missed else []
 
 
@@ -138,7 +139,7 @@ def _identify(frame: pl.DataFrame, request: Request) -> pl.DataFrame:
 
 
 def _account_for(table: Table, reports: Reports, request: Request) -> _Part:
-    """Split the rows into sound, rejected and repeated ones."""
+    """Split the rows into accepted, rejected and repeated ones."""
     frame, reasons = _identify(reports.frame, request), None
     far_ahead = pl.when(_is_after(frame, datetime.now(UTC) + _FAR_AHEAD)).then(pl.lit("its time lies in the future"))
     frame = frame.with_columns(problem=pl.coalesce("problem", far_ahead))
@@ -156,5 +157,5 @@ def _account_for(table: Table, reports: Reports, request: Request) -> _Part:
         repeats, frame = frame["source_row"].n_unique() - distinct["source_row"].n_unique(), distinct
     details = {"format": f"{reports.format} ({table.format})", "parts": table.part or "", **reports.details}
     details |= {"skipped": table.describe_skipped(), "not used": listed(list(reports.unused))}
-    sound = frame.with_columns(source_part=pl.lit(table.part, pl.String))
-    return _Part(reports, sound, table.rejected(reasons), table.cells.height + len(table.broken), repeats, details)
+    valid = frame.with_columns(source_part=pl.lit(table.part, pl.String))
+    return _Part(reports, valid, table.rejected(reasons), table.cells.height + len(table.broken), repeats, details)

@@ -87,7 +87,7 @@ def counts_hours_to_24(cells: Cells, chosen: dict[str, str]) -> bool:
 def place_in_time(
     stamps: pl.DataFrame, headers: str, station: pl.Series, format_zone: str | None, request: Request
 ) -> tuple[pl.Series, str, list[str]]:
-    """The instants, the clock in words, and any doubt of it."""
+    """The instants, the clock in words, and any warning about it."""
     source, wall = request.source, stamps["wall"]
     zone = source.timezone or zone_in_header(headers) or format_zone or request.timezone
     if stamps["offset_minutes"].count() >= wall.count():
@@ -97,8 +97,8 @@ def place_in_time(
     if source.standard_time or "lst" in key(headers):
         return from_standard_time(wall, zone), f"standard time of {zone}", []
     # Readings in the hour that spring skips show that the logger does not keep summer time.
-    doubt = f"has readings at times that {zone} skips in spring. Set standard_time = true, or the right timezone."
-    return localise_series(stamps, zone, station), zone, [doubt] * localise(stamps, zone)["is_skipped"].any()
+    caveat = f"has readings at times that {zone} skips in spring. Set standard_time = true, or the right timezone."
+    return localise_series(stamps, zone, station), zone, [caveat] if localise(stamps, zone)["is_skipped"].any() else []
 
 
 def has_a_row_a_day(stamps: pl.DataFrame, has_daily_measure: bool) -> bool:

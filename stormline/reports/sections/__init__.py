@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from stormline._door import load_on_use
+from stormline.common import lazy_getattr
 
 if TYPE_CHECKING:
     from stormline.reports.sections._bases import basis_sections
@@ -11,4 +11,4 @@ if TYPE_CHECKING:
     from stormline.reports.sections._storms import STORM_COLUMNS, cost_sentence, nearest_places, places_of
     from stormline.reports.sections._summary import cautions
 else:
-    __getattr__ = load_on_use(__name__)
+    __getattr__ = lazy_getattr(__name__)

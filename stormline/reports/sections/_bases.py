@@ -5,13 +5,14 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from stormline._text import counted
+from stormline.common import counted
 from stormline.reports._blocks import Bars, Block, Column, Section, Table, Text, filled, note, notes_of
 from stormline.reports._numbers import listed, long_day, percent, significant, tenths, thousandths, whole
 from stormline.reports._subject import BasisPeriod
 from stormline.reports._year import ReportYear
 from stormline.reports.sections._filing import filing
 from stormline.reports.sections._findings import findings, leading_findings
+from stormline.zones import local_time
 
 _NAMES = {"saidi_minutes": "SAIDI (min)", "saifi": "SAIFI", "caidi_minutes": "CAIDI (min)"}
 _INDICES = (
@@ -39,10 +40,9 @@ def bases(report: ReportYear) -> Section | None:
     latest = periods.sort("period_end").unique("basis", keep="last").sort("basis")
     rows = latest.select("basis", "saidi_minutes_excl_med").drop_nulls().rows()
     text = f"{counted(periods.height, 'period')} of other bases ended in {report.year}."
-    if judged := figures["is_met"].count():
-        text = (
-            f"{figures['is_met'].sum()} of {counted(judged, 'target')} met, in the periods that ended in {report.year}."
-        )
+    if assessed := figures["is_met"].count():
+        met = figures["is_met"].sum()
+        text = f"{met} of {counted(assessed, 'target')} met, in the periods that ended in {report.year}."
     elif rows:
         parts = [f"{tenths(saidi)} minutes on {basis}" for basis, saidi in rows]
         text = f"Without major events, SAIDI was {listed(parts)}."
@@ -103,7 +103,7 @@ def _figures(figures: pl.DataFrame, caption: str, *first: Column) -> Table:
     result = Column("is_met", "Result", {True: "pass", False: "fail", None: "–"}.__getitem__)
     targets = [Column("target", "Target", significant), result] if figures["target"].count() else []
     return Table(
-        "figures" + "_of_bases" * bool(first),
+        "figures" + ("_of_bases" if first else ""),
         caption,
         figures,
         [*first, Column("figure", "Figure", _label), Column("value", "Value", significant), *targets],
@@ -116,15 +116,12 @@ def _label(figure: str) -> str:
         return f"Share of customers with {level[1]} or more interruptions"
     if hours := re.fullmatch(r"restored_within_(.+)_hours", figure):
         return f"Share restored within {hours[1]} h"
-    return _NAMES[figure.removesuffix("_excl_med")] + ", without major events" * figure.endswith("_excl_med")
+    return _NAMES[figure.removesuffix("_excl_med")] + (", without major events" if figure.endswith("_excl_med") else "")
 
 
 def _major_events(period: BasisPeriod) -> Block:
-    local = (
-        pl.col("started_at", "ended_at")
-        .dt.convert_time_zone(period.settings["utility.timezone"])
-        .dt.strftime("%Y-%m-%d %H:%M")
-    )
+    timezone = period.settings["utility.timezone"]
+    local = [local_time(name, timezone).dt.strftime("%Y-%m-%d %H:%M") for name in ("started_at", "ended_at")]
     events = (
         period.warehouse.table("basis_major_events")
         .filter(basis=period.name)

@@ -4,7 +4,7 @@ import calendar
 
 import polars as pl
 
-from stormline._text import counted
+from stormline.common import counted
 from stormline.reports._blocks import Calendar, Chart, Section, Text, note
 from stormline.reports._numbers import long_day, percent, tied, whole
 from stormline.reports._storm_charts import outage_map
@@ -12,7 +12,7 @@ from stormline.reports._year import ReportYear
 from stormline.reports.sections._storms import nearest_places, places_of
 
 _SHARE_MAPPED = 0.99
-_MOST_PLACES = 1200
+_MAX_PLACES = 1200
 _CELLS_PER_DEGREE = (10_000, 1000, 500, 200, 100, 50, 20, 10, 5, 2, 1)
 
 
@@ -51,7 +51,7 @@ def _on_a_grid(positions: pl.DataFrame) -> tuple[pl.DataFrame, float]:
     for cells in _CELLS_PER_DEGREE:
         # Halves all go up. Rounded to even, positions given to 0.1° would fill squares of 0.2° with 1 or 9 each.
         snapped = (pl.col("latitude", "longitude") * cells + 0.500001).floor() / cells
-        if distinct.select(snapped).n_unique() <= _MOST_PLACES:
+        if distinct.select(snapped).n_unique() <= _MAX_PLACES:
             break
     return positions.with_columns(snapped), 1 / cells
 

@@ -5,7 +5,7 @@ from datetime import date
 
 import polars as pl
 
-from stormline._text import counted
+from stormline.common import counted
 from stormline.reports._comparison import Comparison
 from stormline.reports._numbers import SUM_PLACES, listed, long_day, percent, tenths, whole, words
 from stormline.reports._year import ReportYear
@@ -27,7 +27,7 @@ def saidi_drivers(report: ReportYear, comparison: Comparison) -> list[str]:
         paragraphs[0] += (
             f" One outage, {largest['outage_id']} of {long_day(largest['local_date'])}, is "
             f"{percent(largest['saidi_minutes'] / saidi)} of the year's SAIDI"
-            f"{', and is flagged as doubtful' * bool(largest['flags'])}."
+            f"{', and is flagged' if largest['flags'] else ''}."
         )
     return paragraphs
 
@@ -51,7 +51,7 @@ def transmission_drivers(forced: pl.DataFrame, comparison: Comparison) -> list[s
 def _major_events(report: ReportYear, comparison: Comparison) -> str:
     saidi, major = report.annual["saidi_minutes"], report.days.filter("is_major_event_day")
     last = comparison.days.filter(year=comparison.year - 1)
-    same_days = "the same days of " * comparison.is_part_year
+    same_days = "the same days of " if comparison.is_part_year else ""
     text = f"The average customer was without power for {tenths(saidi)} minutes"
     if comparison.last_year:
         change = round(saidi - float(last["saidi_minutes"].sum()), SUM_PLACES)
@@ -82,7 +82,7 @@ def _ordinary_days(report: ReportYear, comparison: Comparison) -> str:
     days = comparison.days.filter(~pl.col("is_major_event_day"), pl.col("year") >= (comparison.last_year or year))
     members = report.query(
         "reports/saidi_by_member",
-        days=days.select("local_date", "customers_served"),
+        days=days["local_date"].to_list(),
         first_day=date(year - 1, 1, 1),
         last_day=date(year, 12, 31),
     ).rename({"saidi_minutes": "value"})
@@ -118,4 +118,4 @@ def _changes(members: pl.DataFrame, year: int, name: Callable[[str], str], show:
     change = value.filter(pl.col("year") == year).sum() - value.filter(pl.col("year") == year - 1).sum()
     changes = members.group_by("member").agg(change=change).filter(pl.col("change").abs() > 1e-9)
     top = changes.sort(-pl.col("change").abs(), "member").head(2).rows()
-    return listed([f"{name(member)} ({'+' * (each > 0)}{show(each)})" for member, each in top]) if top else ""
+    return listed([f"{name(member)} ({'+' if each > 0 else ''}{show(each)})" for member, each in top]) if top else ""

@@ -81,7 +81,9 @@ def _ranking(report: ReportYear, figures: pl.DataFrame) -> list[Block]:
         Column("peer_median", "Median (quartiles)", _value, ("peer_lower_quartile", "peer_upper_quartile")),
     ]
     peer_year = report.peers["year"][0]
-    caveat = f" Storms differ from year to year, and this report is of {report.year}." * (peer_year != report.year)
+    caveat = (
+        f" Storms differ from year to year, and this report is of {report.year}." if peer_year != report.year else ""
+    )
     return [
         Table("peers", f"Rank among utilities in EIA's table for {peer_year}", pl.DataFrame(rows), columns),
         note(f"A peer is a utility in one state that reports by IEEE 1366, whatever its size.{caveat}"),

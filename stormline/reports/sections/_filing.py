@@ -1,6 +1,6 @@
 """Whether the year is filed, and what has changed since."""
 
-from stormline._text import counted
+from stormline.common import counted
 from stormline.reports._blocks import Bars, Block, Column, Section, Table, Text, filled
 from stormline.reports._numbers import hundredths, long_day, significant, thousandths, whole, words
 from stormline.reports._subject import Subject
@@ -15,7 +15,7 @@ def filing(report: Subject) -> Section | None:
         report.filed("filing_differences"),
         report.warehouse.query("filings/changes", **report.filing_key),
     )
-    amendment = f" as version {latest['version']}" * (latest["version"] > 1)
+    amendment = f" as version {latest['version']}" if latest["version"] > 1 else ""
     text = f"This year was filed{amendment} on {long_day(latest['filed_at'].date())} (UTC)."
     if differences.is_empty():
         blocks: list[Block] = [Text(f"{text} Its figures are still as filed.")]

@@ -1,45 +1,47 @@
-"""The judgements behind the figures, and which of them the utility has accepted."""
+"""The assumptions behind the figures, and which of them the utility has accepted."""
 
 from collections import Counter
 
 import polars as pl
 
-from stormline._text import counted
+from stormline.common import counted
 from stormline.reports._blocks import Bars, Block, Column, Section, Table, Text, filled, note
 from stormline.reports._numbers import hundredths, tenths, words
 from stormline.reports._subject import Subject
 
-_MOST_LEADING = 5
+_MAX_LEADING = 5
 
 
 def findings(report: Subject) -> Section:
     found = report.findings
     if found.is_empty():
-        return Section("findings", "Findings", [note("The check found no judgement that could move these figures.")])
+        return Section("findings", "Findings", [note("The check found no assumption that could move these figures.")])
     columns = [
         Column("message", "What was seen and assumed"),
         Column(
             "saidi_minutes_at_stake",
-            "SAIDI at stake (min)",
+            "Could move SAIDI by (min)",
             lambda minutes: "unknown" if minutes is None else hundredths(minutes),
         ),
         Column("is_material", "Material"),
         *filled(found, [Column("reason", "Accepted because")]),
     ]
-    table = Table("findings", "Judgements that could move these figures", found, columns)
+    table = Table("findings", "Assumptions that could move these figures", found, columns)
     material = found.filter("is_material")
     verdict = (
         f"{material.height} material, {material['is_accepted'].sum()} accepted" if material.height else "none material"
     )
-    text = f"The check found {counted(found.height, 'judgement')} that could move these figures: {verdict}."
-    stakes = found.drop_nulls("saidi_minutes_at_stake").sort(
+    text = f"The check found {counted(found.height, 'assumption')} that could move these figures: {verdict}."
+    impacts = found.drop_nulls("saidi_minutes_at_stake").sort(
         "saidi_minutes_at_stake", descending=True, maintain_order=True
     )
-    rows = [(words(kind).capitalize(), stake) for kind, stake in stakes.select("kind", "saidi_minutes_at_stake").rows()]
-    picture = Bars("Minutes of SAIDI at stake, where that is known.", rows, hundredths)
+    rows = [
+        (words(kind).capitalize(), impact) for kind, impact in impacts.select("kind", "saidi_minutes_at_stake").rows()
+    ]
+    picture = Bars("Minutes by which each could move SAIDI, where that is known.", rows, hundredths)
     if not rows:
         kinds = Counter(words(kind).capitalize() for kind in found["kind"])
-        picture = Bars("Judgements of each kind.", kinds.most_common())
+        picture = Bars("Assumptions of each kind.", kinds.most_common())
     blocks: list[Block] = [Text(text), picture]
     details: list[Block] = [table, note("The workbook has the rows behind each, and what settles it.")]
     return Section("findings", "Findings", blocks, details)
@@ -49,10 +51,10 @@ def leading_findings(found: pl.DataFrame) -> list[str]:
     """The material ones, those not yet accepted first."""
     material = found.filter("is_material").sort("is_accepted", maintain_order=True)
     texts = []
-    for each in material.head(_MOST_LEADING).iter_rows(named=True):
-        stake = each["saidi_minutes_at_stake"]
-        size = "" if stake is None else f" At stake: {tenths(stake)} minutes of SAIDI."
+    for each in material.head(_MAX_LEADING).iter_rows(named=True):
+        impact = each["saidi_minutes_at_stake"]
+        size = "" if impact is None else f" It could move SAIDI by {tenths(impact)} minutes."
         texts.append(f"{each['message']}{size}" + (f" Accepted: {each['reason']}" if each["is_accepted"] else ""))
-    return texts + [f"The appendix has {material.height - len(texts)} more like these."] * (
-        material.height > len(texts)
+    return texts + (
+        [f"The appendix has {material.height - len(texts)} more like these."] if (material.height > len(texts)) else []
     )

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import polars as pl
 
-from stormline._text import counted
+from stormline.common import counted
 from stormline.reports._blocks import Bars, Block, Column, Data, Headline, Section, Table, Text, filled, note
 from stormline.reports._numbers import MISSING, hundredths, tenths, tied, whole, words
 from stormline.reports._year import ReportYear

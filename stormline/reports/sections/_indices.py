@@ -69,7 +69,7 @@ def trend(report: ReportYear) -> Section:
         Column("saifi_excl_med", "SAIFI without", thousandths),
         Column("caidi_minutes_excl_med", "CAIDI without (min)", tenths),
     ]
-    part = " * marks a part year." * bool(years["is_part_year"].any())
+    part = " * marks a part year." if years["is_part_year"].any() else ""
     blocks: list[Block] = [
         Text(_standing(report)),
         Chart(f"SAIDI by year.{part}", charts.saidi_by_year, {"years": years}),
@@ -101,8 +101,8 @@ def _standing(report: ReportYear) -> str:
         else f"the {tenths(low)} of {comparison.earlier_years[0]}"
     )
     return (
-        f"SAIDI{' without Major Event Days' * has_thresholds} was {tenths(own)} minutes: {verdict} {others}"
-        f"{', over the same days' * comparison.is_part_year}."
+        f"SAIDI{' without Major Event Days' if has_thresholds else ''} was {tenths(own)} minutes: {verdict} {others}"
+        f"{', over the same days' if comparison.is_part_year else ''}."
     )
 
 
@@ -173,7 +173,7 @@ def _largest_part(report: ReportYear, members: pl.DataFrame, kind: str, name: Ca
     ordinary = max(rows, key=lambda row: row[1] - row[2])
     if ordinary is not rows[0]:
         text += f" Without Major Event Days it was “{ordinary[0]}”{tied(row[1] - row[2] for row in rows)}."
-    caption = f"The {what} by {kind}.{' Orange is the part from Major Event Days.' * has_major}"
+    caption = f"The {what} by {kind}.{' Orange is the part from Major Event Days.' if has_major else ''}"
     return [Text(text), Bars(caption, rows, show)]
 
 
@@ -195,9 +195,9 @@ def places(report: ReportYear) -> Section:
         ]
         blocks[1] = Table("feeders", "Worst feeders, without Major Event Days", feeders, filled(feeders, columns), 10)
         rows = feeders.select("feeder", "customer_minutes").rows()
-        most = f"{whole(rows[0][1])} customer-minutes{tied(feeders['customer_minutes'])}"
+        worst = f"{whole(rows[0][1])} customer-minutes{tied(feeders['customer_minutes'])}"
         leads += [
-            Text(f"On ordinary days the worst feeder was {rows[0][0]}, with {most}."),
+            Text(f"On ordinary days the worst feeder was {rows[0][0]}, with {worst}."),
             Bars("Customer-minutes of the worst feeders, without Major Event Days.", rows[:5], whole),
         ]
     elif not report.query("reports/members", dimension="feeder").is_empty():
@@ -217,7 +217,11 @@ def by_weather_state(report: ReportYear) -> Section:
     ordinary = states.filter(includes_major_events=False).select(
         "weather_state", saidi_minutes_excl_med="saidi_minutes"
     )
-    levels = report.warehouse.table("weather_rules").sort("level")["weather_state"].unique(maintain_order=True)
+    levels = (
+        report.warehouse.table("weather_rules", without=("sample_size",))
+        .sort("level")["weather_state"]
+        .unique(maintain_order=True)
+    )
     order = {name: place for place, name in enumerate(["normal", *levels, "unknown"])}
     frame = (
         states.filter("includes_major_events")

@@ -2,13 +2,13 @@
 
 import polars as pl
 
-from stormline._text import counted
+from stormline.common import counted
 from stormline.reports import _index_charts as charts
 from stormline.reports._blocks import Block, Chart, Column, Data, Section, Table, Text, filled, note, notes_of
 from stormline.reports._numbers import hundredths, listed, long_day, percent, tenths, thousandths, whole, words
 from stormline.reports._year import ReportYear
 
-_MOST_NAMED_DAYS = 8
+_MAX_NAMED_DAYS = 8
 
 
 def major_events(report: ReportYear) -> Section:
@@ -44,7 +44,9 @@ def _conclusion(report: ReportYear) -> str:
     if major.is_empty():
         return f"No day {passed}."
     share = percent(float(major["saidi_minutes"].sum()) / report.annual["saidi_minutes"])
-    days = f": {listed([f'{day.day} {day:%B}' for day in major['local_date']])}" * (major.height <= _MOST_NAMED_DAYS)
+    days = (
+        f": {listed([f'{day.day} {day:%B}' for day in major['local_date']])}" if major.height <= _MAX_NAMED_DAYS else ""
+    )
     return f"{counted(major.height, 'day')} {passed}, and made {share} of the year's SAIDI{days}."
 
 

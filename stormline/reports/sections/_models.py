@@ -64,7 +64,7 @@ def _chains(report: ReportYear, region: str | None) -> tuple[list[Block], list[B
     place = "the whole system" if region == "all" else region
     rows = [("At random", 1.0), ("In the log", overlaps["observed"][0])]
     for chain, observed, modelled in overlaps.select("chain", "observed", "modelled").rows():
-        other_days = f" (the log has {tenths(observed)} on its days)" * (tenths(observed) != tenths(rows[1][1]))
+        other_days = f" (the log has {tenths(observed)} on its days)" if tenths(observed) != tenths(rows[1][1]) else ""
         rows.append((f"The model of {_CHAINS[chain]}{other_days}", modelled))
     blocks: list[Block] = [
         Text(
@@ -84,7 +84,7 @@ def _chains(report: ReportYear, region: str | None) -> tuple[list[Block], list[B
         is_misleading = bool({"error_factor", "mean_outage_hours"} & set(failed))
         blocks.append(
             Text(
-                text + " A study of overlapping failures on them will mislead." * is_misleading,
+                text + (" A study of overlapping failures on them will mislead." if is_misleading else ""),
                 "warning" if is_misleading else "plain",
             )
         )

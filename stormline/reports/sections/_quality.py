@@ -4,12 +4,12 @@ import calendar
 
 import polars as pl
 
-from stormline._text import counted
+from stormline.common import counted
 from stormline.reports._blocks import Bars, Block, Column, Data, Section, Table, Text, filled, note
 from stormline.reports._numbers import hundredths, percent, tenths, whole, words
 from stormline.reports._year import ReportYear
 
-_MOST_REJECTED_ROWS = 10_000
+_MAX_REJECTED_ROWS = 10_000
 _ORIGIN = (Column("source_file", "File"), Column("source_row", "Row", str))
 _OUTAGE = (
     Column("outage_id", "Outage"),
@@ -27,10 +27,10 @@ def data_quality(report: ReportYear) -> Section:
     details = _rows(report, files)
     shares = [("Rows that were not rejected", 1 - rejected / read if read else None)]
     if not report.has_units_alone:
-        doubtful = counted(report.flagged.height, "doubtful record")
-        text += f". The figures include {doubtful}" * bool(report.flagged.height)
-        text += f". The year has {counted(report.excluded.height, 'excluded record')}" * bool(report.excluded.height)
-        details = [*_coverage(report), *details, *_doubtful(report)]
+        ambiguous = counted(report.flagged.height, "flagged record")
+        text += f". The figures include {ambiguous}" if report.flagged.height else ""
+        text += f". The year has {counted(report.excluded.height, 'excluded record')}" if report.excluded.height else ""
+        details = [*_coverage(report), *details, *_flagged_and_excluded(report)]
         year_days = 365 + calendar.isleap(report.year)
         shares.append(("Days that the log covers", report.annual["days_covered"] / year_days))
         stations = report.query("reports/weather_coverage").select(pl.coalesce("station_name", "station_id"), "hours")
@@ -41,9 +41,9 @@ def data_quality(report: ReportYear) -> Section:
 
 def warnings(report: ReportYear) -> Section | None:
     """They are of the project, and not of a year."""
-    found = report.warehouse.table("warnings").filter(~pl.col("step").is_in(["reports", "forecast", "fetch"]))
+    found = report.query("reports/warnings")
     columns = [Column("message", "Warning")]
-    table = Table("warnings", "Warnings open when this was written", found.sort("step", "message"), columns, 10)
+    table = Table("warnings", "Warnings open when this was written", found, columns, 10)
     return Section("warnings", "Warnings", details=[table]) if found.height else None
 
 
@@ -76,19 +76,19 @@ def _rows(report: ReportYear, files: pl.DataFrame) -> list[Block]:
         Table("rows", f"Rows in the files that bear on {report.year}", kinds, columns),
         Data("files", "Each of those files, with the digest of its content", files),
     ]
-    rejected = report.query("reports/rejected", files=files, most=_MOST_REJECTED_ROWS)
+    rejected = report.query("reports/rejected", files=files["source_file"].to_list(), max_rows=_MAX_REJECTED_ROWS)
     if rejected.is_empty():
         return [*blocks, note("No row of these files was rejected.")]
     blocks.append(Table("rejected_rows", "Rejected rows", rejected, [*_ORIGIN, Column("reason", "Reason")], 10))
     if rejected.height < files["rows_rejected"].sum():
-        blocks.append(note(f"The workbook stops at {_MOST_REJECTED_ROWS:,}. The view rejected_rows has them all."))
+        blocks.append(note(f"The workbook stops at {_MAX_REJECTED_ROWS:,}. The view rejected_rows has them all."))
     return blocks
 
 
-def _doubtful(report: ReportYear) -> list[Block]:
+def _flagged_and_excluded(report: ReportYear) -> list[Block]:
     blocks: list[Block] = []
     for name, frame, reason, caption in (
-        ("flagged", report.flagged, Column("flags", "Doubt"), "Flagged as doubtful, and counted"),
+        ("flagged", report.flagged, Column("flags", "Flag"), "Flagged, and counted"),
         (
             "excluded",
             report.excluded,
@@ -104,7 +104,7 @@ def _doubtful(report: ReportYear) -> list[Block]:
 
 
 def _validation(report: ReportYear, files: pl.DataFrame) -> list[Block]:
-    results = report.query("reports/validation", files=files)
+    results = report.query("reports/validation", files=files["source_file"].to_list())
     failed = results.filter(pl.col("rows_failed") > 0)
     columns = [
         Column("suite", "Input", words),

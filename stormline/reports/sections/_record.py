@@ -40,7 +40,7 @@ def left_to_the_latest(report: ReportYear) -> Section:
         )
     ]
     for sheet, table in () if report.is_for_filing else _SHEETS.items():
-        frame = report.warehouse.table(table).clear().drop("document", strict=False)
+        frame = report.warehouse.empty(table).drop("document", strict=False)
         if sheet == "fits":
             frame = frame.with_columns(aic_above_best=pl.col("aic"))
         blocks.append(Data(sheet, "Empty here: see the latest year's workbook", frame))

@@ -1,5 +1,7 @@
 """The rules and settings that the figures were computed with."""
 
+import polars as pl
+
 from stormline.reports._blocks import Block, Column, Data, Section, Table, Text, filled, note
 from stormline.reports._numbers import tenths, whole
 from stormline.reports._year import ReportYear
@@ -35,7 +37,7 @@ def _sentences(report: ReportYear) -> list[str]:
         for word, end in (("before", "first"), ("after", "last"))
         if settings[f"indices.{end}_day"]
     ]
-    declared = f" Outages that began {' or '.join(ends)} do not count." * bool(ends)
+    declared = f" Outages that began {' or '.join(ends)} do not count." if ends else ""
     return [
         f"{day} An interruption is sustained if it lasts more than {boundary_minutes:g} minutes. Planned work "
         f"{planned}. Loss of supply {supply}.{denominator}{declared}",
@@ -48,9 +50,9 @@ def _sentences(report: ReportYear) -> list[str]:
 
 
 def _weather_rules(report: ReportYear) -> list[Block]:
-    frame = report.warehouse.table("weather_rules").sort("station_id", "level")
-    if not report.is_latest:  # the count of hours behind a limit grows with the record
-        frame = frame.with_columns(sample_size=None)
+    # The count of hours behind a limit grows with the record, which a past year's report must not follow.
+    frame = report.warehouse.table("weather_rules", without=() if report.is_latest else ("sample_size",))
+    frame = pl.concat([report.warehouse.empty("weather_rules"), frame], how="diagonal").sort("station_id", "level")
     columns = [
         Column("station_id", "Station"),
         Column("weather_state", "State"),

@@ -65,7 +65,9 @@ def details(report: ReportYear) -> Section:
         Table(
             "weather",
             "Daily customer-minutes against the weather, over the whole record",
-            report.warehouse.table("snapshot_correlations").filter(report.is_latest or report.is_for_filing),
+            (report.warehouse.table if report.is_latest or report.is_for_filing else report.warehouse.empty)(
+                "snapshot_correlations"
+            ),
             weather,
         ),
         Data("snapshot_faults", "Gaps, spikes and stuck values", faults),

@@ -8,7 +8,7 @@ from stormline.reports._numbers import hundredths, long_day, percent, tenths, th
 from stormline.reports._year import ReportYear
 
 _INTERVAL = ("ci_low", "ci_high")
-_MOST_CAUSES = 8
+_MAX_CAUSES = 8
 _VARIABLES = {
     "wind_max_ms": "highest hourly wind",
     "wind_mean_ms": "mean wind",
@@ -69,7 +69,7 @@ def durations(report: ReportYear) -> Section:
         text = f"Half of {kind} outages are over in {_span(own['median_hours'])}{longer}. {text}"
     causes = (
         strata.filter(pl.col("stratum").str.starts_with("cause:"))
-        .head(_MOST_CAUSES)
+        .head(_MAX_CAUSES)
         .sort(-pl.col("median_hours"), "stratum")
     )
     causes = causes.filter((pl.col("stratum") != "cause:planned") | (stratum == "all"))

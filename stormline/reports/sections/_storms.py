@@ -8,15 +8,15 @@ import numpy as np
 import polars as pl
 from scipy.special import stdtrit
 
-from stormline._text import counted
+from stormline.common import counted
 from stormline.models.statistics import TAIL, Z_90
 from stormline.reports import _storm_charts as charts
 from stormline.reports._blocks import Block, Chart, Column, Data, Section, Table, Text, filled, note, notes_of
 from stormline.reports._numbers import hundredths, listed, long_day, percent, tenths, whole, words
 from stormline.reports._year import ReportYear
 
-_LEAST_FOR_TREND = 8
-_MOST_PLACES = 1500
+_MIN_FOR_TREND = 8
+_MAX_PLACES = 1500
 STORM_COLUMNS = (
     Column("storm_id", "Storm"),
     Column("name", "Name"),
@@ -40,7 +40,7 @@ def places_of(outages: pl.DataFrame, *, with_far_out: bool = False) -> pl.DataFr
         placed = placed.filter(pl.all_horizontal(position.is_between(2 * low - high - 1, 2 * high - low + 1)))
     for places in (4, 3, 2, 1, 0):
         grid = placed.group_by(position.round(places)).agg(size=pl.col("customer_minutes").fill_null(1).sum().round())
-        if grid.height <= _MOST_PLACES:
+        if grid.height <= _MAX_PLACES:
             break
     return grid.sort("size", "latitude", "longitude", descending=True)
 
@@ -55,7 +55,7 @@ def nearest_places(places: pl.DataFrame, share: float) -> pl.DataFrame:
 def storms(report: ReportYear) -> Section | None:
     year = pl.col("local_date").dt.year()
     # Ranks are of the whole record, which a past year's report must not follow.
-    every = report.warehouse.table("storms").filter(year <= report.year).drop("rank")
+    every = report.warehouse.table("storms", without=("rank",)).filter(year <= report.year)
     size = "customer_minutes" if every["customer_minutes"].count() else "outages"
     record = every.filter(pl.col(size) > 0, region="all").with_columns(
         size=pl.col(size), year_fraction=year + (pl.col("local_date").dt.ordinal_day() - 0.5) / 366
@@ -85,7 +85,7 @@ def storms(report: ReportYear) -> Section | None:
 def _trend(report: ReportYear, large: pl.DataFrame) -> str:
     """Sizes are too heavy-tailed for their mean, so the trend is in how often they come, and in their logarithm."""
     days = report.all_days.filter("is_covered", pl.col("local_date").dt.year() <= report.year)["local_date"]
-    if large.height < _LEAST_FOR_TREND or days.len() < 3 * 365:
+    if large.height < _MIN_FOR_TREND or days.len() < 3 * 365:
         return "The record is too short for a trend."
     # Laplace's test: without a trend, storms fall evenly over the days covered.
     times, when = days.cast(pl.Int64).to_numpy() / 365.25, large["local_date"].cast(pl.Int64).to_numpy() / 365.25
@@ -122,7 +122,7 @@ def costs(report: ReportYear) -> Section | None:
         Text(cost_sentence("The year's interruptions", every.filter(dimension="system").row(0, named=True))),
         Data("costs", "Costs by cause, feeder and storm", every),
     ]
-    whole_system = report.warehouse.table("storms").filter(region="all")["storm_id"].implode()
+    whole_system = report.warehouse.table("storms", without=("rank",), region="all")["storm_id"].implode()
     for dimension in ("cause", "storm", "feeder"):
         own = every.filter(
             pl.col("member").is_in(whole_system) | (dimension != "storm"), dimension=dimension
@@ -183,5 +183,5 @@ def weather_or_us(report: ReportYear) -> Section | None:
 def _effect(row: Mapping[str, Any]) -> str:
     if not row["is_effect_shown"]:
         return f"{row['programme']}: the record does not show fewer outages."
-    ratio, least, most = (percent(1 - row[name]) for name in ("rate_ratio", "ci_high", "ci_low"))
-    return f"{row['programme']}: {ratio} fewer outages, between {least} and {most}."
+    ratio, low, high = (percent(1 - row[name]) for name in ("rate_ratio", "ci_high", "ci_low"))
+    return f"{row['programme']}: {ratio} fewer outages, between {low} and {high}."

@@ -4,10 +4,10 @@ import re
 
 import polars as pl
 
-from stormline._text import counted
+from stormline.common import counted
 from stormline.reports._blocks import Block, Headline, Section, Text, note
 from stormline.reports._comparison import Comparison, comparison_for
-from stormline.reports._numbers import listed, long_day, tenths, whole, words
+from stormline.reports._numbers import listed, long_day, tenths, whole
 from stormline.reports._year import ReportYear
 from stormline.reports.sections._drivers import saidi_drivers, transmission_drivers
 from stormline.reports.sections._findings import leading_findings
@@ -44,17 +44,10 @@ def cautions(report: ReportYear) -> list[str]:
         has_gaps = (days[-1] - days[0]).days >= len(days)
         texts.append(
             f"Part year: the log covers {counted(len(days), 'day')}, from {long_day(days[0])} to {long_day(days[-1])}"
-            f"{', with gaps' * has_gaps}. The figures are not scaled up to a whole year."
+            f"{', with gaps' if has_gaps else ''}. The figures are not scaled up to a whole year."
         )
-    files = report.warehouse.table("source_files")
-    if (
-        held := files.filter(~pl.col("kind").is_in(["outages", "customers_served"]), status="held")["source_file"]
-        .sort()
-        .to_list()
-    ):
-        texts.append(f"Held back, and in no figure here: {listed(held[:3])}{' and others' * (len(held) > 3)}.")
-    if failed := [words(step) for step in report.stale_steps]:
-        texts.append(f"These steps failed, so their sections show earlier results: {listed(failed)}.")
+    if held := report.query("reports/held_files")["source_file"].to_list():
+        texts.append(f"Held back, and in no figure here: {listed(held[:3])}{' and others' if len(held) > 3 else ''}.")
     if differences := report.filed("filing_differences").height:
         texts.append(f"{counted(differences, 'figure')} changed since this year was filed. See Filing, below.")
     if not report.has_indices:
@@ -104,7 +97,7 @@ def _forced_outages(forced: pl.DataFrame, comparison: Comparison) -> Rows:
 
 def _counted_lead(report: ReportYear) -> str:
     minutes = report.days["customer_minutes"]
-    lost = f" and {whole(float(minutes.sum()))} customer-minutes lost" * bool(minutes.count())
+    lost = f" and {whole(float(minutes.sum()))} customer-minutes lost" if minutes.count() else ""
     return f"The log has {counted(int(report.days['outages'].sum()), 'outage')}{lost} in {report.year}."
 
 

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from stormline._text import counted
+from stormline.common import counted
 from stormline.reports import _index_charts as charts
 from stormline.reports._blocks import Bars, Block, Chart, Column, Data, Section, Table, Text, filled, note, notes_of
 from stormline.reports._numbers import hundredths, tenths, tied, whole, words
@@ -78,7 +78,7 @@ def _charts(report: ReportYear) -> list[Block]:
     years = years.join(
         report.warehouse.table("annual_reliability").select("year", "is_part_year"), "year", maintain_order="left"
     )
-    part = " * marks a part year." * bool(years["is_part_year"].any())
+    part = " * marks a part year." if years["is_part_year"].any() else ""
     by_month = Chart("Forced outages by month.", charts.forced_by_month, {"forced_by_month": months}, years.height < 2)
     by_year = Chart(f"Forced outages by year.{part}", charts.forced_by_year, {"forced_by_year": years})
     return [by_month, by_year] if years.height > 1 else [by_month]
@@ -113,9 +113,9 @@ def lines(report: ReportYear) -> Section:
     rows = worst.select("feeder", pl.col("sustained") + pl.col("transient"), "transient").rows()
     leads: list[Block] = []
     if rows:
-        most = whole(rows[0][1]) + tied(row[1] for row in rows)
+        count = whole(rows[0][1]) + tied(row[1] for row in rows)
         leads = [
-            Text(f"The line with the most forced outages was {rows[0][0]}, with {most}."),
+            Text(f"The line with the most forced outages was {rows[0][0]}, with {count}."),
             Bars("Forced outages by line. Orange is the transient part.", rows, whole),
         ]
     return Section("lines", "Lines", leads, blocks)

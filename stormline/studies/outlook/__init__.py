@@ -2,10 +2,10 @@
 
 from typing import TYPE_CHECKING
 
-from stormline._door import load_on_use
+from stormline.common import lazy_getattr
 
 if TYPE_CHECKING:
     from stormline.studies.outlook._history import RegionHistory
     from stormline.studies.outlook._outlook import Outlook, outlook_for
 else:
-    __getattr__ = load_on_use(__name__)
+    __getattr__ = lazy_getattr(__name__)

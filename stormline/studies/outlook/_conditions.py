@@ -17,7 +17,7 @@ _CHANCE_OF = {
     "is_rain": _PRECIPITATION,
 }
 _AMOUNTS = ("precipitation_mm", "snowfall_cm")
-_MOST_COURSES = 20
+_MAX_COURSES = 20
 
 
 def weather_courses(hours: pl.DataFrame, ordinary: Mapping[str, float]) -> list[tuple[float, pl.DataFrame]]:
@@ -26,13 +26,16 @@ def weather_courses(hours: pl.DataFrame, ordinary: Mapping[str, float]) -> list[
     Uncertain weather comes or stays away together, the likeliest first. Where an hour's weather stays away, it is dry
     and has no more than the ``ordinary`` of each measure.
     """
-    if len(_stated_chances(hours)) > _MOST_COURSES:
-        hours = hours.with_columns((pl.col(CHANCES) * _MOST_COURSES).round() / _MOST_COURSES)
+    if len(_stated_chances(hours)) > _MAX_COURSES:
+        hours = hours.with_columns((pl.col(CHANCES) * _MAX_COURSES).round() / _MAX_COURSES)
     levels, courses = sorted({*_stated_chances(hours), 1.0} - {0.0}), []
     for below, level in pairwise([0.0, *levels]):
         is_away = pl.col("chance") < level
         weather = at_least_as_likely(hours, level).with_columns(
-            *(pl.when(is_away).then(pl.col(name).clip(None, most)).otherwise(name) for name, most in ordinary.items()),
+            *(
+                pl.when(is_away).then(pl.col(name).clip(None, maximum)).otherwise(name)
+                for name, maximum in ordinary.items()
+            ),
             stated_condition=pl.when(is_away, pl.col("stated_condition").is_not_null())
             .then(pl.lit(NORMAL))
             .otherwise("stated_condition"),
@@ -62,14 +65,14 @@ def without(hours: pl.DataFrame, measures: list[str]) -> pl.DataFrame:
     return hours.with_columns(pl.lit(None, hours.schema[name]).alias(name) for name in measures)
 
 
-def at_least_as_likely(hours: pl.DataFrame, least: float | pl.Expr) -> pl.DataFrame:
+def at_least_as_likely(hours: pl.DataFrame, minimum: float | pl.Expr) -> pl.DataFrame:
     """The hours without the thunder, ice, snow and rain whose chance is below ``least``."""
     return hours.with_columns(
         *(
-            pl.when(chance < least, pl.col(flag)).then(False).otherwise(flag).alias(flag)
+            pl.when(chance < minimum, pl.col(flag)).then(False).otherwise(flag).alias(flag)
             for flag, chance in _CHANCE_OF.items()
         ),
-        pl.when(least > _PRECIPITATION).then(pl.col(_AMOUNTS) * 0).otherwise(pl.col(_AMOUNTS)).name.keep(),
+        pl.when(minimum > _PRECIPITATION).then(pl.col(_AMOUNTS) * 0).otherwise(pl.col(_AMOUNTS)).name.keep(),
     )
 
 
@@ -80,16 +83,16 @@ def forecast_conditions(hours: pl.DataFrame, rules: pl.DataFrame) -> pl.DataFram
     does not displace a gale. Between equally likely ones the history's priority decides.
     """
     candidates = []
-    for least in (pl.lit(1.0), *_CHANCE_OF.values()):
-        likely = at_least_as_likely(hours, least)
+    for minimum in (pl.lit(1.0), *_CHANCE_OF.values()):
+        likely = at_least_as_likely(hours, minimum)
         candidates.append(
-            classify_hours(likely, rules).select("observed_at", "weather_state", "weather_condition", least=least)
+            classify_hours(likely, rules).select("observed_at", "weather_state", "weather_condition", minimum=minimum)
         )
     is_bad = ~pl.col("weather_state").is_in([NORMAL, UNKNOWN])
     likeliest = (
         pl.concat(candidates)
-        .filter(pl.col("least") > 0)
-        .sort("observed_at", is_bad, "least")
+        .filter(pl.col("minimum") > 0)
+        .sort("observed_at", is_bad, "minimum")
         .unique("observed_at", keep="last", maintain_order=True)
     )
     stated, condition = pl.col("stated_condition"), pl.col("weather_condition")
@@ -106,7 +109,7 @@ def forecast_conditions(hours: pl.DataFrame, rules: pl.DataFrame) -> pl.DataFram
     )
     is_bad = ~condition.is_in([NORMAL, UNKNOWN])
     return (
-        hours.join(likeliest.drop("least"), "observed_at", maintain_order="left")
+        hours.join(likeliest.drop("minimum"), "observed_at", maintain_order="left")
         .with_columns(
             weather_state=pl.when(stated.is_null()).then("weather_state"),
             weather_condition=pl.coalesce(stated, condition),

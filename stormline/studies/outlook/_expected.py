@@ -13,10 +13,11 @@ from stormline.studies.outlook._conditions import classified, weather_courses, w
 from stormline.studies.outlook._history import RegionHistory
 from stormline.transforms.fits import DIRECTIONS, EARLIER_WINDS, SKY, WINDS, Measures, Record, Variant
 from stormline.transforms.weather_states import MIN_HOURS_A_DAY, NORMAL, days_of_forecast
+from stormline.zones import local_date
 
 _FEWEST_DAYS_FOR_A_RANGE = 60
 _LOOK_BACK = timedelta(days=14)
-_WIDENING = 1.5  # of the errors' logarithms, beyond the record. A judgement: no day there has been seen
+_WIDENING = 1.5  # of the errors' logarithms, beyond the record. An assumption: no day there has been seen
 _STORMY = (*WINDS, *DIRECTIONS, *SKY, "bad_weather_hours")
 _AMOUNTS, _FLAGS = pl.col("wind_speed_ms", "wind_gust_ms", "precipitation_mm", "snowfall_cm"), pl.col("^is_.*$")
 # The measure that an hour would give a day on its own.
@@ -144,7 +145,7 @@ def _modelled_day(variant: Variant, day: Measures, storm: Measures, hours: pl.Da
         },
         variant,
         float(variant.impacts.major_event_chance(whole)[0]),
-        beyond or ("outages",) * bool(variant.curve.is_beyond_record(day)[0]),
+        beyond or (("outages",) if variant.curve.is_beyond_record(day)[0] else ()),
     )
 
 
@@ -154,7 +155,7 @@ def _whole_days(hours: pl.DataFrame, timezone: str) -> pl.DataFrame:
     every = pl.datetime_range(times[0] - margin, times[-1] + margin, "1h", eager=True).cast(times.dtype)
     whole = (
         every.to_frame("observed_at")
-        .with_columns(local_date=pl.col("observed_at").dt.convert_time_zone(timezone).dt.date())
+        .with_columns(local_date=local_date("observed_at", timezone))
         .join(hours, "local_date", "semi", maintain_order="left")
         .join(
             hours.drop("local_date", "weather_state", "weather_condition"), "observed_at", "left", maintain_order="left"

@@ -1,15 +1,15 @@
 """What the warehouse knows of the region that a forecast is for."""
 
 from dataclasses import dataclass, field
-from datetime import date, datetime, time, timedelta
+from datetime import date, datetime, timedelta
 from functools import cached_property
-from zoneinfo import ZoneInfo
 
 import numpy as np
 import polars as pl
 
 from stormline.models.core import ParameterSet
 from stormline.transforms.fits import SO_FAR, WINDS, Measures, OutageModel, Record, Variant, tested_variant
+from stormline.zones import midnight
 
 _LOG_MARGIN = timedelta(hours=1)
 _ORDINARY = {"wind_speed_ms": "wind_mean_ms", "wind_gust_ms": "gust_max_ms", "temperature_c": "temperature_max_c"}
@@ -40,8 +40,7 @@ class RegionHistory:
 
     def has_log_until(self, day: date) -> bool:
         """Whether the outages of the day before are all in. A log that stops in the afternoon would look calm."""
-        midnight = datetime.combine(day, time(), ZoneInfo(self.timezone))
-        return self.log_ends_at is not None and self.log_ends_at >= midnight - _LOG_MARGIN
+        return self.log_ends_at is not None and self.log_ends_at >= midnight(day, self.timezone) - _LOG_MARGIN
 
     def variant_for(self, day: Measures) -> Variant | None:
         """The one that uses all that this day and the record have in common: stored, or else fitted and tested now."""

@@ -3,13 +3,11 @@
 from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any
-from zoneinfo import ZoneInfo
 
 import numpy as np
 import polars as pl
 
-from stormline._errors import StormlineError
-from stormline._text import counted
+from stormline.common import StormlineError, counted
 from stormline.config import CONDITIONS, ForecastSettings
 from stormline.models.fopra import Forecast, ForecastHour
 from stormline.readers.forecasts import ForecastFile
@@ -21,6 +19,7 @@ from stormline.studies.outlook._history import RegionHistory
 from stormline.studies.outlook._storms import CrewOutlook, Storms
 from stormline.transforms.fits import Variant
 from stormline.transforms.weather_states import NORMAL, UNKNOWN
+from stormline.zones import local_date, midnight, wall_time
 
 # By the first word of a measure's name, where that word does not serve.
 _MEASURE_WORDS = {
@@ -103,7 +102,7 @@ def outlook_for(
         raise StormlineError("No hour has a wind speed, which the weather rules need. Fetch the forecast with wind.")
     if known.height < hours.height:
         notes.append(f"Left out for want of a wind speed: {counted(hours.height - known.height, 'hour')}.")
-    known = known.with_columns(local_date=pl.col("observed_at").dt.convert_time_zone(history.timezone).dt.date())
+    known = known.with_columns(local_date=local_date("observed_at", history.timezone))
     dated = file.hours.join(known["observed_at", "local_date"], "observed_at", maintain_order="left")
     expectation = expected(dated, history, unmeasured)
     storms = Storms(expectation.courses, history, planner, settings)
@@ -111,7 +110,9 @@ def outlook_for(
     for row in expectation.days:
         day = known.filter(local_date=row["local_date"])
         row |= _weather(day, history.timezone) | storm_rows.get(row["local_date"], {})
-        remarks = [_beyond_record(row)] * row["is_beyond_record"] + [row.get("note", "")] * ("note" in row)
+        remarks = ([_beyond_record(row)] if row["is_beyond_record"] else []) + (
+            [row.get("note", "")] if "note" in row else []
+        )
         fitted = {each.name for each in history.parameter_set.conditions if each.time_share.value}
         unseen = sorted(set(day.filter(pl.col("probability") > 0)["weather_condition"]) - fitted)
         if unseen and (fitted or row["expected_outages"] is None):
@@ -158,7 +159,7 @@ def _crews(storms: Storms, rows: list[dict[str, Any]], history: RegionHistory, n
     worst = max(rows, key=lambda row: row.get("storm_outages") or 0)
     if not worst.get("storm_outages"):
         return None
-    last_day = (worst["storm_ends_at"] - timedelta(hours=1)).astimezone(ZoneInfo(history.timezone)).date()
+    last_day = wall_time(worst["storm_ends_at"] - timedelta(hours=1), history.timezone).date()
     own = [
         row for row in rows if worst["local_date"] <= row["local_date"] <= last_day and row.get("expected_customers")
     ]
@@ -188,8 +189,8 @@ def _unmeasured(hours: pl.DataFrame, history: RegionHistory, notes: list[str]) -
 
 
 def _weather(day: pl.DataFrame, timezone: str) -> dict[str, Any]:
-    midnight = pl.col("observed_at").dt.convert_time_zone(timezone).dt.truncate("1d").first()
-    day_hours = day.select((midnight.dt.offset_by("1d") - midnight).dt.total_hours()).item()
+    start, end = (midnight(day["local_date"][0] + timedelta(days=later), timezone) for later in (0, 1))
+    day_hours = (end - start) // timedelta(hours=1)
     conditions = day.filter(pl.col("probability") > 0)["weather_condition"].unique(maintain_order=True)
     return {
         "hours": day.height,

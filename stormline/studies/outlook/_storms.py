@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from stormline._errors import StormlineError
-from stormline._text import counted
+from stormline.common import StormlineError, counted
 from stormline.config import CONDITIONS, ForecastSettings
 from stormline.models.core import BoolArray, FloatArray, unknown_name
 from stormline.models.fopra import backlogs, storm_spans
 from stormline.studies._storm_plan import HourlyCourse, Planner
 from stormline.studies.outlook._history import RegionHistory
 from stormline.transforms.weather_states import NORMAL, UNKNOWN, classify_hours
+from stormline.zones import wall_time
 
-_MOST_CREW_NUMBERS = 300
+_MAX_CREW_NUMBERS = 300
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class Storms:
         self._planner, self._settings, fitted = planner, settings, history.parameter_set
         known = courses[0][1]["observed_at"]
         self._times = pl.datetime_range(known[0], known[-1], "1h", eager=True).cast(known.dtype).alias("observed_at")
-        self._local = self._times.dt.convert_time_zone(history.timezone)
+        self._timezone = history.timezone
         self._forbidden = planner.rules.forbidden_conditions if planner else ()
         self._courses = [self._hourly(*course, history.rules) for course in courses]
         self._chances = np.array([each.chance for each in self._courses])
@@ -56,7 +56,7 @@ class Storms:
         self._lull_hours = planner.lull_hours if planner else normal_repair.mean_hours.value
         self._windows: dict[date, BoolArray] = defaultdict(lambda: np.zeros(len(self._times), dtype=bool))
         for span in storm_spans(np.asarray(self._is_bad.any(axis=0)), self._lull_hours):
-            self._windows[self._local[int(span.start)].date()][span] = True
+            self._windows[wall_time(self._times[int(span.start)], self._timezone).date()][span] = True
 
     def hours(self) -> pl.DataFrame:
         """Means over the courses."""
@@ -92,9 +92,11 @@ class Storms:
             return None
         first, given = int(hours[0]), settings.crews
         arrivals = self._arrivals(self._windows[day])[:, first : hours[-1] + 1]
-        most = max(int(arrivals.sum(axis=1).max()) + 1, 2 * given)
+        max_crews = max(int(arrivals.sum(axis=1).max()) + 1, 2 * given)
         tried = (
-            np.geomspace(1, most, _MOST_CREW_NUMBERS).round() if most > _MOST_CREW_NUMBERS else np.arange(most) + 1.0
+            np.geomspace(1, max_crews, _MAX_CREW_NUMBERS).round()
+            if max_crews > _MAX_CREW_NUMBERS
+            else np.arange(max_crews) + 1.0
         )
         shown = {given, (given + 1) // 2, 2 * given}
         crews = np.union1d(tried, list(shown))
@@ -168,7 +170,8 @@ class Storms:
         for reason, rule in (*rules.items(), (f"wind above {self._limit or 0:g} m/s", ([], self._limit))):
             chances = window * (self._chances @ [each.stopped(*rule) for each in self._courses])
             if hours := np.flatnonzero(chances).tolist():
-                start, end = self._local[hours[0]], self._local[hours[-1]] + timedelta(hours=1)
+                start = wall_time(self._times[hours[0]], self._timezone)
+                end = wall_time(self._times[hours[-1]] + timedelta(hours=1), self._timezone)
                 sentences.append(
                     f"Work {'stops' if chances.max() > 0.999 else 'may have to stop'} for {reason}: "
                     f"{counted(len(hours), 'hour')} between {start:%a %H:%M} and {end:%a %H:%M}."

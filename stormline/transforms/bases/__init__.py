@@ -2,11 +2,11 @@
 
 from typing import TYPE_CHECKING
 
-from stormline._door import load_on_use
+from stormline.common import lazy_getattr
 
 if TYPE_CHECKING:
     from stormline.transforms.bases._description import describe_basis
-    from stormline.transforms.bases._events import MajorEvents, heavy_days, large_events
-    from stormline.transforms.bases._periods import against_targets, period_indices, periods_of, with_customers
+    from stormline.transforms.bases._events import MajorEvents, day_thresholds, large_events
+    from stormline.transforms.bases._periods import against_targets, period_totals, periods_of, with_customers
 else:
-    __getattr__ = load_on_use(__name__)
+    __getattr__ = lazy_getattr(__name__)

@@ -20,7 +20,7 @@ def describe_basis(basis: Basis) -> str:
         "share": f"a run of forced outages that interrupts {100 * basis.event_share:g} % or more of {area} customers, "
         "from its first start to its last restoration",
     }
-    kinds = [*filter(None, [rules.get(basis.major_events)]), *["a declared day"] * bool(basis.declared_days)]
+    kinds = [*filter(None, [rules.get(basis.major_events)]), *(["a declared day"] if basis.declared_days else [])]
     return " ".join(
         [
             f"{period} {start.day} {start:%B}.",

@@ -1,15 +1,14 @@
 """The major events of a basis, as spans of time."""
 
 from dataclasses import dataclass, field
-from datetime import UTC, date, datetime, time, timedelta
+from datetime import date, timedelta
 from typing import Any
-from zoneinfo import ZoneInfo
 
 import polars as pl
 
 from stormline.config import Basis
 from stormline.transforms._major_events import yearly_thresholds
-from stormline.transforms.bases._periods import basis_year
+from stormline.zones import midnight
 
 _LONGEST_EVENT = timedelta(days=30)
 
@@ -22,10 +21,7 @@ class MajorEvents:
     warnings: list[str] = field(default_factory=list)
 
     def add_days(self, first: date, last: date, timezone: str, **others: object) -> None:
-        start, end = (
-            datetime.combine(day, time(), ZoneInfo(timezone)).astimezone(UTC)
-            for day in (first, last + timedelta(days=1))
-        )
+        start, end = midnight(first, timezone), midnight(last + timedelta(days=1), timezone)
         self.spans.append({"started_at": start, "ended_at": end, **others})
 
     def add_declared(self, basis: Basis, timezone: str) -> None:
@@ -34,13 +30,15 @@ class MajorEvents:
                 self.add_days(each.first_day, each.last_day or each.first_day, timezone, region=region, rule="declared")
 
 
-def heavy_days(basis: Basis, days: pl.DataFrame, sums: pl.DataFrame, timezone: str) -> MajorEvents:
-    """The days whose SAIDI, on this basis, is above the Beta method's threshold or the approved one."""
-    minutes = sums.group_by("local_date").agg(own=pl.col("customer_minutes").sum())
-    own = pl.when(pl.col("customer_minutes").is_not_null()).then(pl.col("own").fill_null(0))
-    days = days.join(minutes, "local_date", "left").with_columns(
-        saidi_minutes=own / pl.col("customers_served"), year=basis_year(basis)
-    )
+def basis_year(basis: Basis) -> pl.Expr:
+    """Of each local_date: the calendar year in which its year began."""
+    day = pl.col("local_date")
+    return day.dt.year() - (day.dt.strftime("%m-%d") < basis.year_starts).cast(pl.Int32)
+
+
+def day_thresholds(basis: Basis, days: pl.DataFrame) -> tuple[MajorEvents, pl.DataFrame]:
+    """The days of bases/daily.sql with the Beta method's threshold or the approved one; and where that is wanting."""
+    days = days.with_columns(year=basis_year(basis))
     given, notes = basis.threshold_minutes, {}
     if given is None:
         found = yearly_thresholds(days, basis.med_multiplier)
@@ -48,27 +46,24 @@ def heavy_days(basis: Basis, days: pl.DataFrame, sums: pl.DataFrame, timezone: s
     else:
         thresholds = given if isinstance(given, dict) else dict.fromkeys(days["year"], given)
     events = MajorEvents()
-    for day, year, saidi_minutes in days.sort("local_date")["local_date", "year", "saidi_minutes"].rows():
-        if (threshold := thresholds.get(year)) is None:
+    for day, year in days["local_date", "year"].rows():
+        if thresholds.get(year) is None:
             events.unclassed[day] = notes.get(year) or f"threshold_minutes gives no threshold for {year}."
-            continue
-        if notes.get(year):
+        elif notes.get(year):
             events.provisional[day] = notes[year]
-        if (saidi_minutes or 0) > threshold * (1 + 1e-12):
-            events.add_days(day, day, timezone, rule=basis.major_events, value=saidi_minutes, threshold=threshold)
-    return events
+    return events, days.with_columns(threshold=pl.Series(map(thresholds.get, days["year"]), dtype=pl.Float64))
 
 
 def large_events(basis: Basis, days: pl.DataFrame, runs: pl.DataFrame, served: pl.DataFrame) -> MajorEvents:
     """The runs of outages, from bases/events.sql, that interrupt the basis's share of their area's customers."""
     whole = dict(days["local_date", "customers_served"].rows())
     regional = {
-        (year, region.lower()): count
+        (year, region): count
         for year, region, count in served.drop_nulls("region")["year", "region", "customers_served"].rows()
     }
     events = MajorEvents()
     for region, day, started_at, ended_at, customers in runs.rows():
-        count = whole.get(day) if region is None else regional.get((day.year, region.lower()))
+        count = whole.get(day) if region is None else regional.get((day.year, region))
         if not count:
             events.unclassed[day] = f"Major events need the customers served in {region or 'the system'} in {day.year}."
         elif customers / count >= basis.event_share * (1 - 1e-12):

@@ -4,14 +4,21 @@ from datetime import date, timedelta
 
 import polars as pl
 
-from stormline.config import BASIS_INDICES, Basis
+from stormline.config import Basis
+from stormline.transforms.bases._events import MajorEvents
 
 _DAY = pl.col("local_date")
-
-
-def basis_year(basis: Basis) -> pl.Expr:
-    """Of each local_date: the calendar year in which its year began."""
-    return _DAY.dt.year() - (_DAY.dt.strftime("%m-%d") < basis.year_starts).cast(pl.Int32)
+_NO_INDICES = "No indices: they need customers in the log, and the customers served in each year."
+_TOTALS = pl.Schema(
+    {
+        **dict.fromkeys(("period_start", "period_end"), pl.Date()),
+        **dict.fromkeys(("days_covered", "sample_size"), pl.Int64()),
+        "is_part_period": pl.Boolean(),
+        "note": pl.String(),
+        **dict.fromkeys(("customers_served", "customer_minutes", "customers"), pl.Float64()),
+        **dict.fromkeys(("customer_minutes_excl_med", "customers_excl_med"), pl.Float64()),
+    }
+)
 
 
 def periods_of(basis: Basis, days: pl.DataFrame) -> pl.DataFrame:
@@ -33,9 +40,8 @@ def with_customers(days: pl.DataFrame, served: pl.DataFrame, regions: tuple[str,
     """The days, with the customers served in those regions, or none where a region lacks its count."""
     if regions is None:
         return days
-    names = {name.lower() for name in regions}
-    own = served.filter(pl.col("region").str.to_lowercase().is_in(names))
-    counts = own.group_by("year").agg(pl.when(pl.len() == len(names)).then(pl.col("customers_served").sum()))
+    own = served.filter(pl.col("region").is_in(regions))
+    counts = own.group_by("year").agg(pl.when(pl.len() == len(regions)).then(pl.col("customers_served").sum()))
     return (
         days.drop("customers_served")
         .with_columns(year=_DAY.dt.year())
@@ -44,14 +50,10 @@ def with_customers(days: pl.DataFrame, served: pl.DataFrame, regions: tuple[str,
     )
 
 
-def period_indices(
-    periods: pl.DataFrame,
-    days: pl.DataFrame,
-    sums: pl.DataFrame,
-    unclassed: dict[date, str],
-    provisional: dict[date, str],
+def period_totals(
+    periods: pl.DataFrame, days: pl.DataFrame, sums: pl.DataFrame, events: MajorEvents, served_notes: dict[int, str]
 ) -> pl.DataFrame:
-    """``sums`` is from bases/days.sql. ``unclassed`` says of a day why it is unknown whether it is a major event."""
+    """What bases/indices.sql needs. ``sums`` is from bases/days.sql; ``served_notes`` are on each year's customers."""
     rows = []
     for start, end in periods.rows():
         covered = days.filter(_DAY.is_between(start, end), "is_covered")
@@ -60,27 +62,26 @@ def period_indices(
         served = float(counts.sum()) / counts.len() if is_known else None
         reason, caveat = (
             next((notes[day] for day in covered["local_date"] if day in notes), None)
-            for notes in (unclassed, provisional)
+            for notes in (events.unclassed, events.provisional)
         )
         row: dict[str, object] = {
-            **dict.fromkeys(BASIS_INDICES),
             "period_start": start,
             "period_end": end,
             "days_covered": covered.height,
             "is_part_period": covered.height <= (end - start).days,
             "customers_served": served,
             "sample_size": inside["sample_size"].sum(),
-            "note": (reason or caveat)
-            if served
-            else "No indices: they need customers in the log, and the customers served in each year.",
         }
+        notes = [served_notes[year] for year in covered["local_date"].dt.year().unique().sort() if year in served_notes]
+        if served:
+            row["note"] = " ".join(filter(None, [*notes, reason or caveat])) or None
+        else:
+            row["note"] = " ".join(notes) or _NO_INDICES
         for suffix, part in (("", inside), ("_excl_med", inside.filter(~pl.col("is_major_event")))):
-            minutes, customers = float(part["customer_minutes"].sum()), float(part["customers"].sum())
             if served and not (suffix and reason):
-                row |= {f"saidi_minutes{suffix}": minutes / served, f"saifi{suffix}": customers / served}
-                row[f"caidi_minutes{suffix}"] = minutes / customers if customers else None
+                row |= {name + suffix: float(part[name].sum()) for name in ("customer_minutes", "customers")}
         rows.append(row)
-    return pl.DataFrame(rows, infer_schema_length=None)
+    return pl.DataFrame(rows, _TOTALS)
 
 
 def against_targets(basis: Basis, indices: pl.DataFrame, shares: pl.DataFrame) -> pl.DataFrame:

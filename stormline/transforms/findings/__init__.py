@@ -1,8 +1,8 @@
-"""The judgements that could move a filed figure, each with its size."""
+"""The assumptions that could move a filed figure, each with its size."""
 
 from typing import TYPE_CHECKING
 
-from stormline._door import load_on_use
+from stormline.common import lazy_getattr
 
 if TYPE_CHECKING:
     from stormline.transforms.findings._days import day_findings
@@ -10,4 +10,4 @@ if TYPE_CHECKING:
     from stormline.transforms.findings._rows import held_files, row_findings
     from stormline.transforms.findings._totals import control_findings, customer_findings
 else:
-    __getattr__ = load_on_use(__name__)
+    __getattr__ = lazy_getattr(__name__)

@@ -6,35 +6,33 @@ from datetime import date, timedelta
 import polars as pl
 
 from stormline.config import IndexSettings
-from stormline.transforms._coverage import Coverage, coverage_of, days_from, stretches
+from stormline.transforms._coverage import Coverage, coverage_of, date_ranges, days_from
 from stormline.transforms.findings._finding import Finding
 
-_MOST_REGIONS = 100  # more are towns or counties, which have no exports of their own
-_GAP_SETTING = "add the missing export, or set max_gap_days under [indices]"
-_EDGE_SETTING = "add the missing export, or declare the period with first_day and last_day under [indices]"
+_MAX_REGIONS = 100  # more are towns or counties, which have no exports of their own
 
 
 def day_findings(outage_days: pl.DataFrame, settings: IndexSettings, this_year: int) -> Iterator[Finding]:
-    """At stake is the worst stretch of the same length in the record. A missing storm could be worse."""
+    """The size of each is that of the worst date range as long in the history. A missing storm could be worse."""
     if outage_days["has_customers"].any():
         outage_days = outage_days.filter(pl.col("has_customers").any().over("log"))
     logs = outage_days.partition_by("log", as_dict=True)
     coverages = {log: coverage_of(days, settings, this_year) for (log,), days in logs.items()}
     for (log,), days in logs.items():
-        name, coverage = f'The log "{log}"' if log else "The log", coverages[log]
+        whose, coverage = {"log": log}, coverages[log]
         others = [each for other, each in coverages.items() if other != log]
-        yield from _silences(name, days, coverage, set())
-        yield from _edges(name, days, coverage, others, settings, this_year)
-        silent = {day for each in coverage.silences for day in days_from(each.first, each.last)}
+        yield from _gap_findings(whose, days, coverage, set())
+        yield from _edges(whose, days, coverage, others, settings, this_year)
+        quiet_days = {day for each in coverage.quiet_ranges for day in days_from(each.first, each.last)}
         regions = days.drop_nulls("region").partition_by("region", as_dict=True)
-        for (region,), own in regions.items() if 1 < len(regions) <= _MOST_REGIONS else ():
+        for (region,), own in regions.items() if 1 < len(regions) <= _MAX_REGIONS else ():
             # Over the log's own span, so that a region which starts late or stops early is seen.
             first, last = _expected_span(own, days)
             span = {"first_day": max(coverage.first, first), "last_day": min(coverage.last, last)}
             inside = own.filter(pl.col("local_date").is_between(span["first_day"], span["last_day"]))
             if inside.height:
                 found = coverage_of(inside, settings.model_copy(update=span), this_year)
-                yield from _silences(f"The region {region}", inside, found, silent, is_region=True)
+                yield from _gap_findings(whose | {"region": region}, inside, found, quiet_days)
 
 
 def _expected_span(own: pl.DataFrame, log: pl.DataFrame) -> tuple[date, date]:
@@ -50,26 +48,30 @@ def _expected_span(own: pl.DataFrame, log: pl.DataFrame) -> tuple[date, date]:
     )
 
 
-def _silences(
-    name: str, days: pl.DataFrame, coverage: Coverage, told: set[date], *, is_region: bool = False
+def _gap_findings(
+    whose: dict[str, str], days: pl.DataFrame, coverage: Coverage, reported: set[date]
 ) -> Iterator[Finding]:
-    """A region's days count all the same, and only what chance cannot explain is told."""
-    for silence in coverage.silences:
-        untold = days_from(silence.first, silence.last) - told
-        if is_region and not (silence.is_unlikely and 2 * len(untold) > silence.days and silence.days >= 7):
+    """A region's days count all the same, and only what chance cannot explain is reported."""
+    is_region = "region" in whose
+    for quiet in coverage.quiet_ranges:
+        unreported = days_from(quiet.first, quiet.last) - reported
+        if is_region and not (quiet.is_unlikely and 2 * len(unreported) > quiet.days and quiet.days >= 7):
             continue
-        is_left_out = silence.is_gap and not is_region
-        assumed = "Taken as a gap in the record." if is_left_out else "Taken as days without outages."
-        for first, last in stretches(list(untold)):
-            seen = f"{name} has no outage from {first} to {last}."
-            stake = _worst_stretch(days, (last - first).days + 1)
-            yield Finding(
-                first.year, "gap", seen, assumed, _GAP_SETTING, stake, is_material=is_left_out or None, identity=seen
-            )
+        is_left_out = quiet.is_gap and not is_region
+        code = "gap" if is_left_out else "quiet_days"
+        for first, last in date_ranges(list(unreported)):
+            values = whose | {"first_day": first, "last_day": last}
+            impact = _worst_range(days, (last - first).days + 1)
+            yield Finding(first.year, code, values, impact, is_material=is_left_out or None)
 
 
 def _edges(
-    name: str, days: pl.DataFrame, coverage: Coverage, others: list[Coverage], settings: IndexSettings, this_year: int
+    whose: dict[str, str],
+    days: pl.DataFrame,
+    coverage: Coverage,
+    others: list[Coverage],
+    settings: IndexSettings,
+    this_year: int,
 ) -> Iterator[Finding]:
     """The time between a year's ends and the log's. A log that takes over excuses it; one beside it does not."""
     one, active = timedelta(days=1), days["local_date"].filter(days["local_date"] >= coverage.first).sort()
@@ -90,16 +92,16 @@ def _edges(
         if len(missing) >= (28 if is_inside else 1) and (
             len(missing) == len(days_from(first, last)) or len(missing) >= 28
         ):
-            seen = f"{name} has no outage from {min(missing)} to {max(missing)}."
-            assumed = "Taken as a whole year, as chance explains that." if is_inside else "Taken as not covered."
-            stake = _worst_stretch(days, len(missing))
-            is_material = True if len(missing) >= 7 and not is_inside else None
             yield Finding(
-                first.year, "part_year", seen, assumed, _EDGE_SETTING, stake, is_material=is_material, identity=seen
+                first.year,
+                "quiet_year_end" if is_inside else "part_year",
+                whose | {"first_day": min(missing), "last_day": max(missing)},
+                _worst_range(days, len(missing)),
+                is_material=True if len(missing) >= 7 and not is_inside else None,
             )
 
 
-def _worst_stretch(days: pl.DataFrame, length_days: int) -> float | None:
+def _worst_range(days: pl.DataFrame, length_days: int) -> float | None:
     if not days["has_customers"].any():
         return None
     daily = days.group_by("local_date").agg(pl.col("customer_minutes").sum()).sort("local_date")

@@ -9,68 +9,55 @@ from stormline.transforms._logged_customers import LoggedCustomers
 from stormline.transforms.findings._finding import Finding
 
 _JUMP = 0.1
-_SETTING = "customers_served under [utility], as a table with the system's count for each year"
 _YEAR = pl.col("local_date").dt.year().alias("year")
 
 
-def customer_findings(served: pl.DataFrame, outage_days: pl.DataFrame, logged: LoggedCustomers) -> Iterator[Finding]:
-    """At stake is the change in customer-minutes that would move SAIDI as far as the other count would."""
+def customer_findings(
+    served: pl.DataFrame, missing: pl.DataFrame, outage_days: pl.DataFrame, logged: LoggedCustomers
+) -> Iterator[Finding]:
+    """A size is the change in customer-minutes that would move SAIDI as far as the other count would.
+
+    ``missing`` is store.missing_customers.
+    """
     totals = dict(served.filter(pl.col("region").is_null())["year", "customers_served"].rows())
-    regional = served.drop_nulls("region")
+    regional, lacking = served.drop_nulls("region"), dict(missing["year", "regions"].rows())
     by_region = outage_days.filter("has_customers").group_by(_YEAR, "region").agg(pl.col("customer_minutes").sum())
     for (year,), lost in by_region.sort("year", "region").partition_by("year", as_dict=True).items():
-        minutes, count, counts = float(lost["customer_minutes"].sum()), totals.get(year), regional.filter(year=year)
-        if not count:
-            if totals:
-                yield Finding(
-                    year,
-                    "customers_served",
-                    f"No customers served are given for {year}.",
-                    "It has no indices.",
-                    _SETTING,
-                )
+        if not (count := totals.get(year)):
+            if year in lacking:
+                yield Finding(year, "no_customers_of_region", {"regions": lacking[year]}, is_material=True)
+            elif totals:
+                yield Finding(year, "no_customers_served", {})
             continue
-        doubts: list[tuple[str, float | None]] = []
-        if (before := totals.get(year - 1)) and abs(count / before - 1) > _JUMP:
-            doubts.append(
-                (f"Customers served jump from {before:,} in {year - 1} to {count:,}.", abs(count / before - 1))
-            )
-        for region, now, then in (
-            counts.join(regional.filter(year=year - 1), "region")
-            .select("region", "customers_served", "customers_served_right")
-            .rows()
-        ):
-            if not doubts and then and abs(now / then - 1) > _JUMP:
-                seen = f"Customers served in {region} jump from {then:,} in {year - 1} to {now:,}."
-                own = float(lost.filter(region=region)["customer_minutes"].sum()) * abs(now / then - 1)
-                setting = "correct the table of customers served"
-                yield Finding(
-                    year, "customers_served", seen, f"Its indices are per {now:,}.", setting, own, identity=seen
-                )
+        yield from _jumps(year, totals, regional, lost)
         if year in logged.unclear:
-            doubts.append(
-                ("The log's customers served run from {:,} to {:,}, by no rule.".format(*logged.unclear[year]), None)
-            )
+            low, high = logged.unclear[year]
+            yield Finding(year, "customers_unclear", {"low": low, "high": high, "count": count})
         elif year in logged.summed and (logged.summed[year] == "feeder" or lost["region"].has_nulls()):
-            doubts.append(
-                (f"Customers served are summed over the log's {logged.summed[year]}s, less any without outages.", None)
-            )
-        if counts["customers_served"].sum() == count:  # the total is a sum
-            expected = {
-                *lost["region"].drop_nulls(),
-                *regional.filter(pl.col("year").is_in([year - 1, year + 1]))["region"],
-            }
-            if uncounted := sorted(
-                expected - set(counts["region"])
-                if year in logged.summed
-                else set(lost["region"].drop_nulls()) - set(counts["region"])
-            ):
-                doubts.append((f"The sum of customers served lacks {', '.join(uncounted[:5])}.", None))
-        for seen, share in doubts:
-            stake = None if share is None else minutes * share
-            yield Finding(
-                year, "customers_served", seen, f"The indices are per {count:,}.", _SETTING, stake, identity=seen
-            )
+            yield Finding(year, "customers_summed", {"dimension": logged.summed[year], "count": count})
+        counts, expected = regional.filter(year=year), set(lost["region"].drop_nulls())
+        if year in logged.summed:
+            expected |= set(regional.filter(pl.col("year").is_in([year - 1, year + 1]))["region"])
+        is_sum = counts["customers_served"].sum() == count
+        if is_sum and (uncounted := sorted(expected - set(counts["region"]))):
+            yield Finding(year, "customers_lack_region", {"regions": uncounted, "count": count})
+
+
+def _jumps(year: int, totals: dict[int, int], regional: pl.DataFrame, lost: pl.DataFrame) -> Iterator[Finding]:
+    """In the system's count or, failing that, in each region's."""
+
+    def jump(code: str, before: int | None, count: int, own: pl.DataFrame, **values: str) -> list[Finding]:
+        if not before or (share := abs(count / before - 1)) <= _JUMP:
+            return []
+        counts = {"before": before, "earlier_year": year - 1, "count": count}
+        return [Finding(year, code, values | counts, float(own["customer_minutes"].sum()) * share)]
+
+    if system := jump("customers_jump", totals.get(year - 1), totals[year], lost):
+        yield from system
+        return
+    earlier = dict(regional.filter(year=year - 1)["region", "customers_served"].rows())
+    for region, count in regional.filter(year=year)["region", "customers_served"].rows():
+        yield from jump("region_customers_jump", earlier.get(region), count, lost.filter(region=region), region=region)
 
 
 def control_findings(given: Sequence[ControlTotals], daily: pl.DataFrame) -> Iterator[Finding]:
@@ -78,16 +65,8 @@ def control_findings(given: Sequence[ControlTotals], daily: pl.DataFrame) -> Ite
         days = daily.filter(control.year == _YEAR)
         minutes = float(days["customer_minutes"].sum())
         for name, wanted in control.model_dump(exclude={"year"}, exclude_none=True).items():
-            found = (days[name].drop_nulls().head(1) if name == "customers_served" else days[name]).sum()
-            if abs(difference := float(found) - wanted) >= 1:
+            found = float((days[name].drop_nulls().head(1) if name == "customers_served" else days[name]).sum())
+            if (difference := abs(found - wanted)) >= 1:
                 # For a count, as if the rows in question were of average size.
-                stake = (
-                    abs(difference)
-                    if name == "customer_minutes"
-                    else minutes * abs(difference) / float(found)
-                    if found
-                    else None
-                )
-                seen = f"The outage system gives {wanted:,.0f} for {name.replace('_', ' ')}, and the log {found:,.0f}."
-                assumed, setting = "The log's figure stands.", "export again, or correct [[check.totals]]"
-                yield Finding(control.year, "control_total", seen, assumed, setting, stake, identity=seen)
+                impact = difference if name == "customer_minutes" else minutes * difference / found if found else None
+                yield Finding(control.year, "control_total", {"figure": name, "wanted": wanted, "found": found}, impact)

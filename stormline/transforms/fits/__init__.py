@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from stormline._door import load_on_use
+from stormline.common import lazy_getattr
 
 if TYPE_CHECKING:
     from stormline.transforms.fits._adjusted_years import adjusted_years
@@ -27,4 +27,4 @@ if TYPE_CHECKING:
     from stormline.transforms.fits._threshold_checks import THRESHOLD_TABLES, ThresholdRecords, threshold_tables
     from stormline.transforms.fits._wind_response import WIND_STEP_MS, WindHours, hourly_wind_tables
 else:
-    __getattr__ = load_on_use(__name__)
+    __getattr__ = lazy_getattr(__name__)

@@ -10,20 +10,20 @@ from stormline.transforms.fits._outage_model import MIN_MODEL_DAYS
 from stormline.transforms.fits._region_days import MIN_DAYS, RegionDays
 from stormline.transforms.fits._tables import Row, Tables
 
-_MOST_FITS = 3  # a long record is fitted on two years of every three
-_LEAST_YEARS = 3
+_MAX_FITS = 3  # a long record is fitted on two years of every three
+_MIN_YEARS = 3
 _BLOCK_DAYS = 28
 
 
 def adjusted_years(region: RegionDays) -> Tables:
-    if region.days.height < _LEAST_YEARS * MIN_DAYS:
+    if region.days.height < _MIN_YEARS * MIN_DAYS:
         return {}
     record = Record(region.days, is_southern=region.is_southern)
     dates, counts = record.days["local_date"], record.measures["forced_outages"]
     years, months = dates.dt.year().to_numpy(), dates.dt.month().to_numpy()
     wanted = [int(year) for year in np.unique(years) if np.sum(years == year) >= MIN_DAYS]
     expected, training_days, fit = np.full(len(years), np.nan), dict[int, int](), None
-    for fold in (wanted[at::_MOST_FITS] for at in range(_MOST_FITS if len(wanted) >= _LEAST_YEARS else 0)):
+    for fold in (wanted[at::_MAX_FITS] for at in range(_MAX_FITS if len(wanted) >= _MIN_YEARS else 0)):
         is_held = np.isin(years, fold)
         if np.sum(~is_held) >= MIN_MODEL_DAYS and counts[~is_held].any():
             fit = CurveFit(record, ~is_held, record.columns(), fit.standard if fit else None)

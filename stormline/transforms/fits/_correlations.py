@@ -74,7 +74,7 @@ def correlation_tables(job: CorrelationRecords) -> Tables:
         *_longer_series(derived, counts, "season_year", job.is_southern),
     ]
     rows = [row for each in series for row in _rows(each, strata, job.settings, has_weather=days.height > 0)]
-    _judge(rows, job.settings.false_discovery_rate)
+    _assess(rows, job.settings.false_discovery_rate)
     own = [{key: value for key, value in row.items() if key != "stratum"} for row in rows if row["stratum"] == "all"]
     return {
         "weather_correlations": own,
@@ -228,7 +228,7 @@ def _rows(series: _Series, strata: list[str], settings: StatisticsSettings, *, h
     return rows
 
 
-def _judge(rows: list[Row], false_discovery_rate: float) -> None:
+def _assess(rows: list[Row], false_discovery_rate: float) -> None:
     """Correct the deseasonalised tests together, and give each verdict also to the raw coefficient beside it."""
 
     def key(row: Row) -> tuple[str, ...]:

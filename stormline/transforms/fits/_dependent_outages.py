@@ -3,12 +3,12 @@
 import polars as pl
 import scipy
 
-from stormline._errors import StormlineError
+from stormline.common import StormlineError
 from stormline.transforms.fits._tables import Row
 
 _TOGETHER_SECONDS = 60  # logs keep minutes, so one event can fall in two that are next to each other
 _NEAR_SECONDS = 3600
-_MOST_PAIRS = 3e6  # of outages in one hour; a log of distribution feeders could otherwise fill the memory
+_MAX_PAIRS = 3e6  # of outages in one hour; a log of distribution feeders could otherwise fill the memory
 _DAYS_A_YEAR = 365.25
 
 
@@ -19,7 +19,7 @@ def dependent_outage_rows(events: pl.DataFrame, covered_days: int) -> list[Row]:
     began within the hour, but not together.
     """
     events = events.sort("second", "line").with_row_index("event").with_columns(hour=pl.col("second") // _NEAR_SECONDS)
-    if float((events["hour"].value_counts()["count"].cast(pl.Float64) ** 2).sum()) > _MOST_PAIRS:
+    if float((events["hour"].value_counts()["count"].cast(pl.Float64) ** 2).sum()) > _MAX_PAIRS:
         raise StormlineError("So many lines fail within the same hours that the pairs of them are too many to count.")
     nearby = pl.concat([events.with_columns(pl.col("hour") + step) for step in (-1, 0, 1)])
     gap = (pl.col("second") - pl.col("second_b")).abs()

@@ -6,7 +6,7 @@ from operator import attrgetter
 import numpy as np
 import polars as pl
 
-from stormline._text import counted
+from stormline.common import counted
 from stormline.config import StatisticsSettings
 from stormline.models.statistics import (
     FAMILIES,
@@ -51,7 +51,7 @@ def resampled_mean(curve: KaplanMeier, weights: Floats, time: Floats, ended: Flo
     return summarise(curve.mean() * per_outage / per_outage[0], blocks if blocks >= _MIN_BLOCKS else 0)
 
 
-def doubt_about_mean(distribution: Distribution, sample_mean_hours: float) -> str | None:
+def warning_about_mean(distribution: Distribution, sample_mean_hours: float) -> str | None:
     mean_hours = distribution.mean()
     if not np.isfinite(mean_hours):
         return f"The {distribution.name} fit has an infinite mean. Use the sample's, {sample_mean_hours:.3g} h."
@@ -63,7 +63,7 @@ def doubt_about_mean(distribution: Distribution, sample_mean_hours: float) -> st
     return None
 
 
-def doubt_about_sample(sample: Durations, curve: KaplanMeier) -> str | None:
+def warning_about_sample(sample: Durations, curve: KaplanMeier) -> str | None:
     longest_hours = float(sample.values[-1])
     if sample.censored[-1]:
         return f"The longest outage is still open after {longest_hours:,.1f} h, so the mean is too low, or it is stale."
@@ -95,7 +95,7 @@ def fit_stratum(job: StratumDurations) -> Tables:
     mean = resampled_mean(curve, weights, floats(blocks, "milliseconds"), floats(blocks, "ended"))
     median, *median_limits = curve.median(effect)
     notes = [
-        doubt_about_sample(sample, curve),
+        warning_about_sample(sample, curve),
         "A few weeks hold nearly all of it: too few for an interval." if mean.low is None or np.isnan(effect) else None,
     ]
     summary |= {
@@ -134,7 +134,7 @@ def _describe(fit: Fit, sample: Durations, curve: KaplanMeier, effect: float, se
         "minimum_hours": distribution.minimum,
         "ks_distance": fit.distance(curve),
         "p_value": fit.p_value(curve, sample.size, seed) if can_test else None,
-        "note": doubt_about_mean(distribution, curve.mean()),
+        "note": warning_about_mean(distribution, curve.mean()),
     }
     if FAMILIES[distribution.name].has_shape:
         row |= {"shape": distribution.shape, **interval(fit.interval(attrgetter("shape"), effect), "shape_")}

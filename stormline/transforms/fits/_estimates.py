@@ -21,10 +21,10 @@ from stormline.models.statistics import (
 )
 from stormline.transforms.fits._areas import AreaRecords
 from stormline.transforms.fits._durations import (
-    doubt_about_mean,
-    doubt_about_sample,
     resampled_mean,
     sample_in_hours,
+    warning_about_mean,
+    warning_about_sample,
 )
 from stormline.transforms.fits._tables import blocks_of, floats
 
@@ -142,15 +142,15 @@ class Estimator:
         )
         sample = sample_in_hours(events, milliseconds, pools["is_open"][first], pools["minimum_minutes"][first])
         curve, fit = kaplan_meier(sample), best_fit(fit_all(sample))
-        doubt = doubt_about_mean(fit.distribution, curve.mean()) if fit else "No distribution fits."
+        caveat = warning_about_mean(fit.distribution, curve.mean()) if fit else "No distribution fits."
         repair = RepairTime(
             mean_hours=estimate(resampled_mean(curve, self.weights, time, ended), "hours", sample.size),
             distribution="empirical",
             minimum_hours=sample.minimum,
             quantiles_hours=rounded(curve.equally_likely(_EMPIRICAL_VALUES), 5),
-            note=" ".join(filter(None, [doubt, doubt_about_sample(sample, curve)])) or None,
+            note=" ".join(filter(None, [caveat, warning_about_sample(sample, curve)])) or None,
         )
-        if fit is None or doubt:
+        if fit is None or caveat:
             return repair
         fitted = fit.distribution
         shape, scale_hours = rounded([fitted.shape, fitted.scale], 5)

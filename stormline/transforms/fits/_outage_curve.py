@@ -29,7 +29,7 @@ _USUALLY = 0.8
 _WIND_KNOTS = (0.5, 0.75, 0.9, 0.97)  # quantiles
 _PRIOR_SPREAD = 0.12  # of a coefficient, per standard deviation of its term
 # Of the cubic mean wind. A record with few gales can leave their length no effect, yet 24 hours must do more than one.
-_LEAST_DURATION_POWER = 0.15
+_MIN_DURATION_POWER = 0.15
 _FREE_COLUMNS = 5  # of a design: 1 and two yearly harmonics
 _FULL_LEAF_DAY = 225  # north of the equator
 
@@ -151,9 +151,9 @@ class CurveFit:
         centre, spread = np.append(0.0, design[:, 1:].mean(axis=0)), np.append(1.0, design[:, 1:].std(axis=0))
         spread[spread < 1e-9] = np.inf
         self._design = (design - centre) / spread
-        self._least = np.zeros(len(terms))
+        self._minimum = np.zeros(len(terms))
         for at in [at for at, term in enumerate(terms) if term[0].measure == "wind_cubic_mean_ms"][:1]:
-            self._least[at] = _LEAST_DURATION_POWER * design[:, _FREE_COLUMNS + at].std()
+            self._minimum[at] = _MIN_DURATION_POWER * design[:, _FREE_COLUMNS + at].std()
         is_direction = [False] * _FREE_COLUMNS + [term[0].measure in DIRECTIONS for term in terms]
         self._designs = (self._design, np.where(is_direction, 0, self._design))
         self._dispersions, self._penalties = (0.0, 1 / max(self._counts.mean(), 1.0)), np.full(2, _PRIOR_SPREAD**-2)
@@ -190,7 +190,7 @@ class CurveFit:
                     dispersion=self._dispersions[at],
                     penalty=self._penalties[at],
                     start=None if starts is None else starts[at],
-                    least=self._least,
+                    minimum=self._minimum,
                 )
                 for at in range(2)
             ]

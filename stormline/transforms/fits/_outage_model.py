@@ -54,7 +54,7 @@ class Impacts(Stored):
         for name in ("customers", "customer_minutes"):
             values, rows = measures[name], ~np.isnan(measures[name])
             if rows.sum() >= MIN_MODEL_DAYS and (unit := values[rows].mean()):
-                scale, power = fit_log_linear(design[rows], values[rows] / unit, penalty=1, least=np.zeros(1))
+                scale, power = fit_log_linear(design[rows], values[rows] / unit, penalty=1, minimum=np.zeros(1))
                 scale, power = round(scale + np.log(unit), 7), round(power, 7)
                 spread = Spread.of(values[rows], np.exp(scale) * outages[rows] ** power)
                 amounts[name] = Amount(log_scale=scale, power=power, spread=spread)
@@ -103,7 +103,7 @@ def variant_name(columns: Sequence[str], recorded: Sequence[str]) -> str:
         name = "without pressure" if lacking else "full"
     else:
         name = "wind with " + " and ".join(group for group, own in _GROUPS.items() if set(own) & set(columns))
-    return name + ", coming day" * bool(set(columns) & set(SO_FAR))
+    return name + (", coming day" if set(columns) & set(SO_FAR) else "")
 
 
 def _fit_odds(levels: Floats, is_major: BoolArray) -> tuple[float, float]:

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from stormline._text import counted
+from stormline.common import counted
 from stormline.config import CONDITIONS
 from stormline.models.core import HOURS_PER_YEAR, AssetClassParameters, Estimate, ParameterSet, WeatherEffect
 from stormline.models.statistics import Floats, Resampled, effective_blocks, ratio, summarise

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 import polars as pl
 
-from stormline._text import counted
+from stormline.common import counted
 from stormline.config import StatisticsSettings
 from stormline.models.statistics import Floats, Integers
 from stormline.transforms.fits._tables import blocks_of
@@ -41,8 +41,8 @@ def why_too_few(days: pl.DataFrame, settings: StatisticsSettings, min_days: int 
 
 def with_wind(days: pl.DataFrame) -> tuple[str, pl.DataFrame]:
     """The best measure of wind that the record usually has, and the days that have it."""
-    most = max(days[name].count() for name in _WINDS)
-    wind = next(name for name in _WINDS if days[name].count() >= most / 2)
+    max_count = max(days[name].count() for name in _WINDS)
+    wind = next(name for name in _WINDS if days[name].count() >= max_count / 2)
     return wind, days.drop_nulls(wind)
 
 

@@ -23,7 +23,7 @@ from stormline.transforms.fits._region_days import MIN_DAYS
 from stormline.transforms.fits._regression import plain_design, plain_fits, plain_terms
 from stormline.transforms.fits._tables import Row, Tables, blocks_of, floats, interval
 
-_MOST_TEST_YEARS = 5
+_MAX_TEST_YEARS = 5
 _Prediction = tuple[Floats, Floats, Floats]  # the mean and the ends of the range
 
 
@@ -32,7 +32,7 @@ def years_to_test(record: Record) -> list[int]:
     years, counts = record.days["local_date"].dt.year().to_numpy(), record.measures["forced_outages"]
     found = [
         int(year) for year in np.unique(years) if np.sum(years < year) >= MIN_MODEL_DAYS and counts[years < year].any()
-    ][-_MOST_TEST_YEARS:]
+    ][-_MAX_TEST_YEARS:]
     return found if found and np.sum(years >= found[0]) >= MIN_DAYS else []
 
 

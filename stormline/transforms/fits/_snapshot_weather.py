@@ -16,7 +16,7 @@ _VARIABLES = (
     "temperature_max_c",
     "temperature_min_c",
 )
-_LEAST_DAYS = 30
+_MIN_DAYS = 30
 
 
 def minutes_against_weather(days: pl.DataFrame, resamples: int) -> list[Row]:
@@ -24,7 +24,7 @@ def minutes_against_weather(days: pl.DataFrame, resamples: int) -> list[Row]:
     rows: list[Row] = []
     for name in _VARIABLES:
         known = days.drop_nulls([name, "customer_minutes"]).sort("local_date")
-        if known.height < _LEAST_DAYS or min(known[name].n_unique(), known["customer_minutes"].n_unique()) < 2:
+        if known.height < _MIN_DAYS or min(known[name].n_unique(), known["customer_minutes"].n_unique()) < 2:
             continue
         ranks = rankdata(known[name, "customer_minutes"].to_numpy(), axis=0).T
         week = np.unique(blocks_of(known["local_date"], 7), return_inverse=True)[1]

@@ -25,7 +25,7 @@ from stormline.transforms.fits._tables import MILLISECONDS_PER_HOUR, floats
 
 MIN_LEVEL_OUTAGES = 200
 _PRIOR_REPAIRS = 3  # at the region's mean speed, so that a level with hardly a restoration still has a repair time
-_LEAST_CHANGE_PER_HOUR = 1e-9
+_MIN_CHANGE_PER_HOUR = 1e-9
 # The factor by which a chain may be off in each figure.
 _TOLERANCES = Bunching(1.25, 2.0, 2.0, 1.1, 2.0)
 
@@ -90,9 +90,9 @@ class LevelFit:
         mean_hours = outage_hours.sum(axis=1, keepdims=True) / restored.sum(axis=1, keepdims=True)
         repair_hours = (outage_hours + _PRIOR_REPAIRS * mean_hours) / (restored + _PRIOR_REPAIRS)
         changes = np.tensordot(weights, sums.changes, 1)
-        rates = np.maximum(changes / changes.sum(axis=2, keepdims=True), _LEAST_CHANGE_PER_HOUR)
+        rates = np.maximum(changes / changes.sum(axis=2, keepdims=True), _MIN_CHANGE_PER_HOUR)
         count, winds, bad_shares = hours.shape[1], self._weather("wind_speed_ms"), self._weather("is_bad")
-        # Each draw's pace is fitted to its own overlaps, so that the intervals include the doubt about their count.
+        # Each draw's pace is fitted to its own overlaps, so that the intervals include the uncertainty of their count.
         counted = weights @ sums.overlaps * hours.sum(axis=1) / (outage_hours.sum(axis=1) * outages.sum(axis=1))
         if counted.all():  # resamples fall short of the log as a log does of the truth, so that bias is taken off twice
             counted[1:] *= np.exp(2 * np.mean(np.log(counted[0] / counted[1:])))

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from stormline._door import load_on_use
+from stormline.common import lazy_getattr
 
 if TYPE_CHECKING:
     from stormline.transforms.storms._costs import cost_knots
@@ -10,4 +10,4 @@ if TYPE_CHECKING:
     from stormline.transforms.storms._programmes import programme_effect
     from stormline.transforms.storms._runs import area_storms, least_outages
 else:
-    __getattr__ = load_on_use(__name__)
+    __getattr__ = lazy_getattr(__name__)

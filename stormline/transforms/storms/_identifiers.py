@@ -5,7 +5,7 @@ from itertools import count
 
 import polars as pl
 
-from stormline._text import slug
+from stormline.common import slug
 
 _KEPT = ["storm_id", "region", "started_at", "last_started_at"]
 
@@ -25,7 +25,9 @@ def identified(storms: pl.DataFrame, known: pl.DataFrame) -> tuple[pl.DataFrame,
     ever, given = set(known["storm_id"]), dict[str, None]()
     for index, (region, day) in enumerate(storms["region", "local_date"].rows()):
         stem = str(day) if region == "all" else f"{day}-{slug(region, 'region')}"
-        fresh = (name for n in count(1) if (name := stem + f"-{n}" * (n > 1)) not in ever and name not in given)
+        fresh = (
+            name for n in count(1) if (name := stem + (f"-{n}" if n > 1 else "")) not in ever and name not in given
+        )
         given[next((each for each in overlapping[index] if each not in given), None) or next(fresh)] = None
     storms = storms.with_columns(storm_id=pl.Series(list(given), dtype=pl.String))
     return storms, pl.concat([known.join(storms, "storm_id", "anti"), storms.select(_KEPT)])

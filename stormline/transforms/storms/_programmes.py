@@ -9,8 +9,8 @@ from stormline.models.core import BoolArray
 from stormline.models.statistics import Z_90, Floats
 
 _BLOCK_DAYS = 14  # resampled whole, as one storm hits every feeder
-_LEAST_BLOCKS = 13  # half a year on each side
-_LEAST_OUTAGES = 20
+_MIN_BLOCKS = 13  # half a year on each side
+_MIN_OUTAGES = 20
 _RESAMPLES = 500
 
 
@@ -32,7 +32,7 @@ def programme_effect(counts: pl.DataFrame, treated: pl.DataFrame, picked_on_year
     others = by_block(counts.filter(pl.col("member").is_null()))
     picked_from = dates[:, None] - np.ceil(picked_on_years * 365.25 / _BLOCK_DAYS)
     before, after = blocks < picked_from, blocks > dates[:, None]
-    is_usable = np.minimum(before.sum(axis=1), after.sum(axis=1)) >= _LEAST_BLOCKS
+    is_usable = np.minimum(before.sum(axis=1), after.sum(axis=1)) >= _MIN_BLOCKS
     before, after = before & is_usable[:, None], after & is_usable[:, None]
     row: dict[str, Any] = {
         "treated": cohorts.filter(pl.col("cohort").is_in(dates[is_usable].tolist())).height,
@@ -41,7 +41,7 @@ def programme_effect(counts: pl.DataFrame, treated: pl.DataFrame, picked_on_year
     }
     if not (effect := _ratio(own, others, before, after)):
         return row | {
-            "note": f"Too little record: it needs half a year and {_LEAST_OUTAGES} outages before the "
+            "note": f"Too little record: it needs half a year and {_MIN_OUTAGES} outages before the "
             f"{picked_on_years:g} years on which the work was picked, and half a year since."
         }
     row |= dict(zip(("rate_ratio", "ci_low", "ci_high"), effect, strict=True)) | {"is_effect_shown": effect[2] < 1}
@@ -56,7 +56,7 @@ def programme_effect(counts: pl.DataFrame, treated: pl.DataFrame, picked_on_year
 
 
 def _ratio(own: Floats, others: Floats, before: BoolArray, after: BoolArray) -> tuple[float, float, float] | None:
-    if min(own[before].sum(), (others * before.any(axis=0)).sum()) < _LEAST_OUTAGES or not (others * after).any():
+    if min(own[before].sum(), (others * before.any(axis=0)).sum()) < _MIN_OUTAGES or not (others * after).any():
         return None
     weights = np.vstack([np.ones(len(others)), np.random.default_rng(0).exponential(size=(_RESAMPLES, len(others)))]).T
     own_before, own_after, others_before, others_after = (

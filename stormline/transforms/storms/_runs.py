@@ -7,21 +7,23 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from stormline._text import counted
+from stormline.common import counted
 from stormline.config import StormSettings
 from stormline.models.core import IntArray
 
 HOUR = 3_600_000_000  # times here are in microseconds
 _OPEN = 2**62
-_MOST_TIME_IN_STORMS = 0.25
-_LEAST_DAYS_TO_JUDGE = 90
+_MAX_TIME_IN_STORMS = 0.25
+_MIN_DAYS_TO_ADAPT = 90
 
 
 def least_outages(settings: StormSettings, forced_per_year: float) -> int:
     return settings.least_outages or (50 if forced_per_year >= 5000 else 25 if forced_per_year >= 1500 else 10)
 
 
-def area_storms(outages: pl.DataFrame, settings: StormSettings, least: int, latest: int) -> Iterator[dict[str, Any]]:
+def area_storms(
+    outages: pl.DataFrame, settings: StormSettings, min_outages: int, latest: int
+) -> Iterator[dict[str, Any]]:
     """From one area's rows of storms/outages.sql, in order of start. ``latest`` is the log's last instant."""
     start, end, is_event = (outages[name].to_numpy() for name in ("start", "end", "is_first_step"))
     link = round(settings.link_hours * HOUR)
@@ -31,12 +33,15 @@ def area_storms(outages: pl.DataFrame, settings: StormSettings, least: int, late
 
     def runs(level: int) -> list[tuple[int, int]]:
         bounds = _runs(start, at_once, level, link)
-        return [(int(first), int(last)) for first, last in bounds[events[bounds[:, 1]] - events[bounds[:, 0]] >= least]]
+        return [
+            (int(first), int(last))
+            for first, last in bounds[events[bounds[:, 1]] - events[bounds[:, 0]] >= min_outages]
+        ]
 
     level, note = settings.least_at_once or 1, None
     found, days = runs(level), (start[-1] - start[0]) / (24 * HOUR)
     in_storms_days = sum(start[last - 1] - start[first] for first, last in found) / (24 * HOUR)
-    if not settings.least_at_once and days >= _LEAST_DAYS_TO_JUDGE and in_storms_days > _MOST_TIME_IN_STORMS * days:
+    if not settings.least_at_once and days >= _MIN_DAYS_TO_ADAPT and in_storms_days > _MAX_TIME_IN_STORMS * days:
         daily = np.bincount((start - start[0]) // (24 * HOUR), until - start) / (24 * HOUR)
         usual = float(np.median(daily[daily > 0]))
         level = math.ceil(usual + 5 * math.sqrt(usual)) + 1
@@ -69,10 +74,10 @@ def _runs(start: IntArray, at_once: IntArray, level: int, link: int) -> IntArray
     if level == 1:
         firsts = np.flatnonzero(at_once <= 1)
         return np.column_stack([firsts, np.append(firsts[1:], len(start))])
-    crowded = start[at_once >= level]
-    breaks = np.flatnonzero(np.diff(crowded, prepend=-_OPEN, append=_OPEN) > link)
-    # Those that made the first crowd began up to one link before it.
-    first, last = crowded[breaks[:-1]] - link, crowded[breaks[1:] - 1]
+    busy = start[at_once >= level]
+    breaks = np.flatnonzero(np.diff(busy, prepend=-_OPEN, append=_OPEN) > link)
+    # Those that were out at the first such moment began up to one link before it.
+    first, last = busy[breaks[:-1]] - link, busy[breaks[1:] - 1]
     return np.column_stack([np.searchsorted(start, first), np.searchsorted(start, last, side="right")])
 
 
@@ -87,12 +92,9 @@ def _figures(start: IntArray, restored: IntArray, customers: IntArray, latest: i
     if not customers.any():
         return figures
     out = np.cumsum(customers) - np.append(0, back)[np.searchsorted(restored[order], start, side="right")]
-    spells = np.where(restored < _OPEN, restored - start, 0)
     waits = np.where(restored < _OPEN, restored, latest) - start
     return figures | {
-        "customers_interrupted": int(back[-1]),
         "peak_customers_out": int(out.max()),
         "peak_at": int(start[out.argmax()]),
-        "customer_minutes": math.fsum(customers * (spells / 6e7)),
         **{f"customers_over_{hours}_hours": int(customers[waits > hours * HOUR].sum()) for hours in (12, 24)},
     }

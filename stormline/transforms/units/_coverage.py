@@ -1,26 +1,22 @@
 """The stretches of time that the unit event logs cover. Within them, a unit with no event is in service."""
 
-from datetime import UTC, date, datetime, time, timedelta
-from zoneinfo import ZoneInfo
+from datetime import UTC, datetime, timedelta
 
 import polars as pl
 
 from stormline.config import GenerationSettings
+from stormline.zones import local_date, midnight
 
 Span = tuple[datetime, datetime]
 
 _LONGEST_TRUSTED = timedelta(days=30)  # a later end may be a mistyped year
 _SHORTEST_GAP_DAYS = 21
-_SHORTEST_SILENCE_DAYS = 365
+_SHORTEST_QUIET_DAYS = 365
 _USUAL_GAPS = 20
 
 
-def midnight(day: date, timezone: str) -> datetime:
-    return datetime.combine(day, time(), ZoneInfo(timezone)).astimezone(UTC)
-
-
 def covered_spans(events: pl.DataFrame, settings: GenerationSettings, timezone: str) -> tuple[list[Span], list[str]]:
-    """Whole days from the first event to the last, less any stretch too quiet to be believed; and warnings."""
+    """Whole days from the first event to the last, less any date range too quiet to be believed; and warnings."""
     start, end, now = pl.col("started_at"), pl.col("ended_at"), datetime.now(UTC)
     # A scheduled outage is often entered with an end that is still to come.
     has_happened = (end - start <= _LONGEST_TRUSTED) & ~pl.col("category").str.starts_with("scheduled") & (end <= now)
@@ -28,7 +24,7 @@ def covered_spans(events: pl.DataFrame, settings: GenerationSettings, timezone: 
         pl.when(has_happened).then(pl.max_horizontal(start, end - timedelta(microseconds=1))).otherwise(start)
     )
     days = events.filter(start <= now).select(
-        first=start.dt.convert_time_zone(timezone).dt.date(), last=last_instant.dt.convert_time_zone(timezone).dt.date()
+        first=local_date(start, timezone), last=local_date(last_instant, timezone)
     )
     active = sorted({*days["first"], *days["last"]})
     if not active:
@@ -64,6 +60,6 @@ def silent_units(periods: pl.DataFrame) -> list[str]:
     longest = pl.col("days").max()
     usual = (pl.col("days").sum() - longest) / (pl.len() - 1)
     found = spells.group_by("unit_id").agg(
-        is_silent=longest > pl.max_horizontal(_SHORTEST_SILENCE_DAYS, _USUAL_GAPS * usual)
+        is_silent=longest > pl.max_horizontal(_SHORTEST_QUIET_DAYS, _USUAL_GAPS * usual)
     )
     return found.filter("is_silent")["unit_id"].sort().to_list()

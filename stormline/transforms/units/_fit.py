@@ -9,14 +9,16 @@ import polars as pl
 from stormline.config import GenerationSettings
 from stormline.models.core import listed, ratio
 from stormline.models.generation import TOTALS, Totals, estimate, pooled, relative_variance
+from stormline.readers import each_flag
 from stormline.transforms.fits import Tables
 from stormline.transforms.units._coverage import Span, covered_spans, midnight, silent_units
 from stormline.transforms.units._demand import demand_efor
-from stormline.transforms.units._timeline import tallies, unit_periods
+from stormline.transforms.units._timeline import aggregates, unit_periods
 
 FLEET = "all"
 _OF_PEAKING_UNITS = ("mean_reserve", "mean_demand", "demand_risk")  # meaningless for a mixed fleet
 _WORKING_COLUMNS = ("unit_class", "lost_share", "is_start_attempt", "is_shutdown", "is_new_derating")
+_IMPLAUSIBLE = ("long_duration", "future_start")
 _LONGEST_OPEN = timedelta(days=90)
 
 
@@ -38,7 +40,7 @@ def fit_units(units: pl.DataFrame, events: pl.DataFrame, settings: GenerationSet
         if (unit["unit_id"],) in by_unit
     )
     warnings += _warnings(units, events, periods, spans)
-    years = periods.group_by("unit_id", "unit_class", "year").agg(**tallies()).sort("unit_id", "year")
+    years = periods.group_by("unit_id", "unit_class", "year").agg(**aggregates()).sort("unit_id", "year")
     fleet = _row("fleet", FLEET, periods, _spreads(periods))
     statistics = [{name: value for name, value in fleet.items() if not name.startswith(_OF_PEAKING_UNITS)}]
     parameters = []
@@ -65,7 +67,7 @@ def fit_units(units: pl.DataFrame, events: pl.DataFrame, settings: GenerationSet
 
 
 def _row(level: str, name: str, periods: pl.DataFrame, spreads: tuple[float, float]) -> dict[str, Any]:
-    totals = periods.select(**tallies()).row(0, named=True)
+    totals = periods.select(**aggregates()).row(0, named=True)
     return (
         {"level": level, "name": name, "units": periods["unit_id"].n_unique()}
         | totals
@@ -115,7 +117,9 @@ def _is_active(unit: Mapping[str, Any], events: pl.DataFrame, last_span: Span, t
 def _warnings(units: pl.DataFrame, events: pl.DataFrame, periods: pl.DataFrame, spans: list[Span]) -> list[str]:
     is_stale = pl.col("ended_at").is_null() & (pl.col("started_at") < spans[-1][1] - _LONGEST_OPEN)
     stale = events.filter(is_stale, ~pl.col("category").is_in(["inactive", "noncurtailing"]))
-    doubted = events.filter(pl.col("flags").str.contains("implausible|starts after"))
+    flagged = events[
+        each_flag(events["flag_details"]).filter(pl.col("code").is_in(_IMPLAUSIBLE))["position"].unique().sort()
+    ]
     places = pl.format("{} row {}", "source_file", "source_row")
     found = {
         "have no events, so they take the figures of their class": sorted(
@@ -126,7 +130,7 @@ def _warnings(units: pl.DataFrame, events: pl.DataFrame, periods: pl.DataFrame, 
     }
     rows = {
         f"are still open after {_LONGEST_OPEN.days} days, and count to the end of the log": stale,
-        "last over a year or start in the future. Check their dates": doubted,
+        "last over a year or start in the future. Check their dates": flagged,
     }
     return [f"These units {what}: {listed(names)}." for what, names in found.items() if names] + [
         f"These unit events {what}: {listed(frame.select(places).to_series())}."

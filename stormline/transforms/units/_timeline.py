@@ -3,14 +3,14 @@
 from collections.abc import Mapping, Sequence
 from datetime import UTC, date, datetime
 from typing import Any
-from zoneinfo import ZoneInfo
 
 import numpy as np
 import polars as pl
 
 from stormline.models.core import BoolArray, FloatArray, IntArray
 from stormline.readers import INSTANT
-from stormline.transforms.units._coverage import Span, midnight
+from stormline.transforms.units._coverage import Span
+from stormline.zones import midnight, wall_time
 
 STATES = ("in_service", "reserve_shutdown", "forced_outage", "scheduled_outage", "inactive")
 _SERVICE, _RESERVE, _FORCED, _SCHEDULED, _INACTIVE = range(5)
@@ -21,8 +21,7 @@ _SLACK_MICROSECONDS = 60_000_000  # logs that end an event at 23:59 and begin th
 
 def unit_periods(unit: Mapping[str, Any], events: pl.DataFrame, spans: Sequence[Span], timezone: str) -> pl.DataFrame:
     """Of overlapping outages, the first holds until it ends. Outages hide reserve shutdowns and deratings."""
-    zone = ZoneInfo(timezone)
-    years = list(range(spans[0][0].astimezone(zone).year, spans[-1][1].astimezone(zone).year + 1))
+    years = list(range(wall_time(spans[0][0], timezone).year, wall_time(spans[-1][1], timezone).year + 1))
     new_years = _instants([midnight(date(year, 1, 1), timezone) for year in years])
     life = [
         _instants([midnight(day, timezone)])[0] if day else unbounded
@@ -94,7 +93,7 @@ def _forced_reductions_mw(
     return forced[:-1]
 
 
-def tallies() -> dict[str, pl.Expr]:
+def aggregates() -> dict[str, pl.Expr]:
     """The totals that the statistics need, over any group of periods."""
     hours, lost = pl.col("hours"), pl.col("lost_share")
     is_in = {state: pl.col("state") == state for state in STATES}

@@ -24,9 +24,9 @@ def rates_by_weather(periods: pl.DataFrame, weather: pl.DataFrame) -> list[dict[
     ]
     if not parts:
         return []
-    tallied = pl.concat(parts)
+    aggregated = pl.concat(parts)
     totals = (
-        pl.concat([tallied, tallied.with_columns(unit_class=pl.lit(FLEET))])
+        pl.concat([aggregated, aggregated.with_columns(unit_class=pl.lit(FLEET))])
         .group_by("unit_class", "weather_state")
         .sum()
         .filter(pl.col("service_hours") > 0)

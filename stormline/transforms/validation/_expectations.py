@@ -50,11 +50,11 @@ class Suites:
         while self._waiting:
             (suite_name, *_), waiting = self._waiting.popitem()
             try:
-                judged = _count_failures(str(suite_name), waiting.rules, pl.concat(waiting.values))
+                assessed = _count_failures(str(suite_name), waiting.rules, pl.concat(waiting.values))
             except Exception as error:
                 raise SuiteError(f"Suite {suite_name} did not run ({type(error).__name__}: {error}).") from error
-            if judged != (located := [sum(counts) for counts in zip(*waiting.located, strict=True)]):
-                raise SuiteError(f"Suite {suite_name} counted {judged} failing rows, but {located} were located.")
+            if assessed != (located := [sum(counts) for counts in zip(*waiting.located, strict=True)]):
+                raise SuiteError(f"Suite {suite_name} counted {assessed} failing rows, but {located} were located.")
 
 
 def _count_failures(suite_name: str, rules: Sequence[Rule], values: pl.DataFrame) -> list[int]:

@@ -10,13 +10,14 @@ import polars as pl
 from stormline.readers import WEATHER_HOURLY
 from stormline.transforms.weather_states._stations import SYSTEM
 from stormline.transforms.weather_states._weather_rules import NORMAL, UNKNOWN, classify_hours
+from stormline.zones import local_date, local_time
 
 MIN_HOURS_A_DAY = 20
 _MIN_REPORTS_A_DAY = 6  # some stations describe the weather only every third hour
 _LATE_HOUR = 21
 _SECTORS = {"north": 0, "east": 90, "south": 180, "west": 270}
 _SILENT_DAYS = 30
-_MISSED_OUTAGE_DAYS = 25  # a silence in which this many days with outages were due is no accident
+_MISSED_OUTAGE_DAYS = 25  # a gap in which this many days with outages were expected is no accident
 
 _FROM_DAILY_FILES = {
     "wind_speed_mean_ms": "wind_mean_ms",
@@ -57,9 +58,11 @@ def covered_counts(forced: pl.DataFrame, calendar: pl.DataFrame, regions: Sequen
         counts = days.join(own, on="local_date", how="left", maintain_order="left").fill_null(0)
         active = np.flatnonzero(counts["forced_outages"].to_numpy())
         if len(active) and region != SYSTEM:
-            silence = pl.len().over((pl.col("forced_outages") == 0).rle_id())
-            days_due = silence * len(active) / (active[-1] - active[0] + 1)
-            is_absent = (pl.col("forced_outages") == 0) & (silence > _SILENT_DAYS) & (days_due > _MISSED_OUTAGE_DAYS)
+            gap_days = pl.len().over((pl.col("forced_outages") == 0).rle_id())
+            days_expected = gap_days * len(active) / (active[-1] - active[0] + 1)
+            is_absent = (
+                (pl.col("forced_outages") == 0) & (gap_days > _SILENT_DAYS) & (days_expected > _MISSED_OUTAGE_DAYS)
+            )
             counts = counts.filter(~is_absent | pl.lit(len(active) < _MISSED_OUTAGE_DAYS))
         parts.append(counts.select(pl.lit(region).alias("region"), pl.all()))
     return pl.concat(parts)
@@ -67,7 +70,7 @@ def covered_counts(forced: pl.DataFrame, calendar: pl.DataFrame, regions: Sequen
 
 def with_late_outages(counts: pl.DataFrame, hour_counts: pl.DataFrame, timezone: str) -> pl.DataFrame:
     """`covered_counts` with the outages of each day's last hours, which show a storm that is still going on."""
-    local = pl.col("observed_at").dt.convert_time_zone(timezone)
+    local = local_time("observed_at", timezone)
     late = hour_counts.filter(local.dt.hour() >= _LATE_HOUR).with_columns(local_date=local.dt.date())
     both = pl.concat([late, late.with_columns(region=pl.lit(SYSTEM))])
     sums = both.group_by("region", "local_date").agg(late_outages=pl.col("forced_outages").sum())
@@ -86,7 +89,7 @@ def known_hours(hours: pl.DataFrame, rules: pl.DataFrame, timezone: str, *, has_
         classify_hours(hours, rules)
         .filter(pl.col("weather_state") != UNKNOWN)
         .with_columns(
-            local_date=pl.col("observed_at").dt.convert_time_zone(timezone).dt.date(),
+            local_date=local_date("observed_at", timezone),
             # A station that reports gusts leaves them blank when there are none.
             peak_ms=pl.max_horizontal("wind_gust_ms", "wind_speed_ms") if has_gusts else pl.lit(None, pl.Float64),
         )
@@ -161,8 +164,8 @@ def _days_of(hours: pl.DataFrame, first_station: str) -> pl.DataFrame:
         station_run=pl.col("station_id").rle_id(),
     )
 
-    def whole(name: str, value: pl.Expr, least: int = MIN_HOURS_A_DAY) -> pl.Expr:
-        return pl.when((pl.col(name).count() >= least) & (pl.len() >= MIN_HOURS_A_DAY)).then(value)
+    def whole(name: str, value: pl.Expr, minimum: int = MIN_HOURS_A_DAY) -> pl.Expr:
+        return pl.when((pl.col(name).count() >= minimum) & (pl.len() >= MIN_HOURS_A_DAY)).then(value)
 
     def reported(name: str) -> pl.Expr:
         total = pl.col(name).sum()

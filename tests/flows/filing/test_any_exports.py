@@ -86,10 +86,10 @@ def test_saidi_is_right_or_covered_by_a_finding(tmp_path, way, seed):
         truth = sum(
             row["customers"] * (end - start).total_seconds() / 60 for row, start, end in spans if start.year == year
         )
-        stakes = [
+        impacts = [
             each for (each,) in rows(tmp_path, f"SELECT saidi_minutes_at_stake FROM findings WHERE year = {year}")
         ]
-        assert abs(saidi_minutes - truth / 1000) <= 1e-6 + (0 if is_settled else sum(stakes))
+        assert abs(saidi_minutes - truth / 1000) <= 1e-6 + (0 if is_settled else sum(impacts))
 
 
 def test_a_clean_project_has_no_finding(tmp_path):

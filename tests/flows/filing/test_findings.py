@@ -72,8 +72,8 @@ def test_another_systems_export_of_the_same_outages_is_told(tmp_path, seconds):
         outage(f"x{number}", str(datetime.fromisoformat(row["start"]) + timedelta(seconds=seconds)), 20)
         for number, row in enumerate(LOG[-100:])
     ]
-    ((year, kind, stake),) = found(tmp_path, LOG, later=later)
-    assert (year, kind, stake) == (2023, "overlap", 2)
+    ((year, kind, impact),) = found(tmp_path, LOG, later=later)
+    assert (year, kind, impact) == (2023, "overlap", 2)
 
 
 def test_a_row_without_a_region_matters_to_a_basis_by_region(tmp_path):

@@ -30,7 +30,7 @@ def change(folder, old, new):
     return run(folder, STEPS)
 
 
-def stakes(folder, kind):
+def impacts(folder, kind):
     return rows(
         folder, f"SELECT year, round(saidi_minutes_at_stake, 6), is_material FROM findings WHERE kind = '{kind}'"
     )
@@ -47,34 +47,34 @@ def test_files_that_number_different_outages_alike_all_count(case):
         (36, 216, 3.6),
         (4, 79.8, 0.83),
     ]
-    assert stakes(folder, "shared_id") == []
+    assert impacts(folder, "shared_id") == []
 
 
 def test_split_steps_stay_lost_zeros_match_and_an_omitted_outage_is_told(case):
     folder = case("later_export_semantics")
     assert rows(folder, SAIDI) == [(2021, 481.8), (2022, 81.6), (2023, 60.6)]
     assert value(folder, "SELECT outages FROM annual_reliability WHERE year = 2022") == 1
-    assert stakes(folder, "omitted") == [(2021, 480, True)]
+    assert impacts(folder, "omitted") == [(2021, 480, True)]
     change(folder, 'files = "outages/*"', 'files = "outages/*"\nreplaces_span = true')
-    assert (rows(folder, SAIDI), stakes(folder, "omitted")) == ([(2021, 1.8), (2022, 81.6), (2023, 60.6)], [])
+    assert (rows(folder, SAIDI), impacts(folder, "omitted")) == ([(2021, 1.8), (2022, 81.6), (2023, 60.6)], [])
     assert rows(folder, "SELECT reason FROM superseded_outages WHERE outage_id = 'FALSE1'") == [
         ("replaced by the later export outages/2021_b.csv",)
     ]
     change(folder, "replaces_span = true", "replaces_span = false")
-    assert (rows(folder, SAIDI)[0], stakes(folder, "omitted")) == ((2021, 481.8), [])
+    assert (rows(folder, SAIDI)[0], impacts(folder, "omitted")) == ((2021, 481.8), [])
 
 
 def test_a_tie_broken_by_name_is_told_with_its_size(case):
     folder = case("preliminary_export_beats_final")
-    assert stakes(folder, "tie") == [(2023, approx(541.2 - 55.2), True)]
+    assert impacts(folder, "tie") == [(2023, approx(541.2 - 55.2), True)]
     change(folder, "[[outages]]", '[[outages]]\nfiles = "outages/*final*"\npriority = 1\n[[outages]]')
-    assert (rows(folder, SAIDI), stakes(folder, "tie")) == ([(2023, 55.2)], [])
+    assert (rows(folder, SAIDI), impacts(folder, "tie")) == ([(2023, 55.2)], [])
 
 
 def test_customers_served_in_the_log_may_be_the_systems_or_a_regions(case):
     folder = case("served_from_log")
     assert rows(folder, "SELECT customers_served, saidi_minutes FROM annual_reliability") == [(10_000, 3), (10_000, 3)]
-    assert stakes(folder, "customers_served") == [(2023, None, True)]
+    assert impacts(folder, "customers_served") == [(2023, None, True)]
 
 
 def test_a_transmission_log_does_not_cover_for_the_distribution_log(case):
@@ -222,5 +222,5 @@ def test_control_totals_and_a_jump_in_customers_are_findings(case):
         "[schedule]",
         f"[[check.totals]]\nyear = 2022\noutages = 183\ncustomer_minutes = {minutes + 8000}\n[schedule]",
     )
-    assert stakes(folder, "control_total") == [(2022, 10, True)]
-    assert stakes(folder, "customers_served") == [(2023, approx(dict(rows(folder, SAIDI))[2023] / 4), True)]
+    assert impacts(folder, "control_total") == [(2022, 10, True)]
+    assert impacts(folder, "customers_served") == [(2023, approx(dict(rows(folder, SAIDI))[2023] / 4), True)]

@@ -1,4 +1,4 @@
-"""Any sequence of nights ends in the tables of one fresh run."""
+"""Any sequence of nights ends in the tables, pages and workbooks of one fresh run."""
 
 import os
 import random
@@ -10,19 +10,23 @@ from openpyxl import load_workbook
 from stormline.config import load_project
 from stormline.flows.actions import withdrawal
 from tests.projects import CORE_STEPS, assert_same_results, outage, rows, run, write_log, write_settings
+from tests.reports.pages import assert_same_outputs
 
 SEEDS = int(os.environ.get("STORMLINE_SEEDS", "2"))
 START, DAYS = datetime(2022, 11, 20), 80
-NEW_YEAR_MINUTE = 42 * 1440
+NEW_YEAR_MINUTE, STORM_MINUTE = 42 * 1440, 30 * 1440
 # These tell how the warehouse got here.
 HISTORY = ("parameter_sets", "runs", "source_files", "step_status", "superseded_outages", "warnings")
 SETTINGS = (
     "",
     "[indices]\nsustained_minutes = 45",
     "[indices]\ninclude_planned = false\nmed_multiplier = 1.5",
+    '[[bases]]\nname = "Fiscal"\nyear_starts = "07-01"',
     '[[exclude]]\nid = "o3"\nreason = "a test"',
 )
-STATION = """[[weather]]
+STATION = """[storms]
+large_saidi_minutes = 1
+[[weather]]
 files = "wind/*"
 columns = { time = "time", wind_speed = "wind", station = "station" }
 units = { wind_speed = "m/s" }
@@ -37,6 +41,9 @@ class Utility:
         self.rng, self.count, self.settings = random.Random(seed), 0, ""
         self.logs = {f"{n}.csv": [self.event(day * 1440 + 600) for day in range(n, n + 20)] for n in (0, 20, 50)}
         self.logs["20.csv"].append(self.event(NEW_YEAR_MINUTE - 2, feeder="F0") | {"end": self.at(NEW_YEAR_MINUTE - 1)})
+        self.logs["storm.csv"] = [self.event(STORM_MINUTE + 9 * n, cause="Tree") for n in range(24)]
+        for row in self.logs["storm.csv"]:
+            row.update(end=self.at(STORM_MINUTE + self.rng.randrange(300, 900)))
         self.winds = [self.rng.choice([1, 2, 3, 12]) for _ in range(24 * DAYS)]
         self.wind_hours, self.served = 24 * 60, {2022: 1000, 2023: 1100}
 
@@ -63,16 +70,21 @@ class Utility:
         self.logs[f"again{self.count}.csv"] = [row | {"customers": 7} for row in earlier[-3:]] + [self.event()]
 
     def correct(self):
-        log = self.rng.choice(list(self.logs.values()))
+        log = self.rng.choice([log for name, log in self.logs.items() if name != "storm.csv"])
         at = self.rng.randrange(len(log))
         log[at] = self.event() | {"id": log[at]["id"]}
 
+    def correct_storm(self):
+        """But for its first row, which names it."""
+        row = self.rng.choice(self.logs["storm.csv"][1:])
+        row.update(self.rng.choice([{"cause": "Lightning"}, {"customers": 333}, {"end": ""}, {"region": "North"}]))
+
     def remove_row(self):
         log = max(self.logs.values(), key=len)
-        log.pop(self.rng.randrange(len(log)))
+        log.pop(self.rng.randrange(1, len(log)))
 
     def withdraw(self):
-        name = self.rng.choice(sorted(self.logs)[1:])
+        name = self.rng.choice(sorted(self.logs)[1:-1])
         del self.logs[name]
         return f"outages/{name}"
 
@@ -105,16 +117,17 @@ ACTS = [name for name in vars(Utility) if name not in ("at", "event", "write") a
 @pytest.mark.parametrize("seed", range(SEEDS))
 def test_any_sequence_of_nights_equals_one_fresh_run(tmp_path, seed):
     utility, nightly = Utility(seed), tmp_path / "nightly"
-    assert run(utility.write(nightly), without=["reports"]).failures == []
+    assert run(utility.write(nightly)).failures == []
     # A change of settings redoes everything, and would hide what earlier nights left stale, so compare often.
-    for night, act in enumerate(utility.rng.sample(ACTS, 6)):
+    for night, act in enumerate(["correct_storm", *utility.rng.sample(ACTS, 5)]):
         withdrawn = getattr(utility, act)()
         amend = withdrawn and withdrawal(load_project(nightly), withdrawn, "a test", undo=False)
-        assert run(utility.write(nightly), without=["reports"], amend=amend).failures == []
-        if night % 2:
+        assert run(utility.write(nightly), amend=amend).failures == []
+        if night in (0, 2, 5):
             fresh = utility.write(tmp_path / f"fresh{night}")
-            assert run(fresh, without=["reports"]).failures == []
+            assert run(fresh).failures == []
             assert_same_results(nightly, fresh, without=HISTORY)
+            assert_same_outputs(nightly, fresh)
 
 
 def test_an_outage_after_midnight_ends_last_years_momentary_event(tmp_path):

@@ -10,11 +10,11 @@ from pathlib import Path
 import pytest
 
 from stormline import StormlineError
-from stormline._parallel import Mappers
+from stormline.common import Executors
 from stormline.config._project import load_project
 from stormline.demo._generator import write_demo
 from stormline.flows.runner import _cluster
-from stormline.flows.runner._workers import project_mappers
+from stormline.flows.runner._workers import project_executors
 from tests.projects import assert_same_results, copy_project, run
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
@@ -47,16 +47,16 @@ def test_a_run_on_the_cluster_equals_a_run_here_even_if_a_worker_dies(cluster, t
         settings.write(f'\n[dask]\naddress = "{cluster.scheduler_address}"\n')
     assert run(here, without=["reports"]).failures == []
     sent = set()
-    with project_mappers(load_project(there)) as mappers:
-        mapper = mappers.compiled
-        assert mappers.interpreted is mapper
+    with project_executors(load_project(there)) as executors:
+        executor = executors.compiled
+        assert executors.interpreted is executor
 
         def fatal_mapper(function, items):
             sent.add(getattr(function, "func", function).__module__)
-            return mapper(partial(die_once, tmp_path / "died", function), items)
+            return executor(partial(die_once, tmp_path / "died", function), items)
 
-        assert os.getpid() not in mapper(lambda _: os.getpid(), range(4))
-        assert run(there, without=["reports"], mappers=Mappers(fatal_mapper, fatal_mapper)).failures == []
+        assert os.getpid() not in executor(lambda _: os.getpid(), range(4))
+        assert run(there, without=["reports"], executors=Executors(fatal_mapper, fatal_mapper)).failures == []
     assert (tmp_path / "died").exists()
     assert all(any(work in module for module in sent) for work in ("intake", "refits", "simul")), sent
     assert_same_results(here, there)
@@ -64,12 +64,14 @@ def test_a_run_on_the_cluster_equals_a_run_here_even_if_a_worker_dies(cluster, t
 
 def test_a_worker_with_other_code_is_refused_whenever_it_joins(cluster, monkeypatch):
     with ExitStack() as stack:
-        mapper = _cluster.ClusterMapper(cluster.scheduler_address, stack)
-        assert mapper(abs, [-1]) == [1]
+        executor = _cluster.ClusterExecutor(cluster.scheduler_address, stack)
+        assert executor(abs, [-1]) == [1]
         monkeypatch.setattr(_cluster, "code_digest", lambda: "other")
         with pytest.raises(StormlineError, match="other code"):
-            _cluster.ClusterMapper(cluster.scheduler_address, stack)(abs, [-1])
+            _cluster.ClusterExecutor(cluster.scheduler_address, stack)(abs, [-1])
         monkeypatch.undo()
-        mapper._client.run(exec, "import stormline._release as r; r._LIBRARIES = (); r.code_digest.cache_clear()")
+        executor._client.run(
+            exec, "import stormline.flows.runner._code_digest as r; r._LIBRARIES = (); r.code_digest.cache_clear()"
+        )
         with pytest.raises(StormlineError, match="other code"):
-            mapper(abs, [-1])
+            executor(abs, [-1])

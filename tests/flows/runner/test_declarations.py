@@ -3,8 +3,10 @@
 import re
 from unittest.mock import patch
 
-from stormline.flows.runner._ledger import columns_of, tables_read
+from stormline.flows.runner._state import tables_read
+from stormline.flows.runner._table_digests import columns_of
 from stormline.flows.steps._order import STEPS
+from stormline.flows.steps.support import region_names
 from stormline.warehouse import Warehouse
 from stormline.warehouse._dictionary import relations, sql_text
 from tests.projects import copy_project, run
@@ -47,7 +49,7 @@ def test_steps_use_only_the_tables_that_they_declare(demo, tmp_path):
 
     project = copy_project(demo, tmp_path / "demo")
     with (project / "stormline.toml").open("a") as settings:
-        settings.write("\n[validation]\nmax_rejected_share = 0.21\n")  # so that every step is due
+        settings.write("\n[validation]\nmax_rejected_share = 0.21\n")  # so that every step is stale
     with (
         watched("_statements", sql_text),
         watched("table", "FROM {}".format),
@@ -60,7 +62,10 @@ def test_steps_use_only_the_tables_that_they_declare(demo, tmp_path):
         assert written[step.name] <= writes, step.name
         if tables_read(step) or not step.reads:
             undeclared = used[step.name] - writes - {each.table for each in tables_read(step)}
-            assert {name for name in undeclared if not relations()[name].is_durable} <= WATCHED.get(step.name, set())
+            undeclared -= {"store.names"} if region_names in step.reads else set()
+            assert {name for name in undeclared if not relations()[name].is_durable} <= WATCHED.get(step.name, set()), (
+                step.name
+            )
 
 
 WATCHED = {
@@ -70,5 +75,5 @@ WATCHED = {
     "parameters": {"daily_reliability"},  # through the last settled day
     "indices": {"causes", "settings"},  # both follow from the settings and the outages
     "tallies": {"causes", "settings"},  # likewise
-    "dependent_outages": {"settings"},  # likewise
+    "dependent_outages": {"settings", "store.names"},  # likewise
 }

@@ -5,7 +5,7 @@ from datetime import date, timedelta
 import pytest
 
 from stormline import StormlineError
-from stormline._parallel import Mappers
+from stormline.common import Executors
 from stormline.config._project import load_project
 from stormline.flows.actions._health import project_health
 from stormline.flows.actions._withdrawal import withdrawal
@@ -213,12 +213,12 @@ def test_a_file_that_changes_while_it_is_read_waits_for_the_next_run(project):
     run_core(project)
     write_log(project, "b.csv", [outage("b", "2024-01-09T10:00", 60, 10)])
 
-    def overtaken(take_in, batches):
-        intakes = [take_in(batch) for batch in batches]
+    def overtaken(ingest, batches):
+        intakes = [ingest(batch) for batch in batches]
         write_log(project, "b.csv", [outage("b", "2024-01-09T10:00", 60, 999)])
         return intakes
 
-    assert run_core(project, mappers=Mappers(compiled=overtaken)).files_read == []
+    assert run_core(project, executors=Executors(compiled=overtaken)).files_read == []
     assert run_core(project).files_read == ["outages/b.csv"]
     assert value(project, "SELECT customers FROM outages WHERE outage_id = 'b'") == 999
 
@@ -229,10 +229,10 @@ def test_a_passing_fault_in_reading_is_raised_in_its_step_and_a_retry_reads_agai
     write_log(project, "b.csv", GOOD[5:])
     faults, retried = [TimeoutError("the share is away")], []
 
-    def flaky(take_in, batches):
+    def flaky(ingest, batches):
         if faults:
             raise faults.pop()
-        return [take_in(batch) for batch in batches]
+        return [ingest(batch) for batch in batches]
 
     def run_task(name, work):
         try:
@@ -241,7 +241,7 @@ def test_a_passing_fault_in_reading_is_raised_in_its_step_and_a_retry_reads_agai
             retried.append(name)
             return work()
 
-    assert run_core(project, mappers=Mappers(compiled=flaky), run_task=run_task).failures == []
+    assert run_core(project, executors=Executors(compiled=flaky), run_task=run_task).failures == []
     assert (retried, value(project, "SELECT count(*) FROM outages")) == (["files"], 20)
 
 

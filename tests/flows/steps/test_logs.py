@@ -1,4 +1,4 @@
-"""What a run stores of a log besides its rows: doubts, sizes of rejected rows, and the same from pieces."""
+"""What a run stores of a log besides its rows: doubts, sizes of rejected rows, and the same from chunks."""
 
 import gzip
 import shutil
@@ -46,11 +46,11 @@ def test_a_doubt_is_stored_by_local_year_until_its_setting_settles_it(tmp_path):
     log = [outage(n, f"202{n}-01-01T02:00", 60, 10 * n, status="Void" if n < 3 else "Closed") for n in (1, 2, 3)]
     write_log(write_settings(tmp_path, timezone="America/Toronto"), "a.csv", log)
     assert any('"Void" in column "status" still count' in each for each in run_core(tmp_path).warnings)
-    doubts = rows(
+    assumptions = rows(
         tmp_path, "SELECT kind, year, customer_minutes_at_stake, row_count, setting FROM store.doubts ORDER BY 2"
     )
-    assert [each[:4] for each in doubts] == [("status", 2020, 600, 1), ("status", 2021, 1200, 1)]
-    summary = run_core(write_settings(tmp_path, timezone="America/Toronto", outages=doubts[0][4]))
+    assert [each[:4] for each in assumptions] == [("status", 2020, 600, 1), ("status", 2021, 1200, 1)]
+    summary = run_core(write_settings(tmp_path, timezone="America/Toronto", outages=assumptions[0][4]))
     assert "Left out by where or skip: 2 rows." in summary.lines()
     assert rows(tmp_path, "SELECT rows_read, rows_left_out FROM source_files") == [(1, 2)]
     assert rows(tmp_path, "FROM store.doubts") == []
@@ -80,20 +80,20 @@ def test_rejected_rows_are_sized_from_what_can_be_read(tmp_path):
 
 def test_a_log_stored_in_pieces_gives_the_same_tables_or_nothing(tmp_path, monkeypatch):
     log = [outage(n, f"2024-{1 + n // 5:02}-10T10:00", None if n == 3 else -5 if n == 9 else 60) for n in range(40)]
-    whole, pieces = (write_settings(tmp_path / name) for name in ("whole", "pieces"))
-    for folder in (whole, pieces):
+    whole, chunks = (write_settings(tmp_path / name) for name in ("whole", "chunks"))
+    for folder in (whole, chunks):
         path = write_log(folder, "a.csv", [*log, log[0]])
         path.write_bytes(gzip.compress(path.read_bytes(), mtime=0))
     run_core(whole)
-    monkeypatch.setattr(_limits, "PIECE_BYTES", 300)
+    monkeypatch.setattr(_limits, "CHUNK_BYTES", 300)
     monkeypatch.setattr("stormline.readers.tables._members.BLOCK_BYTES", 300)
     monkeypatch.setattr("stormline.flows.steps.support._loading.read_group", None)
-    run_core(pieces)
-    assert_same_results(whole, pieces, without=("runs",))
-    assert "still open" in value(pieces, "SELECT flags FROM outages WHERE outage_id = '3'")
-    write_log(pieces, "b.csv", [*log, *({**each, "start": "soon"} for each in log)])
-    assert "b.csv is held back" in run_core(pieces).failures[0]
-    assert value(pieces, "SELECT count(*) FROM store.outages_rows") == 39
+    run_core(chunks)
+    assert_same_results(whole, chunks, without=("runs",))
+    assert "still open" in value(chunks, "SELECT flags FROM outages WHERE outage_id = '3'")
+    write_log(chunks, "b.csv", [*log, *({**each, "start": "soon"} for each in log)])
+    assert "b.csv is held back" in run_core(chunks).failures[0]
+    assert value(chunks, "SELECT count(*) FROM store.outages_rows") == 39
 
 
 def test_init_shows_the_columns_that_it_did_not_use(tmp_path):

@@ -7,7 +7,7 @@ import pytest
 from polars.testing import assert_frame_equal
 from scipy import stats
 
-from stormline._parallel import Mappers
+from stormline.common import Executors
 from stormline.demo._generator import write_demo
 from stormline.demo._truth import TIMEZONE, DemoTruth, RegionTruth
 from stormline.flows.actions._parameter_sets import load_parameter_set
@@ -192,7 +192,7 @@ def test_nights_of_additions_and_corrections_equal_a_fresh_build(tmp_path):
         fitted.extend(type(job).__name__ for job in jobs)
         return [fit(job) for job in jobs]
 
-    build(nightly, mappers=Mappers(interpreted=watched))
+    build(nightly, executors=Executors(interpreted=watched))
     assert fitted.count("ThresholdRecords") == 1
     assert set(fitted) == {"ThresholdRecords", "StratumDurations"}  # the other fits wait for the month
     assert fitted_set(nightly) == first
@@ -202,7 +202,7 @@ def test_nights_of_additions_and_corrections_equal_a_fresh_build(tmp_path):
         build(nightly)
     history = ("parameter_sets", "source_files", "superseded_outages", "rejected_rows", "validation_results")
     with ready_process("stormline.flows.steps._parameters") as helpers:  # as a large project is built
-        build(fresh, mappers=Mappers(interpreted=helpers))
+        build(fresh, executors=Executors(interpreted=helpers))
     assert_same_results(nightly, fresh, without=(*history, "runs", "step_status", "warnings"))
     current = "SELECT * EXCLUDE (created_at) FROM parameter_sets WHERE is_current ORDER BY region"
     assert_frame_equal(frame(nightly, current), frame(fresh, current))

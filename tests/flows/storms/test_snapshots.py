@@ -114,11 +114,11 @@ def test_a_county_without_its_customers_leaves_no_saidi(tmp_path):
 
 
 def test_pieces_give_what_the_whole_does_and_too_many_rows_are_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr(_limits, "PIECE_BYTES", 500)
+    monkeypatch.setattr(_limits, "CHUNK_BYTES", 500)
     monkeypatch.setattr("stormline.readers.tables._members.BLOCK_BYTES", 400)
     run(project(tmp_path, TWO, "[snapshot_rules]\nfill_hours = 0"), STEPS)
     assert value(tmp_path, "SELECT sum(customer_minutes) FROM daily_reliability") == 15 * (710 + 2020 + 30_000)
-    monkeypatch.setattr("stormline.flows.steps._snapshots.MOST_ROWS", 100)
+    monkeypatch.setattr("stormline.flows.steps._snapshots.MAX_ROWS", 100)
     with pytest.raises(StormlineError, match="107 rows in all, and the limit is 100"):
         run(project(tmp_path, TWO), STEPS)
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from stormline._parallel import map_on_all_cores
+from stormline.common import map_on_all_cores
 from stormline.models import (
     GeneratingUnit,
     LoadModel,

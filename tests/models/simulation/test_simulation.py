@@ -7,7 +7,7 @@ import pytest
 import scipy
 
 from stormline import StormlineError
-from stormline._parallel import map_here
+from stormline.common import map_here
 from stormline.models import (
     Branch,
     Component,

@@ -5,13 +5,14 @@ from pathlib import Path
 import polars as pl
 import pytest
 
+from stormline.flows.steps import decided_outages
 from stormline.intake.survey._inspection import inspect_file
 
 CASES = Path(__file__).parent / "cases"
 
 
 def look(path, **settings):
-    return inspect_file(CASES / path, None, settings, "UTC")
+    return inspect_file(CASES / path, None, settings, "UTC", decided_outages)
 
 
 @pytest.mark.parametrize(
@@ -39,13 +40,13 @@ def look(path, **settings):
         ("caller_meter.csv", 1, 120, 7200, []),
     ],
 )
-def test_totals_and_doubts(name, rows, customers, customer_minutes, doubts):
+def test_totals_and_doubts(name, rows, customers, customer_minutes, assumptions):
     seen = look(name)
-    reading = seen.reading
+    reading = seen.parse_result
     assert (reading.rows_read, reading.rows_accepted) == (rows, rows)
     assert seen.rows.select("customers", "customer_minutes").sum().row(0) == (customers, customer_minutes)
-    assert reading.doubts.select("kind", "row_count", "customer_minutes_at_stake").rows() == doubts
-    assert all(any(message in warning for warning in reading.warnings) for message in reading.doubts["message"])
+    assert reading.assumptions.select("kind", "row_count", "customer_minutes_at_stake").rows() == assumptions
+    assert all(any(message in warning for warning in reading.warnings) for message in reading.assumptions["message"])
     assert reading.line_count == reading.rows_read + reading.other_lines.total()
 
 
@@ -104,7 +105,7 @@ def test_each_cause_is_listed_with_its_share():
 
 
 def test_month_headings_are_counted():
-    assert look("month-heading-rows.csv").reading.other_lines == {"header": 1, "heading": 3}
+    assert look("month-heading-rows.csv").parse_result.other_lines == {"header": 1, "heading": 3}
 
 
 def test_snapshots_are_recognised_as_such():
@@ -120,12 +121,12 @@ def test_real_shutoffs_count_their_steps(real):
     saved = log[:, 11].cast(pl.Int64, strict=False) * (end - first).dt.total_minutes()
     assert (round(whole / 1e6, 1), round((whole - saved.sum()) / 1e6, 1)) == (158.2, 131.2)
     seen = look(path)
-    assert (seen.reading.rows_accepted, seen.reading.rejected.height) == (160, 0)
+    assert (seen.parse_result.rows_accepted, seen.parse_result.rejected.height) == (160, 0)
     assert seen.rows["customer_minutes"].sum() == whole - saved.filter((first >= start) & (first <= end)).sum()
 
 
 def test_real_disturbances_lose_only_impossible_times(real):
-    reading = look(real / "logs" / "doe_oe417_2000_2014.csv").reading
+    reading = look(real / "logs" / "doe_oe417_2000_2014.csv").parse_result
     assert reading.rows_read == 1652
     assert reading.rejected["reason"].str.contains("^ends before it starts$|5:78").all()
     assert reading.rejected.height < 20

@@ -17,7 +17,7 @@ def check_round_trip(folder, seed, **fixed):
     reading = read_log(saved(folder, write(log, form), "log"), ZONE.key)
     outages = reading.tables["outages"]
     assert outages.select(field.name for field in fields(Outage)).rows() == list(map(astuple, log)), form
-    assert (reading.rows_read, outages["flags"].count()) == (len(log), 0), form
+    assert (reading.rows_read, outages["flag_details"].count()) == (len(log), 0), form
     assert outages["ended_at"].is_null().to_list() == [outage.duration_minutes is None for outage in log]
 
 

@@ -102,7 +102,7 @@ def products(log):
 
 
 def settling(reading):
-    return tomllib.loads(reading.doubts["setting"][0])
+    return tomllib.loads(reading.assumptions["setting"][0])
 
 
 def test_each_part_is_read_under_its_own_header(read, random):
@@ -130,7 +130,11 @@ def test_a_row_that_a_thousands_comma_may_have_shifted_is_flagged(tmp_path):
     content = (
         "start,minutes,customers,notes\n" + "2024-01-05 10:00,5,7,\n2024-01-06 10:00,5,8,\n2024-01-07 10:00,5,1,200,\n"
     )
-    assert read_log(saved(tmp_path, content)).tables["outages"]["flags"].is_not_null().to_list() == [False, False, True]
+    assert read_log(saved(tmp_path, content)).tables["outages"]["flag_details"].is_not_null().to_list() == [
+        False,
+        False,
+        True,
+    ]
 
 
 def test_rows_under_a_header_of_unknown_names_are_doubted(read):
@@ -140,7 +144,9 @@ def test_rows_under_a_header_of_unknown_names_are_doubted(read):
         ["T", "N", "Len"],
         ["2022-01-16 09:00", 500, 10],
     ]
-    assert read(rows).doubts.select("kind", "row_count", "customer_minutes_at_stake").rows() == [("header", 1, 5000)]
+    assert read(rows).assumptions.select("kind", "row_count", "customer_minutes_at_stake").rows() == [
+        ("header", 1, 5000)
+    ]
 
 
 def test_every_sheet_is_accounted_for_and_a_timed_one_left_out_is_doubted(tmp_path):
@@ -155,7 +161,7 @@ def test_every_sheet_is_accounted_for_and_a_timed_one_left_out_is_doubted(tmp_pa
     reading = read_log(tmp_path / "log.xlsx")
     assert (reading.line_count, reading.rows_accepted, reading.rows_duplicate) == (16, 5, 2)
     assert reading.other_lines == {"header": 2, "in a sheet that is no log": 7}
-    assert reading.doubts.select("kind", "subject", "year", "row_count").rows() == [("sheet", "Old", None, 5)]
+    assert reading.assumptions.select("kind", "subject", "year", "row_count").rows() == [("sheet", "Old", None, 5)]
 
 
 def test_the_period_of_a_report_is_no_outage(read):
@@ -174,7 +180,7 @@ def test_lines_are_rows_headers_or_skipped_however_a_file_is_damaged(tmp_path, m
     for _ in range(random.randint(1, 3)):
         content = damage(content, random).replace(b"\r", b"\n") + b"\n\n"
     if seed % 2:
-        monkeypatch.setattr(_limits, "PIECE_BYTES", 300)
+        monkeypatch.setattr(_limits, "CHUNK_BYTES", 300)
         monkeypatch.setattr("stormline.readers.tables._members.BLOCK_BYTES", 400)
     try:
         reading = read_log(saved(tmp_path, content))
@@ -193,7 +199,7 @@ def test_stated_customer_minutes_win_and_the_end_stays(read, random):
     reading = read(grid(random, log, **{restyled(random, name): lambda each: f"{true[each.id] / scale:.6f}"}))
     assert minutes_of(reading) == pytest.approx(list(true.values()))
     assert reading.tables["outages"]["duration_minutes"].to_list() == [each.minutes for each in log]
-    assert reading.doubts.is_empty()
+    assert reading.assumptions.is_empty()
 
 
 def test_stated_minutes_that_steps_cannot_explain_are_flagged_and_sized(read):
@@ -201,21 +207,21 @@ def test_stated_minutes_that_steps_cannot_explain_are_flagged_and_sized(read):
     stated = dict(zip([each.id for each in log], products(log), strict=True)) | {"T0": 3 * products(log)[0], "T1": 0}
     reading = read(grid(Random(0), log, CMI=lambda each: stated[each.id]))
     assert minutes_of(reading)[:2] == [3 * products(log)[0], products(log)[1]]
-    assert reading.tables["outages"]["flags"].is_not_null().to_list() == [True] * 2 + [False] * 6
-    assert reading.doubts["customer_minutes_at_stake"].sum() == 2 * products(log)[0] + products(log)[1]
+    assert reading.tables["outages"]["flag_details"].is_not_null().to_list() == [True] * 2 + [False] * 6
+    assert reading.assumptions["customer_minutes_at_stake"].sum() == 2 * products(log)[0] + products(log)[1]
 
 
 def test_a_blank_among_stated_minutes_that_hide_steps_is_doubted(read):
     log = true_log(Random(0))
     reading = read(grid(Random(0), log, CMI=lambda each: "" if each is log[0] else each.customers * each.minutes // 2))
-    assert reading.doubts.select("row_count", "customer_minutes_at_stake").rows() == [(1, products(log)[0])]
+    assert reading.assumptions.select("row_count", "customer_minutes_at_stake").rows() == [(1, products(log)[0])]
 
 
 def test_a_time_with_an_unknown_word_is_doubted_and_a_slight_word_makes_no_end(read):
     start, end = "2021-01-05 10:00", "2021-01-05 11:00"
     rows = [["Start", "Lights Restored Clock", "Cust Aff"], [start, end, "1.2E+03"]]
-    assert read(rows).doubts.select("kind", "customer_minutes_at_stake").rows() == [("time", 72_000)]
-    assert read(rows, **settling(read(rows))).doubts.is_empty()
+    assert read(rows).assumptions.select("kind", "customer_minutes_at_stake").rows() == [("time", 72_000)]
+    assert read(rows, **settling(read(rows))).assumptions.is_empty()
     with pytest.raises(StormlineError, match="no column is recognised as the end"):
         read([["Start", "Invoiced On"], [start, end]])
 
@@ -236,7 +242,7 @@ def test_restoration_steps_in_columns(read, random):
         columns[count.format(at + 1)] = lambda each, at=at: steps[each.id][1 + is_running][at]
     reading = read(grid(random, log, without=random.choice([(), ["end"]]), **columns))
     assert minutes_of(reading) == [sum(map(int.__mul__, *steps[each.id][:2])) for each in log]
-    assert reading.doubts.is_empty()
+    assert reading.assumptions.is_empty()
 
 
 def test_a_time_column_beside_dates_of_which_some_hold_times(read, random):
@@ -260,8 +266,8 @@ def test_a_planned_column_with_a_suffix_or_a_third_value(read, random):
     rows = grid(random, log, **{name: lambda each: values[kinds[each.id]]})
     reading = read(rows)
     assert reading.tables["outages"]["is_planned"].to_list() == [kind == 0 for kind in kinds.values()]
-    assert reading.doubts["customer_minutes_at_stake"].sum() == sum(products(e for e in log if kinds[e.id] == 2))
-    assert read(rows, **settling(reading)).doubts.is_empty()
+    assert reading.assumptions["customer_minutes_at_stake"].sum() == sum(products(e for e in log if kinds[e.id] == 2))
+    assert read(rows, **settling(reading)).assumptions.is_empty()
 
 
 def test_an_estimate_and_a_circuits_total_are_passed_over(read, random):
@@ -270,11 +276,11 @@ def test_an_estimate_and_a_circuits_total_are_passed_over(read, random):
     total = restyled(random, random.choice(["Total Customers", "Circuit Customers", "Customers On Feeder"]))
     decoys = {estimate: lambda each: each.after(1000), total: lambda each: 2000}
     reading = read(grid(random, log, **decoys))
-    assert (minutes_of(reading), reading.doubts.height) == (products(log), 0)
+    assert (minutes_of(reading), reading.assumptions.height) == (products(log), 0)
     rows = grid(random, log, without=["end"], **decoys)
     reading = read(rows)
     assert minutes_of(reading) == [None] * len(log)
-    by_year = dict(reading.doubts.select("year", "customer_minutes_at_stake").rows())
+    by_year = dict(reading.assumptions.select("year", "customer_minutes_at_stake").rows())
     assert by_year == {
         y: sum(1000 * e.customers for e in log if e.start.year == y) for y in {e.start.year for e in log}
     }
@@ -289,8 +295,8 @@ def test_est_is_a_zone_where_the_start_has_it_too(read):
 def test_a_total_that_is_fixed_for_each_feeder_is_doubted(read):
     columns = {"Feeder": lambda each: f"F{each.minutes % 2}", "Total Customers": lambda each: 1000 + each.minutes % 2}
     rows = grid(Random(0), true_log(Random(0), 8), without=["customers"], **columns)
-    assert set(read(rows).doubts["kind"]) == {"customers"}
-    assert read(rows, **settling(read(rows))).doubts.is_empty()
+    assert set(read(rows).assumptions["kind"]) == {"customers"}
+    assert read(rows, **settling(read(rows))).assumptions.is_empty()
 
 
 def test_words_in_any_order_and_arithmetic_find_the_customers(read, random):
@@ -320,13 +326,13 @@ def test_rows_that_should_not_count_are_pointed_out_then_left_out(read, random):
         ]
     )
     rows = grid(random, log, **{name: lambda each: bad if each.id in unwanted else good})
-    doubted = read(rows)
-    assert doubted.doubts["customer_minutes_at_stake"].sum() >= sum(products(e for e in log if e.id in unwanted))
-    for settings in (settling(doubted), {"where": {name.upper(): good.lower()}}, {"skip": {name: [bad, "x"]}}):
+    flagged = read(rows)
+    assert flagged.assumptions["customer_minutes_at_stake"].sum() >= sum(products(e for e in log if e.id in unwanted))
+    for settings in (settling(flagged), {"where": {name.upper(): good.lower()}}, {"skip": {name: [bad, "x"]}}):
         reading = read(rows, **settings)
         assert minutes_of(reading) == products(each for each in log if each.id not in unwanted)
-        assert (reading.other_lines["left out by where or skip"], reading.doubts.height) == (2, 0)
-    assert read(rows, ignore=[name]).doubts.is_empty()
+        assert (reading.other_lines["left out by where or skip"], reading.assumptions.height) == (2, 0)
+    assert read(rows, ignore=[name]).assumptions.is_empty()
 
 
 def test_a_filter_that_cannot_be_meant_is_told(read):
@@ -368,17 +374,17 @@ def test_pieces_give_what_the_whole_gives(read, random, monkeypatch):
     )
     rows += [*random.sample(rows[1:], 3), ["x", "y"] * 4]
     whole = read(rows)
-    monkeypatch.setattr(_limits, "PIECE_BYTES", random.randint(300, 600))
+    monkeypatch.setattr(_limits, "CHUNK_BYTES", random.randint(300, 600))
     monkeypatch.setattr("stormline.readers.tables._members.BLOCK_BYTES", 200)
-    pieces = read(rows)
-    assert (minutes_of(pieces), pieces.rows_duplicate) == (products(log), 3)
-    assert pieces.tables["outages"].equals(whole.tables["outages"])
-    assert pieces.rejected.equals(whole.rejected)
-    assert pieces.doubts.equals(whole.doubts)
+    chunks = read(rows)
+    assert (minutes_of(chunks), chunks.rows_duplicate) == (products(log), 3)
+    assert chunks.tables["outages"].equals(whole.tables["outages"])
+    assert chunks.rejected.equals(whole.rejected)
+    assert chunks.assumptions.equals(whole.assumptions)
 
 
 def test_pieces_in_two_date_orders_are_refused(read, monkeypatch):
-    monkeypatch.setattr(_limits, "PIECE_BYTES", 1)
+    monkeypatch.setattr(_limits, "CHUNK_BYTES", 1)
     monkeypatch.setattr("stormline.readers.tables._members.BLOCK_BYTES", 20)
     with pytest.raises(StormlineError, match="date_order"):
         read([["start", "minutes"], ["13/04/2024 10:00", 5], ["04/14/2024 10:00", 5]])
@@ -388,17 +394,17 @@ def test_pieces_in_two_date_orders_are_refused(read, monkeypatch):
     "content", [b"start,minutes\n2024-01-05 10:00,5\n", b'[{"start": "2024-01-05", "minutes": 5}]']
 )
 def test_what_does_not_fit_in_memory_is_refused_before_it_is_read(tmp_path, monkeypatch, content):
-    monkeypatch.setattr(_limits, "PIECE_BYTES", 1)
+    monkeypatch.setattr(_limits, "CHUNK_BYTES", 1)
     monkeypatch.setattr(_limits, "free_memory_bytes", lambda: 6 * len(content) - (b"{" not in content))
     with pytest.raises(StormlineError, match="of memory to be read whole"):
         read_log(saved(tmp_path, content))
 
 
 def test_pieces_are_not_begun_without_room_for_them(read, monkeypatch):
-    monkeypatch.setattr(_limits, "PIECE_BYTES", 200)
+    monkeypatch.setattr(_limits, "CHUNK_BYTES", 200)
     monkeypatch.setattr(_limits, "free_memory_bytes", lambda: 9000)
     monkeypatch.setattr("stormline.readers.tables._members.BLOCK_BYTES", 200)
-    with pytest.raises(StormlineError, match="of memory to be read in pieces"):
+    with pytest.raises(StormlineError, match="of memory to be read in chunks"):
         read(grid(Random(0), true_log(Random(0), 15)))
 
 

@@ -49,7 +49,7 @@ def total(reading):
 
 
 def kinds(reading):
-    return set(reading.doubts["kind"])
+    return set(reading.assumptions["kind"])
 
 
 @pytest.mark.parametrize(
@@ -110,8 +110,8 @@ def test_open_guesses_are_doubted(tmp_path, header, row, kind):
     ],
 )
 def test_rows_called_off_are_doubted_with_their_size(tmp_path, header, good, bad):
-    doubts = read(tmp_path, lines(f"{PLAIN},{header}", lambda o: [*plain(o), good if o.n else bad])).doubts
-    assert doubts.select("kind", "row_count", "customer_minutes_at_stake").rows() == [("status", 1, 350)]
+    assumptions = read(tmp_path, lines(f"{PLAIN},{header}", lambda o: [*plain(o), good if o.n else bad])).assumptions
+    assert assumptions.select("kind", "row_count", "customer_minutes_at_stake").rows() == [("status", 1, 350)]
 
 
 @pytest.mark.parametrize(("header", "yes", "no"), [("Outage Type", "PL", "UP"), ("Pre-arranged", "Y", "N")])
@@ -124,7 +124,7 @@ def test_overlapping_exports_and_sheets_are_doubted(tmp_path):
     first = lines(PLAIN + ",Exported", lambda o: [*plain(o), "a"])
     again = lines(PLAIN + ",Exported", lambda o: [*plain(o), "b"], OUTAGES[:3])
     for reading in (read(tmp_path, first + again), read(tmp_path, All=lines(PLAIN), Storms=again)):
-        assert reading.doubts.select("kind", "row_count").rows() == [("header", 3)]
+        assert reading.assumptions.select("kind", "row_count").rows() == [("header", 3)]
 
 
 @pytest.mark.parametrize(("name", "found"), [("Cancelled", {"status"}), ("Planned", {"planned"}), ("Unplanned", set())])

@@ -3,9 +3,11 @@
 import json
 
 import openpyxl
+import polars as pl
 import pytest
 
-from stormline._errors import StormlineError
+from stormline.common import StormlineError
+from stormline.readers._flags import described_flags
 from tests.readers.files import read_log, saved, utc
 
 HEADER = "id,start,end,customers\n"
@@ -114,7 +116,7 @@ def test_sheets_share_a_date_order_and_notes_are_left_out(tmp_path):
 def test_doubtful_times_follow_the_rule_and_are_flagged(first, start, end, stated, started_at, minutes, flag):
     outage = first(f"start,end,minutes\n2024-{start},2024-{end},{stated}\n", "America/Toronto")
     assert (outage["started_at"], outage["duration_minutes"]) == (utc(f"2024-{started_at}"), minutes)
-    assert flag in outage["flags"]
+    assert flag in described_flags(pl.Series([outage["flag_details"]]))["flags"][0]
 
 
 @pytest.mark.parametrize("end", ["", "still out", "NULL", "9999-12-31 00:00", "1900-01-01 00:00:00"])
@@ -163,7 +165,10 @@ def test_steps_are_kept_but_exact_repeats_are_not(read):
 
 def test_identical_rows_without_ids_are_kept_and_flagged(read):
     outages = read("start,minutes\n" + "2024-01-05 10:00,5\n" * 2).tables["outages"]
-    assert outages["flags"].to_list() == [None, "identical to an earlier row, and has no id"]
+    assert described_flags(outages["flag_details"])["flags"].to_list() == [
+        None,
+        "identical to an earlier row, and has no id",
+    ]
 
 
 def test_optional_columns_come_in_standard_units_and_others_are_kept(first):

@@ -6,7 +6,8 @@ from random import Random
 
 import pytest
 
-from stormline._errors import StormlineError
+from stormline.common import StormlineError
+from stormline.flows.steps import decided_outages
 from stormline.intake.survey._inspection import inspect_file
 from stormline.readers.tables import _limits
 from tests.readers.files import accounted, read_log, saved
@@ -33,7 +34,9 @@ def damage(content, random):
 
 def check_damaged(folder, content):
     try:
-        reading = accounted(inspect_file(saved(folder, content, "damaged"), None, {}, "America/Toronto").reading)
+        reading = accounted(
+            inspect_file(saved(folder, content, "damaged"), None, {}, "America/Toronto", decided_outages).parse_result
+        )
     except StormlineError as error:
         assert str(error).startswith("damaged: ")
     else:

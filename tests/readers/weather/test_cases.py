@@ -8,6 +8,7 @@ import polars as pl
 import pytest
 
 from stormline import StormlineError
+from stormline.flows.steps import decided_outages
 from stormline.intake.survey import inspect_file
 from stormline.readers.forecasts import read_forecast
 from tests.readers.files import accounted, read_station, saved
@@ -104,7 +105,7 @@ READINGS = [
 
 
 def inspected(path, settings=None):
-    return inspect_file(path, None, settings or {}, "America/Chicago")
+    return inspect_file(path, None, settings or {}, "America/Chicago", decided_outages)
 
 
 def check(rows, first, expected):
@@ -122,7 +123,7 @@ def check(rows, first, expected):
 @pytest.mark.parametrize(("name", "settings", "first", "expected"), READINGS, ids=[each[0] for each in READINGS])
 def test_a_case_is_recognised_and_read(name, settings, first, expected):
     inspection = inspected(CASES / name, settings)
-    assert accounted(inspection.reading).rejected.is_empty()
+    assert accounted(inspection.parse_result).rejected.is_empty()
     check(inspection.rows, first, expected)
 
 
@@ -139,7 +140,7 @@ def test_a_case_is_recognised_and_read(name, settings, first, expected):
     ],
 )
 def test_a_case_keeps_its_station(name, station):
-    assert inspected(CASES / name).reading.tables["stations"].drop("station_name").rows() == [station]
+    assert inspected(CASES / name).parse_result.tables["stations"].drop("station_name").rows() == [station]
 
 
 @pytest.mark.parametrize(
@@ -151,7 +152,7 @@ def test_a_case_keeps_its_station(name, station):
     ],
 )
 def test_what_is_left_out_is_told(name, words):
-    assert words in " ".join(inspected(CASES / name).reading.warnings)
+    assert words in " ".join(inspected(CASES / name).parse_result.warnings)
 
 
 @pytest.mark.parametrize(
@@ -304,6 +305,6 @@ def test_a_models_total_since_midnight_warns_and_can_be_read(tmp_path):
     metres = [min(hour, 12) / 1000 + hour / 1e7 for hour in range(1, 25)] * 4
     lines = (f"{start + timedelta(hours=at)},290,{total:.7f},41,-93\n" for at, total in enumerate(metres))
     path.write_text("valid_time,t2m,tp,latitude,longitude\n" + "".join(lines))
-    assert "as a running total does" in inspected(path).reading.warnings[0]
+    assert "as a running total does" in inspected(path).parse_result.warnings[0]
     amounts = inspected(path, {"precipitation_kind": "running_total"}).rows["precipitation_mm"]
     assert amounts.sum() == pytest.approx(47, abs=0.02)  # the first reading has none before it

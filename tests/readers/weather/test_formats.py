@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from stormline._errors import StormlineError
+from stormline.common import StormlineError
 from tests.readers import station_samples as samples
 from tests.readers.files import read_station, saved, utc
 
@@ -123,10 +123,10 @@ def test_canadian_daily_gusts_archived_in_kilometres_an_hour(read):
 
 def test_daily_csv_units_are_inferred_only_where_certain(read):
     check(read(samples.CDO), "weather_daily", temperature_max_c=[10], precipitation_mm=[6.35], snowfall_cm=[5.08])
-    doubtful = "STATION,DATE,TMAX\nUSW00000001,2024-02-01,30\n"
+    ambiguous = "STATION,DATE,TMAX\nUSW00000001,2024-02-01,30\n"
     with pytest.raises(StormlineError, match="unit_system"):
-        read(doubtful)
-    check(read(doubtful, unit_system="tenths"), "weather_daily", temperature_max_c=[3])
+        read(ambiguous)
+    check(read(ambiguous, unit_system="tenths"), "weather_daily", temperature_max_c=[3])
 
 
 @pytest.mark.parametrize("change", [("", ""), ('"7000001"', "7000001.0"), ("(km/h)", "（km/h）")])

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from stormline._door import load_on_use
+from stormline.common import lazy_getattr
 
 if TYPE_CHECKING:
     from stormline.flows.steps.support._loading import load_files
@@ -17,10 +17,11 @@ if TYPE_CHECKING:
         changed_files_of,
         files_of,
         has_only_snapshots,
+        region_names,
         southern_regions,
         this_year,
     )
     from stormline.flows.steps.support._refits import refit
     from stormline.flows.steps.support._settled import days_by_region, first_unsettled_day, last_settled_day
 else:
-    __getattr__ = load_on_use(__name__)
+    __getattr__ = lazy_getattr(__name__)

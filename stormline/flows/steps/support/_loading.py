@@ -4,8 +4,7 @@ import json
 from functools import partial
 from itertools import groupby
 
-from stormline._faults import is_passing_fault
-from stormline._text import counted
+from stormline.common import counted, is_transient
 from stormline.config import Source
 from stormline.flows.runner import StepContext
 from stormline.flows.steps.support._new_files import (
@@ -24,17 +23,17 @@ from stormline.intake import (
     Intake,
     Kinds,
     find_inputs,
-    needs_pieces,
+    ingest_chunks,
+    needs_chunks,
     no_match_message,
     sources_of,
-    take_in_pieces,
 )
-from stormline.readers import signature, unfinished
+from stormline.readers import long_open_rule, signature, unfinished
 from stormline.warehouse import (
     FileVersion,
-    add_piece,
+    add_chunk,
     add_versions,
-    drop_pieces,
+    drop_chunks,
     file_versions,
     forget_versions,
     next_file_id,
@@ -55,13 +54,13 @@ def load_files(kinds: Kinds, context: StepContext) -> None:
         ]
     )
     pending = _pending(context, inputs.requests, known)
-    for is_large, files in groupby(pending, lambda each: needs_pieces(each.request)):
+    for is_large, files in groupby(pending, lambda each: needs_chunks(each.request)):
         if is_large:
             for each in files:
-                _load_in_pieces(context, each, known, listed)
+                _load_in_chunks(context, each, known, listed)
         else:
             for group in groups(list(files), GROUP_BYTES):
-                _record(context, group, read_group(group, context.mappers.compiled), known, listed)
+                _record(context, group, read_group(group, context.executors.compiled), known, listed)
     _report(context, inputs, kinds)
 
 
@@ -72,7 +71,7 @@ def _pending(context: StepContext, requests: list[FileRequest], known: KnownVers
         try:
             seen, same = look_at(request, known)
         except OSError as error:
-            if is_passing_fault(error):
+            if is_transient(error):
                 raise
             held = Intake(held_because=f"it cannot be opened: {error.strerror}.")
             add_versions(context.warehouse, [(_version(SeenFile(request, "", ""), held), {})])
@@ -91,17 +90,24 @@ def _pending(context: StepContext, requests: list[FileRequest], known: KnownVers
     return [each for each in candidates if each.request.path not in waiting]
 
 
-def _load_in_pieces(context: StepContext, file: SeenFile, known: KnownVersions, listed: set[tuple[str, str]]) -> None:
-    """Here and not on a worker, since each piece goes straight to the warehouse."""
+def _load_in_chunks(context: StepContext, file: SeenFile, known: KnownVersions, listed: set[tuple[str, str]]) -> None:
+    """Here and not on a worker, since each chunk goes straight to the warehouse."""
     warehouse, limits = context.warehouse, file.request.limits
     file_id = next_file_id(warehouse)
-    intake = take_in_pieces(file.request, partial(add_piece, warehouse, file.request.kind, file_id))
+    intake = ingest_chunks(file.request, partial(add_chunk, warehouse, file.request.kind, file_id))
     _record(context, [file], [intake], known, listed)
     if intake.held_because or next_file_id(warehouse) == file_id:
-        drop_pieces(warehouse, file.request.kind, file_id)
+        drop_chunks(warehouse, file.request.kind, file_id)
     elif file.request.kind == "outages":
-        facts = {"latest_instant": intake.latest_instant, "days": limits.max_duration_days}
-        warehouse.execute("records/flag_long_open", file_id=file_id, flag=limits.long_open_flag, **facts)
+        rule = long_open_rule(limits)
+        warehouse.execute(
+            "records/flag_long_open",
+            file_id=file_id,
+            latest_instant=intake.latest_instant,
+            days=rule.high,
+            column_name=rule.column,
+            flag=json.dumps(rule.flag),
+        )
 
 
 def _record(
@@ -179,7 +185,9 @@ def _report(context: StepContext, inputs: Inputs, kinds: Kinds) -> None:
     current = [version for version in versions if version.status == "current"]
     for held in (version for version in versions if version.status == "held"):
         has_earlier = any((each.kind, each.path) == (held.kind, held.path) for each in current)
-        context.fail(f"{held.path} is held back{', and its earlier version still counts' * has_earlier}: {held.reason}")
+        context.fail(
+            f"{held.path} is held back{', and its earlier version still counts' if has_earlier else ''}: {held.reason}"
+        )
     for kind, source in inputs.unmatched:
         files = source.model_dump(mode="json")["files"]
         if not any(json.loads(version.source)["files"] == files for version in versions):  # not merely archived

@@ -3,16 +3,15 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from stormline._fingerprint import file_sha256, fingerprint
-from stormline._parallel import Mapper, core_count
-from stormline._release import code_digest
-from stormline.intake import FileRequest, Intake, take_in
+from stormline.common import Executor, core_count, file_sha256, fingerprint
+from stormline.flows.runner import code_digest
+from stormline.intake import FileRequest, Intake, ingest
 from stormline.readers import signature
 from stormline.warehouse import FileVersion
 
 GROUP_BYTES = 128 * 2**20  # in memory together
 _BATCH_BYTES = 24 * 2**20  # read and validated by one worker
-_LEAST_BATCH_BYTES = 8 * 2**20  # or validating each batch costs more than sharing them out saves
+_MIN_BATCH_BYTES = 8 * 2**20  # or validating each batch costs more than sharing them out saves
 
 KnownVersions = dict[tuple[str, str], list[FileVersion]]  # by kind and path
 
@@ -57,18 +56,18 @@ def look_at(request: FileRequest, known: KnownVersions) -> tuple[SeenFile, FileV
     return seen, next((each for each in settled if each.sha256 == seen.sha256), None)
 
 
-def read_group(group: list[SeenFile], mapper: Mapper) -> list[Intake]:
+def read_group(group: list[SeenFile], executor: Executor) -> list[Intake]:
     sizes = [each.size_bytes for each in group]
-    batch_bytes = min(max(sum(sizes) // core_count() + max(sizes, default=0), _LEAST_BATCH_BYTES), _BATCH_BYTES)
+    batch_bytes = min(max(sum(sizes) // core_count() + max(sizes, default=0), _MIN_BATCH_BYTES), _BATCH_BYTES)
     batches = [[each.request for each in batch] for batch in groups(group, batch_bytes)]
-    return [intake for batch in mapper(take_in, batches) for intake in batch]
+    return [intake for batch in executor(ingest, batches) for intake in batch]
 
 
-def groups(files: list[SeenFile], most_bytes: int) -> Iterator[list[SeenFile]]:
+def groups(files: list[SeenFile], max_bytes: int) -> Iterator[list[SeenFile]]:
     group: list[SeenFile] = []
     group_bytes = 0
     for each in files:
-        if group and group_bytes + each.size_bytes > most_bytes:
+        if group and group_bytes + each.size_bytes > max_bytes:
             yield group
             group, group_bytes = [], 0
         group.append(each)

@@ -1,28 +1,30 @@
 """What several steps read."""
 
 from collections.abc import Callable
-from datetime import datetime
-from zoneinfo import ZoneInfo
 
 import polars as pl
 
 from stormline.flows.runner import StepContext
 from stormline.warehouse import Rows, current_files
+from stormline.zones import local_now
 
 # A file that is written anew each night changes these in every row, and no figure.
-SOURCE_COLUMNS = ("source_file", "source_part", "source_row", "source_file_id")
+SOURCE_COLUMNS: tuple[str, ...] = ("source_file", "source_part", "source_row", "source_file_id")
 # A later step fills these in.
-WEATHER_COLUMNS = ("weather_state", "weather_condition", "weather_station_id")
+WEATHER_COLUMNS: tuple[str, ...] = ("weather_state", "weather_condition", "weather_station_id")
 
 NOT_IN_SNAPSHOTS = (
     "Snapshots do not tell one outage from another, so there is no SAIFI, duration, cause or failure rate."
 )
 
-OUTAGES = Rows("outages", without=(*SOURCE_COLUMNS, *WEATHER_COLUMNS, "extra"))
-OUTAGE_WEATHER = Rows("outages", only=("started_at", "region", *WEATHER_COLUMNS))
+# These follow from the other columns and the settings, so comparing them too would only take time.
+_IMPLIED_COLUMNS = ("started_local", "ended_local", "is_interruption", "momentary_interruptions", "flags")
+
+OUTAGES: Rows = Rows("outages", without=(*SOURCE_COLUMNS, *WEATHER_COLUMNS, *_IMPLIED_COLUMNS, "extra"))
+OUTAGE_WEATHER: Rows = Rows("outages", only=("started_at", "region", *WEATHER_COLUMNS))
 # What is left out of these moves every night, and decides nothing.
-STATION_RANKS = Rows("region_stations", without=("distance_km",))
-WEATHER_RULES = Rows("weather_rules", without=("sample_size",))
+STATION_RANKS: Rows = Rows("region_stations", without=("distance_km",))
+WEATHER_RULES: Rows = Rows("weather_rules", without=("sample_size",))
 
 
 def files_of(*kinds: str) -> Callable[[StepContext], object]:
@@ -32,16 +34,21 @@ def files_of(*kinds: str) -> Callable[[StepContext], object]:
 
 def changed_files_of(context: StepContext, kind: str) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The file_id of each file that came, and of each that went, since the step last ran."""
-    added = [each[0] for each in current_files(context.warehouse, kind) if context.is_due(str(each[0]), each)]
+    added = [each[0] for each in current_files(context.warehouse, kind) if context.is_stale(str(each[0]), each)]
     gone = [int(part) for part in context.earlier_parts if part.isdigit() and part not in context.parts]
     return pl.DataFrame({"file_id": added}, {"file_id": pl.Int32}), pl.DataFrame(
         {"file_id": gone}, {"file_id": pl.Int32}
     )
 
 
+def region_names(context: StepContext) -> list[str]:
+    """As every table spells them. With `spelt_as`, they say which region a setting means."""
+    return context.warehouse.table("store.names").filter(kind="region")["name"].unique().sort().to_list()
+
+
 def this_year(context: StepContext) -> int:
     """A year in progress is never taken as whole."""
-    return datetime.now(ZoneInfo(context.project.settings.utility.timezone)).year
+    return local_now(context.project.settings.utility.timezone).year
 
 
 def has_only_snapshots(context: StepContext) -> bool:

@@ -21,13 +21,13 @@ def refit(
 ) -> None:
     """Make ``tables`` hold the rows that ``fit`` gives for each job, with the job's key in ``key_column``."""
     warehouse = context.warehouse
-    due = [key for key, job in jobs.items() if context.is_due(f"{tables[0]} {key}", job)]
-    if not context.is_due(tables[0], list(jobs)) and not due:
+    stale = [key for key, job in jobs.items() if context.is_stale(f"{tables[0]} {key}", job)]
+    if not context.is_stale(tables[0], list(jobs)) and not stale:
         return
     stored = {table: warehouse.table(table) for table in tables}
     fit_frames = partial(_fit_frames, fit, {table: frame.schema for table, frame in stored.items()})
-    results = dict(zip(due, context.mappers.interpreted(fit_frames, [jobs[key] for key in due]), strict=True))
-    is_kept = pl.col(key_column).cast(pl.String).is_in([str(key) for key in jobs if key not in due])
+    results = dict(zip(stale, context.executors.interpreted(fit_frames, [jobs[key] for key in stale]), strict=True))
+    is_kept = pl.col(key_column).cast(pl.String).is_in([str(key) for key in jobs if key not in stale])
     for table, frame in stored.items():
         parts: dict[Key, pl.DataFrame] = {key: result[table] for key, result in results.items() if table in result}
         keys = pl.Series(key_column, [key for key, part in parts.items() for _ in range(part.height)])

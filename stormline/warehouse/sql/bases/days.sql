@@ -1,6 +1,5 @@
--- Follows indices/macros.sql.
 SELECT local_date, region, is_major_event, count(*) AS sample_size, sum(customers)::BIGINT AS customers,
-    coalesce(sum(exact(customer_minutes)), 0) / 1e6 AS customer_minutes
+    coalesce(sum(store.exact(customer_minutes)), 0) / 1e6 AS customer_minutes
 FROM basis_outages
 WHERE basis = $basis
 GROUP BY ALL

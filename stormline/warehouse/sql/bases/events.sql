@@ -1,7 +1,7 @@
 -- An event is a run of forced outages, each begun while another was out and under three hours old (Ahmad and Dobson,
 -- arXiv 2511.12685). It lasts to its last restoration, of which a flagged record says nothing.
 WITH forced AS (
-    SELECT if($by_region, region, NULL) AS region, started_at, local_date, customers, if(flags IS NULL, ended_at, NULL) AS ended_at,
+    SELECT if($by_region, region, NULL) AS region, started_at, local_date, customers, if(is_size_uncertain, NULL, ended_at) AS ended_at,
         least(coalesce(ended_at, 'infinity'), started_at + INTERVAL 3 HOUR) AS links_until
     FROM basis_outages
     WHERE basis = $basis AND NOT is_planned AND (region IS NOT NULL OR NOT $by_region)

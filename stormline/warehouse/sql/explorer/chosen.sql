@@ -1,12 +1,12 @@
 -- The sustained interruptions that count, within the filters. SAIDI is each one's part of the whole system's or basis's.
 SELECT o.* EXCLUDE (is_major), coalesce(is_major, is_major_event_day, false) AS is_major_event,
-    o.customer_minutes / CASE WHEN $basis::VARCHAR IS NULL THEN d.customers_served ELSE d.basis_customers END AS saidi_minutes
+    store.saidi(o.customer_minutes, CASE WHEN $basis::VARCHAR IS NULL THEN d.customers_served ELSE d.basis_customers END) AS saidi_minutes
 FROM (
-    SELECT outage_id, local_date, started_at, duration_minutes, customers, customer_minutes, is_first_step, cause, cause_category,
+    SELECT started_local AS local_start, outage_id, local_date, started_at, duration_minutes, customers, customer_minutes, is_first_step, cause, cause_category,
         region, feeder, flags, latitude, longitude, source_file, source_part, source_row, NULL AS is_major
-    FROM outages WHERE $basis::VARCHAR IS NULL AND is_sustained AND (is_counted OR NOT $has_customers)
+    FROM store.interruption_rows WHERE $basis::VARCHAR IS NULL
     UNION ALL
-    SELECT outage_id, local_date, started_at, duration_minutes, customers, customer_minutes, is_first_step, cause, cause_category,
+    SELECT started_local AS local_start, outage_id, local_date, started_at, duration_minutes, customers, customer_minutes, is_first_step, cause, cause_category,
         region, feeder, flags, latitude, longitude, source_file, source_part, source_row, is_major_event
     FROM basis_outages WHERE basis = $basis
 ) o

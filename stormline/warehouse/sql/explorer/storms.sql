@@ -1,4 +1,4 @@
 FROM storms
-WHERE region = coalesce($region::VARCHAR, 'all') AND local_date <= $last_day
-    AND timezone($timezone::VARCHAR, last_started_at)::DATE >= $first_day
+WHERE region = coalesce($region::VARCHAR, 'all')
+    AND storm_id IN (SELECT storm_id FROM store.storm_days WHERE local_date BETWEEN $first_day AND $last_day)
 ORDER BY rank, started_at

@@ -1,10 +1,8 @@
--- Follows indices/macros.sql. The rows behind each judgement, by year, kind and subject, with the customer-minutes at stake.
+-- The rows behind each finding, by year, code and subject, with the customer-minutes by which they could move SAIDI.
 CREATE OR REPLACE TEMP MACRO at_row(path, row) AS path || ' row ' || row;
-CREATE OR REPLACE TEMP MACRO year_of(instant) AS year(timezone(getvariable('zone'), instant));
 CREATE OR REPLACE TEMP MACRO names_year(text, year) AS list_contains(regexp_extract_all(text, '\d+[-/.]\d+[-/.]\d+').list_transform(
     lambda day: starts_with(day, year::VARCHAR) OR ends_with(day, year::VARCHAR)
 ), true);
-SET VARIABLE zone = $timezone::VARCHAR;
 SET VARIABLE period = [coalesce($first_day::DATE, '-infinity'), coalesce($last_day::DATE, 'infinity')];
 CREATE OR REPLACE TEMP MACRO in_period(day) AS day BETWEEN getvariable('period')[1] AND getvariable('period')[2];
 
@@ -26,9 +24,9 @@ LEFT JOIN store.file_pairs p ON p.file_id = a.file_id AND p.later_id = b.file_id
 WITH counted AS NOT MATERIALIZED (  -- what [indices] leaves out as planned or loss of supply still counts on Form EIA-861
     SELECT
         *, year(local_date) AS year, source_file_id AS file_id, if(is_sustained, customer_minutes, 0) AS minutes,
-        coalesce(lower(region), '') || '|' || coalesce(lower(feeder), '') || '|' || coalesce(customer_id, '') AS place
+        coalesce(region, '') || '|' || coalesce(feeder, '') || '|' || coalesce(customer_id, '') AS place
     FROM outages
-    WHERE in_period(local_date)
+    WHERE is_in_period
 ), within_later AS (  -- rows that still count, though a later export spans their start
     SELECT c.year, c.file_id, source_part, source_row, started_at, ended_at, customers, region, place, minutes, o.* EXCLUDE (file_id)
     FROM counted c JOIN overlapping o ON o.file_id = c.file_id AND started_at BETWEEN first_start - INTERVAL 30 DAY AND last_start
@@ -78,36 +76,42 @@ WITH counted AS NOT MATERIALIZED (  -- what [indices] leaves out as planned or l
     WHERE out_until > started_at
 ), file_years AS (
     SELECT DISTINCT file_id, year FROM counted
+), dated_rejects AS (
+    SELECT *, store.local_date(started_at) AS start_day FROM store.rejected
 ), rejected AS (  -- in the year of its start and, as that may be the slip, in any other that it could belong to
-    SELECT r.*, year_of(started_at) AS year FROM store.rejected r WHERE in_period(timezone(getvariable('zone'), started_at)::DATE)
+    SELECT *, year(start_day) AS year FROM dated_rejects WHERE in_period(start_day)
     UNION ALL
     SELECT r.*, y.year
-    FROM store.rejected r
-    JOIN file_years y ON y.file_id = r.file_id AND y.year IS DISTINCT FROM year_of(started_at)
+    FROM dated_rejects r
+    JOIN file_years y ON y.file_id = r.file_id AND y.year IS DISTINCT FROM year(start_day)
     LEFT JOIN (SELECT DISTINCT source_file_id, year(local_date) AS year FROM outages) own
-        ON own.source_file_id = r.file_id AND own.year = year_of(started_at)
-    WHERE own.year IS NULL OR reason LIKE '%ends before it starts%'
+        ON own.source_file_id = r.file_id AND own.year = year(start_day)
+    WHERE own.year IS NULL OR ends_before_start
     QUALIFY started_at IS NULL OR names_year(raw, y.year)
         OR (own.year IS NULL AND NOT bool_or(names_year(raw, y.year)) OVER (PARTITION BY r.file_id, source_part, source_row))
 ), flagged AS (
-    -- Without each row's own values, or one doubt would be split into many that look small.
-    SELECT year, outage_id, at_row(source_file, source_row) AS place,
-        flags.regexp_replace('"[^"]*"', 'a value', 'g').regexp_replace('disagree: [^;]*', 'disagree', 'g') AS flags, CASE
-        WHEN NOT is_sustained OR regexp_full_match(flags, '[^;]*(latitude|longitude|degrees|voltage|length)[^;]*') THEN 0
-        WHEN regexp_full_match(flags, '([^;]*when the clocks go [a-z]+;?)+') THEN customers * 60
-        ELSE coalesce(customer_minutes, coalesce(customers, getvariable('large').customers) * coalesce(duration_minutes, open_minutes))
-    END AS minutes
+    -- Without each row's own values, or one finding would be split into many that look small.
+    SELECT
+        year, outage_id, at_row(source_file, source_row) AS place,
+        json_transform(flag_details, '[{"code": "VARCHAR", "subject": "VARCHAR"}]')::JSON::VARCHAR AS flags,
+        CASE
+            WHEN NOT is_sustained THEN 0
+            WHEN list_has_any(flag_details ->> '$[*].affects', $moving)
+                THEN coalesce(customer_minutes, coalesce(customers, getvariable('large').customers) * coalesce(duration_minutes, open_minutes))
+            WHEN list_contains(flag_details ->> '$[*].affects', 'clock_change') THEN customers * 60
+            ELSE 0
+        END AS minutes
     FROM counted WHERE is_flagged
-), every_row(year, kind, subject, other, place, minutes) AS (
-    SELECT year, 'flagged', flags, if(minutes >= $material_share * total, outage_id, NULL), place, minutes
+), every_row(year, code, subject, other, place, minutes) AS (
+    SELECT year, 'flagged', flags, if(minutes >= $material_share * total AND minutes > 0, outage_id, NULL), place, minutes
     FROM flagged
     LEFT JOIN (SELECT year(local_date) AS year, sum(customer_minutes) AS total FROM daily_reliability GROUP BY ALL) USING (year)
     UNION ALL
-    SELECT year(local_date), kind, '', NULL, region || ' ' || local_date, customer_minutes
+    SELECT year(local_date), 'snapshot_' || replace(kind, ' ', '_'), '', NULL, region || ' ' || local_date, customer_minutes
     FROM snapshot_faults WHERE local_date IN (SELECT local_date FROM daily_reliability WHERE outages IS NULL)
     UNION ALL
-    SELECT year_of(ended_at), 'misdated', source_file, NULL, at_row(source_file, source_row), customers * getvariable('large').minutes
-    FROM outages WHERE is_flagged AND duration_minutes >= 365 * 1440 AND year_of(ended_at) IN (SELECT year FROM file_years)
+    SELECT year(ended_local), 'misdated', source_file, NULL, at_row(source_file, source_row), customers * getvariable('large').minutes
+    FROM outages WHERE is_flagged AND duration_minutes >= 365 * 1440 AND year(ended_local) IN (SELECT year FROM file_years)
     UNION ALL
     SELECT y.year, 'misdated', source_file, NULL, at_row(source_file, source_row), customer_minutes
     FROM outages JOIN file_years y ON y.file_id = source_file_id AND y.year <= $this_year
@@ -117,7 +121,8 @@ WITH counted AS NOT MATERIALIZED (  -- what [indices] leaves out as planned or l
     FROM counted WHERE $needs_regions AND region IS NULL AND customers > 0
     UNION ALL
     SELECT year, 'open', '', NULL, at_row(source_file, source_row), customers * open_minutes
-    FROM counted WHERE is_open AND NOT is_flagged AND year < $this_year
+    FROM counted WHERE is_open AND (year < $this_year OR is_end_missing)
+        AND (NOT is_flagged OR NOT list_has_any(flag_details ->> '$[*].affects', $moving))
     UNION ALL
     SELECT year, 'unmapped_cause', '', NULL, cause, minutes FROM counted SEMI JOIN (FROM causes WHERE NOT is_mapped) USING (cause)
     UNION ALL
@@ -126,8 +131,8 @@ WITH counted AS NOT MATERIALIZED (  -- what [indices] leaves out as planned or l
     SELECT year, if(bool_or(shares_ids), 'omitted', 'renumbered'), path, max(later_path), at_row(path, source_row), any_value(minutes)
     FROM unmatched GROUP BY year, file_id, path, source_part, source_row
     UNION ALL
-    SELECT year_of(started_at), 'match_' || doubt, path, other_file, outage_id, customer_minutes
-    FROM store.match_doubts JOIN store.ranked_files USING (file_id)
+    SELECT year(store.local_date(started_at)), 'match_' || warning, path, other_file, outage_id, customer_minutes
+    FROM store.match_warnings JOIN store.ranked_files USING (file_id)
     UNION ALL
     SELECT
         year, 'rejected', path, NULL, at_row(path, source_row) || ': ' || reason,
@@ -138,16 +143,16 @@ WITH counted AS NOT MATERIALIZED (  -- what [indices] leaves out as planned or l
     JOIN store.ranked_files f USING (file_id)
     WHERE f.kind = 'outages'
 ), by_place AS (
-    SELECT year, kind, subject, other, place, count(*) AS size, sum(exact(minutes)) / 1e6 AS minutes FROM every_row GROUP BY ALL
+    SELECT year, code, subject, other, place, count(*) AS size, sum(store.exact(minutes)) / 1e6 AS minutes FROM every_row GROUP BY ALL
 )
 SELECT
-    year, kind, subject, other, NULL AS setting, sum(size)::BIGINT AS row_count, sum(exact(minutes)) / 1e6 AS customer_minutes,
+    year, code, subject, other, NULL AS about, NULL AS setting, sum(size)::BIGINT AS row_count, sum(store.exact(minutes)) / 1e6 AS customer_minutes,
     arg_min(place, (-coalesce(minutes, 0), place), 5) AS examples
 FROM by_place
 GROUP BY ALL
 UNION ALL
-SELECT coalesce(d.year, y.year), 'doubt', path, message, setting, row_count, customer_minutes_at_stake, [path]
-FROM store.doubts d
+SELECT coalesce(d.year, y.year), 'assumption', path, message, d.kind, setting, row_count, customer_minutes_at_stake, [path]
+FROM store.assumptions d
 JOIN store.ranked_files USING (file_id)
 LEFT JOIN file_years y ON y.file_id = d.file_id AND d.year IS NULL
 ORDER BY ALL

@@ -2,4 +2,4 @@ SELECT unit_class, started_at, ended_at, state, is_failure, is_failed_start, u.r
     coalesce(w.region, 'all') AS region
 FROM unit_periods
 JOIN units u USING (unit_id)
-LEFT JOIN (SELECT DISTINCT region FROM weather_states) w ON lower(w.region) = lower(u.region)
+LEFT JOIN (SELECT DISTINCT region FROM weather_states) w ON w.region = u.region

@@ -1,21 +1,19 @@
 -- Follows periods.sql. Adds the rows of one $dimension.
 INSERT INTO reliability_indices BY NAME
-WITH counted AS NOT MATERIALIZED (
-    SELECT *, member_of($dimension, region, feeder, cause_category) AS member
-    FROM outages
-    WHERE is_counted AND local_date >= $first_day
+WITH sustained AS NOT MATERIALIZED (
+    SELECT *, store.member_of($dimension, region, feeder, cause_category) AS member
+    FROM store.interruption_rows
+    WHERE local_date >= $first_day
 ), own_days AS NOT MATERIALIZED (  -- a feeder has few outages a month, so a row for each would outgrow the log
     FROM period_days WHERE period = 'year' OR $dimension <> 'feeder'
 ), by_day AS (
     SELECT
-        local_date, member,
-        sum(is_sustained::INTEGER)::BIGINT AS sample_size,
-        sum(if(is_sustained, customers, 0))::BIGINT AS customers,
-        sum(if(is_sustained, exact(customer_minutes), 0)) AS minutes,
-        sum(if(is_sustained, 0, customers * coalesce(operations, 1)))::BIGINT AS momentary,
-        sum(is_open::INTEGER)::BIGINT AS open_outages,
-        sum(exact(customers * open_minutes)) AS open_minutes
-    FROM counted
+        local_date, store.member_of($dimension, region, feeder, cause_category) AS member,
+        sum(interruptions)::BIGINT AS sample_size, sum(customers_interrupted)::BIGINT AS customers,
+        sum(minute_millionths) AS minutes, sum(momentary_interruptions)::BIGINT AS momentary,
+        sum(open_outages)::BIGINT AS open_outages, sum(open_minute_millionths) AS open_minutes
+    FROM store.counted_outages
+    WHERE local_date >= $first_day
     GROUP BY ALL
 ), by_span AS (
     SELECT
@@ -37,14 +35,14 @@ WITH counted AS NOT MATERIALIZED (
     GROUP BY ALL
 ), sequences AS (
     SELECT period, period_start, includes_major_events,
-        member_of($dimension, region, feeder, cause_category) AS member, sum(customers) AS momentary_events
+        store.member_of($dimension, region, feeder, cause_category) AS member, sum(customers) AS momentary_events
     FROM momentary_events JOIN own_days USING (local_date)
     GROUP BY ALL
 ), loads AS (
     SELECT period, period_start, includes_major_events,
-        sum(exact(load_kva)) / 1e6 AS kva, sum(exact(load_kva * duration_minutes)) / 1e6 AS kva_minutes, member
-    FROM counted JOIN own_days USING (local_date)
-    WHERE is_sustained AND load_kva IS NOT NULL AND $connected_kva IS NOT NULL AND $dimension IN ('system', 'cause')
+        sum(store.exact(load_kva)) / 1e6 AS kva, sum(store.exact(load_kva * duration_minutes)) / 1e6 AS kva_minutes, member
+    FROM sustained JOIN own_days USING (local_date)
+    WHERE load_kva IS NOT NULL AND $connected_kva IS NOT NULL AND $dimension IN ('system', 'cause')
     GROUP BY ALL
 ), by_customer AS (
     SELECT period, period_start, includes_major_events, member,
@@ -54,9 +52,9 @@ WITH counted AS NOT MATERIALIZED (
         count(*) FILTER (total_minutes >= $celid_total_hours * 60) AS long_in_all
     FROM (
         SELECT period, period_start, includes_major_events, member, customer_id, count(*) AS interruptions,
-            max(duration_minutes) AS longest_minutes, sum(exact(duration_minutes)) / 1e6 AS total_minutes
-        FROM counted JOIN own_days USING (local_date)
-        WHERE is_sustained AND customer_id IS NOT NULL
+            max(duration_minutes) AS longest_minutes, sum(store.exact(duration_minutes)) / 1e6 AS total_minutes
+        FROM sustained JOIN own_days USING (local_date)
+        WHERE customer_id IS NOT NULL
         GROUP BY ALL
     )
     GROUP BY ALL
@@ -73,7 +71,7 @@ WITH counted AS NOT MATERIALIZED (
         if(p.has_customers, coalesce(t.customers, 0)::DOUBLE, NULL) AS interrupted,
         if(p.has_customers, coalesce(t.minutes, 0) / 1e6, NULL) AS lost_minutes,
         if(p.has_customers, coalesce(t.open_minutes, 0) / 1e6, NULL) AS open_customer_minutes,
-        system.customers_served AS system_served,
+        system.customers_served AS system_served, missing.note AS customers_note,
         if($dimension IN ('system', 'cause'), system.customers_served, own.customers_served) AS served
     FROM members m
     JOIN periods p USING (period, period_start, includes_major_events)
@@ -87,26 +85,27 @@ WITH counted AS NOT MATERIALIZED (
         AND c.includes_major_events = m.includes_major_events AND c.member IS NOT DISTINCT FROM m.member
     LEFT JOIN year_inputs y ON y.year = p.year
     LEFT JOIN customers_served system ON system.year = p.year AND system.region IS NULL
+    LEFT JOIN store.missing_customers missing ON missing.year = p.year
     LEFT JOIN store.member_customers own ON own.year = p.year AND own.dimension = $dimension AND own.member = m.member
     WHERE CASE $dimension WHEN 'region' THEN has_regions WHEN 'feeder' THEN has_feeders ELSE true END
 )
 SELECT
     period, period_start, $dimension AS dimension, member, includes_major_events, days, sample_size,
     interrupted AS customers_interrupted, lost_minutes AS customer_minutes, served AS customers_served,
-    lost_minutes / served AS saidi_minutes,
-    saidi_minutes / interval_factor(lost_minutes, minutes_squared, days) AS saidi_ci_low,
-    saidi_minutes * interval_factor(lost_minutes, minutes_squared, days) AS saidi_ci_high,
-    interrupted / served AS saifi,
-    saifi / interval_factor(interrupted, customers_squared, days) AS saifi_ci_low,
-    saifi * interval_factor(interrupted, customers_squared, days) AS saifi_ci_high,
-    if(system_served IS NULL, NULL, lost_minutes / nullif(interrupted, 0)) AS caidi_minutes,
-    1 - saidi_minutes / (days * 1440) AS asai,
+    store.saidi(lost_minutes, served) AS saidi_minutes,
+    saidi_minutes / store.interval_factor(lost_minutes, minutes_squared, days) AS saidi_ci_low,
+    saidi_minutes * store.interval_factor(lost_minutes, minutes_squared, days) AS saidi_ci_high,
+    store.saifi(interrupted, served) AS saifi,
+    saifi / store.interval_factor(interrupted, customers_squared, days) AS saifi_ci_low,
+    saifi * store.interval_factor(interrupted, customers_squared, days) AS saifi_ci_high,
+    if(system_served IS NULL, NULL, store.caidi(lost_minutes, interrupted)) AS caidi_minutes,
+    store.asai(saidi_minutes, days) AS asai,
     if(includes_major_events, NULL, saidi_minutes * all_days / days) AS saidi_minutes_adjusted,
     if(includes_major_events, NULL, saifi * all_days / days) AS saifi_adjusted,
-    lost_minutes / system_served AS system_saidi_minutes,
-    interrupted / system_served AS system_saifi,
-    if(has_customers AND has_momentary, coalesce(momentary, 0) / served, NULL) AS maifi,
-    if(has_customers AND has_sequences, coalesce(momentary_events, 0) / served, NULL) AS maifi_e,
+    store.saidi(lost_minutes, system_served) AS system_saidi_minutes,
+    store.saifi(interrupted, system_served) AS system_saifi,
+    if(has_customers AND has_momentary, store.maifi(coalesce(momentary, 0), served), NULL) AS maifi,
+    if(has_customers AND has_sequences, store.maifi(coalesce(momentary_events, 0), served), NULL) AS maifi_e,
     if(has_kva AND $dimension IN ('system', 'cause'), coalesce(kva, 0) / $connected_kva::DOUBLE, NULL) AS asifi,
     if(asifi IS NULL, NULL, coalesce(kva_minutes, 0) / $connected_kva::DOUBLE) AS asidi_minutes,
     if(has_customer_ids, interrupted / customers_affected, NULL) AS caifi,
@@ -117,8 +116,8 @@ SELECT
     open_outages, open_customer_minutes,
     CASE
         WHEN NOT has_customers THEN 'No customer indices: the log gives no customers.'
-        WHEN system_served IS NULL THEN 'No customer indices: customers_served is not given for this year.'
-        ELSE nullif(concat_ws(' ',
+        WHEN system_served IS NULL THEN coalesce(customers_note, 'No customer indices: customers_served is not given for this year.')
+        ELSE nullif(concat_ws(' ', customers_note,
             if(served IS NULL, 'No indices per customer: the customers of this ' || $dimension || ' are not given.', NULL),
             if(has_momentary, NULL, 'No MAIFI or MAIFI_E: the log has no momentary interruptions this year.'),
             if(has_momentary AND NOT has_sequences, 'No MAIFI_E: it needs the device or feeder of every momentary interruption.', NULL),

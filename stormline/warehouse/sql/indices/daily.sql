@@ -13,11 +13,13 @@ WITH totals AS (
             AS is_known,
         CASE WHEN is_known THEN coalesce(t.customers_interrupted, 0) END AS customers_interrupted,
         CASE WHEN is_known THEN coalesce(t.customer_minutes, 0) END AS customer_minutes,
-        CASE WHEN is_known THEN coalesce(form_minutes, 0) END / n.customers_served AS form_saidi_minutes
+        store.saidi(CASE WHEN is_known THEN coalesce(form_minutes, 0) END, n.customers_served) AS form_saidi_minutes
     FROM days d
     LEFT JOIN totals t USING (local_date)
     LEFT JOIN customers_served n ON n.year = year(d.local_date) AND n.region IS NULL
 )
-SELECT * EXCLUDE (is_known), customer_minutes / customers_served AS saidi_minutes, customers_interrupted / customers_served AS saifi
+SELECT
+    * EXCLUDE (is_known), store.saidi(customer_minutes, customers_served) AS saidi_minutes,
+    store.saifi(customers_interrupted, customers_served) AS saifi
 FROM filled
 ORDER BY local_date

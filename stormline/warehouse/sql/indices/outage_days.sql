@@ -1,6 +1,6 @@
 SELECT
     local_date, log, region, bool_or(has_customers) AS has_customers, sum(minute_millionths) / 1e6 AS customer_minutes,
-    timezone($timezone::VARCHAR, min(first_ended_at))::DATE AS first_restored
+    min(first_restored) AS first_restored
 FROM store.outage_days
 GROUP BY ALL
 ORDER BY ALL

@@ -7,7 +7,7 @@ WITH covered AS (
     SELECT asset_id, max(voltage_kv) AS voltage_kv FROM assets GROUP BY ALL
 ), events AS (
     SELECT
-        local_date, year, event_minutes, coalesce(event_minutes >= 1, true) AS is_sustained,
+        local_date, year, event_minutes, is_sustained,
         coalesce(coalesce(o.voltage_kv, v.voltage_kv), -1) AS voltage,  -- -1 is unknown; NULL will mean all
         CASE is_terminal WHEN true THEN 'terminal' WHEN false THEN 'line' ELSE 'unstated' END AS related_to,
         o.transmission_category AS category,
@@ -29,7 +29,7 @@ WITH covered AS (
     SELECT
         year, voltage, related_to, cause, is_sustained,
         count(*) AS outages, count(event_minutes) AS restored,
-        sum(exact(event_minutes)) / 6e7 AS total_hours, median(event_minutes) / 60 AS median_hours,
+        sum(store.exact(event_minutes)) / 6e7 AS total_hours, median(event_minutes) / 60 AS median_hours,
         sum((event_minutes / 60) ** 2) AS hours_squared,
         list_sum(list_transform(map_values(histogram(local_date)), lambda n: n::DOUBLE ** 2)) AS daily_squared
     FROM placed
@@ -50,11 +50,11 @@ SELECT
     CASE WHEN g.voltage IS NULL THEN 'all' WHEN g.voltage = -1 THEN 'unknown' ELSE printf('%g kV', g.voltage) END AS voltage_class,
     nullif(g.voltage, -1) AS voltage_kv,
     total_hours / restored AS mean_hours,
-    mean_hours / interval_factor(total_hours, hours_squared, restored) AS mean_hours_ci_low,
-    mean_hours * interval_factor(total_hours, hours_squared, restored) AS mean_hours_ci_high,
+    mean_hours / store.interval_factor(total_hours, hours_squared, restored) AS mean_hours_ci_low,
+    mean_hours * store.interval_factor(total_hours, hours_squared, restored) AS mean_hours_ci_high,
     outages / years AS outages_per_year,
-    outages_per_year / interval_factor(outages::DOUBLE, daily_squared, days) AS outages_per_year_ci_low,
-    outages_per_year * interval_factor(outages::DOUBLE, daily_squared, days) AS outages_per_year_ci_high,
+    outages_per_year / store.interval_factor(outages::DOUBLE, daily_squared, days) AS outages_per_year_ci_low,
+    outages_per_year * store.interval_factor(outages::DOUBLE, daily_squared, days) AS outages_per_year_ci_high,
     total_hours / years AS unavailability_hours_per_year,
     if(related_to = 'terminal', NULL, nullif(e.km_years, 0)) AS km_years,
     if(related_to = 'terminal', NULL, 100 * outages / nullif(e.km_years, 0)) AS outages_per_100_km_year,

@@ -1,5 +1,4 @@
 SELECT count(*) AS steps, count(*) FILTER (is_open) AS open_steps
-FROM outages
+FROM store.interruption_rows
 JOIN daily_reliability USING (local_date)
-WHERE local_date BETWEEN $first_day AND $last_day AND is_counted AND is_sustained
-    AND NOT ($without_major_events AND is_major_event_day)
+WHERE local_date BETWEEN $first_day AND $last_day AND NOT ($without_major_events AND is_major_event_day)

@@ -4,9 +4,8 @@ FROM source_files
 WHERE status = 'current' AND (kind IN ('assets', 'customers_served', 'units') OR source_file_id IN (
     SELECT source_file_id FROM outages WHERE local_date BETWEEN make_date($year, 1, 1) AND make_date($year, 12, 31)
     UNION SELECT source_file_id FROM excluded_outages WHERE year(local_date) = $year
-    UNION SELECT source_file_id FROM unit_events WHERE year(timezone($timezone, started_at)) = $year
+    UNION SELECT source_file_id FROM unit_events WHERE started_at >= $year_starts_at AND started_at < $year_ends_at
     UNION SELECT source_file_id FROM weather_daily WHERE year(local_date) = $year
-    UNION SELECT source_file_id FROM weather_hourly WHERE observed_at >= timezone($timezone, make_timestamp($year, 1, 1, 0, 0, 0))
-        AND observed_at < timezone($timezone, make_timestamp($year + 1, 1, 1, 0, 0, 0))
+    UNION SELECT source_file_id FROM weather_hourly WHERE observed_at >= $year_starts_at AND observed_at < $year_ends_at
 ))
 ORDER BY kind <> 'outages', kind, source_file

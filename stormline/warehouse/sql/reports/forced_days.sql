@@ -1,8 +1,8 @@
 -- The events of transmission_statistics, by day.
 SELECT
     local_date, transmission_category AS cause,
-    count(*) FILTER (coalesce(event_minutes >= 1, true)) AS sustained, count(*) FILTER (event_minutes < 1) AS transient,
-    count(*) FILTER (event_minutes >= 1) AS restored, coalesce(sum(event_minutes) FILTER (event_minutes >= 1), 0) / 60 AS hours
+    count(*) FILTER (is_sustained) AS sustained, count(*) FILTER (NOT is_sustained) AS transient,
+    count(event_minutes) FILTER (is_sustained) AS restored, coalesce(sum(event_minutes) FILTER (is_sustained), 0) / 60 AS hours
 FROM store.transmission_events
 WHERE year(local_date) BETWEEN $year - 5 AND $year
 GROUP BY ALL

@@ -1,1 +1,1 @@
-FROM rejected_rows SEMI JOIN files USING (source_file) ORDER BY source_file, source_part, source_row LIMIT $most
+FROM rejected_rows WHERE source_file IN (SELECT unnest($files::VARCHAR[])) ORDER BY source_file, source_part, source_row LIMIT $max_rows

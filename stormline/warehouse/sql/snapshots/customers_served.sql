@@ -3,8 +3,10 @@
 CREATE OR REPLACE TEMP TABLE matched AS
 SELECT y.year, s.region, coalesce(max(c.customers_served), any_value(s.customers_served) FILTER ($from_log)) AS customers_served
 FROM snapshot_regions s
+JOIN name_keys own ON own.spelling = s.region
 CROSS JOIN (SELECT DISTINCT year(local_date) AS year FROM days) y
-LEFT JOIN (SELECT *, lower(regexp_replace(region, '^0+', '')) AS name FROM customers_served) c ON c.year = y.year AND c.name IN (s.code, lower(s.region))
+LEFT JOIN (SELECT *, regexp_replace(name_key, '^0+', '') AS name FROM customers_served JOIN name_keys ON spelling = region) c
+    ON c.year = y.year AND c.name IN (s.code, own.name_key)
 GROUP BY y.year, s.region;
 
 DELETE FROM customers_served WHERE year IN (SELECT year FROM matched WHERE customers_served > 0)

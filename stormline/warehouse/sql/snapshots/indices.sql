@@ -19,8 +19,8 @@ WITH period_days AS (
 SELECT
     period, period_start, includes_major_events, member, if(member = 'all', 'system', 'region') AS dimension,
     max(own_days) OVER (PARTITION BY period, period_start, includes_major_events) AS days, lost AS customer_minutes,
-    c.customers_served, lost / c.customers_served AS saidi_minutes, lost / system_served AS system_saidi_minutes,
-    1 - saidi_minutes / (days * 1440) AS asai,
+    c.customers_served, store.saidi(lost, c.customers_served) AS saidi_minutes, store.saidi(lost, system_served) AS system_saidi_minutes,
+    store.asai(saidi_minutes, days) AS asai,
     if(system_served IS NULL, 'No SAIDI: customers_served is not given for this year. ', '') || $reason AS note
 FROM sums LEFT JOIN customers_served c ON c.year = year(period_start) AND coalesce(c.region, 'all') = member
 WHERE member IS NOT NULL

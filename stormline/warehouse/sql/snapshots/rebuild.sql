@@ -3,16 +3,17 @@ DELETE FROM customers_out;
 DELETE FROM snapshot_faults;
 
 CREATE OR REPLACE TEMP VIEW readings AS
-SELECT coalesce(regexp_replace(code, '^0+|\.0+$', '', 'g'), concat(lower(region), '|', lower(state))) AS place, r.*, rank
-FROM store.snapshots_rows r JOIN store.ranked_files USING (file_id);
+SELECT coalesce(regexp_replace(code, '^0+|\.0+$', '', 'g'), concat(a.name_key, '|', b.name_key)) AS place, r.*, rank, a.name_key
+FROM store.snapshots_rows r JOIN store.ranked_files USING (file_id)
+LEFT JOIN name_keys a ON a.spelling = r.region LEFT JOIN name_keys b ON b.spelling = r.state;
 
 CREATE OR REPLACE TEMP TABLE places AS
 SELECT
     row_number() OVER (ORDER BY place)::INTEGER AS number, place, code, customers_served,
-    CASE WHEN count(*) OVER (PARTITION BY lower(name)) > 1 THEN name || ' ' || coalesce(code, state, '') ELSE name END AS region
+    CASE WHEN count(*) OVER (PARTITION BY coalesce(name_key, name)) > 1 THEN name || ' ' || coalesce(code, state, '') ELSE name END AS region
 FROM (
     SELECT place, coalesce(min(region), min(state) FILTER (code IS NULL), if(count(code) > 0, place, 'all')) AS name, min(state) AS state,
-        if(count(code) > 0, place, NULL) AS code, max(customers_served) AS customers_served
+        arg_min(name_key, region) AS name_key, if(count(code) > 0, place, NULL) AS code, max(customers_served) AS customers_served
     FROM readings GROUP BY place
 );
 
@@ -40,7 +41,7 @@ GROUP BY ALL;
 
 CREATE OR REPLACE TEMP TABLE clock AS
 SELECT
-    slot, to_timestamp(60 * (slot::BIGINT * getvariable('step') + getvariable('phase'))) AS observed_at, timezone($timezone::VARCHAR, observed_at)::DATE AS local_date,
+    slot, to_timestamp(60 * (slot::BIGINT * getvariable('step') + getvariable('phase'))) AS observed_at, store.local_date(observed_at) AS local_date,
     coalesce(reporting, 0) AS reporting, count(reporting) OVER (ORDER BY slot) AS slots_heard
 FROM (SELECT DISTINCT slot + unnest(range(($fill_hours * 60 // getvariable('step'))::INTEGER + 2))::INTEGER AS slot FROM (SELECT DISTINCT slot FROM slots))
 LEFT JOIN (SELECT slot, count(*) AS reporting FROM slots GROUP BY ALL) USING (slot);
@@ -53,7 +54,7 @@ FROM slots
 WINDOW own AS (PARTITION BY number ORDER BY slot)
 QUALIFY missing > 0 OR (level >= $large_customers AND (next_level IS DISTINCT FROM level OR last_level <> level));
 
--- Most feeds omit zeros. So a break is a failed reading only between two large counts, or if every place falls silent.
+-- Most feeds omit zeros. So a break is a failed reading only between two large counts, or if every place stops reporting.
 CREATE OR REPLACE TEMP TABLE gaps AS
 SELECT t.*, missing * getvariable('step') <= $fill_hours * 60 AS is_filled
 FROM turns t
@@ -94,7 +95,7 @@ ORDER BY ALL;
 -- Days read at another pace than the step. Readings further apart stand for too little time, unless the rest was filled.
 INSERT INTO snapshot_faults
 WITH uneven AS (
-    SELECT timezone($timezone::VARCHAR, observed_at)::DATE AS local_date, min(observed_at) AS started_at, median(minutes) / getvariable('step') AS steps
+    SELECT store.local_date(observed_at) AS local_date, min(observed_at) AS started_at, median(minutes) / getvariable('step') AS steps
     FROM paces GROUP BY ALL
     HAVING count(*) >= 10 AND abs(steps - 1) > 0.02 AND mad(minutes) <= 0.01 * median(minutes)
 ), sums AS (

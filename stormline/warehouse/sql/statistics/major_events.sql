@@ -1,4 +1,4 @@
--- Follows indices/macros.sql and rule_1998.sql. Redoes the days from $since.
+-- Follows rule_1998.sql. Redoes the days from $since.
 DELETE FROM major_events WHERE local_date >= $since;
 
 CREATE OR REPLACE TEMP TABLE event_days AS
@@ -17,11 +17,11 @@ WITH stormy AS (
 SELECT
     local_date, region, cause_category,
     CASE WHEN s.hour IS NOT NULL OR weather_state NOT IN ('normal', 'unknown') THEN 'bad' ELSE weather_state END AS weather,
-    count(*) AS size, coalesce(sum(exact(customer_minutes)), 0) AS minutes, max(customer_minutes) AS largest_minutes
-FROM outages o
+    count(*) AS size, coalesce(sum(store.exact(customer_minutes)), 0) AS minutes, max(customer_minutes) AS largest_minutes
+FROM store.interruption_rows o
 SEMI JOIN event_days USING (local_date)
 LEFT JOIN stormy s ON s.area = coalesce(o.region, 'all') AND s.hour = floor(epoch(started_at) / 3600)::BIGINT
-WHERE is_counted AND is_sustained AND o.local_date >= $since
+WHERE o.local_date >= $since
 GROUP BY ALL;
 
 INSERT INTO major_events BY NAME
@@ -35,8 +35,8 @@ WITH totals AS (
     GROUP BY ALL
 ), largest AS (
     SELECT t.local_date, min(outage_id) AS largest_outage_id
-    FROM outages o JOIN totals t ON t.local_date = o.local_date AND o.customer_minutes = t.largest_minutes
-    WHERE is_counted AND is_sustained AND o.local_date >= $since
+    FROM store.interruption_rows o JOIN totals t ON t.local_date = o.local_date AND o.customer_minutes = t.largest_minutes
+    WHERE o.local_date >= $since
     GROUP BY ALL
 ), by_cause AS (
     SELECT local_date, first(cause_category ORDER BY minutes DESC, cause_category) AS main_cause

@@ -21,8 +21,8 @@ QUALIFY 10 * sum(customers) OVER near >= min(customers_served) OVER near AND cus
 INSERT INTO major_events_1998
 WITH counted AS NOT MATERIALIZED (
     SELECT region, local_date, floor(epoch(started_at) / 3600)::BIGINT AS hour, customers
-    FROM outages
-    WHERE is_counted AND is_sustained AND local_date >= $since::DATE - 1
+    FROM store.interruption_rows
+    WHERE local_date >= $since::DATE - 1
 ), hours AS (
     SELECT area, local_date, hour, customers_served, count(*) AS size, sum(customers) AS customers
     FROM (

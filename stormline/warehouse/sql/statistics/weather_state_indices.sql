@@ -1,4 +1,3 @@
--- Follows indices/macros.sql.
 DELETE FROM weather_state_indices;
 
 INSERT INTO weather_state_indices
@@ -26,9 +25,9 @@ WITH days AS (
 )
 SELECT
     year, weather_state, includes_major_events, size,
-    lost / served AS saidi, saidi / interval_factor(lost, lost_squared, days),
-    saidi * interval_factor(lost, lost_squared, days),
-    interrupted / served AS saifi, saifi / interval_factor(interrupted, interrupted_squared, days),
-    saifi * interval_factor(interrupted, interrupted_squared, days)
+    store.saidi(lost, served) AS saidi, saidi / store.interval_factor(lost, lost_squared, days),
+    saidi * store.interval_factor(lost, lost_squared, days),
+    store.saifi(interrupted, served) AS saifi, saifi / store.interval_factor(interrupted, interrupted_squared, days),
+    saifi * store.interval_factor(interrupted, interrupted_squared, days)
 FROM sums JOIN years USING (year, includes_major_events)
 ORDER BY ALL;

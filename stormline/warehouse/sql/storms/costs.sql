@@ -1,7 +1,7 @@
--- Follows indices/macros.sql. `knots` has the cost for each customer at some minutes, its slope from there, and the part
+-- `knots` has the cost for each customer at some minutes, its slope from there, and the part
 -- of each that lies beyond the damage functions.
 CREATE OR REPLACE TEMP MACRO priced(rows) AS TABLE
-SELECT r.*, exact(customers * (cost + slope * (spell - minutes))) AS total, exact(customers * (beyond + beyond_slope * (spell - minutes))) AS past
+SELECT r.*, store.exact(customers * (cost + slope * (spell - minutes))) AS total, store.exact(customers * (beyond + beyond_slope * (spell - minutes))) AS past
 FROM (SELECT *, customer_minutes / customers AS spell FROM query_table(rows) WHERE customers > 0 AND customer_minutes IS NOT NULL) r
 ASOF JOIN knots ON spell >= minutes;
 

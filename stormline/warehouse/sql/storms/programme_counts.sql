@@ -1,13 +1,13 @@
 -- Forced outages by day: of each treated feeder or region, and of all the others together.
 WITH named AS (
-    SELECT local_date, lower(if($by_feeder, feeder, region)) AS member
+    SELECT local_date, if($by_feeder, feeder, region) AS member
     FROM store.sustained_events
     WHERE is_own_failure AND ($causes::VARCHAR[] IS NULL OR list_contains($causes::VARCHAR[], cause_category))
 ), days AS (
     SELECT *, percent_rank() OVER in_time AS share_before, cume_dist() OVER in_time AS share_until
     FROM (SELECT member, local_date, count(*) AS outages FROM named WHERE member IS NOT NULL GROUP BY ALL)
     WINDOW in_time AS (ORDER BY local_date)
-), spans AS (  -- too long a silence at an end of the record for chance: it was built, retired or renamed
+), spans AS (  -- too long without outages at an end of the record for chance: it was built, retired or renamed
     SELECT member, pow(1 - min(share_before), count(*)) < 1e-5 AS starts_late, pow(max(share_until), count(*)) < 1e-5 AS stops_early
     FROM days GROUP BY ALL
 )

@@ -6,7 +6,7 @@ FROM (
         count(*) FILTER (is_first_step) AS outages,
         count(*) FILTER (is_first_step AND o.is_planned) AS planned_outages,
         count(*) FILTER (is_first_step AND o.is_loss_of_supply) AS loss_of_supply_outages,
-        coalesce(sum((o.customer_minutes * 1e6)::HUGEINT) FILTER (is_counted AND is_sustained), 0) / 1e6 AS customer_minutes
+        coalesce(sum(store.exact(o.customer_minutes)) FILTER (is_interruption), 0) / 1e6 AS customer_minutes
     FROM outages o
     LEFT JOIN causes k USING (cause)
     GROUP BY ALL

@@ -1,18 +1,11 @@
 WITH placed AS (
-    SELECT local_date, 'region' AS dimension, region AS member, is_sustained, customers, customer_minutes
-    FROM outages WHERE is_counted AND region IS NOT NULL
-    UNION ALL
-    SELECT local_date, 'feeder', feeder, is_sustained, customers, customer_minutes
-    FROM outages WHERE is_counted AND feeder IS NOT NULL
-    UNION ALL
-    SELECT local_date, 'cause', cause_category, is_sustained, customers, customer_minutes FROM outages WHERE is_counted
+    SELECT 'region' AS dimension, region AS member, * FROM store.counted_outages WHERE region IS NOT NULL
+    UNION ALL SELECT 'feeder', feeder, * FROM store.counted_outages WHERE feeder IS NOT NULL
+    UNION ALL SELECT 'cause', cause_category, * FROM store.counted_outages
 ), totals AS (
     SELECT
-        local_date, dimension, member,
-        count(*) FILTER (is_sustained) AS sample_size,
-        sum(CASE WHEN is_sustained THEN customers ELSE customers * 0 END)::BIGINT AS interrupted,
-        sum(CASE WHEN is_sustained AND customer_minutes IS NOT NULL THEN customer_minutes ELSE customers * 0 END) AS minutes,
-        coalesce(sum(customers) FILTER (NOT is_sustained), 0) AS momentary
+        local_date, dimension, member, sum(interruptions)::BIGINT AS sample_size, sum(customers_interrupted)::BIGINT AS interrupted,
+        sum(minute_millionths) / 1e6 AS minutes, sum(momentary_interruptions) AS momentary
     FROM placed
     GROUP BY local_date, dimension, member
 ), served AS (
@@ -27,8 +20,8 @@ WITH placed AS (
 SELECT
     local_date, dimension, member, is_major_event_day, sample_size,
     interrupted AS customers_interrupted, minutes AS customer_minutes,
-    minutes / own_served AS saidi_minutes, interrupted / own_served AS saifi,
-    CASE WHEN system_served IS NOT NULL THEN minutes / nullif(interrupted, 0) END AS caidi_minutes,
-    CASE WHEN has_momentary THEN momentary / own_served END AS maifi,
-    minutes / system_served AS system_saidi_minutes, interrupted / system_served AS system_saifi
+    store.saidi(minutes, own_served) AS saidi_minutes, store.saifi(interrupted, own_served) AS saifi,
+    CASE WHEN system_served IS NOT NULL THEN store.caidi(minutes, interrupted) END AS caidi_minutes,
+    CASE WHEN has_momentary THEN store.maifi(momentary, own_served) END AS maifi,
+    store.saidi(minutes, system_served) AS system_saidi_minutes, store.saifi(interrupted, system_served) AS system_saifi
 FROM served

@@ -4,8 +4,8 @@ WITH covered AS (
     SELECT
         feeder, count(*) FILTER (is_first_step) AS outages, sum(customers) AS customers, max(customers) AS largest,
         sum(round(1000 * customer_minutes)::HUGEINT) AS milliminutes
-    FROM outages SEMI JOIN covered USING (local_date)
-    WHERE feeder IS NOT NULL AND customers IS NOT NULL AND is_sustained AND NOT is_planned AND NOT is_loss_of_supply
+    FROM store.interruption_rows SEMI JOIN covered USING (local_date)
+    WHERE feeder IS NOT NULL AND customers IS NOT NULL AND NOT is_planned AND NOT is_loss_of_supply
     GROUP BY feeder, local_date
 ), served AS (
     SELECT member AS feeder, round(avg(customers_served))::BIGINT AS customers_served

@@ -25,7 +25,12 @@ SELECT
     p.year, p.outage_id,
     CASE
         WHEN filed IS NULL THEN 'added'
-        WHEN present IS NULL AND p.outage_id IN (SELECT outage_id FROM excluded_outages) THEN 'excluded'
+        WHEN present IS NULL AND p.outage_id IN (
+            SELECT outage_id FROM excluded_outages
+            UNION ALL
+            SELECT earlier_id FROM excluded_outages o JOIN store.earlier_ids i
+                ON o.source_file_id = i.file_id AND o.source_row = i.source_row AND o.source_part IS NOT DISTINCT FROM i.source_part
+        ) THEN 'excluded'
         WHEN present IS NULL THEN 'removed'
         WHEN filed.is_major_event_day <> present.is_major_event_day AND filed.local_date = present.local_date
             AND filed.customers = present.customers AND filed.customer_minutes = present.customer_minutes
@@ -36,7 +41,10 @@ SELECT
     filed.customers AS filed_customers, present.customers AS current_customers,
     filed.customer_minutes AS filed_customer_minutes, present.customer_minutes AS current_customer_minutes,
     filed.event_minutes AS filed_duration_minutes, present.event_minutes AS current_duration_minutes,
-    (coalesce(present.customer_minutes, 0) - coalesce(filed.customer_minutes, 0)) / CASE WHEN p.basis IS NULL THEN a.customers_served ELSE r.customers_served END AS saidi_change_minutes,
+    store.saidi(
+        coalesce(present.customer_minutes, 0) - coalesce(filed.customer_minutes, 0),
+        CASE WHEN p.basis IS NULL THEN a.customers_served ELSE r.customers_served END
+    ) AS saidi_change_minutes,
     coalesce(present.source_file, filed.source_file) AS source_file,
     coalesce(present.source_row, filed.source_row) AS source_row,
     filed.detail AS filed_detail, present.detail AS current_detail, p.basis, p.period_start

@@ -6,6 +6,7 @@ SELECT
     latest_instant,
     row_number() OVER (
         ORDER BY coalesce(json_extract_string(source, '$.priority')::BIGINT, 0), latest_instant NULLS FIRST, path, file_id
-    ) AS rank
+    ) AS rank,
+    max(latest_instant) OVER (PARTITION BY kind, coalesce(json_extract_string(source, '$.log'), '')) AS log_latest_instant
 FROM store.files
 WHERE status = 'current'

@@ -1,5 +1,6 @@
 SELECT
-    coalesce(r.outage_id, o.outage_id) AS outage_id, started_at, ended_at, duration_minutes, customers, cause, region,
+    coalesce(outage_id, store.made_id(started_at, ended_at, customers, 1)) AS outage_id,
+    started_at, ended_at, duration_minutes, customers, cause, region,
     CASE f.status
         WHEN 'current' THEN 'replaced by the later export ' || o.winning_file
         WHEN 'withdrawn' THEN 'its file was withdrawn: ' || f.reason

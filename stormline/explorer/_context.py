@@ -1,0 +1,74 @@
+"""The open warehouse as one view sees it."""
+
+import re
+from datetime import date
+from functools import cached_property
+
+import polars as pl
+
+from stormline.common import StormlineError, spelt_as
+from stormline.config import Project
+from stormline.explorer._blocks import Query
+from stormline.explorer._url_state import MEMBERS, UrlState
+from stormline.reports import stored_settings
+from stormline.warehouse import Warehouse, recording, sql_text
+
+COUNT = "sustained_outages"
+
+
+class ViewContext:
+    def __init__(self, project: Project, warehouse: Warehouse, url: UrlState, filters: tuple[str, ...]) -> None:
+        """``filters`` are those that bear on this view."""
+        self.project, self.url = project, url
+        self.warehouse = warehouse = recording(warehouse)
+        self.settings = stored_settings(warehouse)
+        self.daily = warehouse.table("daily_reliability")
+        self.members = {name: url.query.get(name) if name in filters else None for name in MEMBERS}
+        for name in ("region", "feeder"):
+            if written := self.members[name]:
+                self.members[name] = spelt_as(self.choices.get(name, []))(written)
+        first, last = (url.span(name if name in filters else "") for name in ("from", "to"))
+        self.first_day: date = first[0]
+        self.last_day: date = last[1]
+        if self.first_day > self.last_day:
+            raise StormlineError("The period ends before it begins.")
+        if (basis := self.members["basis"]) and basis not in self.choices.get("basis", []):
+            raise StormlineError(f'There is no basis "{basis}".')
+
+    @cached_property
+    def choices(self) -> dict[str, list[str]]:
+        return dict(self.warehouse.query("explorer/choices").group_by("name").agg("value").rows())
+
+    @property
+    def is_filtered(self) -> bool:
+        return any(self.members.values())
+
+    @property
+    def has_log(self) -> bool:
+        return bool(self.daily["outages"].sum())
+
+    @property
+    def measure(self) -> str:
+        """The best that the project has."""
+        return next((name for name in ("saidi_minutes", "customer_minutes") if self.daily[name].count()), COUNT)
+
+    def query(self, name: str, **values: object) -> Query:
+        """sql/explorer/<name>.sql, after the parts ``chosen`` and ``days`` if it uses them."""
+        sql, parts = sql_text(f"explorer/{name}").strip(), {}
+        if re.search(r"(FROM|JOIN) days\b", sql):
+            is_summed = self.is_filtered or self.measure == COUNT
+            parts["days"] = sql_text("explorer/chosen_days" if is_summed else "explorer/system_days")
+        if "FROM chosen" in sql + parts.get("days", ""):
+            parts = {"chosen": sql_text("explorer/chosen")} | parts
+        if parts:
+            sql = "WITH " + ", ".join(f"{part} AS (\n{text})" for part, text in parts.items()) + f"\n{sql}"
+        common: dict[str, object] = {
+            **dict.fromkeys(("south", "north", "west", "east", "storm")),
+            **self.members,
+            "first_day": self.first_day,
+            "last_day": self.last_day,
+        }
+        return Query(f"by_{values['dimension']}" if name == "by_member" else name, sql, common | values)
+
+    def rows(self, query: Query, max_rows: int | None = None) -> pl.DataFrame:
+        return self.warehouse.select(query.sql + (f"\nLIMIT {max_rows}" if max_rows else ""), query.values)

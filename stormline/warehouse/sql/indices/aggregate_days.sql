@@ -1,0 +1,22 @@
+-- Redoes the days from $since.
+DELETE FROM store.outage_days WHERE local_date >= $since;
+
+INSERT INTO store.outage_days
+WITH marked AS (  -- Form EIA-861 has rules of its own, whatever the settings
+    SELECT *, store.is_sustained(duration_minutes, 5, false) AS is_on_form FROM outages WHERE local_date >= $since AND is_in_period
+), by_file AS (
+    SELECT
+        local_date, source_file_id AS file_id, region, is_loss_of_supply, count(*) FILTER (is_first_step) AS outages,
+        count(customers) AS with_customers, min(ended_local) AS first_ended,
+        sum(customers) FILTER (is_interruption) AS customers, sum(store.exact(customer_minutes)) FILTER (is_interruption) AS minutes,
+        count(customers) FILTER (is_on_form) AS form_steps, sum(customers) FILTER (is_on_form) AS form_customers,
+        sum(store.exact(customer_minutes)) FILTER (is_on_form) AS form_minutes
+    FROM marked
+    GROUP BY ALL
+)
+SELECT
+    local_date, log, region, is_loss_of_supply, sum(outages), sum(with_customers) > 0, min(first_ended)::DATE,
+    coalesce(sum(customers), 0), coalesce(sum(minutes), 0), sum(form_steps), coalesce(sum(form_customers), 0),
+    coalesce(sum(form_minutes), 0)
+FROM by_file JOIN store.ranked_files USING (file_id)
+GROUP BY ALL

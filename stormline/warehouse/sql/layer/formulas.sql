@@ -1,0 +1,42 @@
+-- Every formula that more than one table uses, kept in the warehouse as macros so that views can call them too.
+-- None calls if(), which DuckDB 1.4 cannot resolve in a stored view.
+
+-- The indices of IEEE 1366.
+CREATE OR REPLACE MACRO store.saidi(customer_minutes, customers_served) AS customer_minutes / customers_served;
+CREATE OR REPLACE MACRO store.saifi(customers_interrupted, customers_served) AS customers_interrupted / customers_served;
+CREATE OR REPLACE MACRO store.caidi(customer_minutes, customers_interrupted) AS
+    CASE WHEN customers_interrupted <> 0 THEN customer_minutes / customers_interrupted END;
+CREATE OR REPLACE MACRO store.asai(saidi_minutes, days) AS 1 - saidi_minutes / (days * 1440);
+CREATE OR REPLACE MACRO store.maifi(momentary_interruptions, customers_served) AS momentary_interruptions / customers_served;
+
+-- An outage that is still open has no duration, and is sustained.
+CREATE OR REPLACE MACRO store.is_sustained(minutes, boundary_minutes, is_inclusive) AS
+    coalesce(minutes > boundary_minutes OR (is_inclusive AND minutes = boundary_minutes), true);
+
+-- The margin keeps rounding from making a Major Event Day of one that equals the threshold.
+CREATE OR REPLACE MACRO store.exceeds(saidi, threshold) AS saidi > threshold * (1 + 1e-12);
+
+-- Millionths as a whole number: summed this way, no total depends on the order of rows.
+CREATE OR REPLACE MACRO store.exact(amount) AS (amount * 1e6)::HUGEINT;
+
+-- The factor by which a total over `days` independent days could differ at 90 %, on the log scale.
+CREATE OR REPLACE MACRO store.interval_factor(total, sum_of_squares, days) AS
+    CASE WHEN total > 0 AND days > 1 THEN round(exp(
+        1.6448536269514722 * sqrt(greatest(sum_of_squares - total * total / days, 0) * days / (days - 1)) / total
+    ), 6) END;
+
+CREATE OR REPLACE MACRO store.member_of(dimension, region, feeder, cause) AS
+    CASE dimension WHEN 'system' THEN 'all' WHEN 'region' THEN region WHEN 'feeder' THEN feeder ELSE cause END;
+
+-- The id of a row whose log gives none. `number` tells apart the rows that are alike in the rest.
+CREATE OR REPLACE MACRO store.made_id(started_at, ended_at, customers, number) AS
+    'auto-' || left(md5(concat(epoch_us(started_at), ' ', epoch_us(ended_at), ' ', customers, ' ', number)), 16);
+
+-- Local time comes from store.zone_days, and never from DuckDB's own zone rules. A large table joins it by utc_day.
+CREATE OR REPLACE MACRO store.utc_day(instant) AS least(greatest(floor(epoch_us(instant) / 864e8), -25932), 47847)::INTEGER;
+CREATE OR REPLACE MACRO store.wall_time(instant, zone_day) AS make_timestamp(
+    epoch_us(instant) + CASE WHEN epoch_us(instant) >= zone_day.changes_us THEN zone_day.later_us ELSE zone_day.offset_us END
+);
+CREATE OR REPLACE MACRO store.local_date(instant) AS (
+    SELECT store.wall_time(instant, zone_day)::DATE FROM store.zone_days zone_day WHERE utc_day = store.utc_day(instant)
+)
