@@ -5,13 +5,16 @@ DEV := -c constraints.txt -e ".[dask,opendss,dev,explore]"
 # Tests start many processes, and each would compile every library again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test check bench dictionary
+.PHONY: demo test quick check bench dictionary
 
 demo: .venv/.installed
 	$(BIN)/stormline demo demo
 
 test: .venv/.installed-dev
 	$(BIN)/pytest -n 2 --dist loadfile
+
+quick: .venv/.installed-dev
+	$(BIN)/pytest -n 2 --dist loadfile -m "not slow"
 
 check: .venv/.installed-dev
 	$(BIN)/ruff check .

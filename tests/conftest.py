@@ -13,6 +13,17 @@ settings.register_profile("seeded", derandomize=True, max_examples=30, deadline=
 settings.load_profile("seeded")
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+# These run many whole projects, or other processes.
+SLOW = ("agreement", "api", "cli", "explorer", "fetch", "flows", "releases", "reports")
+QUICK_AMONG_THEM = ("agreement/test_cases.py", "flows/steps/test_indices.py", "flows/filing/test_findings.py")
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        name = item.path.relative_to(Path(__file__).parent).as_posix()
+        is_slow = name.startswith(SLOW) and name not in QUICK_AMONG_THEM
+        if is_slow or {"demo", "bchydro", "bpa", "real"} & {*item.fixturenames}:
+            item.add_marker("slow")
 
 
 def _shared_folder(name):

@@ -110,7 +110,7 @@ def days_from(first: date, last: date) -> set[date]:
 
 
 def _quiet_share(active: list[date]) -> float:
-    """The chance that a day has no outage. It leaves out gaps far beyond the usual, which may be the gaps."""
+    """The chance that a day has no outage. It leaves out unusually long runs of such days, which may be gaps."""
     quiet_ranges = sorted((after - before).days - 1 for before, after in pairwise(active))
     usual = quiet_ranges[len(quiet_ranges) * 3 // 4] if quiet_ranges else 0
     kept = [days for days in quiet_ranges if days <= 10 * (usual + 1)]
