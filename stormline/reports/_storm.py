@@ -23,11 +23,14 @@ class Storm:
         self.settings = stored_settings(warehouse)
         self.timezone: str = self.settings["utility.timezone"]
         self.row: dict[str, Any] = warehouse.table("storms", storm_id=storm_id).row(0, named=True)
-        self.others = warehouse.table("storms", region=self.row["region"]).filter(pl.col("storm_id") != storm_id)
         self.days = {"first_day": self.row["local_date"], "last_day": self.local(self.row["last_started_at"]).date()}
 
     def local(self, instant: datetime) -> datetime:
         return wall_time(instant, self.timezone)
+
+    @cached_property
+    def earlier(self) -> pl.DataFrame:
+        return self.warehouse.query("storms/earlier", **self.row)
 
     @cached_property
     def outages(self) -> pl.DataFrame:

@@ -58,7 +58,7 @@ def _sentences(storm: Storm) -> list[str]:
         size += (
             f", which is {tenths(row['saidi_minutes'])} minutes of the system's SAIDI." if row["saidi_minutes"] else "."
         )
-    size += f" It ranks {row['rank']} of the {counted(storm.others.height + 1, 'storm')} on record"
+    size += f" It ranks {row['rank']} by size among the storms on record"
     size += f", and holds {counted(row['major_event_days'], 'Major Event Day')}." if row["major_event_days"] else "."
     reached = [
         f"{share} % after {tenths(hours)} hours"
@@ -212,7 +212,7 @@ def _outages(storm: Storm) -> list[Block]:
 
 def _similar(storm: Storm) -> Block:
     """Nearest in the logarithms of the sizes that the record has."""
-    row, earlier = storm.row, storm.others.filter(pl.col("started_at") < storm.row["started_at"])
+    row, earlier = storm.row, storm.earlier
     if earlier.is_empty():
         return note("The record has no earlier storm here.")
     distance = pl.sum_horizontal(

@@ -18,11 +18,13 @@ def _refresh(context: StepContext) -> None:
     large = storms.filter("is_large", pl.col("ended_at").is_not_null(), region="all")
     recent = large.filter(pl.col("local_date") > every_day[-1] - timedelta(days)) if large.height else large
     present = {path.stem for path in (context.project.reports_folder / "storms").glob("*")}
-    wanted = [each for each in storms["storm_id"] if storm_stem(each) in present or each in recent["storm_id"]]
+    ever = {each for each in warehouse.table("store.storm_ids")["storm_id"] if storm_stem(each) in present}
+    wanted = storms.filter(pl.col("storm_id").is_in([*ever, *recent["storm_id"]]))["storm_id"]
     for storm_id in wanted:
         context.refresh(Output(_stem(storm_id), partial(_write, context, storm_id)))
-    ever = [_stem(each) for each in warehouse.table("store.storm_ids")["storm_id"] if storm_stem(each) in present]
-    for stem in context.outputs.left_over(context.step, "reports/storms/.+", set(map(_stem, wanted)), ever):
+    for stem in context.outputs.left_over(
+        context.step, "reports/storms/.+", set(map(_stem, wanted)), set(map(_stem, ever))
+    ):
         context.retire(stem, "its storm has joined another, or is one no longer.")
 
 

@@ -17,6 +17,7 @@ from stormline.reports._year import ReportYear
 
 _MIN_FOR_TREND = 8
 _MAX_PLACES = 1500
+_MAX_FEEDERS_COSTED = 250  # the table interruption_costs has them all
 STORM_COLUMNS = (
     Column("storm_id", "Storm"),
     Column("name", "Name"),
@@ -115,12 +116,15 @@ def cost_sentence(subject: str, row: Mapping[str, Any]) -> str:
 
 
 def costs(report: ReportYear) -> Section | None:
-    every = report.rows_of("interruption_costs").sort("cost", descending=True)
+    every = report.rows_of("interruption_costs").sort(-pl.col("cost"), "dimension", "member")
     if every.filter(dimension="system").is_empty():
         return None
+    listed = every.filter(
+        (pl.col("dimension") != "feeder") | (pl.int_range(pl.len()).over("dimension") < _MAX_FEEDERS_COSTED)
+    )
     blocks: list[Block] = [
         Text(cost_sentence("The year's interruptions", every.filter(dimension="system").row(0, named=True))),
-        Data("costs", "Costs by cause, feeder and storm", every),
+        Data("costs", f"Costs by cause and storm, and of the {_MAX_FEEDERS_COSTED} costliest feeders", listed),
     ]
     whole_system = report.warehouse.table("storms", without=("rank",), region="all")["storm_id"].implode()
     for dimension in ("cause", "storm", "feeder"):

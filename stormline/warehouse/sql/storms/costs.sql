@@ -5,11 +5,21 @@ SELECT r.*, store.exact(customers * (cost + slope * (spell - minutes))) AS total
 FROM (SELECT *, customer_minutes / customers AS spell FROM query_table(rows) WHERE customers > 0 AND customer_minutes IS NOT NULL) r
 ASOF JOIN knots ON spell >= minutes;
 
+-- A storm's cost belongs to the year in which it began.
+SET VARIABLE first_day = (
+    SELECT date_trunc('year', least($since::DATE, min(s.local_date)))::DATE
+    FROM storms s SEMI JOIN (FROM store.storm_days WHERE local_date >= $since) USING (storm_id)
+);
+DELETE FROM interruption_costs WHERE year >= year(getvariable('first_day'));
+
 INSERT INTO interruption_costs
 WITH counted AS NOT MATERIALIZED (
-    SELECT year(local_date) AS year, cause_category, feeder, customers, customer_minutes FROM outages WHERE is_counted
+    SELECT year(local_date) AS year, cause_category, feeder, customers, customer_minutes
+    FROM outages WHERE is_counted AND local_date >= getvariable('first_day')
 ), in_storms AS NOT MATERIALIZED (
-    SELECT year(s.local_date) AS year, storm_id, o.customers, o.customer_minutes FROM storm_outages o JOIN storms s USING (storm_id)
+    SELECT year(s.local_date) AS year, storm_id, o.customers, o.customer_minutes
+    FROM storm_outages o JOIN storms s USING (storm_id)
+    WHERE s.local_date >= getvariable('first_day') AND o.local_date >= getvariable('first_day')
 ), sums AS (
     SELECT
         year, CASE grouping(cause_category, feeder) WHEN 3 THEN 'system' WHEN 1 THEN 'cause' ELSE 'feeder' END AS dimension,
