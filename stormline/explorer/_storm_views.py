@@ -88,7 +88,13 @@ def forecast(context: ViewContext) -> Iterator[Block]:
     query, traces = context.query("forecast"), []
     days = context.rows(query)
     if days.is_empty():
-        yield Text("There is no forecast for this choice. Name a folder of weather forecasts under [forecast].")
+        has_folder = any(each.folder for each in context.project.settings.forecast)
+        advice = (
+            "`stormline status` shows a folder that has none."
+            if has_folder
+            else "Name a folder of weather forecasts under [forecast]."
+        )
+        yield Text(f"There is no forecast for this choice. {advice}")
         return
     for own in days.partition_by("region"):
         region, last_day = own["region"][0], own["local_date"][-1]

@@ -90,6 +90,14 @@ def caveats(context: ViewContext) -> Iterator[Block]:
     elif any(context.members[name] for name in ("region", "feeder", "cause")) or context.url.view == "feeder":
         whole = "basis" if context.members["basis"] else "system"
         yield Text(f"SAIDI here is what the chosen outages add to the whole {whole}'s, not their own.")
+    is_shown = pl.col("local_date").is_between(context.first_day, context.last_day)
+    lacking = context.daily.filter(is_shown, pl.col("saidi_minutes").is_null(), pl.col("customer_minutes") > 0)
+    if context.measure == "saidi_minutes" and not context.members["basis"] and lacking.height:
+        years = ", ".join(map(str, lacking["local_date"].dt.year().unique().sort()))
+        yield Text(
+            f"There is no SAIDI and no Major Event Day for {years}, as its customers served are not all given.",
+            "warning",
+        )
 
 
 def _to_date(context: ViewContext, years: pl.DataFrame, first_day: date, latest: date) -> str:
@@ -162,7 +170,7 @@ def members_table(context: ViewContext, dimension: str, max_rows: int = 10) -> T
 def storms_table(context: ViewContext, max_rows: int) -> Table:
     link = {"storm_id": lambda row: context.url.to("outages", storm=row["storm_id"], period=None)}
     caption = f"Storms of {context.members['region'] or 'the whole system'}" + (
-        ", with all their forced outages" if context.has_log else ""
+        ", with all their forced outages that count" if context.has_log else ""
     )
     return Table(caption, context.query("storms"), _STORM_COLUMNS, link if context.has_log else {}, max_rows)
 

@@ -106,6 +106,10 @@ def _notes(storm: Storm) -> list[Block]:
             f"{storm.settings['storms.link_hours']:g} hours old. Left out are planned work, whatever does not count in "
             "SAIDI, and rows whose time or count is flagged."
         )
+        steps, customers = storm.warehouse.query("storms/left_out", **storm.row, **storm.days).row(0)
+        if steps:
+            size = f", with {whole(customers)} customers" if customers else ""
+            rule += f" For a flag or a missing end, this storm leaves out {counted(steps, 'row')}{size}."
     figures = pl.DataFrame([storm.row]).with_columns(pl.col(pl.Null).cast(pl.String))
     return [
         note(" ".join(filter(None, [rule, storm.row["note"]]))),

@@ -1,6 +1,6 @@
 """Small simulated projects in which two tables once disagreed."""
 
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from pathlib import Path
 
 import pytest
@@ -71,3 +71,25 @@ def test_a_year_that_lacks_a_regions_customers_has_no_index_and_says_why(tmp_pat
         "SELECT saidi_minutes FROM reliability_indices WHERE period = 'year' AND member = 'N' AND includes_major_events"
     )
     assert rows(tmp_path, own) == [(6,), (6,)]
+
+
+def test_a_regions_maifi_is_the_same_by_day_in_a_year_without_the_systems_customers(tmp_path):
+    write_settings(tmp_path, utility='customers_served = "served.csv"')
+    (tmp_path / "served.csv").write_text("year,region,customers_served\n2023,N,100\n2023,S,900\n2024,N,100\n")
+    log = [outage(name, "2024-03-01T10:00", 60, region=name) for name in "NS"]
+    write_log(tmp_path, "a.csv", [*log, outage("blink", "2024-03-01T12:00", 1, 50, region="N")])
+    run(tmp_path, CORE_STEPS)
+    by_year = "SELECT maifi FROM reliability_indices WHERE period = 'year' AND member = 'N' AND includes_major_events"
+    assert value(tmp_path, by_year) == value(tmp_path, "SELECT maifi FROM daily_indices WHERE member = 'N'") == 0.5
+
+
+@pytest.mark.parametrize(("open_hours", "is_forgotten"), [(300, True), (5, False)])
+def test_a_ticket_left_open_for_weeks_is_no_long_outage_but_one_still_in_hand_is(tmp_path, open_hours, is_forgotten):
+    last = datetime(2024, 3, 28, 12)
+    log = [outage(n, (last - timedelta(hours=6 * n + 2)).isoformat(), 120 - 60 * (n % 2)) for n in range(100)]
+    ticket = outage("open", (last - timedelta(hours=open_hours)).isoformat(), None)
+    write_log(write_settings(tmp_path), "a.csv", [*log, ticket])
+    run(tmp_path, (*CORE_STEPS, "tallies", "durations"))
+    ((mean, note),) = rows(tmp_path, "SELECT mean_hours, note FROM duration_summaries WHERE stratum = 'all'")
+    assert mean == approx(1.5 if is_forgotten else (150 + open_hours) / 101)
+    assert (f"the mean is at least {(150 + open_hours) / 101:.3g} h" in note) == is_forgotten

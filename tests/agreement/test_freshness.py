@@ -16,7 +16,7 @@ from stormline.explorer._downloads import table_file
 from stormline.explorer._url_state import UrlState
 from stormline.flows.steps import steps_named
 from stormline.flows.steps._forecast import _stems
-from tests.projects import CORE_STEPS, command, outage, run, write_log, write_settings
+from tests.projects import CORE_STEPS, command, outage, rows, run, write_log, write_settings
 from tests.reports.pages import headline, page_text, sheet
 
 PAGES = (*CORE_STEPS, "storms", "storm_pages")
@@ -25,8 +25,8 @@ OUT_OF_DATE = "out of date"
 
 
 def storm_log():
-    rows = [outage(n, f"2024-03-10T10:{n:02}", 300, 10, cause="Tree", region="North") for n in range(12)]
-    return rows + [outage(f"d{day}", f"2024-03-{day:02}T01:00", 10, region="South") for day in range(1, 20)]
+    storm = [outage(n, f"2024-03-10T10:{n:02}", 300, 10, cause="Tree", region="North") for n in range(12)]
+    return storm + [outage(f"d{day}", f"2024-03-{day:02}T01:00", 10, region="South") for day in range(1, 20)]
 
 
 @pytest.mark.parametrize(
@@ -152,6 +152,8 @@ def test_a_mistaken_or_unreadable_forecast(demo, tmp_path):
     mistaken.unlink()
     run(folder, steps)
     assert shown_outages(folder) == pytest.approx(right)
+    withdrawn = "SELECT DISTINCT source_file FROM forecasts SEMI JOIN store.withdrawn_forecasts USING (sha256, region)"
+    assert rows(folder, withdrawn) == [("forecasts/gale.csv",)]
 
     add_forecast(folder, "bad.csv", lambda text: text.replace(",4.", ",x4.", 1))
     assert "bad.csv" in " ".join(run(folder, steps).failures)

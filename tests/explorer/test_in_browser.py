@@ -40,7 +40,7 @@ def first_row(page, table):
 
 def test_from_a_year_to_a_day_to_an_outages_row(page, explore, demo):
     page.goto(explore(demo))
-    expect(page.locator("main")).to_contain_text("was sound")
+    expect(page.locator("main")).to_contain_text("succeeded")
     year = record(demo, "FROM annual_reliability WHERE year = 2025")
     for table in ("years", "to_date"):  # the year is whole, so the two agree
         assert first_row(page, table)["SAIDI (min)"] == f"{year['saidi_minutes']:,.1f}"

@@ -138,6 +138,8 @@ def _store(context: StepContext, job: _Job, page: str) -> None:
     stored = warehouse.table("forecasts", sha256=job.sha256, region=place.region)
     # The history takes each prediction once, and not a stale forecast's every night.
     is_new = job.forecast_id not in stored["forecast_id"] and not (job.stale and stored.height)
+    if stored.height:
+        warehouse.execute("forecast/note_withdrawn", page=page, region=place.region, sha256=job.sha256)
     warehouse.execute("forecast/drop_current", page=page)
     for history, current in _CURRENT_TABLES.items():
         own = rows.select(warehouse.empty(history).columns)

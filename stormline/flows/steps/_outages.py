@@ -75,7 +75,8 @@ def _check_exclusions(context: StepContext, counts: pl.DataFrame) -> None:
             context.warn(f"{entry} matches {each['events']} outages. Add local_date to pick one.")
         elif each["kept_twins"]:
             context.warn(
-                f"{entry} is row {each['source_row']} of {each['source_file']}. Rows of another place or cause have "
+                f"{entry} is row {each['source_row']} of {each['source_file']} ({each['described']}). "
+                "Rows of another place or cause have "
                 "the same start, end and customers, and only their order tells them apart. Check that it is the right "
                 "one, or give the log ids."
             )

@@ -60,7 +60,9 @@ def cautions(report: ReportYear) -> list[str]:
         texts.append(f"{what}, not counted: {tenths(minutes)} minutes of SAIDI. See Data quality.")
     if (annual["open_saidi_minutes"] or 0) >= _NOTABLE_SHARE * annual["saidi_minutes"] > 0:
         what = counted(annual["open_outages"], "outage")
-        texts.append(f"{what} still open, not counted: {tenths(annual['open_saidi_minutes'])} minutes of SAIDI.")
+        texts.append(
+            f"{what} still open, in SAIFI but not SAIDI: {tenths(annual['open_saidi_minutes'])} minutes so far."
+        )
     return texts
 
 

@@ -31,6 +31,7 @@ _FAR_FROM_SAMPLE = 0.1
 _MAX_OPEN_SHARE_FOR_TEST = 0.02
 _MIN_BLOCKS = 3  # two storms cannot show how storms differ
 _CURVE_POINTS = 80
+_FORGOTTEN_MULTIPLE = 3
 
 
 @dataclass(frozen=True)
@@ -40,8 +41,23 @@ class StratumDurations:
     settings: StatisticsSettings
 
 
-def sample_in_hours(events: Floats, milliseconds: Floats, is_open: Floats, minimum_minutes: Floats) -> Durations:
-    return Durations.from_counts(milliseconds / events / MILLISECONDS_PER_HOUR, events, is_open, minimum_minutes / 60)
+def sample_in_hours(
+    events: Floats, milliseconds: Floats, is_open: Floats, minimum_minutes: Floats
+) -> tuple[Durations, str | None]:
+    """With a note if some were open so much longer than any repair took that they must have lost their end."""
+    hours, minimums = milliseconds / events / MILLISECONDS_PER_HOUR, minimum_minutes / 60
+    as_logged = Durations.from_counts(hours, events, is_open, minimums)
+    is_forgotten = hours > _FORGOTTEN_MULTIPLE * hours[is_open == 0].max(initial=0)
+    if not is_forgotten.any() or is_open.all():
+        return as_logged, None
+    note = (
+        f"Taken to have lost their end, being open over {_FORGOTTEN_MULTIPLE} times as long as any restored outage: "
+        f"{counted(round(events[is_forgotten].sum()), 'outage')}. If they are truly still out, the mean is at least "
+        f"{kaplan_meier(as_logged).mean():.3g} h."
+    )
+    return Durations.from_counts(
+        np.where(is_forgotten, np.maximum(minimums, 1 / MILLISECONDS_PER_HOUR), hours), events, is_open, minimums
+    ), note
 
 
 def resampled_mean(curve: KaplanMeier, weights: Floats, time: Floats, ended: Floats) -> Resampled:
@@ -82,7 +98,7 @@ def fit_stratum(job: StratumDurations) -> Tables:
         unfitted = [{"distribution": name, "sample_size": size, "is_best": False, "note": note} for name in FAMILIES]
         return {"duration_summaries": [summary | {"note": note}], "duration_fits": unfitted}
 
-    sample = sample_in_hours(
+    sample, assumption = sample_in_hours(
         *(floats(pools, name) for name in ("events", "milliseconds", "is_open", "minimum_minutes"))
     )
     curve, fits = kaplan_meier(sample), fit_all(sample)
@@ -95,6 +111,7 @@ def fit_stratum(job: StratumDurations) -> Tables:
     mean = resampled_mean(curve, weights, floats(blocks, "milliseconds"), floats(blocks, "ended"))
     median, *median_limits = curve.median(effect)
     notes = [
+        assumption,
         warning_about_sample(sample, curve),
         "A few weeks hold nearly all of it: too few for an interval." if mean.low is None or np.isnan(effect) else None,
     ]

@@ -140,7 +140,9 @@ class Estimator:
         events, milliseconds = (
             np.bincount(group, pools[name]).astype(np.float64) for name in ("events", "milliseconds")
         )
-        sample = sample_in_hours(events, milliseconds, pools["is_open"][first], pools["minimum_minutes"][first])
+        sample, assumption = sample_in_hours(
+            events, milliseconds, pools["is_open"][first], pools["minimum_minutes"][first]
+        )
         curve, fit = kaplan_meier(sample), best_fit(fit_all(sample))
         caveat = warning_about_mean(fit.distribution, curve.mean()) if fit else "No distribution fits."
         repair = RepairTime(
@@ -148,7 +150,7 @@ class Estimator:
             distribution="empirical",
             minimum_hours=sample.minimum,
             quantiles_hours=rounded(curve.equally_likely(_EMPIRICAL_VALUES), 5),
-            note=" ".join(filter(None, [caveat, warning_about_sample(sample, curve)])) or None,
+            note=" ".join(filter(None, [caveat, assumption, warning_about_sample(sample, curve)])) or None,
         )
         if fit is None or caveat:
             return repair

@@ -15,7 +15,7 @@ WRITING = r"(?:INSERT INTO|UPDATE|DELETE FROM)"
 
 
 def tables_in(sql, verbs=r"(?:FROM|JOIN|USING)"):
-    sql = re.sub(r"--.*", "", sql)
+    sql = re.sub(r"--.*|\bmain\.", "", sql)
     own_names = set(re.findall(r"(\w+) AS (?:NOT )?(?:MATERIALIZED )?\(", sql))
     for name in set(re.findall(rf"{verbs} ([\w.]+)", sql)) & set(relations()) - own_names:
         relation = relations()[name]

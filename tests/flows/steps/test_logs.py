@@ -1,4 +1,4 @@
-"""What a run stores of a log besides its rows: doubts, sizes of rejected rows, and the same from chunks."""
+"""What a run stores of a log besides its rows: assumptions, sizes of rejected rows, and the same from chunks."""
 
 import gzip
 import shutil
@@ -21,7 +21,7 @@ def project(folder, case, extra="", **settings):
 def test_stated_customer_minutes_make_saidi(tmp_path):
     assert run_core(project(tmp_path, "cmi-column.csv")).failures == []
     assert value(tmp_path, "SELECT saidi_minutes FROM annual_reliability") == 70.5
-    assert rows(tmp_path, "FROM store.doubts") == []
+    assert rows(tmp_path, "FROM store.assumptions") == []
 
 
 def test_planned_and_loss_of_supply_are_apart_from_the_cause(tmp_path):
@@ -42,18 +42,18 @@ def test_planned_and_loss_of_supply_are_apart_from_the_cause(tmp_path):
     )
 
 
-def test_a_doubt_is_stored_by_local_year_until_its_setting_settles_it(tmp_path):
+def test_an_assumption_is_stored_by_local_year_until_its_setting_settles_it(tmp_path):
     log = [outage(n, f"202{n}-01-01T02:00", 60, 10 * n, status="Void" if n < 3 else "Closed") for n in (1, 2, 3)]
     write_log(write_settings(tmp_path, timezone="America/Toronto"), "a.csv", log)
     assert any('"Void" in column "status" still count' in each for each in run_core(tmp_path).warnings)
     assumptions = rows(
-        tmp_path, "SELECT kind, year, customer_minutes_at_stake, row_count, setting FROM store.doubts ORDER BY 2"
+        tmp_path, "SELECT kind, year, customer_minutes_at_stake, row_count, setting FROM store.assumptions ORDER BY 2"
     )
     assert [each[:4] for each in assumptions] == [("status", 2020, 600, 1), ("status", 2021, 1200, 1)]
     summary = run_core(write_settings(tmp_path, timezone="America/Toronto", outages=assumptions[0][4]))
     assert "Left out by where or skip: 2 rows." in summary.lines()
     assert rows(tmp_path, "SELECT rows_read, rows_left_out FROM source_files") == [(1, 2)]
-    assert rows(tmp_path, "FROM store.doubts") == []
+    assert rows(tmp_path, "FROM store.assumptions") == []
 
 
 def test_rejected_rows_are_sized_from_what_can_be_read(tmp_path):

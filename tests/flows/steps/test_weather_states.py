@@ -67,7 +67,7 @@ def test_a_region_takes_its_nearest_station_and_the_next_in_a_gap(tmp_path):
     ]
     assert value(tmp_path, "SELECT distance_km FROM region_stations WHERE region = 'Hills' AND rank = 1") == 11.1
 
-    summary = run_with(tmp_path, settings + '[weather_states.stations]\nHills = ["south"]\nplain = ["nort"]', log)
+    summary = run_with(tmp_path, settings + '[weather_states.stations]\nHills = ["south"]\nPlane = ["nort"]', log)
     assert labels(tmp_path)[0] == ("south", "normal")
     assert 'Did you mean "Plain"?' in " ".join(summary.warnings)
     assert 'Did you mean "north"?' in " ".join(summary.warnings)

@@ -78,4 +78,4 @@ def test_a_bounded_fit_agrees_with_a_general_optimiser(overdispersed):
         bounds=[(None, None), (0, None), (0.1, None)],
         tol=1e-14,
     )
-    assert fit_log_linear(design, counts, least=np.array([0, 0.1])) == pytest.approx(found.x, abs=1e-4)
+    assert fit_log_linear(design, counts, minimum=np.array([0, 0.1])) == pytest.approx(found.x, abs=1e-4)

@@ -16,7 +16,7 @@ def look(path, **settings):
 
 
 @pytest.mark.parametrize(
-    ("name", "rows", "customers", "customer_minutes", "doubts"),
+    ("name", "rows", "customers", "customer_minutes", "assumptions"),
     [
         ("later-header-appended-export.csv", 6, 1110, 69_600, []),
         ("time-column-dropped.xlsx", 6, 1110, 93_600, []),
@@ -40,7 +40,7 @@ def look(path, **settings):
         ("caller_meter.csv", 1, 120, 7200, []),
     ],
 )
-def test_totals_and_doubts(name, rows, customers, customer_minutes, assumptions):
+def test_totals_and_assumptions(name, rows, customers, customer_minutes, assumptions):
     seen = look(name)
     reading = seen.parse_result
     assert (reading.rows_read, reading.rows_accepted) == (rows, rows)

@@ -116,6 +116,7 @@ SELECT
     open_outages, open_customer_minutes,
     CASE
         WHEN NOT has_customers THEN 'No customer indices: the log gives no customers.'
+        WHEN system_served IS NULL AND served IS NOT NULL THEN 'No CAIDI and no share of the system: its customers served are not all given for this year.'
         WHEN system_served IS NULL THEN coalesce(customers_note, 'No customer indices: customers_served is not given for this year.')
         ELSE nullif(concat_ws(' ', customers_note,
             if(served IS NULL, 'No indices per customer: the customers of this ' || $dimension || ' are not given.', NULL),

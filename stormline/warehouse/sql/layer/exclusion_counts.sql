@@ -17,7 +17,8 @@ WITH named AS (
 )
 SELECT
     e.id, count(o.id) AS steps, count(*) FILTER (o.is_first_step) AS events, bool_or(is_earlier_id) AS is_earlier_id,
-    any_value(kept_twins) AS kept_twins, min(source_file) AS source_file, min(source_row) AS source_row
+    any_value(kept_twins) AS kept_twins, min(source_file) AS source_file, min(source_row) AS source_row,
+    min(concat_ws(', ', region, feeder, cause)) AS described
 FROM (SELECT DISTINCT id, local_date FROM exclusions) e
 LEFT JOIN named o ON e.id = o.id AND (e.local_date IS NULL OR e.local_date = o.local_date)
 LEFT JOIN kept_twins t ON t.id = e.id

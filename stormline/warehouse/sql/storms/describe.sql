@@ -28,6 +28,9 @@ FROM (
 ) c
 WHERE c.storm_id = s.storm_id;
 
+UPDATE storms SET note = concat_ws(' ', note, 'No SAIDI: the customers served are not given for all of its days.')
+WHERE outages IS NOT NULL AND customer_minutes IS NOT NULL AND saidi_minutes IS NULL;
+
 -- Snapshots have no interruptions to sum.
 UPDATE storms s SET saidi_minutes = store.saidi(s.customer_minutes, d.customers_served)
 FROM daily_reliability d

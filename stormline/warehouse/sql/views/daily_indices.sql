@@ -9,13 +9,12 @@ WITH placed AS (
     FROM placed
     GROUP BY local_date, dimension, member
 ), served AS (
-    SELECT t.*, d.is_major_event_day, d.customers_served AS system_served, y.maifi IS NOT NULL AS has_momentary,
+    SELECT t.*, d.is_major_event_day, d.customers_served AS system_served, y.year IS NOT NULL AS has_momentary,
         CASE WHEN t.dimension = 'cause' THEN d.customers_served ELSE m.customers_served END AS own_served
     FROM totals t
     JOIN daily_reliability d ON d.local_date = t.local_date
     LEFT JOIN store.member_customers m ON m.year = year(t.local_date) AND m.dimension = t.dimension AND m.member = t.member
-    LEFT JOIN reliability_indices y ON year(y.period_start) = year(t.local_date)
-        AND y.period = 'year' AND y.dimension = 'system' AND y.includes_major_events
+    LEFT JOIN store.momentary_years y ON y.year = year(t.local_date)
 )
 SELECT
     local_date, dimension, member, is_major_event_day, sample_size,

@@ -16,7 +16,7 @@ SELECT
     store.saifi(interrupted, own.customers_served) AS saifi,
     CASE WHEN s.customers_served IS NOT NULL THEN store.caidi(minutes, interrupted) END AS caidi_minutes,
     store.asai(store.saidi(minutes, own.customers_served), s.days) AS asai,
-    CASE WHEN s.maifi IS NOT NULL THEN store.maifi(momentary, own.customers_served) END AS maifi,
+    CASE WHEN year(month_start) IN (FROM store.momentary_years) THEN store.maifi(momentary, own.customers_served) END AS maifi,
     store.saidi(minutes, s.customers_served) AS system_saidi_minutes, store.saifi(interrupted, s.customers_served) AS system_saifi
 FROM totals t
 JOIN reliability_indices s ON s.period_start = month_start AND s.includes_major_events = t.includes_major_events

@@ -3,4 +3,4 @@ SELECT
     cause_category, feeder, weather_condition, latitude, longitude, source_file, source_part, source_row,
     make_timestamptz(epoch_us(started_at) + round(6e7 * coalesce(customer_minutes / nullif(customers, 0), duration_minutes))::BIGINT) AS restored_at
 FROM store.interruption_rows
-WHERE is_storm_row AND local_date >= (SELECT min(local_date) FILTER (is_covered) FROM daily_reliability)
+WHERE is_storm_row AND local_date >= (SELECT min(local_date) FILTER (is_covered) FROM main.daily_reliability)

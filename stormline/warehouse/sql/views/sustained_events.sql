@@ -8,9 +8,9 @@ SELECT
     greatest(6e4 * CASE WHEN is_end_missing THEN sustained_after_minutes ELSE coalesce(event_minutes, open_minutes, duration_minutes) END, 1)::BIGINT
         AS milliseconds,
     cause, is_transmission
-FROM outages
+FROM main.outages
 WHERE is_first_step AND is_in_period
     AND (is_sustained OR store.is_sustained(event_minutes, sustained_after_minutes, false))
     AND event_minutes IS DISTINCT FROM 0
     -- Of the outages from before the log began, it holds only those that lasted long enough to reach it.
-    AND local_date >= (SELECT min(local_date) FROM daily_reliability WHERE is_covered)
+    AND local_date >= (SELECT min(local_date) FROM main.daily_reliability WHERE is_covered)
