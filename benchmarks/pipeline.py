@@ -76,14 +76,14 @@ def log_only_flow(folder):
     from prefect import flow
 
     from stormline.config import load_project
-    from stormline.flows._flows import _as_task
+    from stormline.flows._flows import task_graph
     from stormline.flows._garbage import rare_garbage_collection
     from stormline.flows.steps import run_pipeline, steps_named
 
     @flow(name="log")
     def load():
         with rare_garbage_collection():
-            return run_pipeline(load_project(folder), steps=steps_named(*LOG_STEPS), run_task=_as_task).step_seconds
+            return run_pipeline(load_project(folder), steps=steps_named(*LOG_STEPS), run_task=task_graph()).step_seconds
 
     return load()
 

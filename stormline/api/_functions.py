@@ -1,9 +1,8 @@
 """The public functions. docs/python.md is their reference."""
 
-import logging
 import warnings
 from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, Literal
@@ -112,13 +111,7 @@ def _scratch() -> Iterator[Path]:
 @contextmanager
 def _run(project: Project, steps: tuple[str, ...], quiet: tuple[str, ...] = ()) -> Iterator[Warehouse]:
     """What a nightly run would report is raised or warned of here."""
-    with ExitStack() as stack:
-        shown_by = warnings.showwarning
-        try:
-            warehouse = stack.enter_context(run_in_memory(project, steps))
-        finally:  # Importing Great Expectations sends every warning of the process to a log that nobody sees.
-            if warnings.showwarning is not shown_by:
-                logging.captureWarnings(False)
+    with run_in_memory(project, steps) as warehouse:
         texts = warehouse.table("warnings").filter(~pl.col("step").is_in(quiet))["message"].to_list()
         for each in warehouse.query("runs/rejections").iter_rows(named=True):
             first = f"The first is row {each['first_row']}: {each['first_reason']}"

@@ -17,7 +17,8 @@ def init(
     ] = None,
 ) -> None:
     """Look at the files in a folder and write a commented stormline.toml."""
-    from stormline.config import SETTINGS_FILE
+    from stormline.config import SETTINGS_FILE, SUITES_FOLDER
+    from stormline.expectations import write_built_in_suites
     from stormline.intake.survey import GUESS, render_configuration, survey_folder
 
     path = folder / SETTINGS_FILE
@@ -47,6 +48,8 @@ def init(
             remarks.setdefault(remark, []).append(file.path.name)
     for remark, (name, *others) in remarks.items():
         say(f"{name}{f' and {len(others)} more' if others else ''}: {remark}")
+    if write_built_in_suites(folder):
+        say(f"Wrote {folder / SUITES_FOLDER}: the Great Expectations suites of each run. You can edit them.")
     if "\ncustomers_served" not in text:
         say("Add customers_served under [utility] to get SAIDI and SAIFI.")
     say(f"Then: stormline run{'' if folder == Path() else f' --project {folder}'}")

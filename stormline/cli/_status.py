@@ -78,11 +78,20 @@ def _show(health: dict[str, Any]) -> None:
             if each["share"] is not None
         ],
     )
+    _section(
+        "Failed expectations (all results are in validation_results)", [*map(_failure, health["failed_expectations"])]
+    )
     for filing in health["filings"]:
         _show_filing(filing)
     _section("Stale results", health["stale_steps"])
     _section("Warnings", health["warnings"], len(health["warnings"]))
     _section("Problems", health["problems"], len(health["problems"]))
+
+
+def _failure(each: dict[str, Any]) -> str:
+    others = f" and {each['files'] - 1:,} more" if each["files"] > 1 else ""
+    where = f" in {each['first_file']}{others}" if each["files"] else ""
+    return f"{each['severity']}, {each['suite']}: {each['rule']}; {each['observed']}{where}"
 
 
 def _show_filing(filing: dict[str, Any]) -> None:

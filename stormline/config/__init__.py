@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from stormline.config._project import (
         CUSTOMERS_FROM_LOG,
         SETTINGS_FILE,
+        SUITES_FOLDER,
         IndexSettings,
         Project,
         ProjectSettings,

@@ -1,10 +1,11 @@
 """A project folder and its stormline.toml."""
 
 import tomllib
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Self, TypeVar
 
 from pydantic import BeforeValidator, Field, ValidationError, model_validator
 
@@ -21,7 +22,10 @@ from stormline.config._units import GenerationSettings, UnitEventSource, UnitSou
 from stormline.config._weather import WeatherSource
 
 SETTINGS_FILE = "stormline.toml"
+SUITES_FOLDER = "expectations"
 CUSTOMERS_FROM_LOG = "log"
+
+Block = TypeVar("Block", bound=Settings)
 
 
 def _check_customers_served(value: object) -> object:
@@ -138,11 +142,25 @@ class ProjectSettings(Settings):
         added: dict[str, list[Any]] = {"outages": logs, "weather": stations, "forecast": forecasts}
         return self.model_copy(update={name: (*getattr(self, name), *more) for name, more in added.items() if more})
 
+    def only(self, blocks: Collection[str]) -> Self:
+        """A copy with these blocks and the zone. Reading anything else is an AttributeError."""
+        copy = _keeping(self, {*blocks, "utility"})
+        if "utility" not in blocks:
+            vars(copy)["utility"] = _keeping(self.utility, {"timezone"})
+        return copy
+
     @model_validator(mode="after")
     def _bases_differ(self) -> Self:
         if len({slug(each.name, "") for each in self.bases}) < len(self.bases):
             raise ValueError("two [[bases]] have the same name")
         return self
+
+
+def _keeping(block: Block, names: set[str]) -> Block:
+    copy = block.model_copy()
+    for name in vars(block).keys() - names:
+        del vars(copy)[name]
+    return copy
 
 
 @dataclass(frozen=True)

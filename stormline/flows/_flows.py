@@ -1,7 +1,7 @@
 """The flows: each step of the pipeline as a Prefect task, with retries and a summary artifact."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any, TypeVar
@@ -14,7 +14,7 @@ from prefect.client.schemas.objects import State
 from stormline.common import is_transient
 from stormline.config import load_project, warehouse_path
 from stormline.flows._garbage import rare_garbage_collection
-from stormline.flows.runner import PartlyFailedError, describe, recorded_failure
+from stormline.flows.runner import PartlyFailedError, StepContext, TaskRunner, describe, recorded_failure
 from stormline.zones import local_now
 
 Result = TypeVar("Result")
@@ -33,7 +33,7 @@ def nightly(project: str | Path = ".") -> dict[str, Any]:
         with recorded_failure(warehouse_path(Path(project))):
             loaded = load_project(project)
         with rare_garbage_collection():
-            summary = run_pipeline(loaded, run_task=_as_task)
+            summary = run_pipeline(loaded, run_task=task_graph())
     except Exception as error:
         _leave_artifact("nightly", ["Nothing was published.", describe(error)])
         raise
@@ -54,7 +54,7 @@ def annual_report(project: str | Path = ".", year: int | None = None) -> list[st
     try:
         loaded = load_project(project)
         wanted = year or local_now(loaded.settings.utility.timezone).year - 1
-        paths = [str(path) for path in _as_task(f"report {wanted}", lambda: write_report(loaded, wanted))]
+        paths = [str(path) for path in _as_task(f"report {wanted}", lambda: write_report(loaded, wanted)).result()]
     except Exception as error:
         _leave_artifact("annual-report", ["No report was written.", describe(error)])
         raise
@@ -62,7 +62,18 @@ def annual_report(project: str | Path = ".", year: int | None = None) -> list[st
     return paths
 
 
-def _as_task(name: str, work: Callable[[], Result]) -> Result:
+def task_graph() -> TaskRunner:
+    """Runs each step as a task that waits for those which fed it in this run. Prefect draws these as edges."""
+    states: dict[str, State[StepContext]] = {}
+
+    def run_task(name: str, work: Callable[[], StepContext], fed_by: list[str]) -> StepContext:
+        states[name] = _as_task(name, work, [states[each] for each in fed_by])
+        return states[name].result()
+
+    return run_task
+
+
+def _as_task(name: str, work: Callable[[], Result], upstream: Sequence[State[Any]] = ()) -> State[Result]:
     # A closure, so that Prefect never hashes or stores a connection or a frame.
     @task(
         name=name,
@@ -75,7 +86,7 @@ def _as_task(name: str, work: Callable[[], Result]) -> Result:
     def run() -> Result:
         return work()
 
-    return run()
+    return run(return_state=True, wait_for=list(upstream))
 
 
 def _failed_transiently(task: object, task_run: object, state: State[Any]) -> bool:

@@ -2,18 +2,20 @@
 
 import atexit
 import gc
+import os
 import re
 import signal
+import time
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from stormline.common import StormlineError
-from stormline.config import Project, load_project, warehouse_path
+from stormline.config import SETTINGS_FILE, Project, load_project, warehouse_path
 from stormline.flows._garbage import rare_garbage_collection
 from stormline.flows._termination import exit_on_signal
-from stormline.flows.runner import PartlyFailedError, RunSummary, describe, recorded_failure
+from stormline.flows.runner import PartlyFailedError, RunSummary, bulk_inputs, describe, recorded_failure
 from stormline.warehouse import sole_writer, work_folder
 
 
@@ -29,7 +31,7 @@ def run_nightly(folder: Path, *, is_direct: bool = False) -> RunSummary:
                 require_inputs(project)
     atexit.register(gc.freeze)  # or Python spends a second, as it exits, walking the libraries' objects
     with exit_on_signal(), rare_garbage_collection(), ExitStack() as stack:
-        if is_direct:
+        if is_direct or _has_nothing_for_prefect(project):
             return _run_direct(project)
         from stormline.flows._server import prefect_server
         from stormline.flows._startup import load_libraries, quieten_prefect
@@ -38,6 +40,24 @@ def run_nightly(folder: Path, *, is_direct: bool = False) -> RunSummary:
             quieten_prefect()
             stack.enter_context(prefect_server(_server_folder(project), must_schedule=False, meanwhile=load_libraries))
         return _run_flow(project)
+
+
+def _has_nothing_for_prefect(project: Project) -> bool:
+    """A run that has nothing to do is not worth starting a server for. One that is running already hears of it."""
+    if os.environ.get("PREFECT_API_URL") or _has_newer_input(project):
+        return False
+    from stormline.flows.steps import has_work
+
+    return not has_work(project)
+
+
+def _has_newer_input(project: Project) -> bool:
+    """A quick sign of work, so that the server can start while the steps are still being imported."""
+    with suppress(OSError, StormlineError):  # the run reports it
+        published = project.warehouse_path.stat().st_mtime
+        paths = (project.folder / SETTINGS_FILE, *bulk_inputs(project))
+        return any(published < path.stat().st_mtime <= time.time() for path in paths)
+    return True
 
 
 def _server_folder(project: Project) -> Path:

@@ -6,10 +6,11 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
 import httpx
+from filelock import BaseFileLock, FileLock
 from prefect import get_client
 from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_settings
 
@@ -17,6 +18,7 @@ from stormline.common import StormlineError
 
 _HOST = "127.0.0.1"
 _START_SECONDS = 300
+_HOME_HINT = "Check that PREFECT_HOME, by default ~/.prefect, can be written."
 _SCHEDULING = ["prefect", "server", "start"]
 # As Prefect starts its own temporary server: no pages, and no scheduler.
 _TEMPORARY = ["uvicorn", "--factory", "prefect.server.api.server:create_app", "--log-level", "error"]
@@ -40,6 +42,7 @@ def prefect_server(
     settings = {"PREFECT_HOME": str(folder), "PREFECT_API_URL": url} if must_schedule else _TEMPORARY_SETTINGS
     command = [sys.executable, "-P", "-m", "stormline.flows._watchdog", *module, "--host", _HOST, "--port", str(port)]
     with (
+        nullcontext() if must_schedule else _turn_to_start() as turn,
         (folder / ("server.log" if must_schedule else "temporary-server.log")).open("w") as log,
         # In a session of its own, so that Ctrl-C does not end it before the runs have reported their end.
         # Leaving the block closes its input, and so stops it.
@@ -51,13 +54,29 @@ def prefect_server(
         deadline = time.monotonic() + _START_SECONDS
         while not _answers(url):
             if server.poll() is not None or time.monotonic() > deadline:
-                hint = "" if must_schedule else " Check that PREFECT_HOME, by default ~/.prefect, can be written."
+                hint = "" if must_schedule else f" {_HOME_HINT}"
                 raise StormlineError(f"The Prefect server did not start. See {log.name}.{hint}")
             time.sleep(0.1)
+        if turn:
+            turn.release()
         if must_schedule:
             print(f"Prefect server: {url}", file=sys.stderr, flush=True)
         with temporary_settings({PREFECT_API_URL: url}):
             yield
+
+
+@contextmanager
+def _turn_to_start() -> Iterator[BaseFileLock]:
+    """Temporary servers share Prefect's database, and two that create it at once both fail."""
+    lock = FileLock(get_current_settings().home / "stormline-start.lock")
+    try:
+        lock.acquire(timeout=2 * _START_SECONDS)
+    except OSError as error:
+        raise StormlineError(f"The Prefect server did not start: {error} {_HOME_HINT}") from None
+    try:
+        yield lock
+    finally:
+        lock.release()
 
 
 def _answers(url: str) -> bool:

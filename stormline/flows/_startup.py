@@ -5,8 +5,8 @@ import os
 from contextlib import suppress
 from importlib import import_module
 
+from stormline.expectations import load_library
 from stormline.flows.runner import RUN_MODULES
-from stormline.transforms.validation import prepare_suites
 
 
 def quieten_prefect() -> None:
@@ -24,4 +24,4 @@ def load_libraries() -> None:
     with suppress(Exception):  # a fault shows again in the step that needs the library
         for name in ("stormline.flows._flows", *RUN_MODULES):
             import_module(name)
-        prepare_suites()
+        load_library()

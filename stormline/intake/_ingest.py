@@ -24,7 +24,7 @@ from stormline.readers.outages import join_chunks, read_outage_chunks, read_outa
 from stormline.readers.tables import is_large
 from stormline.readers.units import read_unit_events, read_units
 from stormline.readers.weather import read_weather
-from stormline.transforms.validation import SuiteError, Suites, Validated, validate
+from stormline.transforms.validation import Validated, validate
 
 # By the setting that lists the files. Each takes the path, its block of settings and the utility's zone.
 READERS: dict[str, Callable[[Path, Any, str], ParseResult]] = {
@@ -60,15 +60,16 @@ class Intake:
     counts: dict[str, int] = field(default_factory=dict)
     latest_instant: datetime | None = None
     has_customers: bool = False
+    max_customers: int = 0
     details: dict[str, str] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
 
 
-_Read = Callable[[FileRequest, Suites], tuple[Validated, Intake]]
+_Read = Callable[[FileRequest], tuple[Validated, Intake]]
 
 
 def ingest(requests: Sequence[FileRequest]) -> list[Intake]:
-    return _ingest_all(requests, _read_whole)
+    return [_ingest_one(request, _read_whole) for request in requests]
 
 
 def needs_chunks(request: FileRequest) -> bool:
@@ -77,43 +78,29 @@ def needs_chunks(request: FileRequest) -> bool:
 
 def ingest_chunks(request: FileRequest, store: Callable[[pl.DataFrame, int], None]) -> Intake:
     """Hands a log's accepted rows to `store` as they come, with how many came before. If it is held, drop them."""
-    return _ingest_all([request], partial(_read_in_chunks, store))[0]
+    return _ingest_one(request, partial(_read_in_chunks, store))
 
 
 class _StoreError(Exception):
     """Carries a fault of the warehouse, which is no reason to hold the file."""
 
 
-def _ingest_all(requests: Sequence[FileRequest], read: _Read) -> list[Intake]:
-    suites = Suites()
-    try:
-        intakes = [_ingest_one(request, suites, read) for request in requests]
-        suites.finish()
-    except SuiteError as error:
-        return [Intake(held_because=f"it could not be validated. {error}")] * len(requests)
-    except _StoreError as error:
-        raise error.args[0] from None
-    return intakes
-
-
-def _read_whole(request: FileRequest, suites: Suites) -> tuple[Validated, Intake]:
+def _read_whole(request: FileRequest) -> tuple[Validated, Intake]:
     parse_result = READERS[request.kind](request.path, request.source, request.timezone)
-    validated = validate(parse_result, request.limits, suites)
+    validated = validate(parse_result, request.limits)
     return validated, facts_of_rows(validated.parse_result, request.limits)
 
 
-def _read_in_chunks(
-    store: Callable[[pl.DataFrame, int], None], request: FileRequest, suites: Suites
-) -> tuple[Validated, Intake]:
-    chunks, results, facts, stored = [], [], [], 0
+def _read_in_chunks(store: Callable[[pl.DataFrame, int], None], request: FileRequest) -> tuple[Validated, Intake]:
+    chunks, results, facts, stored, max_customers = [], [], [], 0, 0
     for chunk in _CHUNK_READERS[request.kind](request.path, request.source, request.timezone):
-        validated = validate(chunk, request.limits, suites)
+        validated = validate(chunk, request.limits)
         outages = validated.parse_result.tables[request.kind]
         try:
             store(outages, stored)
         except Exception as error:
             raise _StoreError(error) from None
-        stored += outages.height
+        stored, max_customers = stored + outages.height, max(max_customers, validated.max_customers)
         facts.append(facts_of_rows(validated.parse_result, request.limits))
         results.append(validated.results)
         chunks.append(_without_rows(validated.parse_result))
@@ -124,7 +111,7 @@ def _read_in_chunks(
         summed = summed.group_by(pl.exclude("rows_checked", "rows_failed"), maintain_order=True).agg(counts.sum())
     latest = max((each.latest_instant for each in facts if each.latest_instant), default=None)
     known = Intake(latest_instant=latest, has_customers=any(each.has_customers for each in facts))
-    return Validated(join_chunks(chunks), summed), known
+    return Validated(join_chunks(chunks), summed, max_customers), known
 
 
 def _without_rows(parse_result: ParseResult) -> ParseResult:
@@ -148,11 +135,13 @@ def facts_of_rows(parse_result: ParseResult, limits: Limits) -> Intake:
     return Intake(latest_instant=_latest_instant(parse_result, limits), has_customers=has_customers)
 
 
-def _ingest_one(request: FileRequest, suites: Suites, read: _Read) -> Intake:
+def _ingest_one(request: FileRequest, read: _Read) -> Intake:
     try:
-        validated, facts = read(request, suites)
+        validated, facts = read(request)
+    except _StoreError as error:
+        raise error.args[0] from None
     except Exception as error:
-        if is_transient(error) or isinstance(error, SuiteError | _StoreError):
+        if is_transient(error):
             raise
         if isinstance(error, StormlineError):
             return Intake(held_because=_without_name(str(error), request))
@@ -176,6 +165,7 @@ def _ingest_one(request: FileRequest, suites: Suites, read: _Read) -> Intake:
             "rows_duplicate": parse_result.rows_duplicate,
             "rows_left_out": parse_result.other_lines[LEFT_OUT],
         },
+        max_customers=validated.max_customers,
         details=parse_result.details,
         warnings=tuple(_without_name(warning, request) for warning in parse_result.warnings),
     )

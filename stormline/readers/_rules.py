@@ -1,6 +1,6 @@
-"""What a plausible row looks like, as data. Each rule becomes one expectation."""
+"""What a plausible row looks like, as data."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from typing import Literal
 
@@ -99,7 +99,8 @@ def _outage_rules(limits: Limits) -> list[Rule]:
     ]
     if limits.customers_served is not None:
         served = limits.customers_served
-        rules.append(_flagging("customers", None, served, "above_customers_served", f"{served:,}"))
+        rule = _flagging("customers", None, served, "above_customers_served", f"{served:,}")
+        rules.append(replace(rule, reason="more customers than are served"))  # true whatever the count becomes
     return rules
 
 

@@ -15,6 +15,7 @@ from stormline.common import Executor, map_here
 from stormline.reports._blocks import Chart, Data, Headline, Section, Table, Text
 from stormline.reports._notices import NOTICE_SHEET, failure_notices
 from stormline.reports._page import drawings, render_page
+from stormline.reports._svg import charts_in
 from stormline.reports._workbook import MAX_ROWS, Sheet, write_workbook
 from stormline.warehouse import RecordingWarehouse
 
@@ -28,13 +29,14 @@ def write_sections(
     page, workbook = stem.with_suffix(".html"), stem.with_suffix(".xlsx")
     sections: list[Section] = []
     undrawn: list[str] = []
+    drawn = charts_in(source.earlier_page)
 
     def jobs() -> Iterator[Callable[[], Any]]:  # one by one, so that a chart is drawn while the next section is made
         for section in coming:
             sections.append(section)
             for chart in (block for block in section.every_block if isinstance(block, Chart) and section.is_on_page):
                 for digest, draw in drawings(chart).items():
-                    if digest not in undrawn:
+                    if digest not in drawn and digest not in undrawn:
                         undrawn.append(digest)
                         yield draw
         notices = failure_notices(source)
@@ -44,7 +46,7 @@ def write_sections(
 
     try:
         *new, _ = executor(call, jobs())
-        drawn = dict(zip(undrawn, new, strict=True))
+        drawn |= dict(zip(undrawn, new, strict=True))
         html = render_page(
             title, f"{byline} The workbook of the same name has every table.", sections, name=stem.name, drawn=drawn
         )

@@ -2,6 +2,7 @@
 
 import json
 from datetime import date
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import polars as pl
@@ -25,7 +26,7 @@ def of_filing(rows: pl.DataFrame, basis: str | None, period_start: date) -> pl.D
 
 
 def stored_settings(warehouse: Warehouse) -> dict[str, Any]:
-    return {name: json.loads(value or "null") for name, value, _ in warehouse.table("settings").iter_rows()}
+    return {name: json.loads(value or "null") for name, value, _ in warehouse.query("reports/settings").iter_rows()}
 
 
 class Subject:
@@ -41,6 +42,11 @@ class Subject:
     def filed(self, table: str) -> pl.DataFrame:
         """Its rows of a table that is keyed by basis and period."""
         return of_filing(self.warehouse.table(table), **self.filing_key)
+
+    @cached_property
+    def is_filed(self) -> bool:
+        """Worth asking first, as a comparison with the filing is slow even if there is none."""
+        return not self.filed("filings").is_empty()
 
 
 class BasisChoice(NamedTuple):

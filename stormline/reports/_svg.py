@@ -34,6 +34,7 @@ _STYLE: dict[Any, Any] = {
     "axes.grid": True,
     "axes.grid.axis": "y",
     "axes.axisbelow": True,
+    "axes.titley": 1,  # or the ticks are laid out once more to place a title that is not there
     "grid.color": "#e4e8ec",
     "xtick.color": GREY,
     "ytick.color": GREY,
@@ -46,10 +47,10 @@ _STYLE: dict[Any, Any] = {
 _drawing = threading.Lock()  # matplotlib's settings are global
 
 
-def svg(draw: Callable[[Axes], None], size_inches: tuple[float, float], salt: str) -> str:
-    """``salt`` keeps the identifiers of one chart apart from those of the others on its page."""
+def svg(draw: Callable[[Axes], None], size_inches: tuple[float, float], digest: str) -> str:
+    """``digest`` names the chart, and keeps its identifiers apart from those of the others on its page."""
     width, height = size_inches
-    with _drawing, mpl.rc_context(_STYLE | {"svg.hashsalt": salt}), warnings.catch_warnings():
+    with _drawing, mpl.rc_context(_STYLE | {"svg.hashsalt": digest}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser sets the text, in its own fonts
         figure = Figure(figsize=size_inches)
         # Fixed margins, as automatic layout draws everything twice.
@@ -71,8 +72,15 @@ def svg(draw: Callable[[Axes], None], size_inches: tuple[float, float], salt: st
             buffer, format="svg", transparent=True, metadata=dict.fromkeys(("Creator", "Date", "Format", "Type"))
         )
     text = buffer.getvalue()
-    text = re.sub(r"<svg [^>]*(viewBox=\"[^\"]*\")[^>]*>", r"<svg \1>", text[text.index("<svg") :], count=1)
+    text = re.sub(
+        r"<svg [^>]*(viewBox=\"[^\"]*\")[^>]*>", rf'<svg \1 data-chart="{digest}">', text[text.index("<svg") :], count=1
+    )
     return re.sub(r"\s*\n\s*", " ", re.sub(r'<g id="[^"]*"', "<g", text))
+
+
+def charts_in(page: str) -> dict[str, str]:
+    """Those that `svg` drew, by digest."""
+    return {found[1]: found[0] for found in re.finditer(r'<svg [^>]* data-chart="(\w+)">.*?</svg> ?', page)}
 
 
 def log_scale(axes: Axes, *names: str) -> None:

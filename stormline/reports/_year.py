@@ -46,8 +46,9 @@ class ReportYear(Subject):
         start, end = (midnight(date(self.year + later, 1, 1), self.settings["utility.timezone"]) for later in (0, 1))
         return self.warehouse.query(name, year=self.year, year_starts_at=start, year_ends_at=end, **parameters)
 
-    def largest_events(self, max_rows: int) -> pl.DataFrame:
-        return self.query("reports/largest_events", customers_served=self.annual["customers_served"], max_rows=max_rows)
+    @cached_property
+    def largest_events(self) -> pl.DataFrame:
+        return self.query("reports/largest_events", customers_served=self.annual["customers_served"], max_rows=100)
 
     @property
     def has_indices(self) -> bool:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from stormline.common import lazy_getattr
 
 if TYPE_CHECKING:
+    from stormline.warehouse._batches import FILE_BATCHES, Batches
     from stormline.warehouse._database import (
         Warehouse,
         connect_read_only,
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
         drop_chunks,
         file_versions,
         forget_versions,
+        hold_version,
         next_file_id,
         thin_superseded,
         update_version,

@@ -11,6 +11,7 @@ import polars as pl
 
 from stormline.common import StormlineError, fingerprint
 from stormline.warehouse._dictionary import latest_migration, relations, sql_text
+from stormline.warehouse._lineage import parsed
 
 FORMAT_VERSION = latest_migration()
 
@@ -85,8 +86,15 @@ class Warehouse:
         return str(rows[0][0]) if rows else None
 
     def set_state(self, key: str, value: str) -> None:
-        self.connection.execute("DELETE FROM store.notes WHERE key = ?", [key])
-        self.connection.execute("INSERT INTO store.notes VALUES (?, ?)", [key, value])
+        self.set_states({key: value})
+
+    def get_states(self) -> dict[str, str]:
+        """Asking for one reads the others too, so a caller that needs many takes all."""
+        return dict(self.connection.execute("SELECT key, value FROM store.notes").fetchall())
+
+    def set_states(self, values: dict[str, str]) -> None:
+        self.connection.execute("DELETE FROM store.notes WHERE list_contains(?, key)", [list(values)])
+        self.append("store.notes", pl.DataFrame({"key": list(values), "value": list(values.values())}))
 
     @contextmanager
     def transaction(self) -> Iterator[None]:
@@ -100,8 +108,7 @@ class Warehouse:
         self.connection.commit()
 
     def _statements(self, name: str, parameters: dict[str, object]) -> list[tuple[duckdb.Statement, dict[str, object]]]:
-        statements = self.connection.extract_statements(sql_text(name))
-        return [(each, {key: parameters[key] for key in each.named_parameters}) for each in statements]
+        return [(each, {key: parameters[key] for key in each.named_parameters}) for each in parsed(sql_text(name))]
 
     @contextmanager
     def frames(self, parameters: dict[str, object]) -> Iterator[None]:

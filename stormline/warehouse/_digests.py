@@ -50,14 +50,15 @@ def day_of_rows(table: str) -> str:
     return next((sql for name, sql in _DAYS.items() if name in names), "NULL::DATE")
 
 
-def day_digests(warehouse: Warehouse, rows: Rows, undated: date) -> dict[str, str]:
+def day_digests(warehouse: Warehouse, rows: Rows, undated: date, since: date = date.min) -> dict[str, str]:
     """By ISO date, and blind to the order of rows. Rows without a day, or before ``undated``, count for that day."""
+    wanted = f"{day_of_rows(rows.table)} >= DATE '{since}'" if since > undated else "true"
     content = ", ".join(f'"{name}"' for name in rows.columns)
     statement = f"""
         SELECT least(greatest(day, ?::DATE), DATE '9999-12-30')::VARCHAR, hex(hash(sum(digest)))
         FROM (
             SELECT {day_of_rows(rows.table)} AS day, sum(hash(hash({content}))) AS digest
-            FROM {relations()[rows.table].quoted} GROUP BY ALL
+            FROM {relations()[rows.table].quoted} WHERE {wanted} GROUP BY ALL
         )
         GROUP BY ALL
     """

@@ -32,6 +32,7 @@ class FileVersion:
     is_archived: bool = False
     latest_instant: datetime | None = None
     has_customers: bool = False
+    max_customers: int = 0
     rows_read: int = 0
     rows_accepted: int = 0
     rows_rejected: int = 0
@@ -49,8 +50,8 @@ def file_versions(warehouse: Warehouse, kinds: Sequence[str] | None = None) -> l
     return [FileVersion(**row) for row in versions.iter_rows(named=True) if kinds is None or row["kind"] in kinds]
 
 
-def add_versions(warehouse: Warehouse, files: Sequence[tuple[FileVersion, Mapping[str, pl.DataFrame]]]) -> None:
-    """Store files. Each of their frames goes to the table of its name in the store schema."""
+def add_versions(warehouse: Warehouse, files: Sequence[tuple[FileVersion, Mapping[str, pl.DataFrame]]]) -> range:
+    """Store files, and return their ids. Each of their frames goes to the table of its name in the store schema."""
     first_id = next_file_id(warehouse)
     rows, parts = [], defaultdict(list)
     for file_id, (version, tables) in enumerate(files, start=first_id):
@@ -63,6 +64,7 @@ def add_versions(warehouse: Warehouse, files: Sequence[tuple[FileVersion, Mappin
     warehouse.append("store.files", register)
     for name, frames in parts.items():
         warehouse.append(f"store.{name}", pl.concat(frames, how="diagonal_relaxed"))
+    return range(first_id, first_id + len(files))
 
 
 def next_file_id(warehouse: Warehouse) -> int:
@@ -83,6 +85,14 @@ def add_chunk(warehouse: Warehouse, kind: str, file_id: int, rows: pl.DataFrame,
 
 def drop_chunks(warehouse: Warehouse, kind: str, file_id: int) -> None:
     warehouse.connection.execute(f"DELETE FROM store.{kind}_rows WHERE file_id = ?", [file_id])
+
+
+def hold_version(warehouse: Warehouse, version: FileVersion, reason: str) -> None:
+    """Hold back one whose rows have been stored."""
+    for relation in relations().values():
+        if relation.is_durable and relation.name.endswith("_rows"):
+            warehouse.connection.execute(f"DELETE FROM {relation.quoted} WHERE file_id = ?", [version.file_id])
+    update_version(warehouse, version, status="held", reason=reason)
 
 
 def update_version(warehouse: Warehouse, version: FileVersion, **changes: Any) -> FileVersion:

@@ -38,5 +38,12 @@ def tables_in(query: str) -> frozenset[str]:
 
 
 @cache
+def parsed(sql: str) -> tuple[duckdb.Statement, ...]:
+    """Parsing takes as long as running, on a small log."""
+    with _parser().cursor() as cursor:
+        return tuple(cursor.extract_statements(sql))
+
+
+@cache
 def _parser() -> duckdb.DuckDBPyConnection:
     return duckdb.connect(config={"threads": 1})

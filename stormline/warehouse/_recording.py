@@ -12,7 +12,7 @@ from stormline.common import digest_of
 from stormline.warehouse._database import Warehouse
 from stormline.warehouse._dictionary import sql_text
 from stormline.warehouse._digests import day_of_rows
-from stormline.warehouse._lineage import tables_behind, tables_in
+from stormline.warehouse._lineage import parsed, tables_behind, tables_in
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,7 @@ class RecordingWarehouse(Warehouse):
         """``problems`` are what else the page must say about its inputs."""
         super().__init__(warehouse.connection)
         self.last_day, self.problems = last_day, list(problems)
+        self.earlier_page = ""  # as this same code wrote it. Its charts need not be drawn again
         self.results: dict[Read, str] = {}  # the digest of what each gave
         self._selected: set[str] = set()
 
@@ -44,7 +45,7 @@ class RecordingWarehouse(Warehouse):
         return self._noted(Read("table", table, _encoded({"without": without, **equal})), rows)
 
     def query(self, name: str, /, **parameters: object) -> pl.DataFrame:
-        (statement,) = self.connection.extract_statements(sql_text(name))
+        (statement,) = parsed(sql_text(name))
         used = {key: parameters[key] for key in statement.named_parameters}
         return self._noted(Read("query", name, _encoded(used)), super().query(name, **used))
 

@@ -1,6 +1,7 @@
 """The flows under a real Prefect server on 127.0.0.1."""
 
 import os
+import shutil
 import signal
 import socket
 import subprocess
@@ -89,6 +90,13 @@ def trigger(api, deployment, **parameters):
     return state, artifact["data"]
 
 
+def edges_of_the_run(api):
+    (run,) = api.post("/flow_runs/filter", json={"flow_runs": {"deployment_id": {"is_null_": False}}}).json()
+    nodes = dict(api.get(f"/flow_runs/{run['id']}/graph-v2").json()["nodes"])
+    names = {key: node["label"].rpartition("-")[0] for key, node in nodes.items()}
+    return {(names.get(parent["id"]), names[key]) for key, node in nodes.items() for parent in node["parents"]}
+
+
 @pytest.fixture
 def project(tmp_path):
     folder = write_settings(tmp_path / "project", 'nightly = "30 1 29 2 *"', timezone="America/Toronto")
@@ -133,6 +141,9 @@ def test_prefect_yaml_deploys_both_flows_and_a_worker_runs_them(server, project,
         assert state == "COMPLETED"
         assert "The warehouse has 10 outages" in summary
         assert value(project, "SELECT saidi_minutes FROM annual_reliability") == 6
+        edges = wait_for("the graph", lambda: (found := edges_of_the_run(api)) >= {("filings", "reports")} and found)
+        assert {("files", "outages"), ("outages", "indices"), ("storms", "costs")} <= edges
+        assert not {("indices", "outages"), ("durations", "storms")} & edges
         (project / "reports/2024.html").unlink()
         assert trigger(api, deployments["annual"], year=2024)[0] == "COMPLETED"
         assert (project / "reports/2024.html").exists()
@@ -226,20 +237,26 @@ def test_the_temporary_server_ends_with_the_run_however_that_ends(project, tmp_p
     assert "Traceback" not in log.read_text()
 
 
-def test_a_direct_run_never_loads_prefect(project):
+def test_prefect_is_not_loaded_for_a_direct_run_or_one_with_nothing_to_do(project):
     code = "import atexit, sys; atexit.register(lambda: print('prefect' in sys.modules))"
-    command = [
-        sys.executable,
-        "-c",
-        f"{code}; from stormline.cli import main; main()",
-        "run",
-        "--direct",
-        "--project",
-        project,
-    ]
-    result = subprocess.run(command, capture_output=True, text=True, check=True)
-    assert result.stdout.splitlines()[-2:] == ["Wrote reports/2024.html.", "False"]
+    command = [sys.executable, "-c", f"{code}; from stormline.cli import main; main()", "run", "--project", project]
+    direct = subprocess.run([*command, "--direct"], capture_output=True, text=True, check=True)
+    assert direct.stdout.splitlines()[-2:] == ["Wrote reports/2024.html.", "False"]
     assert value(project, "SELECT saidi_minutes FROM annual_reliability") == 6
+    assert subprocess.run(command, capture_output=True, text=True, check=True).stdout.splitlines()[-1] == "False"
+    assert value(project, "SELECT count(*) FROM runs WHERE is_success") == 2
+
+
+ONE_STEP = WAITING.replace("time.sleep(600)", "None")
+
+
+def test_two_first_ever_runs_at_once_both_work(project, tmp_path):
+    environment = os.environ | {"PREFECT_HOME": str(tmp_path / "never used")}
+    runs = [
+        subprocess.Popen([sys.executable, "-c", ONE_STEP, "run", "--project", each], env=environment)
+        for each in (project, shutil.copytree(project, tmp_path / "other"))
+    ]
+    assert [each.wait(600) for each in runs] == [0, 0]
 
 
 def test_serve_needs_no_server_and_stops_its_own(project, tmp_path):

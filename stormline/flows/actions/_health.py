@@ -74,6 +74,7 @@ def _stored_health(warehouse: Warehouse, state: dict[str, Any]) -> dict[str, Any
         .select("cause", "outages")
         .to_dicts(),
         "causes": warehouse.query("runs/causes").to_dicts(),
+        "failed_expectations": warehouse.query("expectations/failures").to_dicts(),
         "stale_steps": warehouse.table("step_status")
         .filter("is_stale", ~pl.col("step").is_in(FILE_STEPS))["step"]
         .to_list(),

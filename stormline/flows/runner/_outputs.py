@@ -78,8 +78,11 @@ class Outputs:
         key = fingerprint(self._basis, output.last_day, digest_of(output.inputs), output.problems)
         source = RecordingWarehouse(self._warehouse, output.last_day, output.problems)
         record = self._records.get(output.stem)
-        if record and record.key == key and self.is_intact(output.stem) and self._reads_hold(record, output.last_day):
-            return record.warnings
+        if record and record.key == key and self.is_intact(output.stem):
+            if self._reads_hold(record, output.last_day):
+                return record.warnings
+            if ".html" in record.files:
+                source.earlier_page = (self._project / f"{output.stem}.html").read_text(encoding="utf-8")
         folder = (self.staging / output.stem).parent
         folder.mkdir(parents=True, exist_ok=True)
         try:

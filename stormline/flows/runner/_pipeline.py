@@ -17,7 +17,7 @@ from stormline.flows.runner._code_digest import code_digest
 from stormline.flows.runner._outputs import Outputs, mark_split_pairs
 from stormline.flows.runner._state import StateStore
 from stormline.flows.runner._step import Step, StepContext
-from stormline.flows.runner._step_runner import StepRunner, TaskRunner, progress
+from stormline.flows.runner._step_runner import StepRunner, TaskRunner, progress, run_here
 from stormline.flows.runner._summary import RunSummary
 from stormline.flows.runner._table_digests import TableDigests
 from stormline.intake import require_inputs
@@ -27,13 +27,11 @@ from stormline.warehouse import (
     file_versions,
     forget_versions,
     in_memory,
+    is_interruption,
+    read_warehouse,
     sole_writer,
     thin_superseded,
 )
-
-# These do not bear on stored results in general. A step that uses one names it among what it reads.
-_OPERATING_SETTINGS = {"schedule", "dask", "fetch"}
-_SETTINGS_OF_ONE_STEP = {"studies", "report", "forecast", "check", "bases", "storms", "costs", "programmes"}
 
 
 def run_steps(
@@ -44,8 +42,6 @@ def run_steps(
     amend: Callable[[Warehouse], None] | None,
 ) -> RunSummary:
     started_at, summary = datetime.now(UTC), RunSummary()
-    general = project.settings.model_dump(mode="json", exclude=_OPERATING_SETTINGS | _SETTINGS_OF_ONE_STEP)
-    basis = fingerprint(code_digest(), general)
     with sole_writer(project.warehouse_path), attempt(project.warehouse_path, started_at) as problems:
         if not any(step.name == "fetch" for step in steps):  # which checks when it has fetched
             require_inputs(project)
@@ -55,7 +51,7 @@ def run_steps(
                 warehouse.execute("runs/forget_step", step="fetch")
             if amend:
                 amend(warehouse)
-            runner = _runner(project, warehouse, steps, executors, basis, build.outputs, run_task, summary)
+            runner = _runner(project, warehouse, steps, executors, build.outputs, run_task, summary)
             runner.run(steps)
             build.is_changed |= runner.has_changed_results or amend is not None
             summary.outputs = sorted(path.relative_to(build.outputs).as_posix() for path in build.outputs.rglob("*.*"))
@@ -69,12 +65,25 @@ def run_steps(
     return summary
 
 
+def has_stale_step(project: Project, steps: Sequence[Step]) -> bool:
+    """A look that changes nothing. If in doubt, yes: a run finds out, and reports what is wrong."""
+    try:
+        with read_warehouse(project.warehouse_path) as warehouse:
+            warehouse.require_current()
+            runner = _runner(project, warehouse, steps, Executors(), None, run_here, RunSummary())
+            return any(map(runner.is_stale, steps))
+    except Exception as error:
+        if is_interruption(error):
+            raise KeyboardInterrupt from None
+        return True
+
+
 @contextmanager
 def run_steps_in_memory(project: Project, steps: Sequence[Step]) -> Iterator[Warehouse]:
     """For steps that write no page. Nothing is published, so any failure is raised."""
     with in_memory() as warehouse:
         summary = RunSummary()
-        runner = _runner(project, warehouse, steps, Executors(), "", project.folder, lambda _, work: work(), summary)
+        runner = _runner(project, warehouse, steps, Executors(), None, run_here, summary)
         for step in steps:
             runner.run([step])
             if summary.failures:
@@ -87,14 +96,14 @@ def _runner(
     warehouse: Warehouse,
     steps: Sequence[Step],
     executors: Executors,
-    basis: str,
-    staging: Path,
+    staging: Path | None,
     run_task: TaskRunner,
     summary: RunSummary,
 ) -> StepRunner:
     digests = TableDigests(warehouse, [table for step in steps for table in step.writes])
-    outputs = Outputs(warehouse, digests, basis, project.folder, staging)
-    context = StepContext(project, warehouse, executors, basis, outputs)
+    basis = fingerprint(code_digest(), project.settings.utility.timezone)
+    outputs = Outputs(warehouse, digests, basis, project.folder, staging or project.folder)
+    context = StepContext(project, warehouse, executors, basis, outputs, is_published=staging is not None)
     return StepRunner(context, StateStore(warehouse, digests), run_task, summary)
 
 

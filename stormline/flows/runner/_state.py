@@ -10,10 +10,8 @@ from datetime import date
 
 from stormline.common import digest_of
 from stormline.flows.runner._step import Parts, Step, StepContext
-from stormline.flows.runner._table_digests import BEGINNING, Digests, TableDigests, as_rows
+from stormline.flows.runner._table_digests import BEGINNING, NEVER, Digests, TableDigests, as_rows
 from stormline.warehouse import Rows, Warehouse
-
-_NEVER = str(date.max)
 
 
 @dataclass
@@ -39,21 +37,23 @@ class StateStore:
         tables = tables_read(step)
         functions = [*filter(callable, step.reads), *filter(None, [step.cutoff])]
         others = {f"{step.name} {number}": function for number, function in enumerate(functions)}
-        reads = [*map(str, tables), *others]
+        reads = [*map(str, tables), *others, *(f"[{block}]" for block in step.settings)]
         entry = self._steps.get(step.name)
         if not entry or (entry.basis, entry.reads) != (context.basis, reads):
             entry = self._steps[step.name] = Entry(context.basis, reads)
         self._compare_tables(tables)
+        for block in step.settings:
+            self._compare(f"[{block}]", {str(BEGINNING): digest_of(getattr(context.project.settings, block))})
         for key, function in others.items():
             value = function(context)
             self._compare(key, {str(value if isinstance(value, date) else BEGINNING): digest_of(value)})
         return entry
 
     def note_run(self, step: Step, context: StepContext) -> None:
-        self._digests.note_writing(step.writes)
+        self._digests.note_writing(step.writes, context.first_days_written)
         self._compare_tables(tables_read(step))  # what it wrote itself is no reason to run it again
         entry = self._steps[step.name]
-        entry.stale_from, entry.has_failed, entry.parts = _NEVER, bool(context.failures), context.parts
+        entry.stale_from, entry.has_failed, entry.parts = NEVER, bool(context.failures), context.parts
 
     def note_failure(self, step: Step) -> None:
         self._digests.note_writing(step.writes)  # a page may have seen what was then rolled back

@@ -19,14 +19,17 @@ class StepContext:
     project: Project
     warehouse: Warehouse
     executors: Executors
-    basis: str  # a digest of the code and of the settings that bear on results
+    basis: str  # a digest of the code and of the zone, on which every result rests
     outputs: Outputs
+    is_published: bool = True  # a warehouse in memory is not
     step: str = ""
     since: date = BEGINNING  # the first day to redo
     earlier_parts: Parts = field(default_factory=dict)
     parts: Parts = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     failures: list[str] = field(default_factory=list)
+    # A step may name the first day that it wrote of a large table, and the earlier ones are then not compared.
+    first_days_written: dict[str, date] = field(default_factory=dict)
 
     def is_stale(self, part: str, inputs: object, *, is_missing: bool = False) -> bool:
         """For a step that works in parts, as by region or file: whether this part must be made again."""
@@ -72,13 +75,15 @@ Read = str | Rows | Callable[[StepContext], object]
 
 @dataclass(frozen=True)
 class Step:
-    """A step is skipped while the code, the settings and all that it reads are unchanged."""
+    """A step is skipped while the code and all that it reads are unchanged."""
 
     name: str
     run: Callable[[StepContext], None]
     reads: tuple[Read, ...] = ()
     writes: tuple[str | Rows, ...] = ()
+    settings: tuple[str, ...] = ()  # the blocks that it reads. It is given no other, but for the zone
+    fed_by: tuple[str, ...] = ()  # for Prefect's graph: the steps whose work reaches it by a function or a page
     lookback: timedelta | None = None  # if set, it can start from a changed day, and `since` lies this far before that
     cutoff: Callable[[StepContext], date] | None = None  # the last day that it uses; later changes wait
     is_essential: bool = False  # if it raises, nothing is published
-    is_always_run: bool = False  # for a step that looks after files outside the warehouse
+    is_always_run: bool = False  # for a step that looks after files outside the warehouse. It has all settings

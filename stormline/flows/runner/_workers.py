@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
 
 from stormline.common import Executors, StormlineError, core_count
 from stormline.config import Project
 from stormline.flows.runner._cluster import ClusterExecutor
 from stormline.readers import find_files
 
-_LARGE_BYTES = 32 * 2**20  # a smaller project is fitted before a process has paid for its start
+# A smaller run is over before a process has paid for its start. A first run has every fit and report to share.
+_LARGE_INPUT_BYTES, _LARGE_WAREHOUSE_BYTES = 4 * 2**20, 128 * 2**20
 _MAX_PROCESSES = 3
 RUN_MODULES = (
     "stormline.flows.steps._order",
@@ -36,8 +38,12 @@ def project_executors(project: Project, *, will_fit: bool = True) -> Iterator[Ex
 def _is_large(project: Project) -> bool:
     with suppress(OSError, StormlineError):  # the run reports it
         if project.warehouse_path.exists():
-            return project.warehouse_path.stat().st_size > _LARGE_BYTES
-        sources = (*project.settings.outages, *project.settings.weather)
-        paths = [path for source in sources for path in find_files(project.folder, source.files)]
-        return sum(path.stat().st_size for path in paths) > _LARGE_BYTES
+            return project.warehouse_path.stat().st_size > _LARGE_WAREHOUSE_BYTES
+        return sum(path.stat().st_size for path in bulk_inputs(project)) > _LARGE_INPUT_BYTES
     return False
+
+
+def bulk_inputs(project: Project) -> list[Path]:
+    """The logs and station files."""
+    sources = (*project.settings.outages, *project.settings.weather)
+    return [path for source in sources for path in find_files(project.folder, source.files)]

@@ -26,4 +26,5 @@ STEP = Step(
     reads=(STATION_RANKS, "daily_reliability", "region_days", "stations"),
     writes=("weather_adjusted_years",),
     cutoff=last_settled_day,
+    settings=("statistics",),
 )

@@ -29,4 +29,5 @@ STEP = Step(
         *("store.failure_days", "store.line_years", "store.repair_pools"),
     ),
     lookback=timedelta(0),
+    settings=("statistics",),
 )

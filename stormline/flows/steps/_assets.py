@@ -9,4 +9,5 @@ STEP = Step(
     reads=(files_of("assets"), "store.names"),
     writes=("assets", "store.overlap_counts"),
     is_essential=True,
+    fed_by=("files",),
 )

@@ -93,11 +93,12 @@ STEP = Step(
     _refresh,
     reads=(
         *(OUTAGES, "customers_served", "daily_reliability", "store.member_customers", "store.outage_days"),
-        *("store.missing_customers", region_names, lambda context: context.project.settings.bases),
+        *("store.missing_customers", region_names),
     ),
     writes=(
         *("basis_reliability", "basis_regions", "basis_figures", "basis_worst_feeders", "basis_major_events"),
         "store.basis_rules",
     ),
     is_essential=True,
+    settings=("bases",),
 )

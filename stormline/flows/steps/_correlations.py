@@ -48,4 +48,5 @@ STEP = Step(
     ),
     writes=(*CORRELATION_TABLES, "line_length_correlations"),
     cutoff=last_settled_day,
+    settings=("statistics",),
 )

@@ -27,8 +27,8 @@ STEP = Step(
         "daily_reliability",
         Rows("storms", only=("storm_id", "local_date")),
         "store.storm_days",
-        lambda context: context.project.settings.costs,
     ),
     writes=("interruption_costs",),
     lookback=timedelta(0),
+    settings=("costs",),
 )

@@ -15,4 +15,10 @@ def _refresh(context: StepContext) -> None:
     refit(context, fit_stratum, jobs, "stratum", DURATION_TABLES)
 
 
-STEP = Step("durations", _refresh, reads=("store.duration_pools", "store.event_days"), writes=DURATION_TABLES)
+STEP = Step(
+    "durations",
+    _refresh,
+    reads=("store.duration_pools", "store.event_days"),
+    writes=DURATION_TABLES,
+    settings=("statistics",),
+)

@@ -9,6 +9,8 @@ def _refresh(context: StepContext) -> None:
     for problem in recover_filings(context.project, context.warehouse):
         context.fail(problem)
     write_missing_filings(context.project, context.warehouse, context.outputs.staging)
+    if context.warehouse.table("filings").is_empty():
+        return
     differing = (
         context.warehouse.table("filing_differences").select("basis", "period_start").unique(maintain_order=True)
     )
@@ -17,4 +19,10 @@ def _refresh(context: StepContext) -> None:
         context.warn(f"The figures for {label} differ from those filed. `stormline status` shows how, and why.")
 
 
-STEP = Step("filings", _refresh, writes=("store.filings", "store.filed_outages"), is_always_run=True)
+STEP = Step(
+    "filings",
+    _refresh,
+    writes=("store.filings", "store.filed_outages"),
+    fed_by=("indices", "bases"),
+    is_always_run=True,
+)

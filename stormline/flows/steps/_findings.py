@@ -9,6 +9,7 @@ from stormline.transforms.findings import (
     control_findings,
     customer_findings,
     day_findings,
+    failed_expectations,
     findings_table,
     held_files,
     row_findings,
@@ -38,6 +39,7 @@ def _refresh(context: StepContext) -> None:
         *held_files(warehouse.table("source_files"), annual["year"].to_list()),
         *day_findings(days, settings.indices, year),
         *customer_findings(served, missing, days, logged_customers(stated)),
+        *failed_expectations(warehouse.query("expectations/failed")),
         *control_findings(settings.check.totals, warehouse.table("daily_reliability")),
     ]
     named = [each.values["other"] for each in found if settings.check.accept and "other" in each.values]
@@ -63,8 +65,10 @@ STEP = Step(
         *(OUTAGES, "annual_reliability", "causes", "customers_served", "daily_reliability", "store.outage_days"),
         *("store.file_pairs", "store.file_spans", "store.match_warnings", "snapshot_faults", "store.missing_customers"),
         *(files_of("outages"), _held, this_year),
-        lambda context: [context.project.settings.check, context.project.settings.bases],
+        lambda context: context.warehouse.query("expectations/failed"),
     ),
     writes=("findings",),
     is_essential=True,  # or new figures would be published beside old findings
+    settings=("indices", "utility", "check", "bases"),
+    fed_by=("files", "expectations"),
 )

@@ -20,6 +20,7 @@ from stormline.flows.actions import (
     staleness,
 )
 from stormline.flows.runner import Output, Step, StepContext, code_digest
+from stormline.flows.steps.support import listing_of
 from stormline.readers import find_files, project_relative, signature, unfinished
 from stormline.readers.forecasts import ForecastFile, read_forecast
 from stormline.warehouse import RecordingWarehouse
@@ -118,7 +119,8 @@ def _page(context: StepContext, stem: str, jobs: list[_Job], problems: list[str]
             _store(context, jobs[0], stem)
         return predictions[0].outlook.warnings if is_own else []
 
-    return Output(stem, write, inputs=[(job.name, job.forecast_id, job.stale) for job in jobs], problems=problems)
+    inputs = [context.project.settings.utility.name, [(job.name, job.forecast_id, job.stale) for job in jobs]]
+    return Output(stem, write, inputs=inputs, problems=problems)
 
 
 def _store(context: StepContext, job: _Job, page: str) -> None:
@@ -177,4 +179,12 @@ def _newest(context: StepContext, settings: ForecastSettings, problems: list[str
     return None
 
 
-STEP = Step("forecast", _refresh_all, writes=(*_CURRENT_TABLES, *_CURRENT_TABLES.values()), is_always_run=True)
+STEP = Step(
+    "forecast",
+    _refresh_all,
+    reads=(lambda context: listing_of(context, [each.folder for each in context.project.settings.forecast]),),
+    writes=(*_CURRENT_TABLES, *_CURRENT_TABLES.values()),
+    settings=("forecast",),
+    fed_by=("weather_states", "regression", "parameters", "storms"),
+    is_always_run=True,
+)

@@ -135,4 +135,6 @@ STEP = Step(
     ),
     lookback=timedelta(days=1),  # a sustained outage just after midnight ends a momentary event of the day before
     is_essential=True,
+    settings=("indices", "utility"),
+    fed_by=("files",),
 )

@@ -49,4 +49,5 @@ STEP = Step(
     ),
     writes=("major_events", "major_events_1998", "weather_state_indices", *THRESHOLD_TABLES),
     lookback=_LOOKBACK_OF_1998_RULE,
+    settings=("statistics", "weather_states"),
 )

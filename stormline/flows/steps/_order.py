@@ -5,7 +5,16 @@ from contextlib import AbstractContextManager, nullcontext
 
 from stormline.common import Executors
 from stormline.config import Project
-from stormline.flows.runner import RunSummary, Step, TaskRunner, project_executors, run_steps, run_steps_in_memory
+from stormline.flows.runner import (
+    RunSummary,
+    Step,
+    TaskRunner,
+    has_stale_step,
+    project_executors,
+    run_here,
+    run_steps,
+    run_steps_in_memory,
+)
 from stormline.flows.steps._adjusted_years import STEP as ADJUSTED_YEARS
 from stormline.flows.steps._aggregates import STEP as AGGREGATES
 from stormline.flows.steps._assets import STEP as ASSETS
@@ -14,6 +23,7 @@ from stormline.flows.steps._correlations import STEP as CORRELATIONS
 from stormline.flows.steps._costs import STEP as COSTS
 from stormline.flows.steps._dependent_outages import STEP as DEPENDENT_OUTAGES
 from stormline.flows.steps._durations import STEP as DURATIONS
+from stormline.flows.steps._expectations import STEP as EXPECTATIONS
 from stormline.flows.steps._fetch import STEP as FETCH
 from stormline.flows.steps._files import STEP as FILES
 from stormline.flows.steps._filings import STEP as FILINGS
@@ -49,7 +59,6 @@ STEPS: tuple[Step, ...] = (
     SNAPSHOTS,
     INDICES,
     BASES,
-    FINDINGS,
     WEATHER_FILES,
     WEATHER,
     WEATHER_STATES,
@@ -69,6 +78,8 @@ STEPS: tuple[Step, ...] = (
     UNIT_WEATHER,
     STUDIES,
     FORECAST,
+    EXPECTATIONS,
+    FINDINGS,
     FILINGS,
     STORM_PAGES,
     REPORTS,
@@ -86,7 +97,7 @@ def run_pipeline(
     project: Project,
     *,
     steps: Sequence[Step] = STEPS,
-    run_task: TaskRunner = lambda _name, work: work(),
+    run_task: TaskRunner = run_here,
     executors: Executors | None = None,
     amend: Callable[[Warehouse], None] | None = None,
 ) -> RunSummary:
@@ -95,6 +106,11 @@ def run_pipeline(
         steps = (FETCH, *steps)
     with nullcontext(executors) if executors else project_executors(project) as chosen:
         return run_steps(project, steps, run_task, chosen, amend)
+
+
+def has_work(project: Project) -> bool:
+    """Whether a run would do more than find everything up to date."""
+    return project.settings.fetch is not None or has_stale_step(project, STEPS)
 
 
 def run_in_memory(project: Project, names: tuple[str, ...]) -> AbstractContextManager[Warehouse]:

@@ -20,19 +20,22 @@ def _refresh(context: StepContext) -> None:
     renamed = _refresh_names(context, added, gone)
     changed_files = pl.concat([added, gone])
     replacing = warehouse.query("layer/file_spans", changed_files=changed_files, is_first=not context.earlier_parts)
-    everything = context.is_stale("logs", [warehouse.query("layer/logs"), renamed, replacing])
+    exclusions = pl.DataFrame(
+        [each.model_dump() for each in settings.exclude], warehouse.empty("store.exclusions").schema
+    )
+    rules = [settings.causes, settings.indices, settings.validation]
+    everything = context.is_stale("logs", [warehouse.query("layer/logs"), renamed, replacing, rules])
     scope = {"changed_files": changed_files, "everything": everything}
     flags = warehouse.query(
         "layer/select_outage_rows",
         **scope,
+        exclusions=exclusions,
         transmission_from_kv=settings.indices.transmission_from_kv,
         max_duration_days=settings.validation.max_duration_days,
     )
+    if not everything:
+        context.first_days_written["outages"] = warehouse.query("layer/first_touched_day").item()
     warehouse.execute("layer/match_exports", **scope)
-    exclusions = pl.DataFrame(
-        [each.model_dump() for each in settings.exclude],
-        schema={"id": pl.String, "reason": pl.String, "local_date": pl.Date},
-    )
     excluding = {"exclusions": exclusions, "names_made_ids": exclusions["id"].str.starts_with("auto-").any()}
     all_flags = flags.select(with_flag(pl.col("stored_flags"), pl.col("lacks_customers"), "no_customers")).to_series()
     warehouse.execute(
@@ -45,6 +48,7 @@ def _refresh(context: StepContext) -> None:
     _check_exclusions(context, warehouse.query("layer/exclusion_counts", **excluding))
     _warn_of_dropped_outages(context, changed_files)
     warehouse.execute("layer/finish_outages")
+    warehouse.replace("store.exclusions", exclusions)
 
 
 def _refresh_names(context: StepContext, added: pl.DataFrame, gone: pl.DataFrame) -> pl.DataFrame:
@@ -101,7 +105,9 @@ STEP = Step(
     writes=(
         *("outages", "excluded_outages", "causes", "store.logged_names", "store.names", "store.zone_days"),
         *("store.file_pairs", "store.file_spans", "store.match_warnings", "store.overlap_counts"),
-        "store.overlapped_rows",
+        *("store.exclusions", "store.overlapped_rows"),
     ),
     is_essential=True,
+    settings=("causes", "exclude", "indices", "validation"),
+    fed_by=("files",),
 )

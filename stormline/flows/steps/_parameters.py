@@ -39,20 +39,19 @@ _RECORDED_SETTINGS = {
     "weather_states": True,
     "statistics": True,
     "causes": True,
-    "exclude": True,
     **{kind: {"__all__": {"files"}} for kind in ("outages", "weather", "assets")},
 }
 
 
 def _refresh(context: StepContext) -> None:
     end_day, settings = first_unsettled_day(context), context.project.settings
-    areas, reasons = _areas(context, end_day)
+    recorded = _recorded_settings(context, end_day)
+    areas, reasons = _areas(context, end_day, recorded)
     by_region: dict[str, AreaRecords | str] = {**reasons, **{area.region: area for area in areas}}
+    regions = sorted(by_region, key=lambda name: name == SYSTEM)  # the largest stays here, and is begun first
     jobs = {
-        region: SetRecords(
-            region, by_region[region], log, settings.statistics, _recorded_settings(context), __version__
-        )
-        for region, log in _logs(context, list(by_region), end_day).items()
+        region: SetRecords(region, by_region[region], log, settings.statistics, recorded, __version__)
+        for region, log in _logs(context, regions, end_day).items()
     }
     refit(context, parameter_tables, jobs, "region", PARAMETER_TABLES)
     context.warehouse.execute(
@@ -62,8 +61,10 @@ def _refresh(context: StepContext) -> None:
     )
 
 
-def _recorded_settings(context: StepContext) -> dict[str, JsonValue]:
-    return context.project.settings.model_dump(mode="json", include=_RECORDED_SETTINGS)  # type: ignore[arg-type]
+def _recorded_settings(context: StepContext, end_day: date) -> dict[str, JsonValue]:
+    """Of the exclusions, those that the fits rest on."""
+    recorded = context.project.settings.model_dump(mode="json", include=_RECORDED_SETTINGS)  # type: ignore[arg-type]
+    return recorded | {"exclude": context.warehouse.query("statistics/exclusions", end_day=end_day).to_dicts()}
 
 
 def _logs(context: StepContext, regions: list[str], end_day: date) -> dict[str, LogRecords]:
@@ -98,7 +99,9 @@ def _covered_days(context: StepContext, end_day: date) -> pl.DataFrame:
     return days.to_frame().with_columns(midnight=start, hours=((end - start) / 3.6e6 + 0.5).floor().cast(pl.Int64))
 
 
-def _areas(context: StepContext, end_day: date) -> tuple[list[AreaRecords], dict[str, str]]:
+def _areas(
+    context: StepContext, end_day: date, recorded: dict[str, JsonValue]
+) -> tuple[list[AreaRecords], dict[str, str]]:
     """What to fit, and why the other regions cannot be."""
     warehouse, settings = context.warehouse, context.project.settings
     totals = dict(warehouse.query("statistics/area_totals", end_day=end_day).rows())
@@ -125,7 +128,7 @@ def _areas(context: StepContext, end_day: date) -> tuple[list[AreaRecords], dict
             assets.sort("asset_id", "source_row").drop("^source_.*$"),
             state_names(settings.weather_states),
             settings.statistics,
-            recorded_settings=_recorded_settings(context),
+            recorded_settings=recorded,
         )
     inputs = _Inputs(context)
     jobs = [replace(with_own_assets(areas[each]), inputs=inputs.of([each])) for each in served if each != SYSTEM]
@@ -173,9 +176,11 @@ STEP = Step(
     _refresh,
     reads=(
         *(OUTAGES, STATION_RANKS, WEATHER_RULES, "assets", "region_days", "weather_states"),
+        Rows("excluded_outages", only=("local_date", "outage_id", "exclusion_reason")),
         Rows("daily_reliability", only=("local_date", "is_covered")),
         *("store.event_days", "store.failure_days", "store.repair_pools", "store.weather_changes"),
     ),
     writes=(*PARAMETER_TABLES, "parameter_sets"),
     cutoff=last_settled_day,
+    settings=("statistics", "weather_states", "indices", "causes", "outages", "weather", "assets", "studies"),
 )

@@ -45,5 +45,9 @@ def _tables(context: StepContext) -> object:
 
 
 STEP = Step(
-    "programmes", _refresh, reads=(OUTAGES, "daily_reliability", "store.names", _tables), writes=("programme_effects",)
+    "programmes",
+    _refresh,
+    reads=(OUTAGES, "daily_reliability", "store.names", _tables),
+    writes=("programme_effects",),
+    settings=("programmes",),
 )

@@ -67,4 +67,5 @@ STEP = Step(
     ),
     writes=(*DAILY_TABLES, *_WIND_TABLES),
     cutoff=last_settled_day,
+    settings=("statistics",),
 )

@@ -10,6 +10,7 @@ import polars as pl
 from stormline.common import StormlineError
 from stormline.flows.actions import project_peers
 from stormline.flows.runner import Output, Step, StepContext
+from stormline.flows.steps.support import listing_of
 from stormline.reports import BasisChoice, BasisPeriod, ReportYear, report_stem, reportable_years
 from stormline.warehouse import Warehouse
 
@@ -59,4 +60,34 @@ def _write_period(basis: str, start: date, source: Warehouse, folder: Path) -> N
     write_basis_report(BasisPeriod(source, start.year, BasisChoice(basis, start.month)), folder)
 
 
-STEP = Step("reports", _refresh, is_always_run=True)
+STEP = Step(
+    "reports",
+    _refresh,
+    reads=(lambda context: listing_of(context, [context.project.settings.report.peers]),),
+    settings=("report",),
+    fed_by=(
+        *(
+            "settings",
+            "indices",
+            "bases",
+            "regression",
+            "parameters",
+            "correlations",
+            "durations",
+            "major_events",
+            "adjusted_years",
+        ),
+        *(
+            "snapshot_weather",
+            "storms",
+            "costs",
+            "programmes",
+            "unit_statistics",
+            "unit_weather",
+            "studies",
+            "findings",
+            "filings",
+        ),
+    ),
+    is_always_run=True,
+)

@@ -20,4 +20,10 @@ def _refresh(context: StepContext) -> None:
     )
 
 
-STEP = Step("snapshot_weather", _refresh, reads=("daily_reliability", "region_days"), writes=("snapshot_correlations",))
+STEP = Step(
+    "snapshot_weather",
+    _refresh,
+    reads=("daily_reliability", "region_days"),
+    writes=("snapshot_correlations",),
+    settings=("statistics",),
+)

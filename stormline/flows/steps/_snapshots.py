@@ -24,4 +24,6 @@ STEP = Step(
     reads=(files_of("snapshots"),),
     writes=("customers_out", "snapshot_faults", "snapshot_regions"),
     is_essential=True,
+    settings=("snapshot_rules",),
+    fed_by=("files",),
 )

@@ -38,4 +38,4 @@ def _write(context: StepContext, storm_id: str, source: Warehouse, folder: Path)
     write_storm_report(Storm(source, storm_id), folder, context.executors.local)
 
 
-STEP = Step("storm_pages", _refresh, is_always_run=True)
+STEP = Step("storm_pages", _refresh, fed_by=("storms", "costs", "forecast"), is_always_run=True)

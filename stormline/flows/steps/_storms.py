@@ -4,6 +4,7 @@ from typing import Any
 
 import polars as pl
 
+from stormline.common import map_on_all_cores
 from stormline.config import StormSettings
 from stormline.flows.runner import Step, StepContext
 from stormline.flows.steps.support import NOT_IN_SNAPSHOTS, OUTAGE_WEATHER, OUTAGES, files_of, has_only_snapshots
@@ -58,11 +59,12 @@ def _of_the_log(warehouse: Warehouse, settings: StormSettings) -> tuple[list[dic
     areas = {
         regions[number - 1]: own for (number,), own in outages.partition_by("area", as_dict=True).items() if number
     }
-    return [
-        storm | {"region": region}
-        for region, own in {"all": outages, **areas}.items()
-        for storm in area_storms(own, settings, min_outages, latest if isinstance(latest, int) else 0)
-    ], min_outages
+    areas = {"all": outages, **areas}
+    found = map_on_all_cores(
+        lambda own: list(area_storms(own, settings, min_outages, latest if isinstance(latest, int) else 0)),
+        areas.values(),
+    )
+    return [storm | {"region": name} for name, own in zip(areas, found, strict=True) for storm in own], min_outages
 
 
 STEP = Step(
@@ -75,7 +77,7 @@ STEP = Step(
         "region_days",
         "store.outage_days",
         files_of("snapshots"),
-        lambda context: context.project.settings.storms,
     ),
     writes=("storms", "store.storm_days", "store.storm_ids"),
+    settings=("storms",),
 )

@@ -169,4 +169,11 @@ def _lacks_chart(context: StepContext, job: _Job) -> bool:
     return _has_chart(job) and not context.outputs.is_intact(_chart_stem(job))
 
 
-STEP = Step("studies", _refresh, reads=(_inputs,), writes=("studies", "study_results"))
+STEP = Step(
+    "studies",
+    _refresh,
+    reads=(_inputs,),
+    writes=("studies", "study_results"),
+    settings=("studies",),
+    fed_by=("parameters", "unit_statistics", "unit_weather"),
+)

@@ -17,4 +17,10 @@ def _refresh(context: StepContext) -> None:
         context.warn(warning)
 
 
-STEP = Step("unit_statistics", _refresh, reads=("units", "unit_events"), writes=_FITTED_TABLES)
+STEP = Step(
+    "unit_statistics",
+    _refresh,
+    reads=("units", "unit_events"),
+    writes=_FITTED_TABLES,
+    settings=("generation",),
+)

@@ -23,4 +23,10 @@ def _refresh(context: StepContext) -> None:
         context.warn(f"Units in {listed(unplaced)} take the whole system's weather, as the region has none of its own.")
 
 
-STEP = Step("unit_weather", _refresh, reads=("units", "unit_periods", _covered_weather), writes=("unit_weather_rates",))
+STEP = Step(
+    "unit_weather",
+    _refresh,
+    reads=("units", "unit_periods", _covered_weather),
+    writes=("unit_weather_rates",),
+    fed_by=("weather_states",),
+)

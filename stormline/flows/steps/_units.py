@@ -39,4 +39,6 @@ STEP = Step(
     reads=(files_of("units", "unit_events"), region_names),
     writes=("units", "unit_events", "store.mismatched_rows", "store.overlap_counts"),
     is_essential=True,
+    settings=("validation",),
+    fed_by=("files", "outages"),
 )

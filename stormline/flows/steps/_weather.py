@@ -32,4 +32,5 @@ STEP = Step(
         *("store.overlap_counts", "store.station_aliases"),
     ),
     is_essential=True,
+    fed_by=("weather_files", "outages"),
 )

@@ -3,6 +3,14 @@
 from functools import partial
 
 from stormline.flows.runner import Step
-from stormline.flows.steps.support import load_files
+from stormline.flows.steps.support import input_listing, load_files
 
-STEP = Step("weather_files", partial(load_files, ("weather",)), is_essential=True, is_always_run=True)
+_KINDS = ("weather",)
+
+STEP = Step(
+    "weather_files",
+    partial(load_files, _KINDS),
+    reads=(partial(input_listing, _KINDS),),
+    is_essential=True,
+    is_always_run=True,
+)

@@ -15,6 +15,7 @@ from stormline.flows.steps.support import (
 )
 from stormline.transforms.weather_states import (
     SYSTEM,
+    RegionWeather,
     covered_counts,
     known_hours,
     rank_stations,
@@ -27,6 +28,7 @@ from stormline.transforms.weather_states import (
 from stormline.warehouse import Rows
 
 _ZONE_MARGIN = timedelta(days=3)
+_REGIONS_AT_ONCE = 6  # when all their years are made, to bound the memory
 
 
 def _refresh(context: StepContext) -> None:
@@ -59,6 +61,7 @@ def _refresh(context: StepContext) -> None:
         ranks["region"].unique(maintain_order=True).to_list(),
     )
     _rebuild(context, since, stations, ranks, rules, counts)
+    context.first_days_written.update(dict.fromkeys(("outages", "weather_states"), since))
 
 
 def _rebuild(
@@ -81,16 +84,17 @@ def _rebuild(
     daily, hour_counts = warehouse.table("weather_daily"), warehouse.query("statistics/forced_by_hour", since=since)
     counts = with_late_outages(counts, hour_counts, timezone)
     served = ranks.group_by("region", maintain_order=True).agg("station_id").rows()
-    found = map_on_all_cores(
-        lambda area: region_weather(
-            area[0], {each: hours[each] for each in area[1]}, daily, counts, hour_counts, since
-        ),
-        served,
-    )
-    if found:
+
+    def of_region(area: tuple[str, list[str]]) -> RegionWeather:
+        return region_weather(area[0], {each: hours[each] for each in area[1]}, daily, counts, hour_counts, since)
+
+    size = _REGIONS_AT_ONCE if since == BEGINNING else max(len(served), 1)
+    for first in range(0, len(served), size):
+        found = map_on_all_cores(of_region, served[first : first + size])
         warehouse.append("weather_states", pl.concat([each.hours for each in found], how="diagonal_relaxed"))
         warehouse.append("region_days", pl.concat([each.days for each in found], how="diagonal_relaxed"))
         warehouse.append("store.weather_changes", pl.concat([each.changes for each in found], how="diagonal_relaxed"))
+    hours.clear()  # for the memory that labelling needs
     warehouse.execute("statistics/label_outages", since=since)
 
 
@@ -114,4 +118,5 @@ STEP = Step(
         *("store.forced_days", "store.weather_changes"),
     ),
     lookback=_ZONE_MARGIN,
+    settings=("weather_states", "weather"),
 )

@@ -10,6 +10,7 @@ from pathlib import Path
 import polars as pl
 
 from stormline.common import StormlineError
+from stormline.config import SUITES_FOLDER
 from stormline.intake.survey._inspection import why_held
 from stormline.intake.survey._kinds import read_as, recognise
 from stormline.readers import ParseResult, find_files, project_relative
@@ -52,7 +53,7 @@ def survey_folder(folder: Path, timezone: str | None, progress: Callable[[str], 
     survey = Survey(folder)
     for path in find_files(folder, "."):
         name = project_relative(path, folder)
-        if path.suffix.lower() in _NOT_DATA:
+        if path.suffix.lower() in _NOT_DATA or name.startswith(f"{SUITES_FOLDER}/"):
             continue
         progress(name)
         try:

@@ -90,7 +90,8 @@ class _Counts:
         logs = np.outer(self.values, np.log(rates)) - rates
         peaks = logs.max(axis=1)
         likelihoods = np.exp(np.maximum(logs - peaks[:, None], -60))  # tinier numbers only slow the processor
-        posterior, changes, by_value, total = _forward_backward(self.codes, likelihoods, step, starts)
+        padded = (0,) * (4 if len(rates) <= 4 else MAX_LEVELS)
+        posterior, changes, by_value, total = _forward_backward(self.codes, likelihoods, step, starts, padded)
         return posterior, changes * step, by_value, total + float(self.repeats @ peaks)
 
     def improved(self, rates: FloatArray, step: FloatArray, rounds: int = _ROUNDS_TO_COMPARE) -> _Fit:
@@ -107,40 +108,43 @@ class _Counts:
 
 @kernel
 def _forward_backward(
-    codes: IntArray, likelihoods: FloatArray, step: FloatArray, starts: IntArray
+    codes: IntArray, likelihoods: FloatArray, step: FloatArray, starts: IntArray, padded: tuple[int, ...]
 ) -> tuple[FloatArray, FloatArray, FloatArray, float]:
     """Each hour's chance of each level, the changes in each block (yet to be multiplied by ``step``), the hours by
     count and level, and the log-likelihood.
     """
-    hours, count = len(codes), len(step)
-    chances, scales = np.empty((hours, count)), np.empty(hours)
-    total, product, prior = 0.0, 1.0, np.full(count, 1 / count)
+    # Levels are padded with zeros to a tuple's length, which the compiler knows: unrolled loops take half the time.
+    hours, count, width = len(codes), len(step), len(padded)
+    forth, odds = np.zeros((width, width)), np.zeros((len(likelihoods), width))
+    forth[:count, :count], odds[:, :count] = step, likelihoods
+    chances, scales = np.empty((hours, width)), np.empty(hours)
+    total, product, prior = 0.0, 1.0, np.full(width, 1 / count)
     for hour in range(hours):
         scale, code = 0.0, codes[hour]
-        for level in range(count):
-            chances[hour, level] = prior[level] * likelihoods[code, level]
+        for level in range(width):
+            chances[hour, level] = prior[level] * odds[code, level]
             scale += chances[hour, level]
         scales[hour] = inverse = 1 / scale
-        for to in range(count):
+        for to in range(width):
             inflow = 0.0
-            for origin in range(count):
-                inflow += chances[hour, origin] * step[origin, to]
+            for origin in range(width):
+                inflow += chances[hour, origin] * forth[origin, to]
             prior[to] = inflow * inverse
         product *= scale
         if product < 1e-200:
             total, product = total + np.log(product), 1.0
 
-    changes, by_value = np.zeros((len(starts), count, count)), np.zeros(likelihoods.shape)
-    ahead, later, block = np.ones(count), np.empty(count), len(starts) - 1
+    changes, by_value = np.zeros((len(starts), width, width)), np.zeros(odds.shape)
+    ahead, later, block = np.ones(width), np.empty(width), len(starts) - 1
     for hour in range(hours - 1, -1, -1):
         block -= hour < starts[block]
         code, inverse = codes[hour], scales[hour]
-        for origin in range(count):
+        for origin in range(width):
             chance, back = chances[hour, origin] * inverse, 0.0
-            for to in range(count):
-                back += step[origin, to] * ahead[to]
+            for to in range(width):
+                back += forth[origin, to] * ahead[to]
                 changes[block, origin, to] += chance * ahead[to]
-            later[origin], chances[hour, origin] = back * likelihoods[code, origin] * inverse, chance * back
+            later[origin], chances[hour, origin] = back * odds[code, origin] * inverse, chance * back
             by_value[code, origin] += chance * back
         ahead, later = later, ahead
-    return chances, changes, by_value, total + np.log(product)
+    return chances[:, :count], changes[:, :count, :count], by_value[:, :count], total + np.log(product)

@@ -22,7 +22,7 @@ def saidi_drivers(report: ReportYear, comparison: Comparison) -> list[str]:
     paragraphs = [_major_events(report, comparison)]
     if report.annual["saidi_minutes_excl_med"]:
         paragraphs.append(_ordinary_days(report, comparison))
-    largest = report.largest_events(1).row(0, named=True)
+    largest = report.largest_events.row(0, named=True)
     if largest["saidi_minutes"] >= _NOTABLE_SHARE * saidi:
         paragraphs[0] += (
             f" One outage, {largest['outage_id']} of {long_day(largest['local_date'])}, is "

@@ -82,7 +82,7 @@ def _each_day(report: ReportYear) -> list[Block]:
 
 
 def _largest_outages(report: ReportYear) -> list[Block]:
-    frame = report.largest_events(100)
+    frame = report.largest_events
     columns = [
         Column("outage_id", "Outage"),
         Column("local_date", "Day"),

@@ -36,7 +36,9 @@ def data_quality(report: ReportYear) -> Section:
         stations = report.query("reports/weather_coverage").select(pl.coalesce("station_name", "station_id"), "hours")
         shares += [(f"Hours of weather at {name}", hours / (24 * year_days)) for name, hours in stations.rows()]
     blocks: list[Block] = [Text(f"{text}."), Bars("How complete the record is.", shares, percent)]
-    return Section("quality", "Data quality", blocks, [*details, *_validation(report, files)])
+    return Section(
+        "quality", "Data quality", blocks, [*details, *_validation(report, files), *_expectations(report, files)]
+    )
 
 
 def warnings(report: ReportYear) -> Section | None:
@@ -113,7 +115,20 @@ def _validation(report: ReportYear, files: pl.DataFrame) -> list[Block]:
         Column("rows_checked", "Checked"),
         Column("rows_failed", "Failed"),
     ]
-    blocks: list[Block] = [Data("validation", "Every expectation", results)]
+    blocks: list[Block] = [Data("validation", "Every check of a row", results)]
     if failed.height:
         blocks.append(Table("", "Checks that some row failed", failed, columns, has_sheet=False))
     return [*blocks, note(f"{results.height - failed.height} of {results.height} checks held on every row.")]
+
+
+def _expectations(report: ReportYear, files: pl.DataFrame) -> list[Block]:
+    """Those of tables are of the whole history, and only the latest report follows that."""
+    with_tables = report.is_latest or report.is_for_filing
+    results = report.query("reports/expectations", files=files["source_file"].to_list(), with_tables=with_tables)
+    columns = [
+        Column("expectation", "Expectation"),
+        Column("severity", "Severity"),
+        Column("times_run", "Files or tables"),
+        Column("times_failed", "Failed"),
+    ]
+    return [Table("expectations", "Checks by Great Expectations", results, columns, 15)] if results.height else []

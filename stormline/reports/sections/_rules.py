@@ -8,11 +8,13 @@ from stormline.reports._year import ReportYear
 
 
 def rules(report: ReportYear) -> Section:
-    settings = report.warehouse.table("settings")
+    is_whole = report.is_latest or report.is_for_filing
+    settings = report.warehouse.table("settings") if is_whole else report.query("reports/settings")
+    but = "" if is_whole else ", but for the exclusions and accepted findings of other years"
     blocks: list[Block] = [
         *map(Text, [] if report.has_units_alone else _sentences(report)),
         *_weather_rules(report),
-        note("The workbook lists every setting of the run."),
+        note(f"The workbook lists every setting of the run{but}."),
         Data("settings", "Every setting, the defaults too", settings),
     ]
     return Section("rules", "Rules and settings", details=blocks)

@@ -48,7 +48,7 @@ def cautions(report: ReportYear) -> list[str]:
         )
     if held := report.query("reports/held_files")["source_file"].to_list():
         texts.append(f"Held back, and in no figure here: {listed(held[:3])}{' and others' if len(held) > 3 else ''}.")
-    if differences := report.filed("filing_differences").height:
+    if report.is_filed and (differences := report.filed("filing_differences").height):
         texts.append(f"{counted(differences, 'figure')} changed since this year was filed. See Filing, below.")
     if not report.has_indices:
         return texts

@@ -46,3 +46,20 @@ def held_files(files: pl.DataFrame, years: list[int]) -> Iterator[Finding]:
     for path, reason in held["source_file", "reason"].rows():
         for year in years:
             yield Finding(year, "held_file", {"path": path, "reason": reason}, is_material=True)
+
+
+def failed_expectations(failed: pl.DataFrame) -> Iterator[Finding]:
+    """One that only warns has no size, and does not stand in the way of filing. A held file has a finding already."""
+    for each in failed.filter(pl.col("severity") != "info", pl.col("status").ne_missing("held")).iter_rows(named=True):
+        values = {"subject": each["path"] or "The warehouse"} | {
+            key: each[key] for key in ("suite", "rule", "observed")
+        }
+        for year in filter(None, each["years"]):
+            yield Finding(
+                year,
+                "failed_expectation",
+                values,
+                row_count=each["rows_failed"],
+                examples=tuple(each["examples"]),
+                is_material=each["severity"] == "critical",
+            )

@@ -2,7 +2,7 @@
 
 import numpy as np
 import polars as pl
-from scipy.stats import rankdata
+import scipy
 
 from stormline.models.statistics import TAIL
 from stormline.transforms.fits._tables import Row, blocks_of
@@ -26,7 +26,7 @@ def minutes_against_weather(days: pl.DataFrame, resamples: int) -> list[Row]:
         known = days.drop_nulls([name, "customer_minutes"]).sort("local_date")
         if known.height < _MIN_DAYS or min(known[name].n_unique(), known["customer_minutes"].n_unique()) < 2:
             continue
-        ranks = rankdata(known[name, "customer_minutes"].to_numpy(), axis=0).T
+        ranks = scipy.stats.rankdata(known[name, "customer_minutes"].to_numpy(), axis=0).T
         week = np.unique(blocks_of(known["local_date"], 7), return_inverse=True)[1]
         weights = np.random.default_rng(0).exponential(size=(resamples, week.max() + 1))[:, week]
         draws = [

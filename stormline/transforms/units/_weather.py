@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 import polars as pl
-from scipy.stats import beta, gamma
+import scipy
 
 from stormline.models.core import HOURS_PER_YEAR, ratio
 from stormline.models.statistics import TAIL
@@ -59,7 +59,7 @@ def _within(periods: pl.DataFrame, observed_at: pl.Series) -> pl.DataFrame:
 
 def _rates(row: dict[str, Any], normal: dict[str, Any] | None) -> dict[str, float | None]:
     failures, years = row["failures"], row["service_hours"] / HOURS_PER_YEAR
-    low, high = gamma.ppf(_ENDS, failures + 0.5) / years
+    low, high = scipy.stats.gamma.ppf(_ENDS, failures + 0.5) / years
     rates = {
         "forced_outage_rate": ratio(row["forced_outage_hours"], row["forced_outage_hours"] + row["service_hours"]),
         "failures_per_service_year": failures / years,
@@ -71,7 +71,7 @@ def _rates(row: dict[str, Any], normal: dict[str, Any] | None) -> dict[str, floa
     exposure = normal["service_hours"] / row["service_hours"]
     rates["rate_ratio"] = failures / normal["failures"] * exposure
     if row["weather_state"] != "normal":
-        shares = beta.ppf(_ENDS, failures + 0.5, normal["failures"] + 0.5)
+        shares = scipy.stats.beta.ppf(_ENDS, failures + 0.5, normal["failures"] + 0.5)
         low, high = shares / (1 - shares) * exposure
         rates |= {"rate_ratio_ci_low": float(low) if failures else 0.0, "rate_ratio_ci_high": float(high)}
     return rates

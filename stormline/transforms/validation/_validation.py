@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import polars as pl
 
 from stormline.readers import REJECTED, Limits, ParseResult, Rule, rules_for, with_flag
-from stormline.transforms.validation._expectations import EXPECTATION, Suites
 
 _DEFAULT_LIMITS = Limits()
+_KIND_OF_RULE = "expect_column_values_to_be_between"  # as Great Expectations would name it
 _ORIGIN = ["source_part", "source_row"]
 
 
@@ -15,13 +15,10 @@ _ORIGIN = ["source_part", "source_row"]
 class Validated:
     parse_result: ParseResult  # with the failing rows moved to ``rejected``, or flagged
     results: pl.DataFrame  # one row per rule, as in validation_results
+    max_customers: int = 0  # of any outage, rejected or not
 
 
-def validate(parse_result: ParseResult, limits: Limits = _DEFAULT_LIMITS, suites: Suites | None = None) -> Validated:
-    """Apply the rules. Their bounds locate the failing rows, and ``suites`` must arrive at the same counts.
-
-    Leaving it out gives the same rows without the seconds that Great Expectations takes to import.
-    """
+def validate(parse_result: ParseResult, limits: Limits = _DEFAULT_LIMITS) -> Validated:
     tables, results, failing = dict(parse_result.tables), [], []
     for name, frame in parse_result.tables.items():
         rules = rules_for(name, limits)
@@ -29,8 +26,6 @@ def validate(parse_result: ParseResult, limits: Limits = _DEFAULT_LIMITS, suites
             continue
         broken = frame.select(rule.is_broken.alias(rule.reason) for rule in rules)
         counts = list(broken.sum().row(0))
-        if suites:
-            suites.confirm(name, rules, frame, counts)
         results += [_result(name, rule, frame.height, count) for rule, count in zip(rules, counts, strict=True)]
         failed = [rule for rule, count in zip(rules, counts, strict=True) if count]
         for rule in failed:
@@ -43,7 +38,9 @@ def validate(parse_result: ParseResult, limits: Limits = _DEFAULT_LIMITS, suites
             failing.append(frame.select(*_ORIGIN, reason=reasons).drop_nulls("reason"))
             frame = frame.filter(reasons.is_null())
         tables[name] = frame
-    return Validated(_reject(replace(parse_result, tables=tables), failing), pl.DataFrame(results))
+    outages = parse_result.tables.get("outages")
+    max_customers = 0 if outages is None else outages.select(pl.col("customers").max()).item() or 0
+    return Validated(_reject(replace(parse_result, tables=tables), failing), pl.DataFrame(results), max_customers)
 
 
 def _reject(parse_result: ParseResult, failing: list[pl.DataFrame]) -> ParseResult:
@@ -66,7 +63,7 @@ def _reasons(broken: pl.DataFrame, reasons: list[str]) -> pl.Series:
 def _result(suite: str, rule: Rule, rows_checked: int, rows_failed: int) -> dict[str, object]:
     return {
         "suite": suite,
-        "expectation": EXPECTATION,
+        "expectation": _KIND_OF_RULE,
         "column_name": rule.column,
         "rule": rule.reason,
         "action": rule.action,

@@ -7,6 +7,7 @@ from stormline.common import lazy_getattr
 if TYPE_CHECKING:
     from stormline.transforms.weather_states._region_weather import (
         MIN_HOURS_A_DAY,
+        RegionWeather,
         covered_counts,
         days_of_forecast,
         known_hours,

@@ -11,7 +11,6 @@ import threading
 from pathlib import Path
 
 from stormline import StormlineError
-from stormline.transforms.validation._expectations import Suites
 from tests.projects import run_core
 
 WATCHED = ("_database.py", "_publishing.py", "_schema.py", "_files.py", "_attempts.py")
@@ -30,8 +29,6 @@ def main(folder, mode, *arguments):
             threading.Timer(delay_seconds, die).start() if delay_seconds else die()
         return on_line
 
-    # Storage is on trial here, so spare each of the many processes the import of Great Expectations.
-    Suites.confirm = lambda *_: None
     if mode == "limit":
         signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
         resource.setrlimit(resource.RLIMIT_FSIZE, (int(arguments[0]),) * 2)

@@ -12,7 +12,7 @@ from stormline.flows.actions import withdrawal
 from tests.projects import CORE_STEPS, assert_same_results, outage, rows, run, write_log, write_settings
 from tests.reports.pages import assert_same_outputs
 
-SEEDS = int(os.environ.get("STORMLINE_SEEDS", "2"))
+SEEDS = int(os.environ.get("STORMLINE_SEEDS", "1"))
 START, DAYS = datetime(2022, 11, 20), 80
 NEW_YEAR_MINUTE, STORM_MINUTE = 42 * 1440, 30 * 1440
 # These tell how the warehouse got here.

@@ -41,16 +41,15 @@ def test_steps_use_only_the_tables_that_they_declare(demo, tmp_path):
         real = getattr(Warehouse, name)
         return patch.object(Warehouse, name, method)
 
-    def run_task(name, work):
+    def run_task(name, work, _fed_by):
         used[name], written[name], running[:] = set(), set(), [name]
         done = work()
         running.clear()
         return done
 
     project = copy_project(demo, tmp_path / "demo")
-    with (project / "stormline.toml").open("a") as settings:
-        settings.write("\n[validation]\nmax_rejected_share = 0.21\n")  # so that every step is stale
     with (
+        patch("stormline.flows.runner._pipeline.code_digest", lambda: "other code, so that every step is stale"),
         watched("_statements", sql_text),
         watched("table", "FROM {}".format),
         watched("append", "INSERT INTO {}".format),

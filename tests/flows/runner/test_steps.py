@@ -73,7 +73,7 @@ def test_only_what_depends_on_a_change_is_computed_again(project, fit):
     fit.run(project)
     assert list(fit.run(project).step_seconds) == ["files", "weather_files"]
     write_settings(project, "nightly = '0 3 * * *'")
-    assert list(fit.run(project).step_seconds) == ["files", "weather_files"]
+    assert list(fit.run(project).step_seconds) == ["settings", "files", "weather_files"]
     write_settings(project, "[indices]\nsustained_minutes = 90")
     assert fit.run(project).files_read == []
     assert value(project, "SELECT saidi_minutes FROM annual_reliability") == 0

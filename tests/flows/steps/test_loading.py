@@ -234,7 +234,7 @@ def test_a_passing_fault_in_reading_is_raised_in_its_step_and_a_retry_reads_agai
             raise faults.pop()
         return [ingest(batch) for batch in batches]
 
-    def run_task(name, work):
+    def run_task(name, work, _fed_by):
         try:
             return work()
         except TimeoutError:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from stormline.common import lazy_getattr
 
 if TYPE_CHECKING:
-    from stormline.flows.steps.support._loading import load_files
+    from stormline.flows.steps.support._loading import input_listing, load_files
     from stormline.flows.steps.support._reads import (
         NOT_IN_SNAPSHOTS,
         OUTAGE_WEATHER,
@@ -17,11 +17,13 @@ if TYPE_CHECKING:
         changed_files_of,
         files_of,
         has_only_snapshots,
+        listing_of,
         region_names,
         southern_regions,
         this_year,
     )
     from stormline.flows.steps.support._refits import refit
     from stormline.flows.steps.support._settled import days_by_region, first_unsettled_day, last_settled_day
+    from stormline.flows.steps.support._suites import check_files, check_tables, in_words, project_suites
 else:
     __getattr__ = lazy_getattr(__name__)

@@ -17,6 +17,8 @@ from stormline.flows.steps.support._new_files import (
     read_group,
     settings_fingerprint,
 )
+from stormline.flows.steps.support._reads import listing_of
+from stormline.flows.steps.support._suites import hold_failing_files
 from stormline.intake import (
     FileRequest,
     Inputs,
@@ -40,12 +42,19 @@ from stormline.warehouse import (
     update_version,
 )
 
+Stored = dict[int, tuple[SeenFile, list[FileVersion]]]  # by file_id, with the versions that each would replace
+
+
+def input_listing(kinds: Kinds, context: StepContext) -> object:
+    return listing_of(context, [source.files for kind in kinds for source in sources_of(context.project, kind)])
+
 
 def load_files(kinds: Kinds, context: StepContext) -> None:
     warehouse = context.warehouse
     inputs, earlier = find_inputs(context.project, kinds), file_versions(warehouse, kinds)
     # A held file is tried afresh every run, since the fault may have been outside it.
     forget_versions(warehouse, [version for version in earlier if version.status == "held"])
+    warehouse.execute("expectations/forget_files")
     listed = {(request.kind, request.name) for request in inputs.requests}
     known = known_versions(
         [
@@ -54,13 +63,20 @@ def load_files(kinds: Kinds, context: StepContext) -> None:
         ]
     )
     pending = _pending(context, inputs.requests, known)
+    stored: Stored = {}
     for is_large, files in groupby(pending, lambda each: needs_chunks(each.request)):
         if is_large:
             for each in files:
-                _load_in_chunks(context, each, known, listed)
+                stored |= _load_in_chunks(context, each, known, listed)
         else:
             for group in groups(list(files), GROUP_BYTES):
-                _record(context, group, read_group(group, context.executors.compiled), known, listed)
+                stored |= _record(context, group, read_group(group, context.executors.compiled), known, listed)
+    # A file that is only read again has been accepted already.
+    new = [file_id for file_id, (file, earlier) in stored.items() if all(old.sha256 != file.sha256 for old in earlier)]
+    held = hold_failing_files(context, new)
+    for file, replaced in (stored[file_id] for file_id in stored if file_id not in held):
+        for old in replaced:
+            _retire(context, old, file)
     _report(context, inputs, kinds)
 
 
@@ -90,12 +106,12 @@ def _pending(context: StepContext, requests: list[FileRequest], known: KnownVers
     return [each for each in candidates if each.request.path not in waiting]
 
 
-def _load_in_chunks(context: StepContext, file: SeenFile, known: KnownVersions, listed: set[tuple[str, str]]) -> None:
+def _load_in_chunks(context: StepContext, file: SeenFile, known: KnownVersions, listed: set[tuple[str, str]]) -> Stored:
     """Here and not on a worker, since each chunk goes straight to the warehouse."""
     warehouse, limits = context.warehouse, file.request.limits
     file_id = next_file_id(warehouse)
     intake = ingest_chunks(file.request, partial(add_chunk, warehouse, file.request.kind, file_id))
-    _record(context, [file], [intake], known, listed)
+    stored = _record(context, [file], [intake], known, listed)
     if intake.held_because or next_file_id(warehouse) == file_id:
         drop_chunks(warehouse, file.request.kind, file_id)
     elif file.request.kind == "outages":
@@ -108,6 +124,7 @@ def _load_in_chunks(context: StepContext, file: SeenFile, known: KnownVersions, 
             column_name=rule.column,
             flag=json.dumps(rule.flag),
         )
+    return stored
 
 
 def _record(
@@ -116,9 +133,9 @@ def _record(
     intakes: list[Intake],
     known: KnownVersions,
     listed: set[tuple[str, str]],
-) -> None:
+) -> Stored:
     unlisted = [version for key, versions in known.items() if key not in listed for version in versions]
-    taken = []
+    taken, replacing = [], []
     for each, intake in zip(group, intakes, strict=True):
         request = each.request
         if not request.path.exists() or signature(request.path) != each.signature:
@@ -129,10 +146,9 @@ def _record(
             update_version(context.warehouse, withdrawn[0], path=request.name, is_archived=False)
             continue
         taken.append((_version(each, intake), intake.tables))
-        if intake.held_because is None:
-            for old in [*known.get((request.kind, request.name), []), *renamed]:
-                _retire(context, old, each)
-    add_versions(context.warehouse, taken)
+        replacing.append((each, [*known.get((request.kind, request.name), []), *renamed]))
+    numbered = zip(add_versions(context.warehouse, taken), taken, replacing, strict=True)
+    return {file_id: pair for file_id, (version, _), pair in numbered if version.status == "current"}
 
 
 def _retire(context: StepContext, old: FileVersion, new: SeenFile) -> None:
@@ -161,7 +177,8 @@ def _version(pending: SeenFile, intake: Intake) -> FileVersion:
         status="current" if intake.held_because is None else "held",
         sha256=pending.sha256,
         signature=pending.signature,
-        settings_fingerprint=settings_fingerprint(request),
+        settings_fingerprint=settings_fingerprint(request, intake.max_customers),
+        max_customers=intake.max_customers,
         source=_source_json(request),
         latest_instant=intake.latest_instant,
         has_customers=intake.has_customers,

@@ -1,17 +1,17 @@
 """Tells which input files are new or changed, and reads them. Stores nothing."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from stormline.common import Executor, core_count, file_sha256, fingerprint
-from stormline.flows.runner import code_digest
+from stormline.flows.runner import reading_code_digest
 from stormline.intake import FileRequest, Intake, ingest
 from stormline.readers import signature
 from stormline.warehouse import FileVersion
 
 GROUP_BYTES = 128 * 2**20  # in memory together
 _BATCH_BYTES = 24 * 2**20  # read and validated by one worker
-_MIN_BATCH_BYTES = 8 * 2**20  # or validating each batch costs more than sharing them out saves
+_MIN_BATCH_BYTES = 2**20  # or handing out a batch costs more than it saves
 
 KnownVersions = dict[tuple[str, str], list[FileVersion]]  # by kind and path
 
@@ -37,9 +37,12 @@ def known_versions(versions: list[FileVersion]) -> KnownVersions:
     return known
 
 
-def settings_fingerprint(request: FileRequest) -> str:
-    reading_settings = request.source.model_dump(exclude={"files"}, exclude_defaults=True)
-    return fingerprint(code_digest(), reading_settings, request.timezone, request.limits, request.max_rejected_share)
+def settings_fingerprint(request: FileRequest, max_customers: int) -> str:
+    """The number of customers served bears only on a file with a row that exceeds it."""
+    reading_settings, limits = request.source.model_dump(exclude={"files"}, exclude_defaults=True), request.limits
+    if limits.customers_served is not None and max_customers <= limits.customers_served:
+        limits = replace(limits, customers_served=max_customers)
+    return fingerprint(reading_code_digest(), reading_settings, request.timezone, limits, request.max_rejected_share)
 
 
 def look_at(request: FileRequest, known: KnownVersions) -> tuple[SeenFile, FileVersion | None]:
@@ -48,7 +51,7 @@ def look_at(request: FileRequest, known: KnownVersions) -> tuple[SeenFile, FileV
     settled = [
         each
         for each in known.get((request.kind, request.name), [])
-        if each.status == "withdrawn" or each.settings_fingerprint == settings_fingerprint(request)
+        if each.status == "withdrawn" or each.settings_fingerprint == settings_fingerprint(request, each.max_customers)
     ]
     if same := next((each for each in settled if each.signature == now), None):
         return SeenFile(request, now, same.sha256), same

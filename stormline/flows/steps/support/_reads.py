@@ -1,10 +1,13 @@
 """What several steps read."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from pathlib import Path
 
 import polars as pl
 
 from stormline.flows.runner import StepContext
+from stormline.readers import find_files, signature
 from stormline.warehouse import Rows, current_files
 from stormline.zones import local_now
 
@@ -30,6 +33,15 @@ WEATHER_RULES: Rows = Rows("weather_rules", without=("sample_size",))
 def files_of(*kinds: str) -> Callable[[StepContext], object]:
     """Stands for the stored rows of these kinds of file."""
     return lambda context: [current_files(context.warehouse, kind) for kind in kinds]
+
+
+def listing_of(context: StepContext, patterns: Iterable[str | Sequence[str] | None]) -> list[tuple[Path, str]]:
+    """Changes when a file that the patterns name comes, goes or is written."""
+    listing = []
+    for path in (path for each in patterns if each for path in find_files(context.project.folder, each)):
+        with suppress(OSError):  # whatever reads it reports that
+            listing.append((path, signature(path)))
+    return listing
 
 
 def changed_files_of(context: StepContext, kind: str) -> tuple[pl.DataFrame, pl.DataFrame]:

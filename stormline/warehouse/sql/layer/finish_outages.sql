@@ -17,4 +17,5 @@ DROP TABLE steps;
 DROP TABLE outdated;
 DROP TABLE touched_rows;
 DROP TABLE touched_ids;
+DROP TABLE changed_ids;
 DROP TABLE touched

@@ -1,4 +1,4 @@
--- The outages that changed files can affect, and their current rows. With $everything, all of them.
+-- The outages that changed files and exclusions can affect, and their current rows. With $everything, all of them.
 SET VARIABLE everything = $everything::BOOLEAN;  -- a view takes no parameters
 SET VARIABLE transmission_from_kv = $transmission_from_kv::DOUBLE;
 SET VARIABLE max_open_days = $max_duration_days::DOUBLE;
@@ -12,10 +12,25 @@ CREATE OR REPLACE TEMP MACRO redo_key(id, started_at) AS coalesce(id_key(id), 'a
 CREATE OR REPLACE TEMP MACRO lacks_end(started_at, duration_minutes, log_latest_instant) AS
     coalesce(duration_minutes IS NULL AND epoch(log_latest_instant) - epoch(started_at) > getvariable('max_open_days') * 86400, false);
 
+CREATE OR REPLACE TEMP TABLE changed_ids AS
+SELECT DISTINCT id FROM ((FROM exclusions EXCEPT FROM store.exclusions) UNION ALL (FROM store.exclusions EXCEPT FROM exclusions))
+WHERE NOT $everything;
+SET VARIABLE has_made_ids = EXISTS (FROM changed_ids WHERE starts_with(id, 'auto-'));
+
 CREATE OR REPLACE TEMP TABLE touched AS
 SELECT redo_key(outage_id, started_at) AS outage_key
 FROM store.outages_rows
 WHERE NOT $everything AND file_id IN (SELECT file_id FROM changed_files)
+UNION
+SELECT id_key(id) FROM changed_ids
+UNION
+SELECT redo_key(NULL::VARCHAR, started_at)
+FROM (SELECT outage_id, started_at FROM outages UNION ALL SELECT outage_id, started_at FROM excluded_outages)
+WHERE getvariable('has_made_ids') AND outage_id IN (FROM changed_ids)
+UNION
+SELECT redo_key(NULL::VARCHAR, started_at)
+FROM store.earlier_ids
+WHERE getvariable('has_made_ids') AND earlier_id IN (FROM changed_ids)
 UNION  -- any file can move the log's end, and with it which open outages are past believing
 SELECT unnest([redo_key(outage_id, started_at), redo_key(NULL::VARCHAR, started_at)])
 FROM (FROM outages WHERE is_open UNION ALL BY NAME FROM excluded_outages WHERE is_open)

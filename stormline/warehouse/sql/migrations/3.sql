@@ -4,6 +4,9 @@ ALTER TABLE IF EXISTS store.doubts RENAME TO assumptions;
 -- It is now worked out from the row. store.earlier_ids gives the ids that were made from it.
 ALTER TABLE store.outages_rows DROP COLUMN match_key;
 
+ALTER TABLE store.files ADD COLUMN max_customers BIGINT;
+UPDATE store.files SET max_customers = 0;
+
 ALTER TABLE store.rejected ADD COLUMN ends_before_start BOOLEAN;
 UPDATE store.rejected SET ends_before_start = true WHERE contains(reason, 'ends before it starts');
 
@@ -68,4 +71,7 @@ UPDATE store.outages_rows r SET flag_details = d.flag_details FROM flag_data d W
 UPDATE store.unit_events_rows r SET flag_details = d.flag_details FROM flag_data d WHERE r.flag_details = d.flags;
 
 DROP TABLE flag_data;
-DROP TABLE earlier_flags
+DROP TABLE earlier_flags;
+
+-- The rule no longer names the count, so that a new count need not read the file again.
+UPDATE store.validations SET rule = 'more customers than are served' WHERE rule LIKE 'more customers than the %'

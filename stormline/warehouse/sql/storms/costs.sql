@@ -1,9 +1,10 @@
 -- `knots` has the cost for each customer at some minutes, its slope from there, and the part
 -- of each that lies beyond the damage functions.
+SET VARIABLE knot_minutes = (SELECT list(minutes ORDER BY minutes) FROM knots);
 CREATE OR REPLACE TEMP MACRO priced(rows) AS TABLE
 SELECT r.*, store.exact(customers * (cost + slope * (spell - minutes))) AS total, store.exact(customers * (beyond + beyond_slope * (spell - minutes))) AS past
 FROM (SELECT *, customer_minutes / customers AS spell FROM query_table(rows) WHERE customers > 0 AND customer_minutes IS NOT NULL) r
-ASOF JOIN knots ON spell >= minutes;
+JOIN knots ON minutes = list_filter(getvariable('knot_minutes'), lambda knot: knot <= spell)[-1];  -- ASOF would sort the log
 
 -- A storm's cost belongs to the year in which it began.
 SET VARIABLE first_day = (

@@ -1,0 +1,113 @@
+"""Runs the project's suites of expectations on files and tables, and stores the results."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, replace
+from importlib.metadata import version
+from typing import Any
+
+import polars as pl
+
+from stormline.common import digest_of
+from stormline.expectations import Suite, load_suites, run_suite
+from stormline.flows.runner import StepContext
+from stormline.warehouse import FILE_BATCHES, Batches, Warehouse, file_versions, hold_version
+
+_EXAMPLES = 5
+
+
+def project_suites(context: StepContext) -> list[tuple[Suite, Batches]]:
+    """Each with what it runs on. One that names no table or column of it is an error."""
+    found = []
+    for suite in load_suites(context.project.folder):
+        if (batches := Batches.named(suite.table)) is None:
+            raise suite.broken(
+                f'it cannot run on "{suite.table}". Name its file, or "table" under its "meta", after a table or '
+                f"view that is made before the findings, or after the rows of each file: {', '.join(FILE_BATCHES)}"
+            )
+        suite.needed(batches.columns)
+        found.append((suite, batches))
+    return found
+
+
+def hold_failing_files(context: StepContext, file_ids: list[int]) -> set[int]:
+    """Hold back those of these stored files that fail a critical expectation. The other suites can wait."""
+    warehouse = context.warehouse
+    suites = project_suites(context) if context.is_published else []
+    critical = [(suite, batches) for suite, batches in suites if batches.file_kind and suite.can_hold_back]
+    if not (critical and file_ids):
+        return set()
+    is_new = pl.col("file_id").is_in(file_ids)
+    check_files(context, critical, warehouse.table("store.ranked_files").filter(is_new))
+    failed = warehouse.table("store.file_expectations").filter(is_new, is_success=False, severity="critical")
+    held = set(failed["file_id"])
+    for each in (each for each in file_versions(warehouse) if each.file_id in held):
+        texts = map(in_words, failed.filter(file_id=each.file_id).to_dicts())
+        hold_version(warehouse, each, f"it fails {', and '.join(texts)}.")
+    return held
+
+
+def check_files(context: StepContext, suites: Sequence[tuple[Suite, Batches]], files: pl.DataFrame) -> list[str]:
+    """Store the results of those ``files``, rows of store.ranked_files, that have none. Returns all their keys."""
+    warehouse, keys = context.warehouse, []
+    known, new = set(warehouse.table("store.file_expectations")["cache_key"]), []
+    for suite, batches in suites:
+        if batches.file_kind is None:
+            continue
+        own, suite_key = files.filter(kind=batches.file_kind), _key(context, suite)
+        for file_id, path, has_customers in own["file_id", "path", "log_has_customers"].rows():
+            keys.append(key := digest_of([suite_key, file_id, path, has_customers]))
+            if key not in known:
+                rows = batches.rows(warehouse, suite.needed(batches.columns), file_id)
+                is_other_table = rows.is_empty() and batches.file_kind == "weather"  # daily, say, and not hourly
+                results = [] if is_other_table else _results(warehouse, suite, batches, rows, file_id)
+                new += [each | {"file_id": file_id, "cache_key": key} for each in results]
+    _append(warehouse, "store.file_expectations", new)
+    return keys
+
+
+def check_tables(context: StepContext, suites: Sequence[tuple[Suite, Batches]]) -> None:
+    warehouse, keys = context.warehouse, []
+    known, new = set(warehouse.table("store.table_expectations")["cache_key"]), []
+    for suite, batches in suites:
+        if batches.file_kind is None:
+            rows = batches.rows(warehouse, suite.needed(batches.columns), None)
+            keys.append(key := digest_of([_key(context, suite), rows]))
+            if key not in known:
+                new += [each | {"cache_key": key} for each in _results(warehouse, suite, batches, rows, None)]
+    _append(warehouse, "store.table_expectations", new)
+    warehouse.execute("expectations/keep_table_results", keys=keys)
+
+
+def in_words(result: dict[str, Any]) -> str:
+    examples = f" ({'; '.join(result['examples'])})" if result["examples"] else ""
+    return f'the expectation "{result["rule"]}" of the suite {result["suite"]}: {result["observed"]}{examples}'
+
+
+def _key(context: StepContext, suite: Suite) -> str:
+    return digest_of([context.basis, version("great-expectations"), suite])
+
+
+def _results(
+    warehouse: Warehouse, suite: Suite, batches: Batches, rows: pl.DataFrame, file_id: int | None
+) -> list[dict[str, Any]]:
+    results = run_suite(suite, rows)
+    if any(
+        each.failing_rows for each in results
+    ):  # labels cost time, and a query keeps no order from one run to the next
+        rows = batches.labelled_rows(warehouse, rows.columns, file_id)
+        results = run_suite(suite, rows.drop("_year", "_label"))
+    found = []
+    for each in results:
+        row = asdict(replace(each, failing_rows=[])) | {"suite": suite.name, "years": [], "examples": []}
+        if each.failing_rows:
+            failing = rows[each.failing_rows]
+            labels = failing["_label"] if batches.file_kind else failing["_label"].sort()
+            row["years"] = failing["_year"].drop_nulls().unique().sort().to_list()
+            row["examples"] = [label for label in labels.unique(maintain_order=True).head(_EXAMPLES) if label]
+        found.append(row)
+    return found
+
+
+def _append(warehouse: Warehouse, table: str, rows: list[dict[str, Any]]) -> None:
+    if rows:
+        warehouse.append(table, pl.DataFrame(rows, warehouse.empty(table).schema))
