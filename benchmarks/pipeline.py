@@ -109,7 +109,10 @@ def one_run(folder, is_deployed, is_log_only):
         from stormline.flows import _launch
 
         _launch._run_flow = timed_flow
+        started = time.perf_counter()
         run = _launch.run_nightly(folder)
+        if not isinstance(run, dict):  # with nothing due there is no flow, and the imports count
+            run = {"seconds": time.perf_counter() - started, "steps": run.step_seconds}
     # The helper's peak is added to this process's, though they do not come at the same time.
     peak_kib = sum(resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
     return run | {"peak_gb": peak_kib * 1024 / 1e9}

@@ -12,12 +12,15 @@ import tempfile
 import zipfile
 from pathlib import Path
 
+import numpy as np
 import polars as pl
 
 from stormline.config import load_project
 from stormline.flows.steps._order import run_pipeline
-from stormline.transforms.fits._outage_curve import WEATHER_COLUMNS, Record
-from stormline.transforms.fits._skill import tested_variant
+from stormline.models.statistics import poisson_deviances
+from stormline.studies.outlook._midnight import calm_day, outages_by_start, runs_of_bad_hours, storm_outages
+from stormline.transforms.fits._outage_curve import WEATHER_COLUMNS, CurveFit, Record
+from stormline.transforms.fits._skill import tested_variant, years_to_test
 from stormline.warehouse import read_warehouse
 
 # The skill of release d0b7979's model on the same days.
@@ -123,6 +126,60 @@ def skill_table(days_by_area):
     return pl.DataFrame(rows).sort("coming_day", maintain_order=True)
 
 
+def gale_table(folder, days_by_area):
+    """Skill without the terms for how long the wind blew, with hours of gale added, and as a forecast gives it."""
+    rows = []
+    for area, project, region in (
+        ("Lower Mainland, hourly", "bchydro", "Lower Mainland"),
+        ("MEC", "massachusetts", "MEC"),
+        ("EMA", "massachusetts", "EMA"),
+    ):
+        with read_warehouse(folder / project / "warehouse.duckdb") as warehouse:
+            station = warehouse.table("region_stations", region=region, rank=1)["station_id"].item()
+            rules, hours = (warehouse.table(name, station_id=station) for name in ("weather_rules", "weather_hourly"))
+            states = warehouse.table("weather_states", region=region)[
+                "observed_at", "local_date", "weather_state", "weather_condition"
+            ]
+        hours, days = (
+            states.join(hours.drop("local_date", strict=False), "observed_at").sort("observed_at"),
+            days_by_area[area],
+        )
+        record, wind = Record(days), pl.col("wind_speed_ms")
+        # In the place of a measure that these stations lack, so that it enters as the other counts of hours do.
+        strong = hours.group_by("local_date").agg(snowfall_cm=(wind > hours["wind_speed_ms"].quantile(0.99)).sum())
+        with_hours = Record(days.drop("snowfall_cm").join(strong, "local_date", "left", maintain_order="left"))
+        peaks = [name for name in record.columns() if name not in ("wind_cubic_mean_ms", "bad_weather_hours")]
+        variant, tested = tested_variant(record, record.columns())
+        rows.append(
+            {
+                "area": area,
+                "model": variant.scores[0].skill,
+                "peaks_only": tested_variant(record, peaks)[0].scores[0].skill,
+                "with_hours_of_gale": tested_variant(with_hours, with_hours.columns())[0].scores[0].skill,
+                "as_forecast": skill_as_forecast(record, tested, hours, rules),
+            }
+        )
+    return pl.DataFrame(rows)
+
+
+def skill_as_forecast(record, tested, hours, rules):
+    """Each tested day as `stormline forecast` would give it from the observed hours."""
+    years, dates = record.days["local_date"].dt.year().to_numpy(), record.days["local_date"]
+    curves = {year: CurveFit(record, years < year, record.columns()).curve for year in years_to_test(record)}
+    expected = dict(tested["local_date", "expected_outages"].rows())
+    for storm in runs_of_bad_hours(hours.filter(pl.col("weather_condition") != "normal")):
+        if (days := set(storm["local_date"])) <= expected.keys():
+            curve, measures = curves[min(days).year], {day: record.part((dates == day).to_numpy()) for day in days}
+            outages = storm_outages(curve, measures[min(days)], storm, rules, record)
+            for day in days:
+                own = storm["local_date"] == day
+                alone = outages_by_start(curve, measures[day], storm.filter(own), rules, record)[0]
+                rest = max(expected[day] - alone, 0.1) if len(days) > 1 else curve.mean(calm_day(measures[day]))[0]
+                expected[day] = max(rest + outages[own].sum(), expected[day] if len(days) == 1 else 0)
+    counts, usual = tested["outages"].to_numpy(), tested["usual_outages"].to_numpy()
+    return 1 - poisson_deviances(counts, np.array([*expected.values()])).sum() / poisson_deviances(counts, usual).sum()
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--real", type=Path, default=Path(__file__).parents[2] / "shared/real")
@@ -141,8 +198,9 @@ def main():
                 checks = warehouse.table("model_checks").filter(chain="storm_levels")
             wanted = checks.filter(pl.col("quantity").is_in(["error_factor", "mean_outage_hours"]))
             print(wanted.pivot("quantity", index="region", values=["observed", "modelled"]))
-        table = skill_table(areas(options.real, folder))
+        table = skill_table(days_by_area := areas(options.real, folder))
         print(table, table.group_by("coming_day", maintain_order=True).agg(pl.col("skill").mean()))
+        print(gale_table(folder, days_by_area))
 
 
 if __name__ == "__main__":

@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 from pathlib import Path
@@ -6,7 +7,9 @@ import pytest
 from filelock import FileLock
 from hypothesis import settings
 from playwright.sync_api import sync_playwright
+from threadpoolctl import threadpool_limits
 
+from stormline.flows._garbage import rare_garbage_collection
 from tests.projects import copy_project, run, stormline, write_settings
 
 settings.register_profile("seeded", derandomize=True, max_examples=30, deadline=None, database=None)
@@ -24,6 +27,18 @@ def pytest_collection_modifyitems(items):
         is_slow = name.startswith(SLOW) and name not in QUICK_AMONG_THEM
         if is_slow or {"demo", "bchydro", "bpa", "real"} & {*item.fixturenames}:
             item.add_marker("slow")
+    # The quick files last, so that no process is left to finish a long one alone.
+    slow_files = {item.path for item in items if item.get_closest_marker("slow")}
+    items.sort(key=lambda item: item.path not in slow_files)
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _no_column_comments(request):
+    """Writing them is a fifth of a small project's first run. The demo has them, and so have the warehouse's tests."""
+    with pytest.MonkeyPatch.context() as patch:
+        if request.path.parent.name not in ("warehouse", "releases"):
+            patch.setattr("stormline.warehouse._schema._comment", lambda *_: None)
+        yield
 
 
 def _shared_folder(name):
@@ -87,6 +102,14 @@ def _made_once(tmp_path_factory, name, make):
             make(folder)
             folder.with_suffix(".done").touch()
     return folder
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _as_quick_as_a_run():
+    """A run sets both for itself, but most tests call its steps."""
+    gc.freeze()
+    with rare_garbage_collection(), threadpool_limits(1, "blas"):
+        yield
 
 
 @pytest.fixture(scope="session", autouse=True)

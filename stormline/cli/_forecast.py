@@ -11,6 +11,7 @@ from stormline.common import name_key
 if TYPE_CHECKING:
     from stormline.flows.actions import Prediction
 
+_CIRCUITS_SHOWN = 10
 _TABLES = (
     (
         *("local_date", "hours", "conditions", "bad_weather_hours", "wind_max_ms"),
@@ -20,7 +21,7 @@ _TABLES = (
         *("local_date", "expected_customers", "customers_low", "customers_high"),
         *("expected_saidi_minutes", "saidi_low_minutes", "saidi_high_minutes", "major_event_chance"),
     ),
-    ("local_date", "storm_hours", "storm_cost", "total_cost", "saving_over_during", "saving_over_deferred"),
+    ("local_date", "storm_hours", "storm_outages", "storm_cost", "storm_cost_all_during", "storm_cost_all_deferred"),
 )
 
 
@@ -94,6 +95,10 @@ def _print_csv(predictions: list["Prediction"]) -> None:
     print_rows(days.columns, days.iter_rows(), Format.CSV)
     for text in dict.fromkeys(text for each in predictions for text in each.outlook.notes):
         note(text)
+    if days["total_cost"].count():
+        note(
+            "total_cost and its savings are for a year of such days, whatever the wind. The storm's own is storm_cost."
+        )
 
 
 def _print_table(prediction: "Prediction") -> None:
@@ -109,6 +114,10 @@ def _print_table(prediction: "Prediction") -> None:
     for day, *advice in days.select("local_date", "crew_advice", "plan").rows():
         if any(advice):
             say(f"{day}: {' '.join(filter(None, advice))}")
-    yearly = "total_cost and its savings are for a year in which every day of the month is like that day."
-    for text in prediction.outlook.notes + ([yearly] if days["total_cost"].count() else []):
+    if prediction.circuits.height > 1:
+        worst = prediction.circuits.head(_CIRCUITS_SHOWN).with_columns(pl.col(pl.Float64).round(1))
+        say("\nThe circuits most at risk in the worst storm; --format json has all.\n")
+        print_rows(worst.columns, worst.iter_rows(), Format.TABLE)
+        say("")
+    for text in prediction.outlook.notes:
         say(text)

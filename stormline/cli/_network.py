@@ -3,19 +3,22 @@
 import json
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from stormline.cli._output import note, say, write_csv
+from stormline.cli._output import ProjectOption, note, say, write_csv
 from stormline.common import StormlineError, counted, spreadsheet_safe
+
+if TYPE_CHECKING:
+    from stormline.readers.networks import NetworkFolder
 
 Rates = StrEnum("Rates", ["classes", "file"])
 LengthUnit = StrEnum("LengthUnit", ["mi", "kft", "km", "m", "ft", "in", "cm", "mm"])
 
 
 def network(
-    file: Annotated[Path, typer.Argument(help="An OpenDSS master file (.dss) or a pandapower network (.json).")],
+    file: Annotated[Path, typer.Argument(help='An OpenDSS master (.dss), a pandapower file (.json), or "log".')],
     output: Annotated[
         Path | None, typer.Option("--output", metavar="DIR", help="Write components.csv, loads.csv and ties.csv here.")
     ] = None,
@@ -23,8 +26,9 @@ def network(
     switches: Annotated[bool, typer.Option(help="Take the model's switches and ties.")] = True,
     length_unit: Annotated[LengthUnit | None, typer.Option(help="For OpenDSS lines that state none.")] = None,
     time_limit_seconds: Annotated[float, typer.Option(min=0.001, max=86_400, help="For an OpenDSS script.")] = 60,
+    project: ProjectOption = Path(),
 ) -> None:
-    """Turn a power-flow model into the three tables of a network folder, and say what was assumed."""
+    """Turn a power-flow model or the log's circuits into a network folder's tables, and say what was assumed."""
     from stormline.readers.networks import (
         LoadSettings,
         OpenDssSettings,
@@ -40,7 +44,8 @@ def network(
         raise StormlineError(f"{present[0]} exists, and may hold your edits. Move it away, or name another folder.")
     given = {"rates": rates.value, "switches": switches, "length_unit": length_unit and length_unit.value}
     settings = OpenDssSettings.model_validate(given | {"time_limit_seconds": time_limit_seconds})
-    folder = read_model(file, settings, LoadSettings())
+    is_log = file == Path("log")
+    folder = _of_the_log(project) if is_log else read_model(file, settings, LoadSettings())
     found = folder.network
     protections = [each.protection for each in found.branches]
     say(
@@ -50,7 +55,7 @@ def network(
         f"{counted(protections.count('fuse'), 'fuse')}, "
         f"{counted(sum(each.disconnect != 'none' for each in found.branches), 'switch', 'switches')}, "
         f"{counted(len(found.ties), 'tie')}, {counted(len(found.loads), 'load')} and "
-        f"{counted(round(found.customers.sum()), 'customer')}."
+        f"{counted(round(found.customers_served.sum()), 'customer')}."
     )
     for text in folder.notes:
         say(f"Note: {text}")
@@ -65,3 +70,16 @@ def network(
     say(f"Wrote components.csv, loads.csv and ties.csv in {output}. In a study:\n")
     say(f"network = {json.dumps(output.as_posix(), ensure_ascii=False)}")
     say(f"sources = {json.dumps([spreadsheet_safe(each) for each in found.sources], ensure_ascii=False)}")
+    if is_log:
+        say("switching_hours = 1")
+
+
+def _of_the_log(folder: Path) -> "NetworkFolder":
+    from stormline.config import load_project
+    from stormline.flows.actions import log_source
+    from stormline.studies import log_folder
+    from stormline.warehouse import read_warehouse
+
+    project = load_project(folder)
+    with read_warehouse(project.warehouse_path) as warehouse:
+        return log_folder(log_source(warehouse, project), None)

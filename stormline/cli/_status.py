@@ -34,7 +34,10 @@ def _show(health: dict[str, Any]) -> None:
     outcome = "succeeded" if run["is_success"] else "published with failures"
     if health["is_running"]:
         outcome += "; another is under way"
-    say(f"Last run:        {_when(run['finished_at'])}, {outcome}")
+    if health["has_later_failed_run"]:
+        say(f"Last run:        published nothing; see Problems. All else here is as of {_when(run['finished_at'])}")
+    else:
+        say(f"Last run:        {_when(run['finished_at'])}, {outcome}")
     say(f"Latest outage:   {_when(health['latest_outage_at'])}")
     say(f"Latest weather:  {_when(health['latest_weather_at'])}")
     say(

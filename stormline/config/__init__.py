@@ -26,12 +26,13 @@ if TYPE_CHECKING:
     )
     from stormline.config._sources import (
         AssetSource,
+        CauseCategory,
         CauseSettings,
         OutageSource,
         SnapshotSource,
         Source,
     )
-    from stormline.config._storms import CostSettings, Programme, StormSettings
+    from stormline.config._storms import CostSettings, FeederPair, Programme, StormSettings
     from stormline.config._units import EVENT_CATEGORIES, UNIT_COLUMNS, GenerationSettings, UnitEventSource, UnitSource
     from stormline.config._weather import WEATHER_COLUMNS, WEATHER_UNITS, WeatherSource
 else:

@@ -33,8 +33,8 @@ class ForecastSettings(Settings):
 
     @model_validator(mode="after")
     def _crews_are_whole(self) -> Self:
-        if 0 < [self.crews, self.hours_per_job, self.crew_cost_per_hour].count(None) < 3:
-            raise ValueError("give all of crews, hours_per_job and crew_cost_per_hour, or none")
+        if (self.crews or self.hours_per_job) and None in (self.crews, self.hours_per_job, self.crew_cost_per_hour):
+            raise ValueError("give all of crews, hours_per_job and crew_cost_per_hour, or only the last")
         return self
 
     @model_validator(mode="after")

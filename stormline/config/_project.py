@@ -17,7 +17,7 @@ from stormline.config._check import CheckSettings
 from stormline.config._fetch import FetchSettings
 from stormline.config._forecast import ForecastSettings
 from stormline.config._sources import AssetSource, CauseSettings, OutageSource, SnapshotSource
-from stormline.config._storms import CostSettings, Programme, SnapshotSettings, StormSettings
+from stormline.config._storms import CostSettings, FeederPair, Programme, SnapshotSettings, StormSettings
 from stormline.config._units import GenerationSettings, UnitEventSource, UnitSource
 from stormline.config._weather import WeatherSource
 
@@ -123,6 +123,7 @@ class ProjectSettings(Settings):
     storms: StormSettings = StormSettings()
     costs: CostSettings | None = None
     programmes: tuple[Programme, ...] = ()
+    feeder_pairs: tuple[FeederPair, ...] = ()
     report: ReportSettings = ReportSettings()
     schedule: ScheduleSettings = ScheduleSettings()
     dask: DaskSettings = DaskSettings()

@@ -1,4 +1,4 @@
-"""Settings for storms, snapshots, the cost of interruptions, and programmes of work."""
+"""Settings for storms, snapshots, the cost of interruptions, pairs of feeders, and programmes of work."""
 
 from itertools import pairwise
 from typing import Literal, Self
@@ -68,6 +68,11 @@ class CostSettings(Settings):
         if "price_factor" in self.model_fields_set and not self.table:
             raise ValueError("price_factor scales the published table only")
         return self
+
+
+class FeederPair(Settings):
+    feeders: tuple[str, str]
+    name: str | None = None
 
 
 class Programme(Settings):

@@ -18,6 +18,10 @@ name = "Tree trimming (simulated)"
 file = "trimming.csv"
 picked_on_years = 1
 
+[[feeder_pairs]]
+name = "A hospital's two feeds (simulated)"
+feeders = ["F01-001", "F01-002"]
+
 [costs]
 table = "lbnl-2015"
 mix = {{ residential = 900, small_business = 98, large_business = 2 }}

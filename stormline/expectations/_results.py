@@ -14,7 +14,6 @@ from stormline.common import counted
 from stormline.expectations._suites import Suite, columns_of
 
 _ONE_AT_A_TIME = threading.Lock()  # the context is shared, and keeps the current batch
-_VALUES_SHOWN = 3
 _NOT_TERMS = ("column", "column_A", "column_B", "column_list", "row_condition", "condition_parser", "result_format")
 
 
@@ -35,8 +34,23 @@ def run_suite(suite: Suite, frame: pl.DataFrame) -> list[Result]:
     """One result for each expectation, in order. One that cannot run is an error, and never a failure or a pass."""
     with _ONE_AT_A_TIME, warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        batch = load_library().get_batch({"dataframe": frame.to_pandas(date_as_object=True)})
-        return [_run(suite, number, batch, frame.height) for number in range(1, len(suite.expectations) + 1)]
+
+        @cache
+        def as_pandas(bounded: str | None) -> Any:
+            # JSON has dates as text, which equals no date. The library turns only the bounds of a range into dates.
+            as_text = frame.with_columns(pl.selectors.date().exclude(bounded or []).cast(pl.String))
+            return as_text.to_pandas(date_as_object=True)
+
+        results = []
+        for number, written in enumerate(suite.expectations, 1):
+            terms = written["kwargs"]
+            kind = frame.schema.get(str(terms.get("column")))
+            if kind == pl.Datetime and "value_set" in terms:
+                raise suite.broken(f"expectation {number} has a set of times. Use a range, or a column of dates")
+            is_range = kind == pl.Date and bool({"min_value", "max_value"} & terms.keys())
+            rows = as_pandas(terms["column"] if is_range else None)
+            results.append(_run(suite, number, load_library().get_batch({"dataframe": rows}), frame.height))
+        return results
 
 
 def _run(suite: Suite, number: int, batch: Any, height: int) -> Result:
@@ -77,13 +91,11 @@ def _raise_its_error(info: dict[str, Any]) -> None:
 
 def _observed(found: dict[str, Any]) -> str:
     if not found.get("unexpected_count"):
-        return f"found {_shown(found.get('observed_value'))}"
-    text = f"{found['unexpected_count']:,} of {counted(found['element_count'], 'row')} failed"
-    values = {_shown(each) for each in found.get("unexpected_list", ()) if not isinstance(each, dict)} - {"nothing"}
-    return f"{text}, with {', '.join(sorted(values)[:_VALUES_SHOWN])}" if values else text
+        return f"found {shown(found.get('observed_value'))}"
+    return f"{found['unexpected_count']:,} of {counted(found['element_count'], 'row')} failed"
 
 
-def _shown(value: object) -> str:
+def shown(value: object) -> str:
     if value is None or str(value) in ("nan", "NaT", "<NA>"):
         return "nothing"
     return f"{value:.6g}" if isinstance(value, float) else str(value)[:200]

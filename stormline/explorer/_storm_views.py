@@ -81,7 +81,11 @@ def weather(context: ViewContext) -> Iterator[Block]:
     )
     yield Table("The worst days", query, columns, link, 10)
     columns = ("year", "days", "forced_outages", "expected_outages", "expected_low", "expected_high", "verdict")
-    yield Table("Each year against what its weather would bring", context.query("weather_years", area=area), columns)
+    yield Table(
+        "Each year against what its weather would bring (a thinner log also reads as better)",
+        context.query("weather_years", area=area),
+        columns,
+    )
 
 
 def forecast(context: ViewContext) -> Iterator[Block]:

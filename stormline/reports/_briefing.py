@@ -14,6 +14,7 @@ from stormline.reports._numbers import MISSING, listed, tenths, whole
 from stormline.reports._page import render_page
 
 _MAX_DAYS = 10
+_FIRST_CIRCUITS, _MAX_CIRCUITS = 5, 25
 _RANGES = (
     "Brackets hold the outcome 9 times in 10, if the weather comes as forecast. In the worst storms they may be too "
     "narrow."
@@ -31,6 +32,7 @@ class Briefing:
     usual_outages: float  # on the region's mean day
     notes: list[str]
     warnings: list[str]
+    circuits: pl.DataFrame  # in the worst storm, the hardest hit first
     crew_choices: pl.DataFrame | None = None
     customers_out: pl.DataFrame | None = None
 
@@ -81,6 +83,8 @@ def _expectation(briefing: Briefing) -> str:
         text += f"{_between(worst['customers_low'], worst['customers_high'])}."
     if worst["major_event_chance"] is not None:
         text += f" The chance of a Major Event Day is {_chance(worst['major_event_chance'])}."
+    if briefing.circuits.height > 1:
+        text += f" The circuits most at risk are {listed(briefing.circuits['feeder'].head(_FIRST_CIRCUITS).to_list())}."
     return text
 
 
@@ -114,7 +118,7 @@ def _actions(briefing: Briefing) -> list[str]:
             start = storm["storm_starts_at"]
             found.append(f"{briefing.place}, from {_day(start.date())} at {start:%H:%M}: {advice}")
     first = storms["storm_starts_at"][0]
-    return found or [f"{briefing.place}: be ready by {first:%A %H:%M}. A plan needs crews or a study in the settings."]
+    return found or [f"{briefing.place}: be ready by {first:%A %H:%M}. The notes below say why there is no plan."]
 
 
 def _details(briefing: Briefing) -> list[Block]:
@@ -149,7 +153,25 @@ def _details(briefing: Briefing) -> list[Block]:
             Column("storm_cost_all_during", "Repairing all at once", whole),
             Column("storm_cost_all_deferred", "Deferring all", whole),
         ]
-        blocks.append(Table("", "Expected cost of each storm on the study's network", planned, columns))
+        blocks.append(Table("", "Expected cost of each storm's own failures", planned, columns))
+    if briefing.circuits.height > 1:
+        columns = [
+            Column("feeder", "Circuit"),
+            Column("expected_outages", "Outages", _count),
+            Column("expected_customers", "Customers interrupted", _about, has_bar=True),
+            Column(
+                "is_repaired_during", "Repair", {True: "in the storm", False: "after it", None: MISSING}.__getitem__
+            ),
+            Column("repair_rank", "Order"),
+        ]
+        caption = "Circuits in the worst storm, by their share of the log's forced outages"
+        shown = briefing.circuits.head(_MAX_CIRCUITS)
+        caption += (
+            f": the first {shown.height} of {briefing.circuits.height:,}"
+            if shown.height < briefing.circuits.height
+            else ""
+        )
+        blocks.append(Table("", caption, shown, filled(shown, columns), _MAX_CIRCUITS))
     if briefing.crew_choices is not None and briefing.customers_out is not None:
         choices = briefing.crew_choices.with_columns(
             label=pl.concat_str(

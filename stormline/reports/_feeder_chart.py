@@ -31,7 +31,7 @@ def write_feeder_chart(
     upper = points[network.branch_ends.sum(axis=1) - feeders.lower_nodes]
     corner = (upper + lower) / 2 if is_map else np.c_[upper[:, 0], lower[:, 1]]
     lines, spots = np.stack([upper, corner, lower], axis=1), (upper if is_map else corner) * 0.75 + lower * 0.25
-    minutes = 60 * customer_hours / (network.customers.sum() or 1)
+    minutes = 60 * customer_hours / (network.customers_served.sum() or 1)
     top = float(minutes.max()) or 1.0
     low = float(np.percentile(minutes[minutes > 0], 25)) if minutes.any() else 0.0
     scale = LogNorm(np.clip(low, top / 10**_DECADES, top / 5), top, clip=True)

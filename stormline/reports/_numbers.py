@@ -87,4 +87,5 @@ def plain(value: object) -> str:
 
 
 def listed(items: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
+    separator = "; " if any("," in each for each in items) else ", "
+    return " and ".join(filter(None, [separator.join(items[:-1]), items[-1]]))

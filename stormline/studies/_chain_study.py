@@ -13,6 +13,7 @@ from stormline.models.networks import DamageFunction, LoadPoints, Network
 from stormline.readers.networks import read_damage_functions
 from stormline.studies._classes import ClassFigures
 from stormline.studies._levels import check_remarks
+from stormline.studies._log_source import LOG, SECTOR
 from stormline.studies._results import Row, rows_of
 from stormline.studies._study import Positive, StudyInputs, StudySettings
 from stormline.studies._system import System, SystemStudy
@@ -35,6 +36,8 @@ class DamageSettings(StudySettings):
     damage_functions: str
 
     def damage(self, inputs: StudyInputs) -> dict[str, DamageFunction]:
+        if self.damage_functions == LOG:
+            return {SECTOR: inputs.log_source().costs.damage}
         return inputs.once(read_damage_functions, inputs.path(self.damage_functions))
 
 

@@ -51,6 +51,14 @@ class ClassSettings(StudySettings):
     def given_repair_hours(self) -> float | dict[str, float] | None:
         return self.repair_hours
 
+    def mean_repair_hours(self) -> float | None:
+        """Over its failures. Without failure shares, that of normal weather."""
+        if not isinstance(self.repair_hours, dict):
+            return self.repair_hours
+        weathers = sorted(self.repair_hours, key=lambda name: name != "normal")
+        shares = complete_shares(_given_shares(self, weathers) or {}, weathers)
+        return float(shares @ [self.repair_hours[name] for name in weathers])
+
     def failure_modes(self) -> "dict[str | None, ClassSettings]":
         return {None: self}
 

@@ -3,6 +3,7 @@
 from typing import ClassVar
 
 import numpy as np
+import polars as pl
 
 from stormline.models.networks import RadialResult, analyse_radial, bunched_failures
 from stormline.studies._chain_study import (
@@ -25,6 +26,7 @@ _MAX_HOURS_A_YEAR = 438  # 5 % of the time
 
 class FeederStudy(ChainStudy):
     prefers_levels: ClassVar = False  # it takes faults one at a time, so their bunching changes no index
+    takes_log: ClassVar = True
 
     switching_hours: Amount | dict[str, Amount]
     neighbours: tuple[tuple[str, ...], ...] | None = None
@@ -71,14 +73,26 @@ class FeederStudy(ChainStudy):
             stopped = "" if built.is_on_levels else "suppose no repair in bad weather, and "
             notes.append(f"Bunched failures {stopped}are not part of the other indices.")
         warnings = list(built.system.warnings)
-        if (worst := result.load_points.unavailability_hours_per_year.max()) > _MAX_HOURS_A_YEAR:
+        # A circuit of the log has its outages in different places, so they do add up.
+        is_partial = any(each.customers_served is not None for each in network.loads)
+        worst = 0 if is_partial else result.load_points.unavailability_hours_per_year.max()
+        if worst > _MAX_HOURS_A_YEAR:
             warnings.append(
                 f"A load is out {worst:,.0f} hours a year, so faults overlap, and taking them one at a time overstates "
                 'the indices. Check the units of the rates, or use kind = "simulation".'
             )
         description = f"Radial analysis of {built.summary}."
         drawing = Drawing(network, result.component_customer_hours)
-        return StudyResult(description, index_row(result.load_points), tables, notes, warnings, drawing=drawing)
+        system = index_row(result.load_points) | _observed(built.system.circuits)
+        return StudyResult(description, system, tables, notes, warnings, drawing=drawing)
+
+
+def _observed(circuits: pl.DataFrame | None) -> Row:
+    """The same outages in the log."""
+    if circuits is None or not (served := circuits["customers_served"].sum()):
+        return {}
+    customers, minutes = circuits.select((pl.col("^logged_customer.*$") / pl.col("years")).sum()).row(0)
+    return {"observed_saifi": customers / served, "observed_saidi_hours": minutes / 60 / served}
 
 
 def _additive(row: Row) -> Row:
@@ -88,7 +102,7 @@ def _additive(row: Row) -> Row:
 def _component_rows(result: RadialResult) -> list[Row]:
     """Each component's part in SAIDI, the largest first."""
     hours, names = result.component_customer_hours, result.load_points.network.branch_names
-    if not hours.any():
+    if not (hours.any() and result.system.customers):
         return []
     order = np.argsort(-hours, kind="stable")
     return rows_of(

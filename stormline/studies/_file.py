@@ -21,6 +21,7 @@ from stormline.studies._dependent import DEPENDENT_TABLE
 from stormline.studies._kinds import KINDS
 from stormline.studies._record import RECORD_TABLE
 from stormline.studies._study import Study, StudyInputs
+from stormline.studies._system import SystemStudy
 
 _STEP = re.compile(r"\[(\d+)\]|([^.\[\]]+)")
 _PLAIN_WORDS = {
@@ -54,6 +55,17 @@ class StudyFile:
             else:
                 within = within[step] if is_in_list else within.setdefault(step, {})
         return parse_study(changed)
+
+    @property
+    def is_on_log(self) -> bool:
+        return isinstance(self.study, SystemStudy) and self.study.is_on_log
+
+    @property
+    def has_own_feeders(self) -> bool:
+        """Whether it has a radial network, which a study of the log keeps for the circuits that it covers."""
+        study = self.study
+        is_radial = getattr(study, "switching_hours", None) is not None
+        return isinstance(study, SystemStudy) and study.network is not None and is_radial and not study.is_on_log
 
     @property
     def uses_fitted_units(self) -> bool:

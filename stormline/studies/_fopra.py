@@ -1,7 +1,7 @@
 """The FOPRA study: PRAM, and then the cheapest repair plan beside the two blanket policies."""
 
 from dataclasses import replace
-from typing import ClassVar
+from typing import Any, ClassVar, Literal
 
 from pydantic import Field
 
@@ -18,6 +18,7 @@ from stormline.models.fopra import (
     optimal_plan,
 )
 from stormline.studies._chain_study import DamageSettings
+from stormline.studies._log_source import LOG
 from stormline.studies._pram import Outlook, PramStudy, RepairSettings
 from stormline.studies._results import Row, StudyResult, attributes
 from stormline.studies._study import Amount, Names, Positive, StudyInputs, StudySettings
@@ -33,11 +34,19 @@ class OwnCosts(StudySettings):
 
 
 class CostSettings(DamageSettings):
-    labour_per_hour: Amount
+    labour_per_hour: Amount | Literal["log"]
     per_repair: Amount
     tariff_per_kwh: Amount
     classes: dict[str, OwnCosts] = Field(default_factory=dict)
     components: dict[str, OwnCosts] = Field(default_factory=dict)
+
+    def assumptions(self, inputs: StudyInputs) -> str:
+        """Those of the costs that the study does not give itself, as the end of a sentence."""
+        words = [
+            *([inputs.log_source().costs.damage_words] if self.damage_functions == LOG else []),
+            *([inputs.log_source().costs.labour_words] if self.labour_per_hour == LOG else []),
+        ]
+        return f", if {' and '.join(words)}" if words else ""
 
     def repair_costs(self, system: System, inputs: StudyInputs) -> RepairCosts:
         known = {member.figures.name for member in system.members}
@@ -49,7 +58,8 @@ class CostSettings(DamageSettings):
             by_name = {name: getattr(each, cost) for name, each in self.components.items()}
             layers = (by_class, system.own_figures[cost], by_name)
             own.append({name: value for layer in layers for name, value in layer.items() if value is not None})
-        return RepairCosts(self.damage(inputs), self.labour_per_hour, self.per_repair, self.tariff_per_kwh, *own)
+        labour = inputs.log_source().costs.labour_per_hour if self.labour_per_hour == "log" else self.labour_per_hour
+        return RepairCosts(self.damage(inputs), labour, self.per_repair, self.tariff_per_kwh, *own)
 
 
 class RuleSettings(RepairSettings):
@@ -71,6 +81,10 @@ class GeneticSettings(StudySettings):
 
 class FopraStudy(PramStudy):
     headline: ClassVar = ("total_cost", "saving_over_during", "saving_over_deferred", "repairs_during")
+    log_defaults: ClassVar[dict[str, Any]] = {
+        "costs": {"labour_per_hour": LOG, "per_repair": 0, "tariff_per_kwh": 0},
+        "repair": {"slowdown": "observed"},
+    }
 
     switching_hours: Amount
     costs: CostSettings
@@ -83,6 +97,8 @@ class FopraStudy(PramStudy):
 
     def problem(self, outlook: Outlook, inputs: StudyInputs) -> RepairProblem:
         network = required_network(outlook.system, self.kind)
+        if self.is_on_log and not network.customers.any():
+            raise StormlineError("The log gives no customers, so interruptions would cost nothing.")
         if not network.load_kw.any():
             raise StormlineError("The loads have no average_load_kw, so interruptions would cost nothing. Add it.")
         costs = self.costs.repair_costs(outlook.system, inputs)
@@ -123,7 +139,10 @@ class FopraStudy(PramStudy):
             result.tables["load_points"], best.load_points.unavailability_hours_per_year.tolist(), strict=True
         ):
             row["effective_hours_per_year_optimal"] = hours
-        result.notes.append("Costs and savings are effective ones: for that year, not for the forecast period.")
+        result.notes.append(
+            "Costs and savings are effective ones: for that year, not for the forecast period"
+            f"{self.costs.assumptions(inputs)}."
+        )
         return replace(
             result,
             description=f"Repair plan for {result.description}",
@@ -145,21 +164,10 @@ def plan_repairs(
 
 
 def under_fitted_weather(study: FopraStudy, parameter_set: ParameterSet) -> FopraStudy:
-    if study.parameters is None:  # what it says by condition is about conditions of its own
-        classes = {
-            name: each.model_copy(
-                update={
-                    "failure_shares": None,
-                    "bad_share": None,
-                    "weather_dependent": each.failure_shares is not None or each.bad_share is not None,
-                    "repair_hours": None if isinstance(each.repair_hours, dict) else each.repair_hours,
-                }
-            )
-            for name, each in study.classes.items()
-        }
-        months = () if parameter_set.monthly_failure_shares else study.weather.monthly_failure_shares
-        study = study.model_copy(update={"classes": classes, "weather": HistorySettings(monthly_failure_shares=months)})
-    return study
+    if study.parameters is not None:
+        return study
+    months = () if parameter_set.monthly_failure_shares else study.weather.monthly_failure_shares
+    return study.with_fitted_weather().model_copy(update={"weather": HistorySettings(monthly_failure_shares=months)})
 
 
 def _plan_row(name: str, plan: RepairPlan) -> Row:

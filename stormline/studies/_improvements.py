@@ -28,9 +28,11 @@ from stormline.models.networks import (
 from stormline.readers.tables import key
 from stormline.studies._chain_study import ChainStudy, ChainSystem, DamageSettings, radial_notes, switching_times
 from stormline.studies._classes import Share
+from stormline.studies._log_network import log_circuits
 from stormline.studies._results import Drawing, Row, StudyResult
 from stormline.studies._study import Amount, Names, Positive, StudyInputs, StudySettings
 from stormline.studies._system import member_of, required_network
+from stormline.studies._work import MAX_KINDS_OF_WORK, Work, rank_work
 
 _PROTECTION: dict[str, Protection] = {"recloser": "breaker", "fuse": "fuse", "switch": "none"}
 
@@ -75,10 +77,12 @@ class Offers(StudySettings):
     tie: TieOffer | None = None
     harden: HardenOffer | None = None
     bury: BuryOffer | None = None
+    work: tuple[Work, ...] = Field(default=(), max_length=MAX_KINDS_OF_WORK)
 
 
 class ImprovementsStudy(ChainStudy):
     prefers_levels: ClassVar = False
+    takes_log: ClassVar = True
     headline: ClassVar[tuple[str, ...]] = ("spent", "saifi_saved", "saidi_hours_saved", "ecost_saved", "saidi_hours")
 
     switching_hours: Amount | dict[str, Amount]
@@ -87,6 +91,10 @@ class ImprovementsStudy(ChainStudy):
     draws: int = Field(default=0, ge=0)  # each is a whole ranking
 
     def evaluate(self, inputs: StudyInputs) -> StudyResult:
+        if self.is_on_log:
+            return self._work(inputs)
+        if self.improvements.work:
+            raise StormlineError('[[improvements.work]] goes by the causes in the log, so it needs network = "log".')
         built, offers = self.build(inputs), self.improvements
         network, weather = required_network(built.system, self.kind), built.weather
         switching = switching_times(self.switching_hours, weather)
@@ -145,6 +153,22 @@ class ImprovementsStudy(ChainStudy):
         description = f"{counted(len(candidates), 'improvement')} to {built.summary}."
         drawing = Drawing(network, before.component_customer_hours, chosen)
         return StudyResult(description, system, tables, notes, warnings, drawing=drawing)
+
+    def _work(self, inputs: StudyInputs) -> StudyResult:
+        offers, source = self.improvements, inputs.log_source()
+        if others := sorted(offers.model_fields_set - {"work", "budget", "objective"}):
+            raise StormlineError(
+                f"The log has no layout to place a {others[0]} in. Price [[improvements.work]] instead."
+            )
+        if not offers.work:
+            raise StormlineError("There is nothing to rank. Give each kind of work under [[improvements.work]].")
+        if offers.objective == "ecost" or self.costs or self.what_if.model_fields_set:
+            raise StormlineError(
+                'With network = "log", work is ranked by saidi_hours or saifi, without [costs] or [what_if].'
+            )
+        circuits, notes = inputs.once(log_circuits, source, self.region)
+        result = rank_work(offers.work, offers.budget, offers.objective, circuits, source)
+        return replace(result, notes=notes[1:] + result.notes)
 
     def _devices(self, feeders: Feeders) -> Iterator[Improvement]:
         network = feeders.network

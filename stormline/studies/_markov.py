@@ -130,7 +130,7 @@ class MeshedStudy(ChainStudy):
         notes += [*meshed_notes(network), f"Cut sets of more than {self.max_order} components are left out."]
         left_out = np.array([_left_out(each) for each in result.by_load.values()], dtype=float)
         hours = result.load_points.unavailability_hours_per_year
-        saidi = ratio(float(network.customers @ left_out), float(network.customers.sum()))
+        saidi = ratio(float(network.customers @ left_out), float(network.customers_served.sum()))
         if np.isnan(left_out).any():
             warnings.append('The larger cut sets are too many to bound. Compare with kind = "simulation".')
         else:

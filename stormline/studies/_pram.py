@@ -65,6 +65,8 @@ class PramStudy(SystemStudy):
         "effective_saidi_hours_deferred",
     )
 
+    takes_log: ClassVar = True
+
     switching_hours: Amount | None = None
     weather: HistorySettings = HistorySettings()
     forecast: ForecastSettings | None = None
@@ -136,6 +138,10 @@ class PramStudy(SystemStudy):
             f"Forecast figures are for its {period} hours. Effective ones are for a year in which every day of "
             f"month {outlook.forecast.month} is like the forecast.",
         ]
+        if any(each.condition == "wind" for each in outlook.forecast.hours):
+            notes.append(
+                "A windy hour here is the average one, whatever its speed. For a storm, use `stormline forecast`."
+            )
         if not found.can_repair_during:
             notes.append("Repair is forbidden in all the bad weather forecast, so every repair is deferred.")
         if self.repair.slowdown == "observed" and all(

@@ -62,7 +62,9 @@ def match_record(
     if not record and not asked:
         return [], []
     zones, rates = find_zones(network), np.array(failures_per_year)
-    served = {name: float(network.customers[loads].sum()) for name, loads in feeder_loads(network, zones).items()}
+    served = {
+        name: float(network.customers_served[loads].sum()) for name, loads in feeder_loads(network, zones).items()
+    }
     for name, logged_name in settings.feeders.items():
         if name not in served:
             raise unknown_name(name, "a feeder of the network, yet it is under [record]", served)

@@ -42,7 +42,8 @@ def reference_studies(fitted: ParameterSet) -> list[ReferenceStudy]:
         found.append(
             study(
                 "pram",
-                f"A line assumed to fail once a year, on a day with {len(_STORM_HOURS)} hours of {condition} {when}.",
+                f"A line assumed to fail once a year, on a day with {len(_STORM_HOURS)} hours of {condition} {when}. "
+                "They are of average strength, so this is no forecast of a storm.",
                 components={"line": "line"},
                 weather={} if shares else {"monthly_failure_shares": [1 / 12] * 12},
                 forecast={"month": month, "hours": [{"hour": hour, "condition": condition} for hour in _STORM_HOURS]},

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Literal
+from typing import Any, ClassVar, Literal
 
 from pydantic import Field
 
@@ -50,6 +50,10 @@ _FEWEST_EVENTFUL_YEARS = 30
 
 
 class SimulationStudy(ChainStudy):
+    takes_log: ClassVar = True
+    is_sequential: ClassVar = True
+    log_defaults: ClassVar[dict[str, Any]] = {"years": 300, "draws": 0}  # each year has all the log's outages
+
     classes: Mapping[str, SimulatedClassSettings] = Field(default_factory=dict)
     cut_sets: tuple[tuple[str, ...], ...] = ()
     topology: Literal["radial", "meshed"] | None = None

@@ -12,7 +12,9 @@ from stormline.studies._results import Row, StudyResult
 from stormline.studies._study import StudyInputs
 
 _MAX_NAMES = 30
+_MAX_CIRCUITS = 8  # the briefing has them all in a table
 _FIRST_IN_ORDER = 5
+_BUSIEST_SHARE = 0.9  # of the failures
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,7 @@ class HourlyCourse:
 class Planner:
     def __init__(self, study: FopraStudy, inputs: StudyInputs, fitted: ParameterSet) -> None:
         self._study, self._inputs, self._fitted = study, inputs, fitted
-        self.rules = study.repair
+        self.rules, self.is_on_log = study.repair, study.is_on_log
         own, inputs = under_fitted_weather(study, fitted), replace(inputs, parameter_set=fitted)
         outlook = own.outlook(inputs, Forecast(1))
         self._problem, members = own.problem(outlook, inputs), outlook.system.members
@@ -54,6 +56,9 @@ class Planner:
         kinds, kind = np.unique(figures, axis=0, return_inverse=True)
         self._slowdowns = dict(zip(prediction.conditions, kinds[:, 1:].T, strict=True))
         self._components = StormComponents(hours[:, 0], kind, kinds[:, 0])
+        by_rate = np.argsort(-rates, kind="stable")
+        busiest = by_rate[np.cumsum(rates[by_rate]) - rates[by_rate] < _BUSIEST_SHARE * rates.sum()]
+        self._busiest = {self._problem.names[at] for at in busiest}
         self.lull_hours = float(np.average(hours[:, 0], weights=rates if rates.any() else None))
 
     def yearly(self, forecast: Forecast) -> StudyResult:
@@ -67,13 +72,36 @@ class Planner:
         order = problem.repair_order().tolist()
         during, deferred = ([names[at] for at in order if plan.is_during[at] == choice] for choice in (True, False))
         first = listed([*during, *deferred][:_FIRST_IN_ORDER])
+        all_during, all_deferred = (problem.cost(self._problem.blanket(each)) for each in (True, False))
+        advice = _in_words(during, deferred, _MAX_CIRCUITS if self.is_on_log else _MAX_NAMES)
+        if self.is_on_log:
+            can_work = any((each.is_bad & ~each.is_stopped & window).any() for each in given)
+            others = {"deferring all": all_deferred if during else None, "making all": all_during if deferred else None}
+            savings = [
+                f"{_about(cost - plan.cost)} against {name}" for name, cost in others.items() if cost is not None
+            ]
+            same = "" if during and deferred else "The advice is the same for every circuit. "
+            assumptions = self._study.costs.assumptions(self._inputs)
+            advice = f"{same}{advice.rstrip('.')}: that saves about {' and '.join(savings)}{assumptions}."
+            if not can_work:
+                advice = "No repair can be made in the storm, so there is nothing to choose."
+            elif during and not any(each.is_stopped.any() for each in given):
+                advice += " This weighs costs alone: your own rules say when work is unsafe."
+            likely = [name for name in (*during, *deferred) if name in self._busiest]
+            order_text = (
+                f" Of the circuits that fail most, take first {listed(likely[:_FIRST_IN_ORDER])}: their faults keep "
+                "most customers waiting for each hour of work."
+            )
+            advice += order_text if len(names) > 1 else ""
+        else:
+            advice += f" Of faults waiting, take first {first}."
         return {
             "storm_cost": plan.cost,
-            "storm_cost_all_during": problem.cost(self._problem.blanket(True)),
-            "storm_cost_all_deferred": problem.cost(self._problem.blanket(False)),
+            "storm_cost_all_during": all_during,
+            "storm_cost_all_deferred": all_deferred,
             "storm_repair_during": during,
             "repair_order": [names[at] for at in order],
-            "plan": f"{_in_words(during, deferred)} Of faults waiting, take first {first}.",
+            "plan": advice,
         }
 
     def _course(self, course: HourlyCourse, is_stopped: BoolArray) -> Course:
@@ -88,11 +116,15 @@ class Planner:
         return Course(course.chance, course.is_bad | is_stopped, is_stopped, factors, slowdowns)
 
 
-def _in_words(during: list[str], deferred: list[str]) -> str:
+def _about(cost: float) -> str:
+    return f"{float(f'{cost:.2g}'):,.0f}"
+
+
+def _in_words(during: list[str], deferred: list[str], max_names: int) -> str:
     if not during:
         return "Defer every repair until the storm has passed."
     if not deferred:
         return "Make every repair as soon as work is allowed."
     if len(during) <= len(deferred):
-        return f"Repair {listed(during, _MAX_NAMES)} during the storm if they fail, and defer the others."
-    return f"Defer repairs of {listed(deferred, _MAX_NAMES)} until the storm has passed, and make the others during it."
+        return f"Repair {listed(during, max_names)} during the storm if they fail, and defer the others."
+    return f"Defer repairs of {listed(deferred, max_names)} until the storm has passed, and make the others during it."

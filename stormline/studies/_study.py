@@ -8,9 +8,10 @@ from typing import Annotated, Any, ClassVar, TypeVar, cast
 import polars as pl
 from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 
-from stormline.common import Executor, map_on_all_cores
+from stormline.common import Executor, StormlineError, map_on_all_cores
 from stormline.config import Settings
 from stormline.models.core import ChainName, Estimate, ParameterSet
+from stormline.studies._log_source import LogSource
 from stormline.studies._results import StudyResult
 
 Content = TypeVar("Content")
@@ -47,6 +48,7 @@ class StudyInputs:
     executor: Executor = map_on_all_cores
     observed_weather: Callable[[str], Sequence[str]] | None = None  # a region's state in each known hour
     warehouse_table: Callable[[str], pl.DataFrame] | None = None  # by its name
+    read_log: Callable[[], LogSource] | None = None  # for network = "log"
     chain: ChainName = "weather"  # which of the parameter set's chains the study is on
     draw: int | None = None  # of the parameter set, in place of its estimates
     central: StudyResult | None = None  # during a draw, the result at the estimates
@@ -54,6 +56,11 @@ class StudyInputs:
 
     def value(self, estimate: Estimate) -> float:
         return estimate.value if self.draw is None or self.draw >= len(estimate.draws) else estimate.draws[self.draw]
+
+    def log_source(self) -> LogSource:
+        if self.read_log is None:
+            raise StormlineError('network = "log" needs a project. Run the study in one, or name it with --project.')
+        return self.once(self.read_log)
 
     def path(self, written: str) -> Path:
         return self.folder / Path(written.replace("\\", "/")).expanduser()

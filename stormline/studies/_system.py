@@ -2,15 +2,17 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, ClassVar, NamedTuple, Self
 
-from pydantic import Field
+import polars as pl
+from pydantic import Field, model_validator
 
 from stormline.common import StormlineError
 from stormline.models.core import unknown_name
 from stormline.models.networks import Network
 from stormline.readers.tables import key
 from stormline.studies._classes import ClassFigures, ClassSettings, class_figures, missing_figure
+from stormline.studies._log_source import LOG
 from stormline.studies._network import NetworkStudy
 from stormline.studies._record import Match, RecordSettings, match_record
 from stormline.studies._study import StudyInputs
@@ -18,6 +20,7 @@ from stormline.studies._study import StudyInputs
 # Classes that a power-flow model's components have: those that stand in for each, and those that may be left out.
 _WIDER_CLASSES = {"overhead": ("line",), "underground": ("cable", "line"), "regulator": ("transformer",)}
 _UNFAILING = ("switch", "reactor", "capacitor", "connector")
+_NOT_FOR_THE_LOG = {"classes", "components", "record", "loads", "opendss", "ties", "fails_to_open", "cut_sets"}
 _NEVER = ClassSettings(failures_per_year=0, repair_hours=1, weather_dependent=False)
 
 
@@ -39,14 +42,60 @@ class System:
     notes: list[str]
     warnings: list[str]
     matches: list[Match]  # its feeders in the log
+    circuits: pl.DataFrame | None = None  # with network = "log", their rows of store.circuits
 
 
 class SystemStudy(NetworkStudy):
+    takes_log: ClassVar = False
+    is_sequential: ClassVar = False  # a component that is down cannot fail
+    log_defaults: ClassVar[dict[str, Any]] = {}
+
+    keep_models: bool = True
     classes: Mapping[str, ClassSettings] = Field(default_factory=dict)
     components: dict[str, str] = Field(default_factory=dict)  # name = class
     record: RecordSettings | None = None
 
+    @model_validator(mode="before")
+    @classmethod
+    def _log_needs_nothing_else(cls, given: dict[str, Any]) -> dict[str, Any]:
+        if given.get("network") != LOG or "sources" in given:  # with sources, it is a folder of that name
+            return given
+        if not cls.takes_log:
+            raise ValueError('network = "log" is for feeder, simulation, pram, fopra and improvements studies')
+        if unused := sorted(given.keys() & _NOT_FOR_THE_LOG):
+            raise ValueError(f'network = "log" takes no {unused[0]}. To edit it, write it out: stormline network log')
+        defaults: dict[str, Any] = {"parameters": "latest", "switching_hours": 1.0} | cls.log_defaults
+        if isinstance(costs := given.get("costs", defaults.get("costs")), dict):
+            given = given | {"costs": {"damage_functions": LOG} | defaults.get("costs", {}) | costs}
+        if isinstance(given.get("repair"), dict):
+            given = given | {"repair": defaults.get("repair", {}) | given["repair"]}
+        if isinstance(given.get("weather"), dict) and "parameters" in given["weather"]:
+            del defaults["parameters"]
+        return defaults | given
+
+    @property
+    def is_on_log(self) -> bool:
+        return self.network == LOG and not self.sources
+
+    def with_fitted_weather(self, *, keeps_mean_repair: bool = False) -> Self:
+        """Without what its classes say of weather of its own, but perhaps for the mean of their repair times."""
+
+        def fitted(own: ClassSettings) -> ClassSettings:
+            is_by_weather = isinstance(own.repair_hours, dict)
+            shares = {"failure_shares": None, "bad_share": None, "extreme_share_of_bad": None}
+            is_dependent = own.failure_shares is not None or own.bad_share is not None
+            hours = (own.mean_repair_hours() if keeps_mean_repair else None) if is_by_weather else own.repair_hours
+            return own.model_copy(update=shares | {"weather_dependent": is_dependent, "repair_hours": hours})
+
+        if self.parameters is not None:
+            return self
+        return self.model_copy(update={"classes": {name: fitted(each) for name, each in self.classes.items()}})
+
     def system(self, weathers: Sequence[str], inputs: StudyInputs) -> System:
+        if self.is_on_log:
+            from stormline.studies._log_system import log_system  # which builds on this module
+
+            return log_system(self, weathers, inputs)
         folder = self.network_folder(inputs)
         if folder is None:
             if not self.components:

@@ -42,6 +42,7 @@ _LABELS = (
 class Batches:
     table: str
     file_kind: str | None  # None for a public table, which is one batch
+    left_out: tuple[int, ...] = ()  # the row_index of a file's excluded rows
 
     @classmethod
     def named(cls, name: str) -> Self | None:
@@ -61,6 +62,7 @@ class Batches:
     def labelled_rows(self, warehouse: Warehouse, columns: Sequence[str], file_id: int | None) -> pl.DataFrame:
         """With the ``_year`` of each row, where it has one, and a ``_label`` by which a reader can find it."""
         names = [name for name in _LABELS if name in self.columns][:2]
+        names = ["'the last'", "days", "if(days = 1, 'day', 'days')"] if self.table == "recent_log" else names
         label = (
             "concat_ws(' ', source_part, 'row', source_row)"
             if self.file_kind
@@ -75,5 +77,6 @@ class Batches:
         source = relations()[self.table].quoted
         if self.file_kind:
             has_customers = "(SELECT log_has_customers FROM store.ranked_files WHERE file_id = $file_id)"
-            source = f"(SELECT *, {has_customers} AS log_has_customers FROM {source} WHERE file_id = $file_id)"
+            kept = f"AND row_index NOT IN ({', '.join(map(str, self.left_out))})" if self.left_out else ""
+            source = f"(SELECT *, {has_customers} AS log_has_customers FROM {source} WHERE file_id = $file_id {kept})"
         return warehouse.select(f"SELECT {', '.join(columns)} FROM {source}", {"file_id": file_id})

@@ -118,6 +118,7 @@ CHECKED_BELOW = {
     *("cause_shares", "weather_state_indices", "storms", "storm_outages"),
 }
 ANOTHER_BASIS = {
+    "feeder_outlook": "the coming year",
     "recent_outages": "the last four weeks of outages",
     "excluded_outages": "rows that count in nothing",
     "major_events_1998": "24 hours from any start",

@@ -91,7 +91,7 @@ def trigger(api, deployment, **parameters):
 
 
 def edges_of_the_run(api):
-    (run,) = api.post("/flow_runs/filter", json={"flow_runs": {"deployment_id": {"is_null_": False}}}).json()
+    (run,) = api.post("/flow_runs/filter", json={"flow_runs": {"state": {"type": {"any_": ["COMPLETED"]}}}}).json()
     nodes = dict(api.get(f"/flow_runs/{run['id']}/graph-v2").json()["nodes"])
     names = {key: node["label"].rpartition("-")[0] for key, node in nodes.items()}
     return {(names.get(parent["id"]), names[key]) for key, node in nodes.items() for parent in node["parents"]}
@@ -244,7 +244,7 @@ def test_prefect_is_not_loaded_for_a_direct_run_or_one_with_nothing_to_do(projec
     assert direct.stdout.splitlines()[-2:] == ["Wrote reports/2024.html.", "False"]
     assert value(project, "SELECT saidi_minutes FROM annual_reliability") == 6
     assert subprocess.run(command, capture_output=True, text=True, check=True).stdout.splitlines()[-1] == "False"
-    assert value(project, "SELECT count(*) FROM runs WHERE is_success") == 2
+    assert value(project, "SELECT count(*) FROM store.runs WHERE is_success") == 2
 
 
 ONE_STEP = WAITING.replace("time.sleep(600)", "None")

@@ -18,7 +18,8 @@ if TYPE_CHECKING:
         staleness,
     )
     from stormline.flows.actions._health import project_health, project_problems
-    from stormline.flows.actions._parameter_sets import list_parameter_sets, load_parameter_set
+    from stormline.flows.actions._log_source import log_source, log_source_digest
+    from stormline.flows.actions._parameter_sets import current_parameter_sets, list_parameter_sets, load_parameter_set
     from stormline.flows.actions._reporting import changed_settings, project_peers, write_report, write_storm
     from stormline.flows.actions._settings import settings_table
     from stormline.flows.actions._stations import choose_stations

@@ -11,10 +11,12 @@ from pydantic import ValidationError
 
 from stormline.common import StormlineError, counted, spelt_as
 from stormline.config import ForecastSettings, Project
+from stormline.flows.actions._log_source import log_source
 from stormline.flows.actions._parameter_sets import list_parameter_sets, load_parameter_set
+from stormline.models.core import ParameterSet
 from stormline.readers.forecasts import ForecastFile
-from stormline.studies import FopraStudy, Planner, StudyFile, StudyInputs, prefixed, read_study
-from stormline.studies.outlook import Outlook, RegionHistory, outlook_for
+from stormline.studies import LOG, FopraStudy, Planner, StudyFile, StudyInputs, parse_study, prefixed, read_study
+from stormline.studies.outlook import Outlook, RegionHistory, circuits_at_risk, outlook_for
 from stormline.transforms.fits import OutageModel
 from stormline.transforms.weather_states import distance_km
 from stormline.warehouse import RecordingWarehouse, Warehouse
@@ -42,6 +44,7 @@ class Prediction:
     place: Place
     outlook: Outlook
     usual_outages: float  # on the region's mean day
+    circuits: pl.DataFrame  # in the worst storm
 
     @property
     def source(self) -> str:
@@ -72,6 +75,7 @@ class Prediction:
             "warnings": self.outlook.warnings,
             "days": self.outlook.days.to_dicts(),
             "hours": hours.rename({"observed_at": "starts_at"}).to_dicts(),
+            "circuits": self.circuits.to_dicts(),
             "crews": crews.choices.to_dicts() if crews else [],
             "customers_out": crews.customers_out.to_dicts() if crews else [],
         }
@@ -88,7 +92,14 @@ class Prediction:
 
         days, hours = local(outlook.days), local(outlook.hours)
         briefing = Briefing(
-            self.place.region, self.source, days, hours, self.usual_outages, outlook.notes, outlook.warnings
+            self.place.region,
+            self.source,
+            days,
+            hours,
+            self.usual_outages,
+            outlook.notes,
+            outlook.warnings,
+            self.circuits,
         )
         if crews:
             return replace(briefing, crew_choices=crews.choices, customers_out=local(crews.customers_out))
@@ -160,20 +171,51 @@ def predict(
     study: StudyFile | None,
     settings: ForecastSettings,
 ) -> Prediction:
-    history, planner = _history(warehouse, project, place), None
-    if study and isinstance(study.study, FopraStudy) and history.parameter_set.conditions:
-        with prefixed(name):
-            planner = Planner(study.study, StudyInputs(study.folder), history.parameter_set)
+    history = _history(warehouse, project, place)
     with prefixed(name):
+        planner, plan_notes = _planner(warehouse, project, study, history.parameter_set, settings)
         outlook = outlook_for(file, history, planner, settings)
-    notes = [*outlook.notes, *_reading_notes(warehouse, place, outlook, study is not None)]
+    circuits = warehouse.table("store.circuits", **({} if place.region == "all" else {"region": place.region}))
+    notes = [*outlook.notes, *_reading_notes(warehouse, place, outlook, plan_notes)]
     warnings = staleness(name, file, settings)
     if place.distance_km is not None and place.distance_km > _NEAR_KM:
         served = "the whole system" if place.region == "all" else place.region
         warnings.append(f"{name} is for a place {place.distance_km:,.0f} km from the station of {served}.")
     warnings += outlook.warnings
     usual_outages = history.days.select(pl.col("forced_outages").mean()).item()
-    return Prediction(name, file, place, replace(outlook, notes=notes, warnings=warnings), usual_outages)
+    at_risk = circuits_at_risk(circuits, outlook.days)
+    return Prediction(name, file, place, replace(outlook, notes=notes, warnings=warnings), usual_outages, at_risk)
+
+
+def _planner(
+    warehouse: Warehouse, project: Project, study: StudyFile | None, fitted: ParameterSet, settings: ForecastSettings
+) -> tuple[Planner | None, list[str]]:
+    """For the study's network, or without one for the region's circuits in the log. And what to say of its plans."""
+    if not fitted.conditions:
+        return None, ["There is no repair plan: it needs a history of this weather from an hourly station."]
+    own = study.study if study else parse_study({"kind": "fopra", "network": LOG})
+    assert isinstance(own, FopraStudy)
+    inputs = StudyInputs(
+        study.folder if study else project.folder, read_log=lambda: log_source(warehouse, project, settings)
+    )
+    if not own.is_on_log:
+        return Planner(own, inputs, fitted), [
+            "A storm's cost is what its failures on the study's network are expected to cost."
+        ]
+    # Only the yearly figures need the months, and a plan for the log has none.
+    months = own.weather.model_copy(update={"monthly_failure_shares": (1 / 12,) * 12})
+    try:
+        planner = Planner(own.model_copy(update={"region": fitted.region, "weather": months}), inputs, fitted)
+    except StormlineError as error:
+        if study:
+            raise
+        return None, [f"There is no repair plan. {error}"]
+    limit = (
+        "" if settings.stop_above_wind_ms else " To stop work in high wind, set stop_above_wind_ms under [forecast]."
+    )
+    return planner, [
+        f"The plan and its costs take each circuit as the log knows it, with a crew for every fault.{limit}"
+    ]
 
 
 def _history(warehouse: Warehouse, project: Project, place: Place) -> RegionHistory:
@@ -206,7 +248,7 @@ def staleness(name: str, file: ForecastFile, settings: ForecastSettings) -> list
     return []
 
 
-def _reading_notes(warehouse: Warehouse, place: Place, outlook: Outlook, has_study: bool) -> list[str]:
+def _reading_notes(warehouse: Warehouse, place: Place, outlook: Outlook, plan_notes: list[str]) -> list[str]:
     days, hours = outlook.days, outlook.hours
     notes = ["A range holds 90 % of days if the weather comes as forecast. It leaves out the forecast's own error."]
     if hours["probability_source"].eq("given").any():
@@ -215,10 +257,8 @@ def _reading_notes(warehouse: Warehouse, place: Place, outlook: Outlook, has_stu
         notes.append("Some days rest on wind and season alone, as the file or the station lacks other weather.")
     if days["range_low"].null_count() > days["expected_outages"].null_count():
         notes.append("The record has too few days for a range.")
-    if not has_study:
-        notes.append("There is no repair plan: it needs a FOPRA study with a network, as study under [forecast].")
-    elif days["storm_cost"].count():
-        notes.append("A storm's cost is what its failures on the study's network are expected to cost.")
+    if days["storm_outages"].count():
+        notes += plan_notes
     elif days["storm_hours"].count():
         notes.append("There is no repair plan: it needs a history of this weather from an hourly station.")
     else:

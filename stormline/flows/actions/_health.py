@@ -26,6 +26,9 @@ def project_health(project: Project) -> dict[str, Any]:
         state = _run_state(warehouse)
         health = _stored_health(warehouse, state)
     health["is_running"] = attempt is not None and attempt["state"] == "running"
+    health["has_later_failed_run"] = (
+        attempt is not None and attempt["state"] != "running" and not _has_published(attempt, state)
+    )
     problems = _problems(project, state)
     return {"is_healthy": not problems, "problems": problems, **health}
 
@@ -47,12 +50,16 @@ def _run_state(warehouse: Warehouse) -> dict[str, Any]:
     }
 
 
+def _has_published(attempt: dict[str, Any], state: dict[str, Any]) -> bool:
+    return bool(attempt.get("run") and datetime.fromisoformat(attempt["run"]) == state["last_run"]["started_at"])
+
+
 def _unpublished(project: Project, state: dict[str, Any] | None = None) -> list[str]:
     attempt = unpublished_attempt(project.warehouse_path)
     if not attempt or attempt["state"] == "running":
         return []
     run = f"The last run, at {attempt['started_at']},"
-    if not (state and attempt.get("run") and datetime.fromisoformat(attempt["run"]) == state["last_run"]["started_at"]):
+    if not (state and _has_published(attempt, state)):
         return [f"{run} published nothing: {attempt['error']}"]
     with read_warehouse(project.warehouse_path) as warehouse:
         stems = unlike_their_record(warehouse, project.folder)

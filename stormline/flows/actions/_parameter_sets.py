@@ -1,5 +1,7 @@
 """Finds stored parameter sets."""
 
+from collections.abc import Sequence
+
 import polars as pl
 from pydantic import ValidationError
 
@@ -32,6 +34,13 @@ def load_parameter_set(warehouse: Warehouse, which: str = "latest", region: str 
     if matching.is_empty():
         raise StormlineError(_why_missing(warehouse, region, current["region"].to_list()))
     return _read(warehouse, matching["parameter_set_id"][0])
+
+
+def current_parameter_sets(warehouse: Warehouse, regions: Sequence[str] = ()) -> dict[str, ParameterSet]:
+    """By region: all of them, or those named."""
+    current = list_parameter_sets(warehouse).filter("is_current")
+    current = current.filter(pl.col("region").is_in(regions)) if regions else current
+    return {region: _read(warehouse, set_id) for region, set_id in current["region", "parameter_set_id"].rows()}
 
 
 def _why_missing(warehouse: Warehouse, region: str | None, available: list[str]) -> str:

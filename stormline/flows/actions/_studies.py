@@ -7,11 +7,23 @@ from pathlib import Path
 
 import polars as pl
 
-from stormline.common import Executor, Executors, StormlineError, map_on_all_cores, name_key, spelt_as
-from stormline.config import SETTINGS_FILE, load_project, warehouse_path
-from stormline.flows.actions._parameter_sets import load_parameter_set
+from stormline.common import Executor, Executors, StormlineError, name_key, spelt_as
+from stormline.config import SETTINGS_FILE, Project, load_project, warehouse_path
+from stormline.flows.actions._log_source import log_source
+from stormline.flows.actions._parameter_sets import current_parameter_sets, load_parameter_set
 from stormline.flows.runner import project_executors
-from stormline.studies import StudyFile, StudyInputs, StudyResult, prefixed, read_parameter_file, read_study, run_study
+from stormline.models.core import ParameterSet
+from stormline.studies import (
+    ChainStudy,
+    LogSource,
+    StudyFile,
+    StudyInputs,
+    StudyResult,
+    prefixed,
+    read_parameter_file,
+    read_study,
+    run_study,
+)
 from stormline.warehouse import Warehouse, read_warehouse
 
 _OpenWarehouse = Callable[[], AbstractContextManager[Warehouse]]
@@ -26,10 +38,19 @@ def run_study_file(path: Path, project_folder: Path) -> tuple[StudyFile, StudyRe
 
 def run_read_study(file: StudyFile, project_folder: Path) -> StudyResult:
     with _executor(project_folder) as executor:
-        return run_study(file, study_inputs(file, lambda: read_warehouse(warehouse_path(project_folder)), executor))
+        project = load_project(project_folder) if file.is_on_log else None
+        inputs = study_inputs(file, lambda: read_warehouse(warehouse_path(project_folder)), executor, project)
+        return run_study(file, inputs)
 
 
-def study_inputs(file: StudyFile, open_warehouse: _OpenWarehouse, executor: Executor = map_on_all_cores) -> StudyInputs:
+def study_inputs(
+    file: StudyFile, open_warehouse: _OpenWarehouse, executor: Executor, project: Project | None
+) -> StudyInputs:
+    def read_log() -> LogSource:
+        assert project
+        with open_warehouse() as warehouse:
+            return log_source(warehouse, project)
+
     def observed_weather(region: str) -> list[str]:
         with open_warehouse() as warehouse:
             known = warehouse.table("region_stations")["region"]
@@ -46,7 +67,11 @@ def study_inputs(file: StudyFile, open_warehouse: _OpenWarehouse, executor: Exec
             return warehouse.table(name)
 
     inputs = StudyInputs(
-        file.folder, executor=executor, observed_weather=observed_weather, warehouse_table=warehouse_table
+        file.folder,
+        executor=executor,
+        observed_weather=observed_weather,
+        warehouse_table=warehouse_table,
+        read_log=read_log if project else None,
     )
     which = file.study.parameters
     if which is None:
@@ -59,7 +84,19 @@ def study_inputs(file: StudyFile, open_warehouse: _OpenWarehouse, executor: Exec
             )
         return replace(inputs, parameter_set=fitted)
     with open_warehouse() as warehouse:
+        if file.is_on_log and which == "latest" and isinstance(file.study, ChainStudy):
+            return replace(inputs, parameter_set=_set_for_the_log(warehouse, file.study, inputs))
         return replace(inputs, parameter_set=load_parameter_set(warehouse, which, file.study.region))
+
+
+def _set_for_the_log(warehouse: Warehouse, study: ChainStudy, inputs: StudyInputs) -> ParameterSet | None:
+    """Its region's, or else the default. Storm levels are the whole system's if every circuit is in the study."""
+    sets = current_parameter_sets(warehouse)
+    default, of_system = next(iter(sets.values()), None), sets.get("all")
+    if study.region:
+        return sets.get(spelt_as(sets)(study.region), default)
+    is_on_levels = study.chain_name(replace(inputs, parameter_set=default)) == "storm_levels"
+    return of_system if is_on_levels and of_system and of_system.storm_levels else default
 
 
 @contextmanager

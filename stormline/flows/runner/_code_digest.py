@@ -14,8 +14,9 @@ _READING_LIBRARIES = ("charset-normalizer", "fastexcel", "numpy", "polars", "tzd
 _LIBRARIES = (*_READING_LIBRARIES, "duckdb", "numba", "scipy", "statsmodels")
 # All that decides what is stored of an input file.
 _READING_CODE = (
-    *("common/", "config/", "intake/_", "readers/", "transforms/validation/", "zones/"),
-    *("flows/steps/support/_loading.py", "warehouse/_files.py", "warehouse/sql/records/flag_long_open.sql"),
+    *("common/", "config/", "expectations/_", "intake/_", "readers/", "transforms/validation/", "zones/"),
+    *("flows/steps/support/_loading.py", "flows/steps/support/_suites.py", "warehouse/_batches.py"),
+    *("warehouse/_files.py", "warehouse/sql/records/flag_long_open.sql"),
 )
 _OTHER_READERS = ("readers/forecasts/", "readers/networks/")
 

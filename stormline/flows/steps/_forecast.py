@@ -16,6 +16,7 @@ from stormline.flows.actions import (
     find_place,
     find_study,
     fitted_regions,
+    log_source_digest,
     predict,
     staleness,
 )
@@ -100,7 +101,10 @@ def _job(context: StepContext, settings: ForecastSettings) -> _Job:
     eve = wall_time(file.hours["observed_at"][0], project.settings.utility.timezone).date() - timedelta(days=1)
     so_far = warehouse.table("region_days", region=place.region, local_date=eve).rows()
     own = settings.model_dump(exclude={"folder", "stale_after_hours"})
-    forecast_id = fingerprint(sha256, own, place.parameter_set_id, model, so_far, study_digest, code_digest())[:16]
+    circuits = log_source_digest(warehouse, project)
+    forecast_id = fingerprint(
+        sha256, own, place.parameter_set_id, model, so_far, study_digest, circuits, code_digest()
+    )[:16]
     prediction = cache(lambda: predict(source, project, name, file, place, study, settings))
     return _Job(name, sha256, forecast_id, staleness(name, file, settings), problems, prediction, source)
 
@@ -184,7 +188,7 @@ STEP = Step(
     _refresh_all,
     reads=(lambda context: listing_of(context, [each.folder for each in context.project.settings.forecast]),),
     writes=(*_CURRENT_TABLES, *_CURRENT_TABLES.values()),
-    settings=("forecast",),
-    fed_by=("weather_states", "regression", "parameters", "storms"),
+    settings=("forecast", "costs", "studies"),
+    fed_by=("weather_states", "regression", "parameters", "storms", "circuits"),
     is_always_run=True,
 )

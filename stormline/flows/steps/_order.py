@@ -19,11 +19,13 @@ from stormline.flows.steps._adjusted_years import STEP as ADJUSTED_YEARS
 from stormline.flows.steps._aggregates import STEP as AGGREGATES
 from stormline.flows.steps._assets import STEP as ASSETS
 from stormline.flows.steps._bases import STEP as BASES
+from stormline.flows.steps._circuits import STEP as CIRCUITS
 from stormline.flows.steps._correlations import STEP as CORRELATIONS
 from stormline.flows.steps._costs import STEP as COSTS
 from stormline.flows.steps._dependent_outages import STEP as DEPENDENT_OUTAGES
 from stormline.flows.steps._durations import STEP as DURATIONS
 from stormline.flows.steps._expectations import STEP as EXPECTATIONS
+from stormline.flows.steps._feeder_pairs import STEP as FEEDER_PAIRS
 from stormline.flows.steps._fetch import STEP as FETCH
 from stormline.flows.steps._files import STEP as FILES
 from stormline.flows.steps._filings import STEP as FILINGS
@@ -74,6 +76,8 @@ STEPS: tuple[Step, ...] = (
     STORMS,
     COSTS,
     PROGRAMMES,
+    CIRCUITS,
+    FEEDER_PAIRS,
     UNIT_STATISTICS,
     UNIT_WEATHER,
     STUDIES,

@@ -82,6 +82,8 @@ STEP = Step(
             "storms",
             "costs",
             "programmes",
+            "circuits",
+            "feeder_pairs",
             "unit_statistics",
             "unit_weather",
             "studies",

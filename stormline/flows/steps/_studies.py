@@ -11,7 +11,7 @@ from pathlib import Path
 import polars as pl
 
 from stormline.common import StormlineError, digest_of, file_sha256, fingerprint, slug
-from stormline.flows.actions import list_parameter_sets, load_parameter_set, study_inputs
+from stormline.flows.actions import list_parameter_sets, load_parameter_set, log_source_digest, study_inputs
 from stormline.flows.runner import BEGINNING, Output, Step, StepContext, describe
 from stormline.models.core import ParameterSet
 from stormline.studies import Figure, StudyFile, StudyInputs, StudyResult, read_study, reference_studies, run_study
@@ -79,6 +79,7 @@ def _jobs(context: StepContext) -> list[_Job]:
             contents += [digest_of(context.warehouse.table(name)) for name in file.record_tables]
             if getattr(file.study, "replay", None) == "history":
                 contents.append(fingerprint(day_digests(context.warehouse, Rows("weather_states"), BEGINNING)))
+            contents += [log_source_digest(context.warehouse, context.project)] if file.is_on_log else []
             digest = fingerprint(entry.file, contents, set_ids if file.study.parameters else None)
             listed.append(replace(job, file=file, digest=digest))
         except (StormlineError, OSError) as error:
@@ -141,7 +142,9 @@ def _store(context: StepContext, job: _Job, result: StudyResult | str) -> list[s
 
 
 def _run_listed(context: StepContext, job: _Job, file: StudyFile) -> StudyResult:
-    result = run_study(file, study_inputs(file, lambda: nullcontext(context.warehouse), context.executors.compiled))
+    result = run_study(
+        file, study_inputs(file, lambda: nullcontext(context.warehouse), context.executors.compiled, context.project)
+    )
 
     def draw(_source: object, folder: Path) -> None:
         from stormline.reports import write_feeder_chart, write_sweep_chart
@@ -158,7 +161,9 @@ def _run_listed(context: StepContext, job: _Job, file: StudyFile) -> StudyResult
 
 
 def _has_chart(job: _Job) -> bool:
-    return job.file is not None and (job.file.study.sweep is not None or job.file.study.kind == "improvements")
+    return job.file is not None and (
+        job.file.study.sweep is not None or (job.file.study.kind == "improvements" and not job.file.is_on_log)
+    )
 
 
 def _chart_stem(job: _Job) -> str:
@@ -174,6 +179,6 @@ STEP = Step(
     _refresh,
     reads=(_inputs,),
     writes=("studies", "study_results"),
-    settings=("studies",),
-    fed_by=("parameters", "unit_statistics", "unit_weather"),
+    settings=("studies", "costs", "forecast"),
+    fed_by=("parameters", "unit_statistics", "unit_weather", "circuits", "programmes"),
 )

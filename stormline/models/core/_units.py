@@ -30,7 +30,8 @@ def check_amount(value: float, what: str, *, allow_zero: bool = True) -> None:
 
 def listed(names: Iterable[str], maximum: int = 10) -> str:
     every = list(names)
-    return ", ".join(every[:maximum]) + (f" and {len(every) - maximum:,} more" if len(every) > maximum else "")
+    separator = "; " if any("," in each for each in every[:maximum]) else ", "
+    return separator.join(every[:maximum]) + (f" and {len(every) - maximum:,} more" if len(every) > maximum else "")
 
 
 def check_unique(names: Iterable[str], noun: str) -> None:

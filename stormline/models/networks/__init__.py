@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from stormline.models.networks._damage import DamageFunction, load_by_sector
     from stormline.models.networks._improvements import MEASURES, Appraisal, Feeders, Improvement, improved
     from stormline.models.networks._indices import Indices, LoadPoints
+    from stormline.models.networks._knapsack import best_choices
     from stormline.models.networks._markov import (
         DependentOutage,
         MarkovResult,

@@ -11,10 +11,10 @@ from dataclasses import dataclass
 from itertools import islice
 
 import numpy as np
-import scipy
 
 from stormline.models.core import FloatArray
 from stormline.models.networks._improvements import MEASURES, Appraisal, Improvement
+from stormline.models.networks._knapsack import best_choices, relaxed
 
 _Layout = tuple[Improvement, ...]
 _MAX_KNAPSACKS = 200
@@ -116,45 +116,14 @@ class _Lines:
         self.gains = appraisal.line_gains(lines)[row].sum(axis=0)
 
     def bound(self, reach: FloatArray, budget: float) -> float:
-        return self._relaxed(self._values(reach, budget), budget)[0] if self.lines else 0.0
+        return relaxed(self._values(reach, budget), self.prices, self.branches, budget)[0] if self.lines else 0.0
 
     def best(self, reach: FloatArray, budget: float) -> tuple[float, list[Improvement], bool]:
         """The saving, the lines, and whether no choice is better."""
         values = self._values(reach, budget)
-        if not values.any():
-            return 0.0, [], True
-        bound, worth = self._relaxed(values, budget)
-        filled, left = dict[int, int](), budget
-        for at in np.argsort(-values / self.prices, kind="stable")[: np.count_nonzero(values)].tolist():
-            if self.prices[at] <= left and self.branches[at] not in filled:
-                filled[self.branches[at]], left = at, left - self.prices[at]
-        picked = np.array(list(filled.values()))
-        # A line that falls further short of its price than that filling does of the bound is in no better choice.
-        room = bound * (1 + _SLACK) - values[picked].sum()
-        used = np.flatnonzero((values > 0) & (worth * self.prices - values <= room))
-        one_each = scipy.sparse.coo_array((np.ones(len(used)), (self.branches[used], np.arange(len(used)))))
-        found = scipy.optimize.milp(
-            -1e6 * values[used] / bound,
-            constraints=[(one_each, 0, 1), (self.prices[None, used] * 1e6 / budget, 0, 1e6)],
-            integrality=1,
-            bounds=(0, 1),
-            options={"mip_rel_gap": 0, "node_limit": _MAX_KNAPSACK_NODES},
-        )
-        solved = picked if found.x is None else used[found.x > 0.5]
-        is_within = self.prices[solved].sum() <= budget  # the solver has a tolerance
-        if is_within and values[solved].sum() > values[picked].sum():
-            picked = solved
-        return float(values[picked].sum()), [self.lines[at] for at in picked], bool(found.success and is_within)
+        picked, is_proven_best = best_choices(values, self.prices, self.branches, budget)
+        return float(values[picked].sum()), [self.lines[at] for at in picked], is_proven_best
 
     def _values(self, reach: FloatArray, budget: float) -> FloatArray:
         values = (self.gains * reach[..., self.branches]).sum(axis=(0, 1))
         return np.where((values > 0) & (self.prices <= budget), values, 0.0)
-
-    def _relaxed(self, values: FloatArray, budget: float) -> tuple[float, float]:
-        """A Lagrangian bound on the saving, and the worth of a unit of money that gives it."""
-        order = np.argsort(-values / self.prices)
-        last = np.searchsorted(self.prices[order].cumsum(), budget, side="right")
-        worth = float(values[order[last]] / self.prices[order[last]]) if last < len(order) else 0.0
-        surplus = np.zeros(self.branches.max() + 1)
-        np.maximum.at(surplus, self.branches, values - worth * self.prices)
-        return worth * budget + float(surplus.sum()), worth

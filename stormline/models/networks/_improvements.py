@@ -148,7 +148,7 @@ class Appraisal:
         network = feeders.network
         self.feeders, self._weather, self._switching = feeders, weather, switching_by_state(switching_hours, weather)
         self._sectors = [] if damage is None else load_by_sector(network.loads, damage)
-        self._by_load = [network.customers / (network.customers.sum() or 1), *(kw for _, kw in self._sectors)]
+        self._by_load = [network.customers / (network.customers_served.sum() or 1), *(kw for _, kw in self._sectors)]
         self._weights = self._weigh(pick(components, network.branch_names))
         self._reach = feeders.reach((), self._by_load)
 

@@ -35,7 +35,7 @@ class LoadPoints:
         """The indices of the loads at these positions, or of all."""
         chosen = slice(None) if loads is None else list(loads)
         customers, load_kw = self.network.customers[chosen], self.network.load_kw[chosen]
-        served = float(customers.sum())
+        served = float(self.network.customers_served[chosen].sum())
         interruptions = float(customers @ self.failures_per_year[chosen])
         customer_hours = float(customers @ self.unavailability_hours_per_year[chosen])
         energy = float(load_kw @ self.unavailability_hours_per_year[chosen]) if load_kw.any() else None

@@ -39,6 +39,7 @@ class Load:
     customers: float = 1
     average_load_kw: float = 0.0
     sectors: Mapping[str, float] = field(default_factory=dict)  # each sector's share of the load
+    customers_served: float | None = None  # what it adds to the indices' denominator, if that is not its customers
 
 
 @dataclass(frozen=True, slots=True)
@@ -121,6 +122,13 @@ class Network:
         return np.array([each.customers for each in self.loads], dtype=float)
 
     @cached_property
+    def customers_served(self) -> FloatArray:
+        return np.array(
+            [each.customers if each.customers_served is None else each.customers_served for each in self.loads],
+            dtype=float,
+        )
+
+    @cached_property
     def load_kw(self) -> FloatArray:
         return np.array([each.average_load_kw for each in self.loads], dtype=float)
 
@@ -158,6 +166,7 @@ def _check_chance(value: float, what: str) -> None:
 
 def _check_load(load: Load) -> None:
     check_amount(load.customers, f"The number of customers of {load.name}")
+    check_amount(load.customers_served or 0, f"The customers served of {load.name}")
     check_amount(load.average_load_kw, f"The average load of {load.name}")
     for sector, share in load.sectors.items():
         check_amount(share, f"The {sector} share of {load.name}")

@@ -145,7 +145,7 @@ def _simulate(
     options = options or SimulationOptions()
     is_sequential = options.method != "state"
     has_costs = damage is not None and is_sequential
-    served = float(network.customers.sum())
+    served = float(network.customers_served.sum())
     if not served and not network.load_kw.any():
         raise StormlineError("The loads have neither customers nor kW, so there is no index to simulate. Give one.")
     batch = NetworkBatch(

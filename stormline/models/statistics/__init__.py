@@ -13,6 +13,7 @@ if TYPE_CHECKING:
         poisson_deviances,
         predicted,
     )
+    from stormline.models.statistics._credibility import Rates, shrunk_means, shrunk_rates, total_ranges
     from stormline.models.statistics._distributions import FAMILIES, Distribution
     from stormline.models.statistics._fitting import Fit, best_fit, fit_all
     from stormline.models.statistics._resampling import (

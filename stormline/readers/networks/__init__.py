@@ -15,6 +15,7 @@ if TYPE_CHECKING:
         read_model,
     )
     from stormline.readers.networks._network_folder import (
+        OWN_FIGURES,
         NetworkFolder,
         network_files,
         read_damage_functions,

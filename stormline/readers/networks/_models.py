@@ -70,4 +70,6 @@ def network_tables(folder: NetworkFolder) -> dict[str, dict[str, list[object]]]:
         components |= {f"{end}_x": [x for x, _ in points], f"{end}_y": [y for _, y in points]}
     loads = columns(network.loads, "name", "node", "customers", "average_load_kw")
     loads["sector"] = [next(iter(each.sectors)) for each in network.loads]
+    if any(each.customers_served is not None for each in network.loads):
+        loads["customers_in_indices"] = network.customers_served.tolist()
     return {"components": components, "loads": loads, "ties": columns(network.ties, "name", "node_a", "node_b")}

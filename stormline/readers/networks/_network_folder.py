@@ -130,6 +130,7 @@ def _loads(table: InputTable) -> list[Load]:
         ),
         table.numbers(_LOADS_KW, if_absent=0),
         _sectors(table),
+        table.numbers({"customers_in_indices": 1}),
     )
     return [Load(*cells) for cells in zip(*columns, strict=True)]
 

@@ -41,13 +41,15 @@ def models(report: ReportYear) -> Section:
             parameters.join(shown, "parameter_set_id", "semi", maintain_order="left"),
         ),
     ]
-    for study in shown.iter_rows(named=True):
+    for study in shown.filter(~pl.col("is_reference")).iter_rows(named=True):
         own, own_details = study_blocks(study, results.filter(study=study["study"]))
         blocks, details = blocks + own, details + own_details
     blocks.append(note("From the whole record as it stood when this was written, not from this year alone."))
     details.append(note("Brackets hold 90 % intervals. The workbook has every figure of these studies."))
-    if shown.height < studies.height:
-        details.append(note("The warehouse has the same examples for each of the other regions."))
+    if studies["is_reference"].any():
+        details.append(
+            note("It also has the reference studies, of imaginary lines. Their ratios count, not their rates.")
+        )
     return Section(anchor, title, blocks, details)
 
 

@@ -7,6 +7,7 @@ from stormline.reports._blocks import Data, Section, Text
 from stormline.reports._year import ReportYear
 from stormline.reports.sections import (
     _bases,
+    _circuits,
     _days,
     _eia,
     _filing,
@@ -80,6 +81,7 @@ def _of_the_whole_record(report: ReportYear) -> list[Builder]:
         _statistics.durations,
         _statistics.weather,
         _generation.over_the_record,
+        _circuits.circuit_outlook,
         _models.models,
         _quality.warnings,
     ]

@@ -130,5 +130,6 @@ def _expectations(report: ReportYear, files: pl.DataFrame) -> list[Block]:
         Column("severity", "Severity"),
         Column("times_run", "Files or tables"),
         Column("times_failed", "Failed"),
+        Column("rows_checked", "Rows checked"),
     ]
     return [Table("expectations", "Checks by Great Expectations", results, columns, 15)] if results.height else []

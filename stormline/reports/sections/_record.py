@@ -22,6 +22,7 @@ _SHEETS = {  # and the table that gives each its columns
     "unit_class_statistics": "unit_statistics",
     "unit_statistics": "unit_statistics",
     "unit_weather": "unit_weather_rates",
+    "feeder_outlook": "feeder_outlook",
     "studies": "studies",
     "study_results": "study_results",
     "parameters": "parameter_values",

@@ -141,6 +141,12 @@ def costs(report: ReportYear) -> Section | None:
     return Section("costs", "Cost to customers", blocks)
 
 
+_VERDICT_CAUTION = (
+    "Check the log before you rely on that. A thinner log, as when small outages go unrecorded, also reads as better, "
+    "and a fuller one, or weather that the station missed, as worse."
+)
+
+
 def weather_or_us(report: ReportYear) -> Section | None:
     years, effects = report.rows_of("weather_adjusted_years"), report.warehouse.table("programme_effects")
     blocks: list[Block] = []
@@ -164,10 +170,9 @@ def weather_or_us(report: ReportYear) -> Section | None:
                 if found
                 else "The weather explains the year's outages, as far as the record can tell."
             ),
+            *([Text(_VERDICT_CAUTION)] if found else []),
             Table("weather_adjusted", "Outages against what the weather would bring in other years", years, columns),
-            note(
-                "Chance alone puts about one row in ten outside its range, and so can weather that the station missed."
-            ),
+            note("Chance alone puts about one row in ten outside its range."),
         ]
     if effects.height:
         columns = [

@@ -7,7 +7,6 @@ import polars as pl
 from stormline.reports._blocks import Bars, Block, Column, Table, Text, note
 from stormline.reports._numbers import significant, tenths, whole, words
 
-_REFERENCE_TITLES = {"markov": "Two lines that back each other up", "pram": "One line on a stormy day"}
 _FIGURES = {
     "customers": "Customers",
     "saifi": "Interruptions per customer a year (SAIFI)",
@@ -23,6 +22,9 @@ _FIGURES = {
     "error_factor": "Times as often as if weather made no difference",
     "forecast_failures": "Failures expected on the day",
     "normal_day_failures": "Failures expected on a day of normal weather",
+    "observed_saifi": "SAIFI of the same outages in the log",
+    "observed_saidi_hours": "SAIDI of the same outages in the log (hours)",
+    "customer_minutes_saved": "CMI that the best set of work saves a year",
     "ecost": "Cost of interruptions to customers a year",
     "total_cost": "Cost of the best plan, for a year of such days",
     "repairs_during": "Components that it repairs during the storm",
@@ -43,7 +45,7 @@ _FIGURES = {
 
 def study_blocks(study: dict[str, Any], results: pl.DataFrame) -> tuple[list[Block], list[Block]]:
     """For the section, and for the appendix."""
-    title = _REFERENCE_TITLES[study["kind"]] if study["is_reference"] else f"The study “{study['study']}”"
+    title = f"The study “{study['study']}”"
     if study["error"]:
         return [Text(title, "heading"), Text(f"It has no results. {study['error']}", "warning")], []
     system = results.filter(section="system")
@@ -80,6 +82,11 @@ def _conclusion(figures: dict[str, float], results: pl.DataFrame) -> list[Block]
             Text(text),
             _bars("Capacity and reserve.", figures, "running_mw", "spinning_reserve_mw"),
         ]
+    if "customer_minutes_saved" in figures:
+        saved = _rounded(figures["customer_minutes_saved"])
+        text = f"The best set of work costs {whole(figures['spent'])}, and should save {saved} CMI a year."
+        rows = results.filter(section="best_set", quantity="customer_minutes_saved")["member", "value"].head(10).rows()
+        return [Text(text), Bars("CMI saved a year, by the work that saves most for its price.", rows, _rounded)]
     if "saidi_hours" in figures and "saifi" in figures:
         text = (
             f"The average customer can expect {_rounded(figures['saifi'])} interruptions and "

@@ -1,7 +1,7 @@
 """What to expect on each day and in each hour of a forecast, over the courses that its weather may take."""
 
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import date, timedelta
 from typing import Any
 
 import numpy as np
@@ -11,24 +11,23 @@ from stormline.models.core import HOURS_PER_YEAR
 from stormline.models.statistics import Floats, Spread, mixed_range
 from stormline.studies.outlook._conditions import classified, weather_courses, without
 from stormline.studies.outlook._history import RegionHistory
-from stormline.transforms.fits import DIRECTIONS, EARLIER_WINDS, SKY, WINDS, Measures, Record, Variant
+from stormline.studies.outlook._midnight import (
+    AMOUNTS,
+    FLAGS,
+    STORMY,
+    calm_day,
+    hour_weights,
+    runs_of_bad_hours,
+    storm_outages,
+)
+from stormline.transforms.fits import EARLIER_WINDS, Measures, Record, Variant
 from stormline.transforms.weather_states import MIN_HOURS_A_DAY, NORMAL, days_of_forecast
 from stormline.zones import local_date
 
 _FEWEST_DAYS_FOR_A_RANGE = 60
 _LOOK_BACK = timedelta(days=14)
 _WIDENING = 1.5  # of the errors' logarithms, beyond the record. An assumption: no day there has been seen
-_STORMY = (*WINDS, *DIRECTIONS, *SKY, "bad_weather_hours")
-_AMOUNTS, _FLAGS = pl.col("wind_speed_ms", "wind_gust_ms", "precipitation_mm", "snowfall_cm"), pl.col("^is_.*$")
-# The measure that an hour would give a day on its own.
-_OF_AN_HOUR = {
-    **dict.fromkeys(WINDS, pl.col("wind_speed_ms")),
-    "gust_max_ms": pl.max_horizontal("wind_gust_ms", "wind_speed_ms"),
-    **{name: pl.col(name) for name in ("precipitation_mm", "snowfall_cm", "is_thunder", "is_freezing_rain")},
-    "rain_hours": pl.col("is_rain"),
-    "snow_hours": pl.col("is_snow"),
-    "bad_weather_hours": pl.col("weather_condition") != NORMAL,
-}
+_IS_BAD = pl.col("weather_condition") != NORMAL
 _ENDS = {
     "outages": ("expected_outages", "range_low", "range_high"),
     "customers": ("expected_customers", "customers_low", "customers_high"),
@@ -45,6 +44,14 @@ class _Day:
     variant: Variant | None = None
     major_event_chance: float = np.nan
     beyond_record: tuple[str, ...] = ()  # the measures that are past it
+
+
+@dataclass(frozen=True)
+class _Share:
+    """A day's part of a storm's outages."""
+
+    outages: float
+    is_whole_storm: bool
 
 
 @dataclass(frozen=True)
@@ -70,8 +77,8 @@ def expected(hours: pl.DataFrame, history: RegionHistory, unmeasured: list[str])
         outages = np.concatenate([day.hourly_outages for day in days])
         courses.append((chance, own.with_columns(outages=outages), classified(weather, history.rules)))
     rows = [
-        {"local_date": date} | _mixed(days, np.array(chances), history)
-        for date, *days in zip(hours["local_date"].unique(maintain_order=True), *by_course, strict=True)
+        {"local_date": local_day} | _mixed(days, np.array(chances), history)
+        for local_day, *days in zip(hours["local_date"].unique(maintain_order=True), *by_course, strict=True)
     ]
     used = {day.variant.columns: day.variant for day in by_course[0] if day.variant}
     return Expected(rows, courses, list(used.values()))
@@ -111,28 +118,40 @@ def _from_model(hours: pl.DataFrame, history: RegionHistory) -> list[_Day | None
     if not history.has_log_until(first):
         earlier = earlier.drop("forced_outages")
     record = Record(pl.concat([earlier, days], how="diagonal_relaxed"), history.record)
-    is_calm = ~pl.col("observed_at").is_in(hours.filter(_OF_AN_HOUR["bad_weather_hours"])["observed_at"].implode())
-    storms = filled.with_columns(_AMOUNTS * ~is_calm, _FLAGS & ~is_calm).drop("local_date")
+    bad_hours = hours.filter(_IS_BAD)
+    is_calm = ~pl.col("observed_at").is_in(bad_hours["observed_at"].implode())
+    storms = filled.with_columns(AMOUNTS * ~is_calm, FLAGS & ~is_calm).drop("local_date")
     storm_days = days_of_forecast(storms, history.rules, history.timezone).with_columns(days["bad_weather_hours"])
     storm_measures = Record(storm_days, history.record).measures
+    by_date = {
+        local_day: {name: each[at : at + 1] for name, each in record.measures.items()}
+        for at, local_day in enumerate(days["local_date"], start=earlier.height)
+    }
+    variants = {local_day: history.variant_for(day) for local_day, day in by_date.items()}
+    shared: dict[date, _Share] = {}
+    for storm_hours in runs_of_bad_hours(bad_hours):
+        dates = storm_hours["local_date"]
+        if (variant := variants[dates[0]]) and all(map(variants.get, dates)):
+            outages = storm_outages(variant.curve, by_date[dates[0]], storm_hours, history.rules, history.record)
+            shared |= {each: _Share(outages[dates == each].sum(), dates.n_unique() == 1) for each in dates.unique()}
     found: list[_Day | None] = []
-    for at, (part, length) in enumerate(zip(parts, days["known_hours"], strict=True), start=earlier.height):
-        day = {name: each[at : at + 1] for name, each in record.measures.items()}
-        variant = history.variant_for(day)
-        storm = {name: np.minimum(day[name], np.nan_to_num(storm_measures[name][len(found)])) for name in _STORMY}
-        found.append(_modelled_day(variant, day, storm, part, length) if variant else None)
+    for part, length, (local_day, day) in zip(parts, days["known_hours"], by_date.items(), strict=True):
+        storm = {name: np.minimum(day[name], np.nan_to_num(storm_measures[name][len(found)])) for name in STORMY}
+        variant = variants[local_day]
+        found.append(_modelled_day(variant, day, storm, part, length, shared.get(local_day)) if variant else None)
     return found
 
 
-def _modelled_day(variant: Variant, day: Measures, storm: Measures, hours: pl.DataFrame, length: int) -> _Day:
+def _modelled_day(
+    variant: Variant, day: Measures, storm: Measures, hours: pl.DataFrame, length: int, share: _Share | None
+) -> _Day:
     """The bad hours keep what they would bring by themselves, the ``storm``, so that a breeze takes none from them."""
-    calm_day, afresh = {**day, **dict.fromkeys(_STORMY, np.zeros(1))}, dict.fromkeys(EARLIER_WINDS, np.zeros(1))
-    whole, calm, own = (variant.curve.mean(each) for each in (day, calm_day | afresh, {**day, **storm, **afresh}))
-    alone = hours.select(**_OF_AN_HOUR).cast(pl.Float64).fill_null(0)
-    each_hour = {name: np.repeat(each, hours.height) for name, each in calm_day.items()}
-    weights = variant.curve.mean(each_hour | {column.name: column.to_numpy() for column in alone}) - calm
-    weights = np.maximum(weights, 0) + 1e-9
-    is_bad = alone["bad_weather_hours"].to_numpy() > 0
+    afresh = dict.fromkeys(EARLIER_WINDS, np.zeros(1))
+    whole, calm, own = (variant.curve.mean(each) for each in (day, calm_day(day), {**day, **storm, **afresh}))
+    if share:
+        stormy = calm + share.outages
+        whole, own = np.maximum(whole, stormy) if share.is_whole_storm else whole - own + stormy, stormy
+    weights, is_bad = hour_weights(variant.curve, day, hours), hours.select(_IS_BAD).to_series().to_numpy()
     in_bad_hours = (own - calm) * is_bad.any() + (whole - own) * is_bad.mean()
     shares = weights / np.where(is_bad, weights @ is_bad, weights @ ~is_bad)
     beyond = tuple(name for name, highest in variant.curve.highest.items() if day[name][0] > highest)
@@ -162,8 +181,8 @@ def _whole_days(hours: pl.DataFrame, timezone: str) -> pl.DataFrame:
         )
     )
     return whole.with_columns(
-        pl.when(_AMOUNTS.count().over("local_date") > 0).then(_AMOUNTS.fill_null(0)),
-        pl.when(_FLAGS.count().over("local_date") > 0).then(_FLAGS.fill_null(False)),
+        pl.when(AMOUNTS.count().over("local_date") > 0).then(AMOUNTS.fill_null(0)),
+        pl.when(FLAGS.count().over("local_date") > 0).then(FLAGS.fill_null(False)),
         pl.col("temperature_c", "pressure_hpa").forward_fill().backward_fill().over("local_date"),
     )
 

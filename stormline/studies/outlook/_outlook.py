@@ -37,6 +37,8 @@ _QUANTITIES = {
     "major_event": "Major Event Days",
 }
 
+_LONG_STORM_HOURS = 24
+
 DAYS = pl.Schema(
     {
         "local_date": pl.Date(),
@@ -118,7 +120,7 @@ def outlook_for(
         if unseen and (fitted or row["expected_outages"] is None):
             outcome = "there is no figure for it" if row["expected_outages"] is None else "its outages may be misjudged"
             remarks.append(f"The region has too little history of {' and '.join(unseen)}, so {outcome}.")
-        elif planner and day["probability"].sum():
+        elif planner and not planner.is_on_log and day["probability"].sum():
             try:
                 plan = planner.yearly(_pram_forecast(day))
                 row |= _yearly_plan(plan)
@@ -127,6 +129,10 @@ def outlook_for(
                 remarks.append(f"There are no yearly figures. {error}")
         if row.get("storm_ends_at") == known["observed_at"][-1] + timedelta(hours=1):
             remarks.append("The storm lasts to the end of the forecast, so it may be longer and cost more.")
+        if (row.get("storm_hours") or 0) > _LONG_STORM_HOURS and row["method"].startswith("storm response"):
+            remarks.append(
+                "Few storms in a log last this long, and the model goes mostly by the peak. Expect more, not less."
+            )
         warnings += [f"{row['local_date']}: {remark}" for remark in remarks]
         rows[row["local_date"]] = row | {"note": " ".join(remarks) or None}
 

@@ -149,7 +149,7 @@ class Storms:
             f"Crew figures are assumed, not fitted or tested, and are no restoration times to publish: a job takes "
             f"{settings.hours_per_job:g} h, a crew costs {settings.crew_cost_per_hour:g} an hour, and a customer out "
             f"costs {settings.cost_per_customer_hour:g} an hour. They leave out the outages before and after "
-            "the storm's hours."
+            "the storm's hours. Outages queue for crews here, so these costs are higher than the plan's."
         )
         return CrewOutlook(choices[rows], pl.concat(curves), advice, assumptions)
 

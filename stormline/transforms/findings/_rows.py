@@ -54,12 +54,14 @@ def failed_expectations(failed: pl.DataFrame) -> Iterator[Finding]:
         values = {"subject": each["path"] or "The warehouse"} | {
             key: each[key] for key in ("suite", "rule", "observed")
         }
+        is_of_one_year = len(each["years"]) == 1
+        values["observed"] += "" if is_of_one_year else f", over {len(each['years'])} years"
         for year in filter(None, each["years"]):
             yield Finding(
                 year,
                 "failed_expectation",
                 values,
-                row_count=each["rows_failed"],
+                row_count=each["rows_failed"] if is_of_one_year else None,
                 examples=tuple(each["examples"]),
                 is_material=each["severity"] == "critical",
             )

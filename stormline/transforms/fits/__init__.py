@@ -16,7 +16,16 @@ if TYPE_CHECKING:
     from stormline.transforms.fits._daily_fits import DAILY_TABLES, daily_tables
     from stormline.transforms.fits._dependent_outages import dependent_outage_rows
     from stormline.transforms.fits._durations import DURATION_TABLES, StratumDurations, fit_stratum
-    from stormline.transforms.fits._outage_curve import DIRECTIONS, EARLIER_WINDS, SKY, SO_FAR, WINDS, Measures, Record
+    from stormline.transforms.fits._outage_curve import (
+        DIRECTIONS,
+        EARLIER_WINDS,
+        SKY,
+        SO_FAR,
+        WINDS,
+        Curve,
+        Measures,
+        Record,
+    )
     from stormline.transforms.fits._outage_model import OutageModel, Variant
     from stormline.transforms.fits._parameter_rows import PARAMETER_TABLES, SetRecords, parameter_rows, parameter_tables
     from stormline.transforms.fits._region_days import RegionDays

@@ -4,9 +4,10 @@ from typing import Any
 
 import numpy as np
 import polars as pl
+import scipy
 
 from stormline.models.core import BoolArray
-from stormline.models.statistics import Z_90, Floats
+from stormline.models.statistics import TAIL, Floats, effective_blocks
 
 _BLOCK_DAYS = 14  # resampled whole, as one storm hits every feeder
 _MIN_BLOCKS = 13  # half a year on each side
@@ -20,22 +21,22 @@ def programme_effect(counts: pl.DataFrame, treated: pl.DataFrame, picked_on_year
         return {"note": "It needs outages both where the work was done and elsewhere. Check the names in its table."}
     day = pl.col("local_date").cast(pl.Int64)
     first_day = counts.select(day.min()).item()
-    # Those treated in one block of days share their before and after.
-    cohorts = treated.select("member", cohort=(day - first_day) // _BLOCK_DAYS)
-    counts = counts.with_columns(block=(day - first_day) // _BLOCK_DAYS).join(cohorts, "member", "left")
-    blocks, dates = np.arange(counts["block"].to_numpy().max() + 1), cohorts["cohort"].unique().sort().to_numpy()
-
-    def by_block(rows: pl.DataFrame) -> Floats:
-        return np.bincount(rows["block"], rows["outages"], len(blocks)).astype(float)
-
-    own = np.array([by_block(counts.filter(cohort=each)) for each in dates])
-    others = by_block(counts.filter(pl.col("member").is_null()))
+    treated = treated.sort("member").with_row_index("at").with_columns(block=(day - first_day) // _BLOCK_DAYS)
+    counts = counts.with_columns(block=(day - first_day) // _BLOCK_DAYS).join(treated["member", "at"], "member", "left")
+    blocks, dates = np.arange(counts["block"].to_numpy().max() + 1), treated["block"].to_numpy()
+    table = np.zeros((treated.height + 1, len(blocks)))
+    np.add.at(
+        table,
+        (counts["at"].fill_null(treated.height).to_numpy(), counts["block"].to_numpy()),
+        counts["outages"].to_numpy(),
+    )
+    own, others = table[:-1], table[-1]
     picked_from = dates[:, None] - np.ceil(picked_on_years * 365.25 / _BLOCK_DAYS)
     before, after = blocks < picked_from, blocks > dates[:, None]
     is_usable = np.minimum(before.sum(axis=1), after.sum(axis=1)) >= _MIN_BLOCKS
     before, after = before & is_usable[:, None], after & is_usable[:, None]
     row: dict[str, Any] = {
-        "treated": cohorts.filter(pl.col("cohort").is_in(dates[is_usable].tolist())).height,
+        "treated": int(is_usable.sum()),
         "outages_before": int(own[before].sum()),
         "outages_after": int(own[after].sum()),
     }
@@ -62,9 +63,33 @@ def _ratio(own: Floats, others: Floats, before: BoolArray, after: BoolArray) -> 
     own_before, own_after, others_before, others_after = (
         (each * span) @ weights for each in (own, others) for span in (before, after)
     )
-    expected = (own_before * others_after / np.where(others_before > 0, others_before, np.inf)).sum(axis=0)
+    expected_by_feeder = own_before * others_after / np.where(others_before > 0, others_before, np.inf)
+    expected = expected_by_feeder.sum(axis=0)
     if not own_after.any():
         return 0.0, 0.0, float(3 / expected[0])  # no count at all is still likely below a mean of 3
     logs = np.log(own_after.sum(axis=0) / expected)
-    margin = Z_90 * logs[1:].std(ddof=1)
+    drift, feeders = _drift(own_after, expected_by_feeder)
+    # The untreated drift too, but are averaged over more.
+    drift *= 1 + float(own_before[:, 0].sum() / others_before[:, 0].max())
+    of_days, blocks = logs[1:].var(ddof=1), min(effective_blocks((own * span).sum(axis=0)) for span in (before, after))
+    # Either may rest on few values: feeders, or storms (Welch and Satterthwaite).
+    freedom = (of_days + drift) ** 2 / (of_days**2 / max(blocks - 1, 1) + drift**2 / max(feeders - 1, 1))
+    margin = scipy.special.stdtrit(freedom, 1 - TAIL) * np.sqrt(of_days + drift)
     return float(np.exp(logs[0])), float(np.exp(logs[0] - margin)), float(np.exp(logs[0] + margin))
+
+
+def _drift(after: Floats, expected: Floats) -> tuple[float, int]:
+    """The variance that feeders add to the logarithm of the ratio by drifting apart, and their number.
+
+    Each has a row for a feeder, and a column for the sample and for each resample of days. What the feeders differ by
+    beyond what those resamples explain is their own.
+    """
+    is_used = expected[:, 0] > 0
+    after, expected, count = after[is_used], expected[is_used], int(is_used.sum())
+    shares = expected[:, 0] / expected[:, 0].sum()
+    if count < 2 or shares.max() > 0.999:
+        return 0.0, count
+    residuals = after / after.sum(axis=0) - expected / expected.sum(axis=0)
+    # A large feeder pulls the ratio towards itself, which hides its own residual.
+    excess = (residuals[:, 0] ** 2 - residuals[:, 1:].var(axis=1, ddof=1)) / (1 - shares)
+    return max(float(excess.sum()), 0.0), count

@@ -56,21 +56,28 @@ def test_steps_use_only_the_tables_that_they_declare(demo, tmp_path):
     ):
         assert run(project, without=["reports"], run_task=run_task).failures == []
     assert len(used) == len(STEPS) - 1
+    unwatched = {}
     for step in (each for each in STEPS if not each.is_always_run):
         writes = {getattr(each, "table", each) for each in step.writes}
         assert written[step.name] <= writes, step.name
         if tables_read(step) or not step.reads:
             undeclared = used[step.name] - writes - {each.table for each in tables_read(step)}
             undeclared -= {"store.names"} if region_names in step.reads else set()
-            assert {name for name in undeclared if not relations()[name].is_durable} <= WATCHED.get(step.name, set()), (
-                step.name
-            )
+            unwatched[step.name] = {name for name in undeclared if not relations()[name].is_durable}
+            unwatched[step.name] -= WATCHED.get(step.name, set())
+    assert {name: tables for name, tables in unwatched.items() if tables} == {}
 
 
 WATCHED = {
     "unit_weather": {"weather_states"},  # by a function among the step's reads
     "regression": {"daily_reliability", "weather_hourly", "weather_rules"},  # likewise
-    "findings": {"store.mismatched_rows", "store.overlap_counts"},  # in source_files, whose counts it does not read
+    # The first two are in source_files, whose counts it does not read. A function watches the others.
+    "findings": {
+        "store.mismatched_rows",
+        "store.overlap_counts",
+        "store.file_expectations",
+        "store.table_expectations",
+    },
     "parameters": {"daily_reliability"},  # through the last settled day
     "indices": {"causes", "settings"},  # both follow from the settings and the outages
     "tallies": {"causes", "settings"},  # likewise

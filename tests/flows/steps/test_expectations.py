@@ -98,11 +98,42 @@ def test_a_critical_expectation_of_a_table_holds_back_the_publication(project):
     checked(project)
     before = (project / "warehouse.duckdb").read_bytes()
     write_log(project, "b.csv", [outage("y", "2024-04-10T02:00", 60, 900)])
-    with pytest.raises(StormlineError, match=r"daily_reliability.*0\.9.*2024-04-10.*nothing is published"):
+    with pytest.raises(StormlineError, match=r"daily_reliability.*2024-04-10: 0\.9.*nothing is published"):
         checked(project)
     assert (project / "warehouse.duckdb").read_bytes() == before
     status = command("status", "--project", project)
     assert (status.returncode, "daily_reliability" in status.stdout) == (1, True)
+    assert "published nothing" in status.stdout.splitlines()[0]
+
+
+def test_an_excluded_row_fails_no_expectation(project):
+    write_suite(project, "new_outages", SMALL)
+    write_log(project, "b.csv", [outage("x", "2024-04-10T01:00", 60, 7), outage("y", "2024-04-10T02:00", 60, 900)])
+    assert "[[exclude]]" in checked(project).failures[0]
+    summary = checked(write_settings(project, '[[exclude]]\nid = "y"\nreason = "A test"'))
+    assert (summary.failures, summary.warnings, rows(project, FAILED)) == ([], [], [])
+    assert value(project, "SELECT customers_interrupted FROM annual_reliability") == 5000 + 7
+    assert "b.csv fails" in checked(write_settings(project)).warnings[0]
+
+
+def test_dates_are_compared_as_dates(project):
+    def of_dates(name, **terms):
+        return {"type": f"expect_column_values_to_{name}", "kwargs": {"column": "local_date"} | terms}
+
+    def tiny(**condition):
+        return SMALL | {"kwargs": {"column": "customers", "max_value": 1} | condition}
+
+    comparison = {"type": "comparison", "column": {"name": "local_date"}, "operator": ">=", "parameter": "2024-04-06"}
+    cases = {  # by the rows that fail, at five a day
+        5: of_dates("not_be_in_set", value_set=["2024-01-02"]),
+        490: of_dates("be_in_set", value_set=["2024-01-02", "2024-01-03"]),
+        15: of_dates("be_between", min_value="2024-01-04"),
+        20: tiny(row_condition=comparison),
+        495: tiny(row_condition='local_date!="2024-01-02"', condition_parser="pandas"),
+    }
+    write_suite(project, "outages", *(each | {"severity": "info"} for each in cases.values()))
+    checked(project)
+    assert sorted(rows(project, f"SELECT rows_failed {FAILED}")) == [(count,) for count in sorted(cases)]
 
 
 @pytest.mark.parametrize(

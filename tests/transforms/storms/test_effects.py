@@ -16,25 +16,30 @@ DAYS, WORK_DAY, FEEDERS = 6 * 365, 4 * 365, 60
 DATES = pl.date_range(date(2018, 1, 1), date(2018, 1, 1) + timedelta(DAYS - 1), eager=True)
 
 
-def effect(seed, ratio, picked_on_years=2, *, picks_worst=False):
+def effect(seed, ratio, picked_on_years=2, *, picks_worst=False, drift=0):
     random = np.random.default_rng(seed)
     storms = np.repeat(random.lognormal(0, 1, DAYS // 2), 2)
     rates = random.gamma(20, 0.0005, FEEDERS)[:, None] * storms
+    if drift:
+        rates *= 10
+        rates[:, WORK_DAY:] *= random.lognormal(0, drift, (FEEDERS, 1))
     counts = random.poisson(rates)
     recent = counts[:, WORK_DAY - 730 : WORK_DAY].sum(axis=1)
     treated = np.argsort(-recent)[:15] if picks_worst else np.arange(15)
     counts[treated, WORK_DAY:] = random.poisson(ratio * rates[treated, WORK_DAY:])
-    own = counts[treated].sum(axis=0)
-    parts = [
-        pl.DataFrame({"local_date": DATES, "member": name, "outages": each})
-        for name, each in (("t", own), (None, counts.sum(axis=0) - own))
-    ]
-    frame = pl.concat(parts, how="vertical_relaxed").filter(pl.col("outages") > 0)
-    return programme_effect(frame, pl.DataFrame({"member": ["t"], "local_date": [DATES[WORK_DAY]]}), picked_on_years)
+    rows = np.vstack([counts[treated], counts.sum(axis=0) - counts[treated].sum(axis=0)])
+    (member, day), names = np.nonzero(rows), pl.Series([*map(str, treated), None])
+    frame = pl.DataFrame({"local_date": DATES[day], "member": names[member], "outages": rows[member, day]})
+    return programme_effect(frame, pl.DataFrame({"member": names[:-1], "local_date": DATES[WORK_DAY]}), picked_on_years)
+
+
+def test_feeders_that_drift_apart_by_themselves_show_no_effect():
+    assert np.mean([effect(seed, 1, drift=0.3)["is_effect_shown"] for seed in range(500)]) <= 0.08
+    assert np.mean([effect(seed, 0.7, drift=0.3)["is_effect_shown"] for seed in range(40)]) >= 0.9
 
 
 def test_the_interval_holds_a_planted_effect_nine_times_in_ten():
-    held = [each["ci_low"] <= 0.7 <= each["ci_high"] for each in (effect(seed, 0.7) for seed in range(200))]
+    held = [each["ci_low"] <= 0.7 <= each["ci_high"] for each in (effect(seed, 0.7) for seed in range(600))]
     assert 0.85 <= np.mean(held) <= 0.95
 
 

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from stormline.common import lazy_getattr
 
 if TYPE_CHECKING:
+    from stormline.flows.steps.support._circuit_log import circuit_log
     from stormline.flows.steps.support._loading import input_listing, load_files
     from stormline.flows.steps.support._reads import (
         NOT_IN_SNAPSHOTS,

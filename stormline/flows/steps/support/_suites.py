@@ -8,8 +8,8 @@ from typing import Any
 import polars as pl
 
 from stormline.common import digest_of
-from stormline.expectations import Suite, load_suites, run_suite
-from stormline.flows.runner import StepContext
+from stormline.expectations import Suite, load_suites, run_suite, shown
+from stormline.flows.runner import StepContext, reading_code_digest
 from stormline.warehouse import FILE_BATCHES, Batches, Warehouse, file_versions, hold_version
 
 _EXAMPLES = 5
@@ -42,7 +42,8 @@ def hold_failing_files(context: StepContext, file_ids: list[int]) -> set[int]:
     held = set(failed["file_id"])
     for each in (each for each in file_versions(warehouse) if each.file_id in held):
         texts = map(in_words, failed.filter(file_id=each.file_id).to_dicts())
-        hold_version(warehouse, each, f"it fails {', and '.join(texts)}.")
+        way_out = ", or [[exclude]] those rows by their ids" if each.kind == "outages" else ""
+        hold_version(warehouse, each, f"it fails {', and '.join(texts)}. Correct the file or the suite{way_out}.")
     return held
 
 
@@ -50,12 +51,17 @@ def check_files(context: StepContext, suites: Sequence[tuple[Suite, Batches]], f
     """Store the results of those ``files``, rows of store.ranked_files, that have none. Returns all their keys."""
     warehouse, keys = context.warehouse, []
     known, new = set(warehouse.table("store.file_expectations")["cache_key"]), []
-    for suite, batches in suites:
-        if batches.file_kind is None:
+    exclusions = [each.model_dump() for each in context.project.settings.exclude]
+    named = pl.DataFrame(exclusions, warehouse.empty("store.exclusions").schema)
+    found = warehouse.query("expectations/excluded_rows", exclusions=named).rows() if exclusions else []
+    excluded = {file_id: tuple(row_indices) for file_id, row_indices in found}
+    for suite, every in suites:
+        if every.file_kind is None:
             continue
-        own, suite_key = files.filter(kind=batches.file_kind), _key(context, suite)
+        own, suite_key = files.filter(kind=every.file_kind), _key(reading_code_digest(), suite)
         for file_id, path, has_customers in own["file_id", "path", "log_has_customers"].rows():
-            keys.append(key := digest_of([suite_key, file_id, path, has_customers]))
+            batches = replace(every, left_out=excluded.get(file_id, ()))
+            keys.append(key := digest_of([suite_key, file_id, path, has_customers, batches.left_out]))
             if key not in known:
                 rows = batches.rows(warehouse, suite.needed(batches.columns), file_id)
                 is_other_table = rows.is_empty() and batches.file_kind == "weather"  # daily, say, and not hourly
@@ -71,7 +77,7 @@ def check_tables(context: StepContext, suites: Sequence[tuple[Suite, Batches]]) 
     for suite, batches in suites:
         if batches.file_kind is None:
             rows = batches.rows(warehouse, suite.needed(batches.columns), None)
-            keys.append(key := digest_of([_key(context, suite), rows]))
+            keys.append(key := digest_of([_key(context.basis, suite), rows]))
             if key not in known:
                 new += [each | {"cache_key": key} for each in _results(warehouse, suite, batches, rows, None)]
     _append(warehouse, "store.table_expectations", new)
@@ -83,8 +89,8 @@ def in_words(result: dict[str, Any]) -> str:
     return f'the expectation "{result["rule"]}" of the suite {result["suite"]}: {result["observed"]}{examples}'
 
 
-def _key(context: StepContext, suite: Suite) -> str:
-    return digest_of([context.basis, version("great-expectations"), suite])
+def _key(code: str, suite: Suite) -> str:
+    return digest_of([code, version("great-expectations"), suite])
 
 
 def _results(
@@ -101,11 +107,19 @@ def _results(
         row = asdict(replace(each, failing_rows=[])) | {"suite": suite.name, "years": [], "examples": []}
         if each.failing_rows:
             failing = rows[each.failing_rows]
-            labels = failing["_label"] if batches.file_kind else failing["_label"].sort()
             row["years"] = failing["_year"].drop_nulls().unique().sort().to_list()
-            row["examples"] = [label for label in labels.unique(maintain_order=True).head(_EXAMPLES) if label]
+            row["examples"] = _examples(failing if batches.file_kind else failing.sort("_label"), each.column_name)
         found.append(row)
     return found
+
+
+def _examples(failing: pl.DataFrame, column: str | None) -> list[str]:
+    """The first rows, each with its value if the expectation is of one column."""
+    return [
+        ": ".join(filter(None, [row["_label"], shown(row[column]) if column in row else None]))
+        for row in failing.unique("_label", keep="first", maintain_order=True).head(_EXAMPLES).to_dicts()
+        if row["_label"] or column in row
+    ]
 
 
 def _append(warehouse: Warehouse, table: str, rows: list[dict[str, Any]]) -> None:
