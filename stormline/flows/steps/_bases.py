@@ -1,11 +1,13 @@
 """The step that computes the indices on each regulator's basis."""
 
+from datetime import timedelta
+
 import polars as pl
 
 from stormline.common import spelt_as
 from stormline.config import Basis
 from stormline.flows.runner import Step, StepContext
-from stormline.flows.steps.support import OUTAGES, region_names
+from stormline.flows.steps.support import OUTAGES, first_difference, region_names
 from stormline.transforms.bases import (
     MajorEvents,
     against_targets,
@@ -21,13 +23,14 @@ _RULES = {"sustained_minutes", "sustained_inclusive", "include_planned", "includ
 
 
 def _refresh(context: StepContext) -> None:
-    context.warehouse.execute("bases/clear")
+    earlier_events = context.warehouse.table("basis_major_events")
+    context.warehouse.execute("bases/clear", since=context.since)
     region = spelt_as(region_names(context))
     for basis in context.project.settings.bases:
-        _refresh_one(context, basis.with_regions(region))
+        _refresh_one(context, basis.with_regions(region), earlier_events.filter(basis=basis.name))
 
 
-def _refresh_one(context: StepContext, basis: Basis) -> None:
+def _refresh_one(context: StepContext, basis: Basis, earlier_events: pl.DataFrame) -> None:
     warehouse = context.warehouse
 
     def store(table: str, frame: pl.DataFrame) -> None:
@@ -40,7 +43,13 @@ def _refresh_one(context: StepContext, basis: Basis) -> None:
     days = with_customers(every_day, served, basis.regions)
     events = _major_events(context, basis, days, served)
     store("basis_major_events", pl.DataFrame(events.spans, infer_schema_length=None))
-    periods, sums = periods_of(basis, days), warehouse.query("bases/days", basis=basis.name)
+    # A new outage can make a major event of earlier days, or move their threshold.
+    spans = (
+        each.select("region", "started_at", "ended_at", local_date=pl.col("started_at").dt.date() - timedelta(days=1))
+        for each in (earlier_events, warehouse.table("basis_major_events", basis=basis.name))
+    )
+    since = min(context.since, first_difference(*(each.unique() for each in spans)))
+    periods, sums = periods_of(basis, days), warehouse.query("bases/days", basis=basis.name, since=since)
     if periods.is_empty():
         return
     notes = {} if basis.regions else dict(warehouse.table("store.missing_customers")["year", "note"].rows())
@@ -54,13 +63,12 @@ def _refresh_one(context: StepContext, basis: Basis) -> None:
     ]
     if regional:
         store("basis_regions", warehouse.query("bases/indices", totals=pl.concat(regional)))
-    given = {"basis": basis.name, "basis_periods": periods}
+    given = {"basis": basis.name, "basis_periods": periods, "since": since}
     shares = warehouse.query("bases/shares", **given, hours=list(basis.restored_within_hours), levels=list(basis.cemi))
     store("basis_figures", against_targets(basis, indices, shares))
     warehouse.execute(
         "bases/worst_feeders",
-        basis=basis.name,
-        basis_periods=periods.filter(indices["saidi_minutes_excl_med"].is_not_null()),
+        **given,
         max_rows=basis.worst_feeders,
         index=basis.feeder_index,
         min_customers=basis.feeder_least_customers,
@@ -72,7 +80,8 @@ def _major_events(context: StepContext, basis: Basis, days: pl.DataFrame, served
     warehouse, timezone = context.warehouse, context.project.settings.utility.timezone
     events = MajorEvents()
     if basis.major_events in ("beta", "threshold"):
-        daily = warehouse.query("bases/daily", days=days, sums=warehouse.query("bases/days", basis=basis.name))
+        sums = warehouse.query("bases/days", basis=basis.name, since=context.since)
+        daily = warehouse.query("bases/daily", days=days, sums=sums)
         events, daily = day_thresholds(basis, daily)
         for day, saidi_minutes, threshold in warehouse.query("bases/heavy_days", days=daily).rows():
             events.add_days(day, day, timezone, rule=basis.major_events, value=saidi_minutes, threshold=threshold)
@@ -97,8 +106,9 @@ STEP = Step(
     ),
     writes=(
         *("basis_reliability", "basis_regions", "basis_figures", "basis_worst_feeders", "basis_major_events"),
-        "store.basis_rules",
+        *("store.basis_rules", "store.basis_days", "store.basis_shares", "store.basis_feeders"),
     ),
+    lookback=timedelta(0),
     is_essential=True,
     settings=("bases",),
 )

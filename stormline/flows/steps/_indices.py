@@ -1,6 +1,6 @@
 """The step that computes the reliability indices and Major Event Days."""
 
-from datetime import date, timedelta
+from datetime import timedelta
 
 import polars as pl
 
@@ -10,6 +10,7 @@ from stormline.flows.steps.support import (
     NOT_IN_SNAPSHOTS,
     OUTAGES,
     files_of,
+    first_difference,
     has_only_snapshots,
     region_names,
     this_year,
@@ -39,7 +40,7 @@ def _refresh(context: StepContext) -> None:
     warehouse.execute("indices/aggregate_days", since=context.since)
     daily = _refresh_days(context)
     # A new outage can also change earlier days: their coverage, their customers or their threshold.
-    changed_from = min(context.since, *map(_first_difference, before, _figures_by_day(context)))
+    changed_from = min(context.since, *map(first_difference, before, _figures_by_day(context)))
     first_day = changed_from.replace(month=1, day=1)
     parameters = {"first_day": first_day, "connected_kva": settings.utility.connected_kva}
     warehouse.execute("indices/member_customers", first_day=first_day)
@@ -100,11 +101,6 @@ def _refresh_days(context: StepContext) -> pl.DataFrame:
     return daily
 
 
-def _first_difference(before: pl.DataFrame, after: pl.DataFrame) -> date:
-    first_day: date = min(pl.concat([before, after]).unique(keep="none")["local_date"], default=date.max)
-    return first_day
-
-
 def _figures_by_day(context: StepContext) -> list[pl.DataFrame]:
     yearly = (context.warehouse.table(name) for name in ("customers_served", "store.missing_customers"))
     dated = [each.with_columns(local_date=pl.date("year", 1, 1)) for each in yearly]
@@ -131,7 +127,7 @@ STEP = Step(
     writes=(
         *("annual_reliability", "customers_served", "daily_reliability", "eia_861_reliability", "med_thresholds"),
         *("reliability_indices", "transmission_statistics", "store.member_customers", "store.outage_days"),
-        *("store.missing_customers", "store.transmission_days"),
+        *("store.missing_customers", "store.repeat_days", "store.transmission_days"),
     ),
     lookback=timedelta(days=1),  # a sustained outage just after midnight ends a momentary event of the day before
     is_essential=True,

@@ -1,5 +1,7 @@
 """The step that estimates the effect of each programme of work."""
 
+from datetime import timedelta
+
 import polars as pl
 
 from stormline.common import StormlineError, file_sha256, spelt_as
@@ -10,8 +12,9 @@ from stormline.transforms.storms import programme_effect
 
 
 def _refresh(context: StepContext) -> None:
-    rows = []
-    for programme in context.project.settings.programmes:
+    rows, since = [], context.since.replace(month=1, day=1)
+    context.warehouse.execute("storms/clear_programmes", since=since)
+    for number, programme in enumerate(context.project.settings.programmes):
         try:
             treated, by_feeder = read_programme(context.project.folder / programme.file)
         except (StormlineError, OSError) as error:
@@ -22,7 +25,12 @@ def _refresh(context: StepContext) -> None:
         treated = treated.group_by(member=members).agg(pl.col("local_date").min()).sort("member")
         causes = programme.causes and list(programme.causes)
         counts = context.warehouse.query(
-            "storms/programme_counts", treated=treated.select("member"), by_feeder=by_feeder, causes=causes
+            "storms/programme_counts",
+            treated=treated.select("member"),
+            by_feeder=by_feeder,
+            causes=causes,
+            programme=number,
+            since=since,
         )
         if unknown := sorted(set(treated["member"]) - set(counts["member"])):
             context.warn(
@@ -48,6 +56,7 @@ STEP = Step(
     "programmes",
     _refresh,
     reads=(OUTAGES, "daily_reliability", "store.names", _tables),
-    writes=("programme_effects",),
+    writes=("programme_effects", "store.programme_days", "store.programme_spans"),
+    lookback=timedelta(0),
     settings=("programmes",),
 )

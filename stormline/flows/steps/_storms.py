@@ -1,5 +1,6 @@
 """The step that finds the storms of each region and of the whole system."""
 
+from datetime import timedelta
 from typing import Any
 
 import polars as pl
@@ -7,7 +8,14 @@ import polars as pl
 from stormline.common import map_on_all_cores
 from stormline.config import StormSettings
 from stormline.flows.runner import Step, StepContext
-from stormline.flows.steps.support import NOT_IN_SNAPSHOTS, OUTAGE_WEATHER, OUTAGES, files_of, has_only_snapshots
+from stormline.flows.steps.support import (
+    NOT_IN_SNAPSHOTS,
+    OUTAGE_WEATHER,
+    OUTAGES,
+    files_of,
+    first_difference,
+    has_only_snapshots,
+)
 from stormline.transforms.storms import area_storms, identified, least_outages
 from stormline.warehouse import Warehouse
 from stormline.zones import local_date
@@ -42,8 +50,12 @@ def _refresh(context: StepContext) -> None:
         *("storm_id", "region", "started_at", "last_started_at"),
         local_date=pl.date_ranges("local_date", local_date("last_started_at", timezone)),
     )
+    earlier_days = warehouse.table("store.storm_days")
     warehouse.replace("store.storm_days", days.explode("local_date", empty_as_null=False))
-    warehouse.execute("storms/describe", min_outages=min_outages, large_saidi_minutes=settings.large_saidi_minutes)
+    since = min(context.since, first_difference(earlier_days, warehouse.table("store.storm_days")))
+    warehouse.execute(
+        "storms/describe", since=since, min_outages=min_outages, large_saidi_minutes=settings.large_saidi_minutes
+    )
     for storm_id in sorted(set(settings.names) - set(storms["storm_id"])):
         context.warn(f'[storms.names] names "{storm_id}", which is no storm_id in the table storms.')
 
@@ -78,6 +90,7 @@ STEP = Step(
         "store.outage_days",
         files_of("snapshots"),
     ),
-    writes=("storms", "store.storm_days", "store.storm_ids"),
+    writes=("storms", "store.storm_days", "store.storm_ids", "store.storm_sums"),
+    lookback=timedelta(0),
     settings=("storms",),
 )

@@ -11,7 +11,7 @@ from tests.projects import CORE_STEPS, outage, rows, run, write_log, write_setti
 SEEDS = int(os.environ.get("STORMLINE_SEEDS", "1"))
 START, DAYS = datetime(2023, 11, 20), 90
 NEW_YEAR = 24 * 42  # in hours from the start
-STEPS = (*CORE_STEPS, "weather_states", "tallies", "major_events")
+STEPS = (*CORE_STEPS, "weather_states", "tallies", "major_events", "storms", "programmes")
 STATION = """[[weather]]
 files = "wind.csv"
 columns = { time = "time", wind_speed = "wind" }
@@ -19,10 +19,25 @@ units = { wind_speed = "m/s" }
 [[weather_states.levels]]
 name = "adverse"
 wind_speed_ms = 10
+[[assets]]
+files = "assets.csv"
+[[bases]]
+name = "Fiscal"
+year_starts = "02-01"
+restored_within_hours = [2]
+worst_feeders = 2
+[[programmes]]
+name = "Trimming"
+file = "trimmed.csv"
+[storms]
+least_outages = 2
+link_hours = 24
 """
 TABLES = (
     *("daily_reliability", "major_events", "major_events_1998", "region_days", "weather_states"),
     *("store.event_days", "store.forced_days", "store.line_years", "store.outage_days"),
+    *("basis_reliability", "basis_figures", "basis_worst_feeders", "programme_effects", "store.programme_spans"),
+    "(SELECT started_at, region, customers_interrupted, customer_minutes, main_cause, weather_condition FROM storms)",
     "(SELECT outage_id, weather_state, weather_condition FROM outages)",
 )
 
@@ -38,6 +53,8 @@ def event(name, hour, customers, minutes=30):
 def build(folder, log, winds, without=()):
     """The log has a file for each month, so that most of them stay as they were."""
     write_settings(folder, STATION)
+    folder.joinpath("assets.csv").write_text("asset_id,customers_served\nF0,300\nF1,300\nF2,400")
+    folder.joinpath("trimmed.csv").write_text("feeder,date\nF0,2024-01-05")
     folder.joinpath("wind.csv").write_text("\n".join(["time,wind", *(f"{at(n)}Z,{v}" for n, v in enumerate(winds))]))
     for month in sorted({row["start"][:7] for row in log}):
         write_log(folder, f"{month}.csv", [row for row in log if row["start"].startswith(month)])

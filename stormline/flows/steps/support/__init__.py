@@ -17,6 +17,7 @@ if TYPE_CHECKING:
         WEATHER_RULES,
         changed_files_of,
         files_of,
+        first_difference,
         has_only_snapshots,
         listing_of,
         region_names,

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
+from datetime import date
 from pathlib import Path
 
 import polars as pl
@@ -72,3 +73,9 @@ def southern_regions(context: StepContext) -> list[str]:
     stations = context.warehouse.table("stations").filter(pl.col("latitude") < 0)
     ranks = context.warehouse.table("region_stations").filter(rank=1)
     return sorted(ranks.join(stations, "station_id", "semi")["region"])
+
+
+def first_difference(before: pl.DataFrame, after: pl.DataFrame) -> date:
+    """The first local_date of a row that only one of them has."""
+    first_day: date = min(pl.concat([before, after]).unique(keep="none")["local_date"], default=date.max)
+    return first_day

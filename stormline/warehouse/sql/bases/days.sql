@@ -1,6 +1,10 @@
-SELECT local_date, region, is_major_event, count(*) AS sample_size, sum(customers)::BIGINT AS customers,
-    coalesce(sum(store.exact(customer_minutes)), 0) / 1e6 AS customer_minutes
+-- Sums the days from $since again, and returns all.
+DELETE FROM store.basis_days WHERE basis = $basis AND local_date >= $since;
+
+INSERT INTO store.basis_days
+SELECT basis, local_date, region, is_major_event, count(*), sum(customers), coalesce(sum(store.exact(customer_minutes)), 0) / 1e6
 FROM basis_outages
-WHERE basis = $basis
-GROUP BY ALL
-ORDER BY ALL
+WHERE basis = $basis AND local_date >= $since
+GROUP BY ALL;
+
+SELECT * EXCLUDE (basis) FROM store.basis_days WHERE basis = $basis ORDER BY ALL

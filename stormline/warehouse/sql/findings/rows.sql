@@ -57,12 +57,8 @@ WITH counted AS NOT MATERIALIZED (  -- what [indices] leaves out as planned or l
     QUALIFY shares_ids OR is_renumbered OR is_repeat
 ), repeated AS (  -- under another identifier in one file, or a customer who is out twice at once
     SELECT year, source_file, source_row, minutes
-    FROM counted
-    WHERE hash(file_id, feeder, started_at, ended_at, customers) IN (
-        SELECT hash(file_id, feeder, started_at, ended_at, customers)
-        FROM counted WHERE feeder IS NOT NULL AND customer_id IS NULL AND is_sustained AND customers > 1
-        GROUP BY ALL HAVING count(*) > 1
-    ) AND customer_id IS NULL
+    FROM counted SEMI JOIN store.repeat_days USING (local_date)
+    WHERE feeder IS NOT NULL AND customer_id IS NULL AND is_sustained AND customers > 1
     QUALIFY dense_rank() OVER (PARTITION BY file_id, feeder, device, started_at, ended_at, customers ORDER BY outage_id) > 1
     UNION ALL
     SELECT year, source_file, source_row, least(minutes, (epoch(out_until) - epoch(started_at)) / 60)

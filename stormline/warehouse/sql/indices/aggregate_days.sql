@@ -1,5 +1,10 @@
 -- Redoes the days from $since.
 DELETE FROM store.outage_days WHERE local_date >= $since;
+DELETE FROM store.repeat_days WHERE local_date >= $since;
+
+INSERT INTO store.repeat_days
+SELECT DISTINCT local_date FROM outages WHERE local_date >= $since AND feeder IS NOT NULL AND is_sustained AND customers > 1
+GROUP BY local_date, hash(feeder, started_at, ended_at, customers) HAVING count(*) > 1;
 
 INSERT INTO store.outage_days
 WITH marked AS (  -- Form EIA-861 has rules of its own, whatever the settings

@@ -1,9 +1,11 @@
 -- Fills in what the storms' outages and days say of them. CI, CMI and SAIDI are the sums of their interruptions'.
-CREATE OR REPLACE TEMP TABLE storm_sums AS
+DELETE FROM store.storm_sums WHERE local_date >= $since;
+INSERT INTO store.storm_sums
 SELECT
     storm_id, local_date, cause_category, weather_condition, count(*) AS size, sum(customers) AS customers,
     sum(store.exact(customer_minutes)) AS minute_millionths
 FROM storm_outages
+WHERE local_date >= $since
 GROUP BY ALL;
 
 UPDATE storms s
@@ -12,13 +14,13 @@ SET main_cause = c.cause_category, main_cause_share = c.share, weather_condition
 FROM (
     WITH causes_of AS (
         SELECT storm_id, first(cause_category ORDER BY size DESC, cause_category) AS cause_category, max(size) / sum(size) AS share
-        FROM (SELECT storm_id, cause_category, sum(size) AS size FROM storm_sums GROUP BY ALL) GROUP BY ALL
+        FROM (SELECT storm_id, cause_category, sum(size) AS size FROM store.storm_sums GROUP BY ALL) GROUP BY ALL
     ), weather_of AS (
         SELECT storm_id, first(weather_condition ORDER BY weather_condition = 'normal', size DESC, weather_condition) AS condition
-        FROM (SELECT storm_id, weather_condition, sum(size) AS size FROM storm_sums WHERE weather_condition <> 'unknown' GROUP BY ALL) GROUP BY ALL
+        FROM (SELECT storm_id, weather_condition, sum(size) AS size FROM store.storm_sums WHERE weather_condition <> 'unknown' GROUP BY ALL) GROUP BY ALL
     ), years AS (  -- over New Year, each part is per its own year's customers
         SELECT storm_id, customers_served, sum(customers) AS customers, coalesce(sum(minute_millionths), 0) / 1e6 AS minutes
-        FROM storm_sums JOIN daily_reliability USING (local_date) GROUP BY storm_id, year(local_date), customers_served
+        FROM store.storm_sums JOIN daily_reliability USING (local_date) GROUP BY storm_id, year(local_date), customers_served
     ), sizes AS (
         SELECT storm_id, sum(customers) AS customers, sum(minutes) AS customer_minutes,
             if(count(customers_served) = count(*), sum(store.saidi(minutes, customers_served)), NULL) AS saidi_minutes
@@ -51,6 +53,4 @@ FROM (
     FROM (SELECT storm_id, rank() OVER (PARTITION BY region ORDER BY customer_minutes DESC NULLS LAST, outages DESC) AS rank FROM storms)
     LEFT JOIN weather_of USING (storm_id) LEFT JOIN indices_of USING (storm_id)
 ) f
-WHERE f.storm_id = s.storm_id;
-
-DROP TABLE storm_sums
+WHERE f.storm_id = s.storm_id
