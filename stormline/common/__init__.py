@@ -5,4 +5,4 @@ from stormline.common._errors import StormlineError, StormlineWarning, is_transi
 from stormline.common._executors import Executor, Executors, Item, Result, core_count, map_here, map_on_all_cores
 from stormline.common._lazy_import import lazy_getattr
 from stormline.common._names import name_key, spelt_as
-from stormline.common._text import counted, parse_toml, read_typed_text, slug, spreadsheet_safe
+from stormline.common._text import counted, parse_toml, read_typed_text, slug, spreadsheet_safe, to_digits

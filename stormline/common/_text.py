@@ -22,6 +22,11 @@ def counted(number: int, noun: str, plural: str | None = None) -> str:
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
 
 
+def to_digits(value: float, digits: int) -> float:
+    """Rounded to this many significant digits."""
+    return float(f"{value:.{digits}g}")
+
+
 def read_typed_text(path: Path) -> str:
     """A settings or query file, as editors on any system save it."""
     content = path.read_bytes()

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from stormline.common import StormlineError
-from stormline.config import SETTINGS_FILE, Project, load_project, warehouse_path
+from stormline.config import Project, load_project, warehouse_path
 from stormline.flows._garbage import rare_garbage_collection
 from stormline.flows._termination import exit_on_signal
 from stormline.flows.runner import PartlyFailedError, RunSummary, bulk_inputs, describe, recorded_failure
@@ -55,8 +55,7 @@ def _has_newer_input(project: Project) -> bool:
     """A quick sign of work, so that the server can start while the steps are still being imported."""
     with suppress(OSError, StormlineError):  # the run reports it
         published = project.warehouse_path.stat().st_mtime
-        paths = (project.folder / SETTINGS_FILE, *bulk_inputs(project))
-        return any(published < path.stat().st_mtime <= time.time() for path in paths)
+        return any(published < path.stat().st_mtime <= time.time() for path in bulk_inputs(project))
     return True
 
 

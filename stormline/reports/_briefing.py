@@ -8,6 +8,7 @@ from typing import Any
 import polars as pl
 
 from stormline import __version__
+from stormline.common import to_digits
 from stormline.reports import _briefing_charts as charts
 from stormline.reports._blocks import Block, Chart, Column, Section, Table, Text, filled, note
 from stormline.reports._numbers import MISSING, listed, tenths, whole
@@ -206,7 +207,7 @@ def _count(value: float | None) -> str:
 
 def _about(value: float | None) -> str:
     """To two digits, which is all that a forecast has."""
-    return MISSING if value is None else _count(float(f"{value:.2g}"))
+    return MISSING if value is None else _count(to_digits(value, 2))
 
 
 def _minutes(value: float | None) -> str:

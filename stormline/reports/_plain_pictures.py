@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from stormline.common import to_digits
 from stormline.reports._blocks import Bars, Calendar
 from stormline.reports._numbers import long_day, significant
 
@@ -33,7 +34,7 @@ def bars_view(bars: Bars) -> dict[str, Any]:
 def calendar_view(block: Calendar) -> dict[str, Any]:
     positive = [value for value in block.values.values() if value]
     quantiles = np.quantile(positive, _SHADE_QUANTILES, method="lower").tolist() if positive else []
-    limits = sorted({float(f"{each:.2g}") for each in quantiles})
+    limits = sorted({to_digits(each, 2) for each in quantiles})
 
     def cell(day: date) -> dict[str, Any]:
         value, is_major = block.values.get(day), day in block.major_days

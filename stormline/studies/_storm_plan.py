@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from stormline.common import to_digits
 from stormline.models.core import BoolArray, FloatArray, ParameterSet, listed
 from stormline.models.fopra import Course, Forecast, StormComponents, StormProblem
 from stormline.studies._fopra import FopraStudy, plan_repairs, under_fitted_weather
@@ -12,7 +13,7 @@ from stormline.studies._results import Row, StudyResult
 from stormline.studies._study import StudyInputs
 
 _MAX_NAMES = 30
-_MAX_CIRCUITS = 8  # the briefing has them all in a table
+_MAX_CIRCUITS = 8  # in a sentence
 _FIRST_IN_ORDER = 5
 _BUSIEST_SHARE = 0.9  # of the failures
 
@@ -71,30 +72,14 @@ class Planner:
         plan, names = problem.best_plan(self.rules.repair_rules()), self._problem.names
         order = problem.repair_order().tolist()
         during, deferred = ([names[at] for at in order if plan.is_during[at] == choice] for choice in (True, False))
-        first = listed([*during, *deferred][:_FIRST_IN_ORDER])
         all_during, all_deferred = (problem.cost(self._problem.blanket(each)) for each in (True, False))
-        advice = _in_words(during, deferred, _MAX_CIRCUITS if self.is_on_log else _MAX_NAMES)
         if self.is_on_log:
-            can_work = any((each.is_bad & ~each.is_stopped & window).any() for each in given)
-            others = {"deferring all": all_deferred if during else None, "making all": all_during if deferred else None}
-            savings = [
-                f"{_about(cost - plan.cost)} against {name}" for name, cost in others.items() if cost is not None
-            ]
-            same = "" if during and deferred else "The advice is the same for every circuit. "
-            assumptions = self._study.costs.assumptions(self._inputs)
-            advice = f"{same}{advice.rstrip('.')}: that saves about {' and '.join(savings)}{assumptions}."
-            if not can_work:
-                advice = "No repair can be made in the storm, so there is nothing to choose."
-            elif during and not any(each.is_stopped.any() for each in given):
-                advice += " This weighs costs alone: your own rules say when work is unsafe."
-            likely = [name for name in (*during, *deferred) if name in self._busiest]
-            order_text = (
-                f" Of the circuits that fail most, take first {listed(likely[:_FIRST_IN_ORDER])}: their faults keep "
-                "most customers waiting for each hour of work."
-            )
-            advice += order_text if len(names) > 1 else ""
+            savings = {"deferring all": all_deferred - plan.cost} if during else {}
+            savings |= {"making all": all_during - plan.cost} if deferred else {}
+            advice = self._advice_on_circuits(given, window, during, deferred, savings)
         else:
-            advice += f" Of faults waiting, take first {first}."
+            first = listed([*during, *deferred][:_FIRST_IN_ORDER])
+            advice = f"{_in_words(during, deferred, _MAX_NAMES)} Of faults waiting, take first {first}."
         return {
             "storm_cost": plan.cost,
             "storm_cost_all_during": all_during,
@@ -103,6 +88,31 @@ class Planner:
             "repair_order": [names[at] for at in order],
             "plan": advice,
         }
+
+    def _advice_on_circuits(
+        self,
+        courses: list[Course],
+        window: BoolArray,
+        during: list[str],
+        deferred: list[str],
+        savings: dict[str, float],
+    ) -> str:
+        if any((each.is_bad & ~each.is_stopped & window).any() for each in courses):
+            same = "" if during and deferred else "The advice is the same for every circuit. "
+            saved = " and ".join(f"{to_digits(cost, 2):,.0f} against {name}" for name, cost in savings.items())
+            plan, assumptions = _in_words(during, deferred, _MAX_CIRCUITS), self._study.costs.assumptions(self._inputs)
+            advice = f"{same}{plan.rstrip('.')}: that saves about {saved}{assumptions}."
+            if during and not any(each.is_stopped.any() for each in courses):
+                advice += " This weighs costs alone: your own rules say when work is unsafe."
+        else:
+            advice = "No repair can be made in the storm, so there is nothing to choose."
+        if len(self._problem.names) == 1:
+            return advice
+        likely = [name for name in (*during, *deferred) if name in self._busiest]
+        return (
+            f"{advice} Of the circuits that fail most, take first {listed(likely[:_FIRST_IN_ORDER])}: their faults "
+            "keep most customers waiting for each hour of work."
+        )
 
     def _course(self, course: HourlyCourse, is_stopped: BoolArray) -> Course:
         factors = course.outages / max(self._fitted.conditions[0].outages_per_year.value / 8760, 1e-9)
@@ -114,10 +124,6 @@ class Planner:
             for condition, by_kind in self._slowdowns.items():
                 slowdowns = np.maximum(slowdowns, by_kind[:, None] * course.weather.get(condition, False))
         return Course(course.chance, course.is_bad | is_stopped, is_stopped, factors, slowdowns)
-
-
-def _about(cost: float) -> str:
-    return f"{float(f'{cost:.2g}'):,.0f}"
 
 
 def _in_words(during: list[str], deferred: list[str], max_names: int) -> str:

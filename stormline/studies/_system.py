@@ -147,6 +147,7 @@ class SystemStudy(NetworkStudy):
                 ]
             except StormlineError as error:  # what was doubtful in the model may be the cause
                 raise StormlineError(" ".join([str(error), *(folder.warnings if folder else ())])) from None
+        notes += [] if self.keep_models else ['keep_models applies only with network = "log", and has no effect here.']
         used = {key(label or "") for label, _ in by_class}
         notes += [f"No component is of the class {label}." for label in self.classes if key(label) not in used]
         notes += [

@@ -1,6 +1,7 @@
 """Finds stored parameter sets."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import polars as pl
 from pydantic import ValidationError
@@ -59,8 +60,13 @@ def _why_missing(warehouse: Warehouse, region: str | None, available: list[str])
 def _read(warehouse: Warehouse, parameter_set_id: str) -> ParameterSet:
     document = warehouse.query("statistics/parameter_set_document", parameter_set_id=parameter_set_id)["document"][0]
     try:
-        return ParameterSet.model_validate_json(document)
+        return _parsed(document)
     except ValidationError:
         raise StormlineError(
             f'Parameter set "{parameter_set_id}" was written by a newer Stormline, or is damaged. Upgrade Stormline.'
         ) from None
+
+
+@lru_cache(maxsize=32)  # each study and forecast of a night asks for every region's set
+def _parsed(document: str) -> ParameterSet:
+    return ParameterSet.model_validate_json(document)

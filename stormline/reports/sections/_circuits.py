@@ -3,6 +3,7 @@
 import numpy as np
 import polars as pl
 
+from stormline.common import to_digits
 from stormline.reports._blocks import Bars, Block, Column, Section, Table, Text, filled, note
 from stormline.reports._numbers import listed, percent, significant, tenths, whole
 from stormline.reports._year import ReportYear
@@ -96,7 +97,7 @@ def _pairs(pairs: pl.DataFrame) -> tuple[list[Block], list[Block]]:
 
 
 def _about(value: float | None) -> str:
-    return whole(value and float(f"{value:.3g}"))
+    return whole(value and to_digits(value, 3))
 
 
 def _often(per_year: float) -> str:
@@ -105,7 +106,5 @@ def _often(per_year: float) -> str:
 
 def _two_digits(value: float) -> str:
     return (
-        np.format_float_positional(value, 2, fractional=False, trim="-")
-        if value < 100
-        else whole(float(f"{value:.2g}"))
+        np.format_float_positional(value, 2, fractional=False, trim="-") if value < 100 else whole(to_digits(value, 2))
     )

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import polars as pl
 
+from stormline.common import to_digits
 from stormline.reports._blocks import Bars, Block, Data, Section, Text
 from stormline.reports._numbers import hundredths, whole, words
 from stormline.reports._year import ReportYear
@@ -13,7 +14,7 @@ from stormline.reports.sections import _storms
 def costs(report: ReportYear) -> Section | None:
     causes = report.rows_of("interruption_costs").filter(dimension="cause").sort(-pl.col("cost"), "member")
     rows = [(words(cause), cost) for cause, cost in causes.select("member", "cost").rows()]
-    return _pictured(_storms.costs(report), Bars("The cost by cause.", rows, lambda cost: whole(float(f"{cost:.2g}"))))
+    return _pictured(_storms.costs(report), Bars("The cost by cause.", rows, lambda cost: whole(to_digits(cost, 2))))
 
 
 def weather_or_us(report: ReportYear) -> Section | None:

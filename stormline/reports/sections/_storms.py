@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 from scipy.special import stdtrit
 
-from stormline.common import counted
+from stormline.common import counted, to_digits
 from stormline.models.statistics import TAIL, Z_90
 from stormline.reports import _storm_charts as charts
 from stormline.reports._blocks import Block, Chart, Column, Data, Section, Table, Text, filled, note, notes_of
@@ -108,7 +108,7 @@ def _trend(report: ReportYear, large: pl.DataFrame) -> str:
 
 
 def cost_sentence(subject: str, row: Mapping[str, Any]) -> str:
-    rounded = float(f"{row['cost']:.2g}")
+    rounded = to_digits(row["cost"], 2)
     return (
         f"{subject} cost customers about {whole(rounded)}, at the prices of {row['price_year']}. Of that, "
         f"{percent(row['share_beyond_table'])} is extrapolated beyond the longest duration of the damage functions."

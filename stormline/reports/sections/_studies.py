@@ -4,6 +4,7 @@ from typing import Any
 
 import polars as pl
 
+from stormline.common import to_digits
 from stormline.reports._blocks import Bars, Block, Column, Table, Text, note
 from stormline.reports._numbers import significant, tenths, whole, words
 
@@ -123,4 +124,4 @@ def _bars(caption: str, figures: dict[str, float], *names: str) -> Bars:
 
 
 def _rounded(value: float) -> str:
-    return f"{float(f'{value:.3g}'):,.10g}"
+    return f"{to_digits(value, 3):,.10g}"

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from stormline.common import StormlineError, counted
+from stormline.common import StormlineError, counted, to_digits
 from stormline.config import CONDITIONS, ForecastSettings
 from stormline.models.core import BoolArray, FloatArray, unknown_name
 from stormline.models.fopra import backlogs, storm_spans
@@ -134,7 +134,7 @@ class Storms:
         ]
         advice = f"Keep to {counted(given, 'crew')}, the cheapest number for this storm."
         if best != own:
-            rounded = float(f"{totals[own] - totals[best]:.2g}")
+            rounded = to_digits(totals[own] - totals[best], 2)
             saving = f"{'about' if found.is_cleared[own] else 'at least'} {rounded:,.0f}"
             cheapest = counted(int(crews[best]), "crew")
             advice = (

@@ -1,6 +1,6 @@
 """One kind of outage on every circuit, such as those of ordinary days: shrunk rates and sizes, and ranges."""
 
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 import polars as pl
@@ -37,6 +37,7 @@ class Part:
         factors = np.maximum(of_region if prior is None else prior, 1e-9)
         rates = shrunk_rates(self.sums["outages"], spans["years"].to_numpy() * factors, self.dispersion)
         self.rates = Rates(rates.means * factors, rates.shapes)
+        self._shrunk_size = cache(self._shrink_size)
 
     @cached_property
     def dispersion(self) -> float:
@@ -55,7 +56,7 @@ class Part:
         limits = np.maximum(self._spans["customers_served"].to_numpy(), self._spans["largest"].to_numpy())
         return means * np.fmin(limits / np.maximum(self._shrunk_size("customers")[0], 1e-9), 1), variations
 
-    def _shrunk_size(self, name: str) -> tuple[Floats, Floats]:
+    def _shrink_size(self, name: str) -> tuple[Floats, Floats]:
         sized, excess = self._sample.filter("is_sized"), f"excess_{name}"
         totals, values = self.sums[name], sized[name].to_numpy()
         parts = [(totals, values, _MAX_PRIOR_OUTAGES)]
