@@ -1,4 +1,4 @@
-"""The proven cheapest repair plan for a made-up network, beside the genetic algorithm's.
+"""The proven cheapest repair plan for a made-up network, beside that of our genetic algorithm (not the source's).
 
     python benchmarks/fopra.py [--components 10000]
 

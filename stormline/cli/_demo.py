@@ -37,7 +37,7 @@ def demo(
         note("... simulating a utility")
         folder.mkdir(parents=True, exist_ok=True)
         marker.write_text(f"unfinished {options!r}", encoding="utf-8")
-        write_demo(folder, has_positions=True, **options)
+        write_demo(folder, has_positions=True, has_transmission=True, **options)
         write_outlook(folder)
         marker.write_text(repr(options), encoding="utf-8")
     run(folder)

@@ -60,8 +60,8 @@ def study(
     if chart:
         from stormline.reports import write_feeder_chart, write_sweep_chart
 
-        if read.study.sweep:
-            write_sweep_chart(chart, file.stem, read.study.sweep.parameter, result.tables["sweep"])
+        if sweep := read.study.sweep:
+            write_sweep_chart(chart, file.stem, sweep.parameter, result.tables["sweep"], sweep.by_parameter)
         elif result.drawing:
             write_feeder_chart(chart, file.stem, *result.drawing)
         else:

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
         warehouse_path,
     )
     from stormline.config._sources import (
+        ASSET_COLUMNS,
         AssetSource,
         CauseCategory,
         CauseSettings,

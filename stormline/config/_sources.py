@@ -7,7 +7,18 @@ from pydantic import AfterValidator, BeforeValidator, Field
 from stormline.config._base import Settings, TimeZoneName
 from stormline.config._outage_fields import OUTAGE_FIELDS
 
-ASSET_COLUMNS = ("id", "class", "region", "voltage", "length", "customers_served", "in_service", "retired")
+ASSET_COLUMNS = (
+    "id",
+    "class",
+    "region",
+    "voltage",
+    "length",
+    "customers_served",
+    "in_service",
+    "retired",
+    "units",
+    "terminals",
+)
 _TIME_FORMS = (
     *("serial", "epoch_seconds", "epoch_milliseconds", "epoch_microseconds", "epoch_nanoseconds"),
     *("yyyymmdd", "yymmdd"),
@@ -15,6 +26,7 @@ _TIME_FORMS = (
 
 CauseCategory = Literal[
     "equipment",
+    "human_error",
     "lightning",
     "planned",
     "power_supply",

@@ -1,7 +1,7 @@
 """Writes a simulated utility's raw files, as a project ready to run."""
 
 import json
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from datetime import timedelta
 from pathlib import Path
 
@@ -9,6 +9,7 @@ import numpy as np
 import polars as pl
 
 from stormline.common import StormlineError
+from stormline.demo import _transmission as transmission
 from stormline.demo import _truth as truth
 from stormline.demo import _units as units
 from stormline.demo._outages import placed, simulate_feeders, simulate_outages
@@ -65,6 +66,7 @@ def write_demo(
     stations: int = 3,
     seed: int = 1,
     has_positions: bool = False,
+    has_transmission: bool = False,
 ) -> DemoTruth:
     """Write about ``outages`` rows over the ``years`` that end with 2025, with one region for each station."""
     for name, value, low, high in (
@@ -106,12 +108,16 @@ def write_demo(
 
     first_year = truth.LAST_YEAR - years + 1
     log, programme = plant_programme(folder, pl.concat(logs), pl.concat(assets), years, seed)
+    if has_transmission:
+        log = transmission.plant_transmission(folder, drawn := log, pl.concat(assets), seed)
+        regions = {name: _less_moved(each, name, drawn, log, pl.concat(assets)) for name, each in regions.items()}
     rows_written, rows_bad = _write_logs(folder / "outages", log)
     _write_tables(folder, pl.concat(assets), first_year)
     blocks = [
         f'[[weather]]\nfiles = "weather/{each.station_id}_*.csv"\nregions = ["{region}"]\n'
         for region, each in regions.items()
     ]
+    blocks += [transmission.SETTINGS.lstrip()] * has_transmission
     (folder / "stormline.toml").write_text(_SETTINGS + "\n".join(blocks) + programme + units.SETTINGS, encoding="utf-8")
 
     result = DemoTruth(
@@ -142,6 +148,16 @@ def _failures_per_km_year(feeders: pl.DataFrame, forced_per_year: float, undergr
         name: float(own * share / float(feeders.filter(asset_class=name)["length_km"].sum()))
         for name, share in (("overhead", 1 - underground_share), ("underground", underground_share))
     }
+
+
+def _less_moved(
+    region: RegionTruth, name: str, drawn: pl.DataFrame, log: pl.DataFrame, feeders: pl.DataFrame
+) -> RegionTruth:
+    """The overhead feeders' rate, without the outages that went to transmission."""
+    overhead = pl.col("feeder").is_in(feeders.filter(asset_class="overhead")["asset_id"].implode())
+    before, after = (each.filter(overhead, region=name, planned="no").height for each in (drawn, log))
+    rates = region.failures_per_km_year
+    return replace(region, failures_per_km_year=rates | {"overhead": rates["overhead"] * after / max(before, 1)})
 
 
 def _write_logs(folder: Path, log: pl.DataFrame) -> tuple[int, int]:

@@ -2,7 +2,7 @@
 
 from datetime import UTC, datetime
 
-from stormline.reports import percent, plain, tenths
+from stormline.reports import percent, plain, rate, tenths
 
 _LABELS = {
     "local_date": "Day",
@@ -46,6 +46,16 @@ _LABELS = {
     "range_low": "90 % range from",
     "range_high": "to",
     "setting": "What settles it",
+    "voltage_kv": "kV",
+    "voltage_class": "Voltage",
+    "length_km": "Length (km)",
+    "km_years": "km·years",
+    "line_outages": "On lines",
+    "outages_per_100_km_year": "Per 100 km·year",
+    "outages_per_unit_year": "Per unit-year",
+    "outages_per_terminal_year": "Per terminal-year",
+    "line_a": "Line",
+    "line_b": "With",
     "eford": "EFORd",
     "mttr_hours": "Mean repair (h)",
 }
@@ -65,10 +75,12 @@ def written(column: str, value: object) -> str:
         return f"{value.astimezone(UTC):%Y-%m-%d %H:%M:%S} UTC" if value.tzinfo else f"{value:%Y-%m-%d %H:%M}"
     if column in ("year", "source_row", "latitude", "longitude"):
         return str(round(value, 5) if isinstance(value, float) else value)
-    if isinstance(value, float) and column in ("major_event_chance", "interval_90_coverage"):
+    if isinstance(value, float) and column in ("major_event_chance", "interval_90_coverage", "share"):
         return percent(value)
     if isinstance(value, float) and column.startswith(_IN_TENTHS) and value < 100:
         return tenths(value)
+    if isinstance(value, float) and column.startswith("outages_per_") and column != "outages_per_year":
+        return rate(value)
     if column == "figure":
         return label(str(value))
     if isinstance(value, float) and "saidi" in column and value >= 1:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from stormline.common import StormlineError
 from stormline.config import load_project
-from stormline.explorer import _check_views, _outage_views, _storm_views, _year_views
+from stormline.explorer import _check_views, _line_views, _outage_views, _storm_views, _year_views
 from stormline.explorer._blocks import Block
 from stormline.explorer._context import ViewContext
 from stormline.explorer._url_state import FILTERS, MEMBERS, PERIOD, UrlState
@@ -29,6 +29,8 @@ VIEWS = {
     "feeder": View("Feeders", _outage_views.feeder, FILTERS),
     "storms": View("Storms", _storm_views.storms, (*PERIOD, "region")),
     "weather": View("Weather", _storm_views.weather, (*PERIOD, "region")),
+    "lines": View("Lines", _line_views.lines, ()),
+    "equipment": View("Equipment", _line_views.equipment, ()),
     "fits": View("Fits", _check_views.fits, ("region",)),
     "findings": View("Findings", _check_views.findings, PERIOD),
     "forecast": View("Forecast", _storm_views.forecast, ("region",)),

@@ -78,6 +78,7 @@ FLAG_KINDS = {
     "unreadable_duration": _unreadable("detail", "a duration"),  # of a row that has an end
     "unreadable_number": _unreadable("detail", "a number"),
     "unreadable_terminal": _unreadable("detail", "line or terminal"),
+    "unreadable_secondary": _unreadable("detail", "primary or secondary"),
     "unknown": FlagKind("row", "{subject}"),  # stored as words by an earlier release, and not known to the migration
 }
 

@@ -120,6 +120,9 @@ ASSETS = pl.Schema(
         "customers_served": pl.Int64(),
         "in_service_on": pl.Date(),
         "retired_on": pl.Date(),
+        "units": pl.Int64(),
+        "terminals": pl.Int64(),
+        "extra": pl.String(),
     }
 )
 

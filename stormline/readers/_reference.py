@@ -7,7 +7,7 @@ from pathlib import Path
 
 import polars as pl
 
-from stormline.config import AssetSource, Source
+from stormline.config import ASSET_COLUMNS, AssetSource, Source
 from stormline.readers._frames import ASSETS, CUSTOMERS_SERVED, UNITS, ParseResult
 from stormline.readers.tables import (
     Columns,
@@ -61,7 +61,7 @@ def list_parse_result(
     why = reasons.joined()
     rejected = table.rejected(why)
     valid = frame.filter(~pl.col("source_row").is_in(rejected["source_row"].implode()))
-    distinct = valid.filter(pl.struct(pl.exclude("source_row")).is_first_distinct())
+    distinct = valid.filter(pl.struct(pl.exclude("source_row", "extra")).is_first_distinct())
     clashes = distinct.filter(pl.struct(identity).is_duplicated()).sort(*identity, "source_row")
     if clashes.height:
         first, second = clashes["source_row"][:2]
@@ -136,7 +136,7 @@ def read_assets(path: Path, source: AssetSource) -> ParseResult:
         options = TableOptions(partial(score_header, "assets", source.columns), source.encoding, source.sheets)
         table, warnings = best_table(path, options)
         columns = Columns(table, "assets", source.columns)
-        for role in ("id", "class", "region", "voltage", "length", "customers_served", "in_service", "retired"):
+        for role in ASSET_COLUMNS:
             columns.take(role)
         if "id" not in columns.chosen:
             raise Unreadable(
@@ -161,8 +161,10 @@ def read_assets(path: Path, source: AssetSource) -> ParseResult:
             keep("voltage", "voltage_kv", kv, is_bad)
         if "length" in text:
             keep("length", "length_km", *parse_length_km(text["length"], table, source.decimal, source.length_unit))
-        if "customers_served" in text:
-            keep("customers_served", "customers_served", *parse_counts(text["customers_served"], table, source.decimal))
+        for role in (each for each in ("customers_served", "units", "terminals") if each in text):
+            keep(role, role, *parse_counts(text[role], table, source.decimal))
+        if unused := columns.unused():
+            values["extra"] = table.cells.select(pl.struct(unused).struct.json_encode()).to_series()
         values |= service_dates(text, source, reasons)
         frame = pl.DataFrame({"source_row": table.rows, **values})
         identity: list[str] = [name for name in ("asset_id", "in_service_on") if name in values]

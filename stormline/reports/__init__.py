@@ -9,8 +9,19 @@ if TYPE_CHECKING:
     from stormline.reports._basis import write_basis_report
     from stormline.reports._briefing import Briefing, render_briefing
     from stormline.reports._feeder_chart import write_feeder_chart
+    from stormline.reports._line_findings import (
+        WEATHER_WORDS,
+        cause_words,
+        causes_to_draw,
+        line_correlations,
+        line_findings,
+        main_series,
+        monthly_climate,
+        outages_by_length,
+        season_correlations,
+    )
     from stormline.reports._notices import failure_notices, is_own_page, mark_out_of_date
-    from stormline.reports._numbers import long_day, percent, plain, tenths
+    from stormline.reports._numbers import long_day, percent, plain, rate, tenths
     from stormline.reports._storm import Storm, find_storm, storm_stem
     from stormline.reports._storm_report import write_storm_report
     from stormline.reports._subject import (

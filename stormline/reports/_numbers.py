@@ -1,6 +1,7 @@
 """How the report writes numbers, days and lists."""
 
 import math
+import re
 from collections.abc import Iterable, Sequence
 from datetime import date
 
@@ -28,6 +29,15 @@ def hundredths(value: float | None) -> str:
 
 def thousandths(value: float | None) -> str:
     return decimals(value, 3)
+
+
+def rate(value: float | None) -> str:
+    """Two places, and up to two more that are not 0: published rates by length have four."""
+    return re.sub(r"(\.\d\d\d*?)0+$", r"\1", decimals(value, 4))
+
+
+def signed_hundredths(value: float | None) -> str:
+    return MISSING if value is None else f"{value:.2f}".replace("-", "−")
 
 
 def whole(value: float | None) -> str:

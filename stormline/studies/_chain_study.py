@@ -94,8 +94,8 @@ class ChainStudy(SystemStudy):
         named = set(_weather_named(self.model_dump(exclude_defaults=True)))
         if stops:
             named.add("repair_in_bad_weather = false")
-        if self.sweep:  # every point is on the same chain
-            *parents, last = self.sweep.parameter.split(".")
+        for swept in self.sweep.settings if self.sweep else ():  # every point is on the same chain
+            *parents, last = swept.parameter.split(".")
             if last in (*_OF_STATES, "repair_in_bad_weather") or (parents and parents[-1] in _BY_STATE):
                 named.add(last)
         if (others := sorted(named - levels)) and self.chain == "storm_levels":

@@ -1,7 +1,7 @@
 """Classes of component. Whatever a study leaves out of one comes from the parameter set, and a note says which."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from statistics import fmean
 from typing import Annotated, Literal, Self
@@ -22,6 +22,7 @@ from stormline.readers.tables import key
 from stormline.studies._levels import level_repair_hours, level_shares
 from stormline.studies._study import Amount, Positive, StudyInputs, StudySettings
 from stormline.studies._weather import over_substates
+from stormline.transforms import LINE_KINDS, equipment_kind
 
 Share = Annotated[Amount, Field(le=1)]
 
@@ -86,16 +87,17 @@ class CauseSettings(ClassSettings):
 
 
 class SimulatedClassSettings(CauseSettings):
-    causes: dict[str, CauseSettings] = Field(default_factory=dict)
+    causes: dict[str, CauseSettings] | Literal["fitted"] = Field(default_factory=dict)
 
     @model_validator(mode="after")
     def _causes_alone(self) -> Self:
-        if self.causes and (others := self.model_fields_set - {"causes"}):
+        shared = {"failures_per_year", "failures_per_km_year", "asset_class"} if self.causes == "fitted" else set()
+        if self.causes and (others := self.model_fields_set - {"causes", *shared}):
             raise ValueError(f"a class with causes gives its figures under each cause. Move {listed(sorted(others))}")
         return self
 
     def failure_modes(self) -> dict[str | None, ClassSettings]:
-        return {**self.causes} if self.causes else {None: self}  # type: ignore[dict-item]
+        return {**self.causes} if self.causes and self.causes != "fitted" else {None: self}  # type: ignore[dict-item]
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,7 +116,7 @@ class ClassFigures:
 def class_figures(name: str, settings: ClassSettings, weathers: Sequence[str], inputs: StudyInputs) -> ClassFigures:
     """``weathers`` are the states or the conditions, normal first."""
     fitted = inputs.parameter_set
-    asset = _asset_class(name, settings, fitted)
+    asset = fitted_class(name, settings, fitted)
     per_year, per_km = settings.failures_per_year, settings.failures_per_km_year
     shares, given_hours = _given_shares(settings, weathers), settings.given_repair_hours()
     hours = over_substates(given_hours, weathers) if isinstance(given_hours, dict) else given_hours
@@ -138,14 +140,17 @@ def class_figures(name: str, settings: ClassSettings, weathers: Sequence[str], i
             per_km = inputs.value(asset.failures_per_km_year) if asset.failures_per_km_year else None
         has_own = asset is not None and all(weather in asset.failure_shares for weather in weathers[1:])
         if is_fitted["weather shares"] and storms:
-            shares, has_own = level_shares(storms, asset, inputs), bool(asset and asset.failure_shares)
+            shares, has_own = (
+                level_shares(storms, asset, inputs),
+                bool(asset and (asset.failure_shares or asset.storm_response is not None)),
+            )
         elif is_fitted["weather shares"]:
             estimates = asset.failure_shares if asset and has_own else {w: effects[w].failure_share for w in weathers}
             shares = {weather: inputs.value(estimates[weather]) for weather in weathers[1:]}
         if is_fitted["repair times"]:
             hours = {weather: inputs.value(repair.mean_hours) for weather, repair in repairs.items()}
             if storms:
-                hours = level_repair_hours(storms, asset, inputs)
+                hours = level_repair_hours(storms, asset, shares, inputs)
             mean_hours = inputs.value((own_repair or fitted.repair).mean_hours)
         is_own = {"failure rate": True, "weather shares": has_own, "repair times": own_repair is not None}
         note = _origin_note(name, is_fitted, is_own, fitted, asset)
@@ -164,12 +169,24 @@ def _given_shares(settings: ClassSettings, weathers: Sequence[str]) -> dict[str,
     return shares
 
 
-def _asset_class(name: str, settings: ClassSettings, fitted: ParameterSet | None) -> AssetClassParameters | None:
+def fitted_class(name: str, settings: ClassSettings, fitted: ParameterSet | None) -> AssetClassParameters | None:
     classes = fitted.asset_classes if fitted else {}
     found = next((each for label, each in classes.items() if key(label) == key(settings.asset_class or name)), None)
+    if (
+        found is None
+        and (settings.asset_class, settings.failures_per_year, settings.failures_per_km_year) == (None,) * 3
+    ):
+        found = classes.get(class_of_kind(name, classes) or "")
     if found is None and settings.asset_class is not None:
         raise unknown_name(settings.asset_class, "an asset class of the parameter set", classes)
     return found
+
+
+def class_of_kind(name: str, classes: Iterable[str]) -> str | None:
+    """The only asset class of its kind, such as "Power transformers" for "transformer"."""
+    kind = equipment_kind(name)
+    alike = [label for label in classes if kind not in (None, *LINE_KINDS) and equipment_kind(label) == kind]
+    return alike[0] if len(alike) == 1 else None
 
 
 def _origin_note(

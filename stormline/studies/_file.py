@@ -39,7 +39,16 @@ class StudyFile:
 
     def with_setting(self, parameter: str, value: object) -> Study:
         """The study with one setting changed. ``parameter`` reads like weather.transitions_per_hour[1][2]."""
+        return self.with_settings({parameter: value})
+
+    def with_settings(self, values: dict[str, object]) -> Study:
         changed = deepcopy(self.written)
+        for parameter, value in values.items():
+            self._set(changed, parameter, value)
+        return parse_study(changed)
+
+    @staticmethod
+    def _set(changed: dict[str, Any], parameter: str, value: object) -> None:
         steps = [int(place) - 1 if place else key for place, key in _STEP.findall(parameter)]
         if not steps or steps[0] in ("kind", "sweep", "parameters", "region"):
             raise StormlineError("A sweep cannot change that. Write a study for each value.")
@@ -54,7 +63,6 @@ class StudyFile:
                 within[step] = value
             else:
                 within = within[step] if is_in_list else within.setdefault(step, {})
-        return parse_study(changed)
 
     @property
     def is_on_log(self) -> bool:

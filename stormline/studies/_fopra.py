@@ -127,6 +127,10 @@ class FopraStudy(PramStudy):
                 )
             if self.genetic:
                 plans["genetic"] = genetic_plan(problem, rules, **dict(self.genetic)).plan
+                result.notes.append(
+                    "The genetic search is not the source's own: it also starts from both blanket plans, selects by "
+                    "tournament, and flips one choice in a mutant where the source may flip each."
+                )
             choices = RepairChoices(problem, rules)
             for name, plan in plans.items():
                 facts[name]["meets_rules"] = choices.is_allowed(problem.flags(plan.repair_during))
@@ -174,7 +178,7 @@ def _plan_row(name: str, plan: RepairPlan) -> Row:
     return {
         "name": name,
         **attributes(plan, *_COSTS),
-        **attributes(plan.indices, "saifi", "saidi_hours", "ens_kwh"),
+        **attributes(plan.indices, "saifi", "saidi_hours", "caidi_hours", "asai", "ens_kwh"),
         "crew_hours_in_bad_weather": plan.crew_hours_in_bad_weather,
         "repair_during": list(plan.repair_during),
     }

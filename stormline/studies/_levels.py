@@ -1,8 +1,17 @@
 """A study on a parameter set's storm levels: each class's figures there, and what the checks say of its chain."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from stormline.models.core import AssetClassParameters, ChainName, ParameterSet, StormLevels
+from stormline.models.core import (
+    AssetClassParameters,
+    ChainName,
+    FloatArray,
+    ParameterSet,
+    StormLevels,
+    complete_shares,
+)
 from stormline.studies._study import StudyInputs
 
 _FIGURES = {
@@ -12,6 +21,7 @@ _FIGURES = {
     "mean_outage_hours": "a mean outage of {:.3g} h where the log has {:.3g} h",
     "share_over_24_hours": "{:.1%} of outages over 24 h where the log has {:.1%}",
 }
+_SCALES = np.geomspace(1e-4, 1e4, 321)
 _DECISIVE = ("error_factor", "mean_outage_hours")  # the two that a study's results rest on
 
 
@@ -25,11 +35,13 @@ def level_shares(storms: StormLevels, asset: AssetClassParameters | None, inputs
     time = fitted.chain("storm_levels", inputs.value).time_shares
     weights = time * [inputs.value(level.outages_per_hour) for level in storms.levels]
     shares = weights / weights.sum()
+    response = asset.storm_response if asset else None
     if asset and fitted.states and (own := asset.failure_shares.get(fitted.states[0].name)):
         normal = fitted.states[0]
         if (excess := normal.time_share.value - normal.failure_share.value) > 0:
             response = max(normal.time_share.value - own.value, 0) / excess
-            shares = np.maximum(time + response * (shares - time), 0)
+    if response is not None:
+        shares = np.maximum(time + response * (shares - time), 0)
     return {
         level.name: float(share)
         for level, share in zip(storms.levels, shares / shares.sum(), strict=True)
@@ -38,13 +50,29 @@ def level_shares(storms: StormLevels, asset: AssetClassParameters | None, inputs
 
 
 def level_repair_hours(
-    storms: StormLevels, asset: AssetClassParameters | None, inputs: StudyInputs
+    storms: StormLevels, asset: AssetClassParameters | None, shares: dict[str, float] | None, inputs: StudyInputs
 ) -> dict[str, float]:
-    """A class with repair times of its own keeps their ratio to the region's."""
-    fitted = inputs.parameter_set
-    assert fitted
-    factor = asset.repair.mean_hours.value / fitted.repair.mean_hours.value if asset and asset.repair else 1.0
-    return {level.name: factor * inputs.value(level.repair_hours) for level in storms.levels}
+    """A class with repair times of its own has the region's, scaled so that its failures last their own mean."""
+    assert inputs.parameter_set
+    names, hours = [each.name for each in storms.levels], [inputs.value(each.repair_hours) for each in storms.levels]
+    if asset and asset.repair:
+        time_shares = inputs.parameter_set.chain("storm_levels", inputs.value).time_shares
+        weights = time_shares if shares is None else complete_shares(shares, names)
+        hours = scaled_repair_hours(hours, np.array([inputs.value(asset.repair.mean_hours)]), weights, inputs)[
+            0
+        ].tolist()
+    return dict(zip(names, hours, strict=True))
+
+
+def scaled_repair_hours(
+    by_weather: Sequence[float], mean_hours: FloatArray, failure_shares: FloatArray, inputs: StudyInputs
+) -> FloatArray:
+    """A row for each mean: the hours in each weather, scaled so that failures last that long."""
+    hours = lasting = np.outer(_SCALES, by_weather)
+    if inputs.parameter_set and inputs.chain == "storm_levels":  # a long repair outlasts the level in which it began
+        lasting = inputs.parameter_set.chain("storm_levels", inputs.value).outage_hours(hours)
+    scales = np.exp(np.interp(np.log(mean_hours), np.log(lasting @ failure_shares), np.log(_SCALES)))
+    return np.outer(scales, by_weather)
 
 
 def check_remarks(fitted: ParameterSet, chain: ChainName) -> tuple[list[str], list[str]]:

@@ -13,6 +13,7 @@ from stormline.models.networks import Network, feeder_loads, find_zones
 from stormline.readers.networks import OWN_FIGURES
 from stormline.readers.tables import key
 from stormline.studies._classes import ClassFigures, ClassSettings, class_figures
+from stormline.studies._levels import scaled_repair_hours
 from stormline.studies._log_network import circuit_network, customer_weighted_hours, log_circuits
 from stormline.studies._log_source import KW_PER_CUSTOMER, SECTOR, LogSource
 from stormline.studies._study import StudyInputs
@@ -20,7 +21,6 @@ from stormline.studies._system import Member, System, SystemStudy
 from stormline.transforms.weather_states import SYSTEM
 
 _MAX_SHARE_DOWN = 0.03  # of a section, when failures come. One that is down cannot fail, so as many are lost
-_SCALES = np.geomspace(1e-4, 1e4, 321)
 
 
 def log_system(study: SystemStudy, weathers: Sequence[str], inputs: StudyInputs) -> System:
@@ -41,9 +41,10 @@ def log_system(study: SystemStudy, weathers: Sequence[str], inputs: StudyInputs)
     by_weather, sections = np.empty((len(rates), len(weathers))), np.ones(len(rates), dtype=int)
     for region, figures in classes.items():
         own = regions == region
-        by_weather[own] = _repair_hours(figures, hours[own], weathers, inputs)
+        shares = complete_shares(figures.failure_shares or {}, weathers)
+        by_weather[own] = scaled_repair_hours(figures.repair_hours or (), hours[own], shares, inputs)
         if study.is_sequential:
-            shares, times = complete_shares(figures.failure_shares or {}, weathers), _time_shares(weathers, inputs)
+            times = _time_shares(weathers, inputs)
             down = rates[own] / HOURS_PER_YEAR * (by_weather[own] @ (shares**2 / np.maximum(times, 1e-9)))
             sections[own] = np.maximum(np.ceil(down / _MAX_SHARE_DOWN), 1)
     parts = list(models)
@@ -112,19 +113,6 @@ def _figures(region: str, own: ParameterSet | None, weathers: Sequence[str], inp
             hours[at] = (effect.repair or own.repair).mean_hours.value
     shares = dict(zip(weathers[1:], (times * ratios / (times @ ratios))[1:].tolist(), strict=True))
     return replace(figures, failure_shares=shares, repair_hours=tuple(hours.tolist()))
-
-
-def _repair_hours(
-    figures: ClassFigures, mean_hours: FloatArray, weathers: Sequence[str], inputs: StudyInputs
-) -> FloatArray:
-    """In each weather: the region's, scaled so that each circuit's failures last their own mean."""
-    hours = lasting = np.outer(_SCALES, np.array(figures.repair_hours))
-    if inputs.parameter_set and inputs.chain == "storm_levels":  # a long repair outlasts the level in which it began
-        lasting = inputs.parameter_set.chain("storm_levels", inputs.value).outage_hours(hours)
-    means = lasting @ complete_shares(figures.failure_shares or {}, weathers)
-    return np.outer(
-        np.exp(np.interp(np.log(mean_hours), np.log(means), np.log(_SCALES))), np.array(figures.repair_hours)
-    )
 
 
 def _real_models(

@@ -1,7 +1,7 @@
 """The PRAM study: what a weather forecast does to components, load points and the system."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
@@ -142,6 +142,8 @@ class PramStudy(SystemStudy):
             notes.append(
                 "A windy hour here is the average one, whatever its speed. For a storm, use `stormline forecast`."
             )
+        if (factor := outlook.history.repair_factor(outlook.forecast.month)) != 1:
+            notes.append(f"Repairs in month {outlook.forecast.month} take {factor:.3g} times their usual time.")
         if not found.can_repair_during:
             notes.append("Repair is forbidden in all the bad weather forecast, so every repair is deferred.")
         if self.repair.slowdown == "observed" and all(
@@ -153,7 +155,7 @@ class PramStudy(SystemStudy):
         if network is not None:
             if self.switching_hours is None:
                 raise StormlineError("A network needs switching_hours. Add it above the first [heading].")
-            indices, tables["load_points"] = _network_rows(network, found, self.switching_hours)
+            indices, tables["load_points"] = _network_rows(network, found, self.switching_hours, period)
             system |= indices
             notes += radial_notes(network)
         bad_hours = sum(each.probability > 0 and each.condition in found.conditions for each in outlook.forecast.hours)
@@ -190,7 +192,9 @@ def _condition_rows(outlook: Outlook) -> list[Row]:
     ]
 
 
-def _network_rows(network: Network, found: Prediction, switching_hours: float) -> tuple[Row, list[Row]]:
+def _network_rows(
+    network: Network, found: Prediction, switching_hours: float, period_hours: int
+) -> tuple[Row, list[Row]]:
     zones, every = find_zones(network), np.ones(len(found.components), dtype=bool)
     effective = found.effective_failures_per_year
     cases = (
@@ -206,7 +210,10 @@ def _network_rows(network: Network, found: Prediction, switching_hours: float) -
         points = radial_load_points(network, zones, failures, hours, switching_hours)
         indices, per_year = points.indices(), "" if basis == "forecast" else "_per_year"
         system[f"{basis}_saifi"] = indices.saifi
-        system |= {f"{basis}_{name}{policy}": getattr(indices, name) for name in ("saidi_hours", "ens_kwh")}
+        if basis == "forecast" and indices.saidi_hours is not None:  # its availability is over its own hours
+            indices = replace(indices, asai=1 - indices.saidi_hours / period_hours)
+        names = ("saidi_hours", "caidi_hours", "asai", "ens_kwh")
+        system |= {f"{basis}_{name}{policy}": getattr(indices, name) for name in names}
         columns[f"{basis}_failures{per_year}"] = points.failures_per_year
         columns[f"{basis}_hours{per_year}{policy}"] = points.unavailability_hours_per_year
     return system, rows_of(name=[load.name for load in network.loads], **columns)

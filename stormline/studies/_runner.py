@@ -3,6 +3,7 @@
 from array import array
 from collections import defaultdict
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -108,15 +109,18 @@ def _sweep(file: StudyFile, sweep: Sweep, inputs: StudyInputs, base: StudyResult
             raise unknown_name(quantity, "a quantity of this study's system, so the sweep cannot show it", known)
     shown = sweep.quantities or [each for each in file.study.headline if known.get(each) is not None]
     rows = []
-    for value in sweep.values:
-        label = str(value).lower() if isinstance(value, bool) else str(value)
-        place = f"Sweep at {sweep.parameter} = {label}"
+    parameters = [each.parameter for each in sweep.settings]
+    for backwards in product(*(each.values for each in reversed(sweep.settings))):
+        values = backwards[::-1]
+        labels = [str(value).lower() if isinstance(value, bool) else str(value) for value in values]
+        place = "Sweep at " + " and ".join(map("{} = {}".format, parameters, labels))
         with prefixed(place):
-            point = _evaluate(file.with_setting(sweep.parameter, value), inputs)
+            point = _evaluate(file.with_settings(dict(zip(parameters, values, strict=True))), inputs)
         base.warnings += [f"{place}: {warning}" for warning in point.warnings if warning not in base.warnings]
-        row = {"name": label, "value": value} | {quantity: point.system.get(quantity) for quantity in shown}
+        row: Row = {"name": ", ".join(labels), **dict(zip(("value", "by_value"), values, strict=False))}
+        row |= {quantity: point.system.get(quantity) for quantity in shown}
         if intervals := {name: ends for name, ends in point.system.get("intervals", {}).items() if name in shown}:
             row["intervals"] = intervals
         rows.append(row)
-    base.notes.append(f"The sweep varies {sweep.parameter}. The other tables are for the study as written.")
+    base.notes.append(f"The sweep varies {' and '.join(parameters)}. The other tables are for the study as written.")
     return rows

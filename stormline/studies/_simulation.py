@@ -66,6 +66,7 @@ class SimulationStudy(ChainStudy):
     method: SamplingMethod = "duration"
     crews: int | None = None
     replay: str | None = None
+    weekly_pattern: bool = True
     dependent_outages: tuple[DependentSettings, ...] = ()
     draws: int = Field(default=40, ge=0)  # each is a whole simulation
 
@@ -76,7 +77,15 @@ class SimulationStudy(ChainStudy):
         stopping = StoppingRule(self.years, self.coefficient_of_variation)
         if inputs.central:  # every draw runs as long, on the same seed
             stopping = StoppingRule(inputs.central.system["years"])
-        options = SimulationOptions(stopping, self.seed, self.method, self.crews, self._replay(inputs), inputs.executor)
+        options = SimulationOptions(
+            stopping,
+            self.seed,
+            self.method,
+            self.crews,
+            self._replay(inputs),
+            inputs.executor,
+            self._weekly_factors(built, inputs, notes),
+        )
         result = self._simulate(built, modes, options, inputs, notes)
         names = _OF_ONE_LOAD if self.cut_sets else {}
         if self.cut_sets:
@@ -191,6 +200,17 @@ class SimulationStudy(ChainStudy):
         pairs = zip(built.components, built.system.members, strict=True)
         return [FailureMode(component, *shapes[member.figures]) for component, member in pairs]
 
+    def _weekly_factors(self, built: ChainSystem, inputs: StudyInputs, notes: list[str]) -> tuple[float, ...]:
+        """Storm levels were fitted to the log's own overlaps, and so hold the effect already."""
+        factors = inputs.parameter_set.weekly_failure_factors if inputs.parameter_set else ()
+        if not (factors and self.weekly_pattern) or built.is_on_levels or self.method == "state":
+            return ()
+        notes.append(
+            f"Failures in normal weather follow the log's pattern by weekday and hour, from {min(factors):.2g} to "
+            f"{max(factors):.2g} times their mean rate. weekly_pattern = false leaves it out."
+        )
+        return factors
+
     def _replay(self, inputs: StudyInputs) -> Sequence[str | None] | None:
         if self.replay is None:
             return None
@@ -241,7 +261,7 @@ def _written(settings: DistributionSettings | None) -> Distribution:
     if settings is None:
         return EXPONENTIAL
     if settings.family == "fitted":
-        raise StormlineError('Only repair times can be "fitted", and they need parameters = "latest".')
+        raise StormlineError('"fitted" times need parameters = "latest".')
     return Distribution(settings.family, settings.shape, settings.values_hours)
 
 

@@ -35,10 +35,30 @@ class StudySettings(Settings):
     model_config = ConfigDict(coerce_numbers_to_str=True)  # components and nodes are often numbered
 
 
-class Sweep(StudySettings):
+class SweptSetting(StudySettings):
     parameter: str = Field(min_length=1)
     values: tuple[bool | int | float | str, ...] = Field(min_length=1, max_length=1000)
+
+
+class Sweep(SweptSetting):
     quantities: Names = ()
+    by: SweptSetting | None = None
+
+    @property
+    def by_parameter(self) -> str | None:
+        return self.by.parameter if self.by else None
+
+    @property
+    def settings(self) -> list[SweptSetting]:
+        return [self, self.by] if self.by else [self]
+
+    @model_validator(mode="after")
+    def _is_usable(self) -> "Sweep":
+        if self.by and self.by.parameter == self.parameter:
+            raise ValueError("by must name another setting than parameter does")
+        if self.by and len(self.values) * len(self.by.values) > 1000:
+            raise ValueError("a sweep has at most 1,000 pairs of values")
+        return self
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,16 @@ from stormline.common import StormlineError
 from stormline.models.core import unknown_name
 from stormline.models.networks import Network
 from stormline.readers.tables import key
-from stormline.studies._classes import ClassFigures, ClassSettings, class_figures, missing_figure
+from stormline.studies._classes import (
+    CauseSettings,
+    ClassFigures,
+    ClassSettings,
+    class_figures,
+    class_of_kind,
+    missing_figure,
+)
 from stormline.studies._log_source import LOG
+from stormline.studies._logged_causes import logged_modes, takes_logged_times
 from stormline.studies._network import NetworkStudy
 from stormline.studies._record import Match, RecordSettings, match_record
 from stormline.studies._study import StudyInputs
@@ -181,13 +189,17 @@ class SystemStudy(NetworkStudy):
         )
         assets = inputs.parameter_set.asset_classes if inputs.parameter_set else {}
         is_needed = is_needed or name not in (*_WIDER_CLASSES, "transformer", *_UNFAILING)
-        if is_needed and name not in self.classes and self.classes and key(name) not in map(key, assets):
+        is_fitted = key(name) in map(key, assets) or class_of_kind(name, assets)
+        if is_needed and name not in self.classes and self.classes and not is_fitted:
             raise unknown_name(name, f"a class under [classes], yet it is that of {component}", self.classes)
         found = []
         for cause, settings in self.classes.get(name, ClassSettings()).failure_modes().items():
             full_name = name if cause is None else f"{name}.causes.{cause}"
             try:
-                found.append(class_figures(full_name, settings, weathers, inputs))
+                if isinstance(settings, CauseSettings) and takes_logged_times(settings):
+                    found += logged_modes(name, cause, settings, list(weathers), inputs)
+                else:
+                    found.append(class_figures(full_name, settings, weathers, inputs))
             except StormlineError as error:
                 raise StormlineError(f"classes.{full_name}: {error}") from None
         return found

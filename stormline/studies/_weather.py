@@ -1,6 +1,7 @@
 """A study's weather: written in its file, or taken from a parameter set."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Self
 
 from pydantic import Field, model_validator
@@ -57,8 +58,14 @@ class HistorySettings(StudySettings):
     mean_hours: dict[str, Positive] = Field(default_factory=dict)
     time_shares: dict[str, Number] = Field(default_factory=dict)
     monthly_failure_shares: tuple[Number, ...] = ()
+    monthly_repair_factors: tuple[Positive, ...] = ()
 
     def history(self, inputs: StudyInputs) -> WeatherHistory:
+        fitted = inputs.parameter_set.monthly_repair_factors if inputs.parameter_set else ()
+        factors = self.monthly_repair_factors or tuple(map(inputs.value, fitted))
+        return replace(self._shares(inputs), monthly_repair_factors=factors)
+
+    def _shares(self, inputs: StudyInputs) -> WeatherHistory:
         fitted, given = inputs.parameter_set, self.mean_hours or self.time_shares
         if fitted:
             require_weather(fitted)

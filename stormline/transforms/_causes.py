@@ -71,6 +71,8 @@ def categorise_causes(causes: Sequence[str], settings: CauseSettings) -> pl.Data
         own = {"category": exact[text]} if text in exact else next((r for part, r in own_rules if part in text), None)
         # A user's rule that agrees with the built-in one keeps its finer detail.
         agrees = own and built_in and own["category"] == built_in["category"]
+        if own and built_in and (own["category"], built_in["category"]) == ("other", "human_error"):
+            own = {"transmission_category": "human_element"} | own
         rule = {**(built_in or {}), **(own or {})} if agrees else own or built_in or {}
         category = rule.get("category", "other")
         transmission = rule.get("transmission_category", _built_in()["transmission"].get(category))

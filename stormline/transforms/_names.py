@@ -30,6 +30,13 @@ def settled_names(written: pl.DataFrame) -> pl.DataFrame:
             name=spelling.first().over("kind", "name_key"),
             line_key=pl.col("name_key").str.replace(_PART_OF_A_LINE, ""),
         )
+        .with_columns(
+            line=pl.col("name")
+            .str.replace(f"(?i){_PART_OF_A_LINE}", "")
+            .sort_by(pl.col("name_key") != pl.col("line_key"), "name")
+            .first()
+            .over("kind", "line_key")
+        )
         .unique()
         .sort("kind", "spelling")
     )

@@ -40,6 +40,14 @@ class Row:
     latitude: str = "49.1"
     spelt: tuple[str, str] = ("", "")
 
+    @property
+    def voltage_kv(self):
+        return (25, 144, 230)[int(self.feeder[-1])]
+
+    @property
+    def equipment(self):
+        return ("Conductor", "BREAKER", "Breaker", "Insulator", "")[self.start.minute % 5]
+
 
 @dataclass
 class Sums:
@@ -118,6 +126,8 @@ class Utility:
             "feeder": row.spelt[1] or row.feeder,
             "cause": row.cause,
             "planned": "yes" if row.is_planned else "no",
+            "equipment": row.equipment,
+            "voltage_kv": row.voltage_kv,
             "operations": row.operations,
             "latitude": row.latitude,
             "longitude": "-123.1",

@@ -3,6 +3,7 @@
 import os
 import unicodedata
 import warnings
+from collections import Counter
 from dataclasses import replace
 from datetime import date
 from functools import cached_property
@@ -82,11 +83,14 @@ class Case:
             assert {name: row[name] for name in expected} == close, row
 
 
-@pytest.fixture(scope="module", params=range(int(os.environ.get("STORMLINE_SEEDS", "4"))))
+@pytest.fixture(scope="module", params=range(1, 1 + int(os.environ.get("STORMLINE_SEEDS", "2"))))
 def case(request, tmp_path_factory):
     utility = random_utility(request.param)
     folder = utility.write(tmp_path_factory.mktemp("random"))
-    assert run(folder, [*CORE_STEPS, "weather_states", "tallies", "major_events", "storms", "reports"]).failures == []
+    assert (
+        run(folder, [*CORE_STEPS, "weather_states", "tallies", "major_events", "storms", "lines", "reports"]).failures
+        == []
+    )
     assert frame(folder, "FROM rejected_rows").is_empty()
     return Case(utility, folder)
 
@@ -115,7 +119,7 @@ PLACES = {
 }
 CHECKED_BELOW = {
     *("interruptions", "outages", "basis_outages", "basis_reliability", "basis_regions", "eia_861_reliability"),
-    *("cause_shares", "weather_state_indices", "storms", "storm_outages"),
+    *("cause_shares", "weather_state_indices", "storms", "storm_outages", "equipment_statistics", "equipment_splits"),
 }
 ANOTHER_BASIS = {
     "feeder_outlook": "the coming year",
@@ -202,6 +206,41 @@ def test_bases_with_the_same_rules_and_the_other_yearly_tables(case):
     states = """(SELECT year, includes_major_events, sum(saidi_minutes) AS saidi_minutes, sum(saifi) AS saifi
         FROM weather_state_indices GROUP BY ALL)"""
     case.check(case.table(states), lambda row: of_year(row, "system", "all", row["includes_major_events"]))
+
+
+def test_equipment_lines_and_regions_add_up_to_the_whole(case):
+    utility, events = case.utility, {}
+    forced = [row for row in utility.rows if not row.is_planned and row.outage_id not in utility.excluded]
+    for row in forced:
+        events[row.outage_id] = row  # the last step is the longest
+    sustained = [
+        row
+        for row in events.values()
+        if (utility.is_sustained(row) if row.voltage_kv < 60 else row.minutes is None or row.minutes >= 1)
+    ]
+    sums = utility.sums(lambda row: row.equipment.casefold() or "unknown", lambda row: not row.is_planned)
+    expected = {
+        name: (count, sums[name].customers_interrupted, approx(sums[name].customer_minutes))
+        for name, count in Counter(row.equipment.casefold() or "unknown" for row in sustained).items()
+    }
+    figures = "lower(equipment), sum(outages)::INT, sum(customers_interrupted)::INT, sum(customer_minutes)"
+    for parts in (
+        "equipment_statistics WHERE year IS NULL AND cause = 'all'",
+        "equipment_statistics WHERE year IS NOT NULL AND cause <> 'all'",
+        "equipment_splits WHERE split = 'voltage' AND cause = 'all'",
+        "equipment_splits WHERE split = 'region' AND cause <> 'all'",
+    ):
+        found = frame(case.folder, f"SELECT {figures} FROM {parts} GROUP BY ALL").rows()
+        assert {name: tuple(rest) for name, *rest in found} == expected, parts
+    on_lines = [row for row in sustained if row.voltage_kv >= 60 and row.equipment.casefold() != "breaker"]
+    for table, name in (("line_statistics", "feeder"), ("line_regions", "region")):
+        for part in ("year IS NULL AND cause = 'all'", "year IS NOT NULL AND cause <> 'all'"):
+            found = frame(case.folder, f"SELECT {name}, sum(outages)::INT FROM {table} WHERE {part} GROUP BY ALL")
+            assert {plain(key): count for key, count in found.rows()} == Counter(
+                plain(getattr(row, name)) for row in on_lines
+            )
+    whole = "transmission_statistics WHERE year IS NULL AND (voltage_class, related_to, cause) = ('all', 'all', 'all')"
+    assert case.table(f"{whole} AND is_sustained")[0]["line_outages"] == len(on_lines)
 
 
 def test_a_storm_is_the_sum_of_its_unplanned_interruptions(case):

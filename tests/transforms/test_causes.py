@@ -19,7 +19,7 @@ from stormline.transforms._causes import categorise_causes
         ("Motor vehicle accident", "public", "foreign_interference"),
         ("Squirrel", "wildlife", "foreign_interference"),
         ("Loss of supply", "power_supply", "system_condition"),
-        ("Switching error", "other", "human_element"),
+        ("Switching error", "human_error", "human_element"),
         ("Végétation", "vegetation", "foreign_interference"),
         ("Under investigation", "unknown", "unknown"),
         ("Transformer winding", "equipment", "defective_equipment"),

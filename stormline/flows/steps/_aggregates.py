@@ -4,8 +4,8 @@ from datetime import timedelta
 
 from stormline.flows.runner import Step, StepContext
 from stormline.flows.steps.support import (
+    FORCED_OUTAGES,
     OUTAGE_WEATHER,
-    OUTAGES,
     first_unsettled_day,
     last_settled_day,
 )
@@ -14,6 +14,8 @@ from stormline.flows.steps.support import (
 def _refresh(context: StepContext) -> None:
     warehouse, since, end_day = context.warehouse, context.since, first_unsettled_day(context)
     warehouse.execute("statistics/aggregate_events", since=since)
+    if warehouse.query("indices/has_transmission").item():
+        warehouse.execute("statistics/aggregate_line_events", since=since)
     warehouse.execute("statistics/aggregate_interruptions", since=since)
     if since < end_day:
         for name in ("statistics/aggregate_failures", "statistics/aggregate_lines"):
@@ -23,7 +25,15 @@ def _refresh(context: StepContext) -> None:
 STEP = Step(
     "tallies",  # the name that step_status was released with
     _refresh,
-    reads=(OUTAGES, OUTAGE_WEATHER, "assets", "daily_reliability", "region_days", "weather_states", last_settled_day),
+    reads=(
+        *FORCED_OUTAGES,
+        OUTAGE_WEATHER,
+        "store.transmission_days",
+        "daily_reliability",
+        "region_days",
+        "weather_states",
+        last_settled_day,
+    ),
     writes=(
         *("store.duration_pools", "store.event_days", "store.interruption_days"),
         *("store.failure_days", "store.line_years", "store.repair_pools"),

@@ -4,7 +4,7 @@ import polars as pl
 
 from stormline.flows.runner import Step, StepContext
 from stormline.flows.steps.support import (
-    OUTAGES,
+    FORCED_OUTAGES,
     STATION_RANKS,
     days_by_region,
     first_unsettled_day,
@@ -43,8 +43,9 @@ STEP = Step(
     "correlations",
     _refresh,
     reads=(
-        *(OUTAGES, STATION_RANKS, "assets", "daily_reliability", "region_days", "stations"),
-        *("store.event_days", "store.line_years"),
+        *FORCED_OUTAGES,
+        *(STATION_RANKS, "assets", "daily_reliability", "region_days", "stations"),
+        *("store.event_days", "store.line_years", "store.transmission_days"),
     ),
     writes=(*CORRELATION_TABLES, "line_length_correlations"),
     cutoff=last_settled_day,

@@ -2,7 +2,7 @@
 
 from stormline.common import StormlineError
 from stormline.flows.runner import Step, StepContext
-from stormline.flows.steps.support import OUTAGES
+from stormline.flows.steps.support import FORCED_OUTAGES
 from stormline.transforms.fits import dependent_outage_rows, frame_of
 
 
@@ -18,4 +18,6 @@ def _refresh(context: StepContext) -> None:
     warehouse.replace("dependent_outages", frame_of(rows, warehouse.table("dependent_outages").schema))
 
 
-STEP = Step("dependent_outages", _refresh, reads=(OUTAGES, "store.transmission_days"), writes=("dependent_outages",))
+STEP = Step(
+    "dependent_outages", _refresh, reads=(*FORCED_OUTAGES, "store.transmission_days"), writes=("dependent_outages",)
+)

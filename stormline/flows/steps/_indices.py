@@ -7,8 +7,8 @@ import polars as pl
 from stormline.config import CUSTOMERS_FROM_LOG
 from stormline.flows.runner import Step, StepContext
 from stormline.flows.steps.support import (
+    FORCED_OUTAGES,
     NOT_IN_SNAPSHOTS,
-    OUTAGES,
     files_of,
     first_difference,
     has_only_snapshots,
@@ -57,7 +57,11 @@ def _refresh(context: StepContext) -> None:
     warehouse.execute("indices/annual")
     form_thresholds = yearly_thresholds(daily.with_columns(saidi_minutes="form_saidi_minutes"), 2.5)
     warehouse.execute("indices/eia_861", daily=daily, thresholds=form_thresholds)
-    warehouse.execute("indices/transmission")
+    warehouse.execute("indices/asset_years")
+    if warehouse.query("indices/has_transmission").item():
+        warehouse.execute("indices/transmission")
+    else:
+        warehouse.replace("transmission_statistics", pl.DataFrame())
     _warn_of_missing_customers(context)
 
 
@@ -123,11 +127,24 @@ def _warn_of_missing_customers(context: StepContext) -> None:
 STEP = Step(
     "indices",
     _refresh,
-    reads=(OUTAGES, "assets", region_names, files_of("customers_served", "snapshots"), has_only_snapshots, this_year),
+    reads=(
+        *FORCED_OUTAGES,
+        "assets",
+        region_names,
+        files_of("customers_served", "snapshots"),
+        has_only_snapshots,
+        this_year,
+    ),
     writes=(
         *("annual_reliability", "customers_served", "daily_reliability", "eia_861_reliability", "med_thresholds"),
         *("reliability_indices", "transmission_statistics", "store.member_customers", "store.outage_days"),
-        *("store.missing_customers", "store.repeat_days", "store.transmission_days"),
+        *(
+            "store.missing_customers",
+            "store.asset_years",
+            "store.energy_days",
+            "store.repeat_days",
+            "store.transmission_days",
+        ),
     ),
     lookback=timedelta(days=1),  # a sustained outage just after midnight ends a momentary event of the day before
     is_essential=True,

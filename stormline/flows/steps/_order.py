@@ -32,6 +32,7 @@ from stormline.flows.steps._filings import STEP as FILINGS
 from stormline.flows.steps._findings import STEP as FINDINGS
 from stormline.flows.steps._forecast import STEP as FORECAST
 from stormline.flows.steps._indices import STEP as INDICES
+from stormline.flows.steps._lines import STEP as LINES
 from stormline.flows.steps._major_events import STEP as MAJOR_EVENTS
 from stormline.flows.steps._outages import STEP as OUTAGES
 from stormline.flows.steps._parameters import STEP as PARAMETERS
@@ -70,6 +71,7 @@ STEPS: tuple[Step, ...] = (
     CORRELATIONS,
     DURATIONS,
     DEPENDENT_OUTAGES,
+    LINES,
     MAJOR_EVENTS,
     ADJUSTED_YEARS,
     SNAPSHOT_WEATHER,

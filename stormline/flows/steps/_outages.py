@@ -62,7 +62,7 @@ def _refresh_names(context: StepContext, added: pl.DataFrame, gone: pl.DataFrame
     warehouse.replace("causes", categorise_causes(causes, context.project.settings.causes))
     names = settled_names(warehouse.query("layer/written_names"))
     warehouse.replace("store.names", names)
-    return names.filter(pl.col("spelling") != pl.col("name"))
+    return names.filter(pl.col("spelling") != pl.col("name")).drop("line")
 
 
 def _check_exclusions(context: StepContext, counts: pl.DataFrame) -> None:

@@ -11,7 +11,8 @@ from stormline import __version__
 from stormline.common import StormlineError, read_typed_text
 from stormline.flows.runner import Step, StepContext
 from stormline.flows.steps.support import (
-    OUTAGES,
+    FORCED_OUTAGES,
+    OUTAGE_WEATHER,
     STATION_RANKS,
     WEATHER_RULES,
     first_unsettled_day,
@@ -33,6 +34,7 @@ from stormline.transforms.weather_states import NO_STATION, SYSTEM, covered_coun
 from stormline.warehouse import Rows
 from stormline.zones import place_wall_times
 
+_MAX_SAMPLED_EVENTS = 200_000
 _RECORDED_SETTINGS = {
     "utility": {"timezone"},
     "indices": {"sustained_minutes", "first_day", "last_day", "max_gap_days"},
@@ -49,8 +51,22 @@ def _refresh(context: StepContext) -> None:
     areas, reasons = _areas(context, end_day, recorded)
     by_region: dict[str, AreaRecords | str] = {**reasons, **{area.region: area for area in areas}}
     regions = sorted(by_region, key=lambda name: name == SYSTEM)  # the largest stays here, and is begun first
+    warehouse, assets = context.warehouse, _assets(context)
+    events = warehouse.query("statistics/event_sample", end_day=end_day, max_events=_MAX_SAMPLED_EVENTS)
+    is_needed = assets.height and any(isinstance(area, str) or area.weather.is_empty() for area in by_region.values())
+    failures = warehouse.query("statistics/class_failures", end_day=end_day) if is_needed else None
     jobs = {
-        region: SetRecords(region, by_region[region], log, settings.statistics, recorded, __version__)
+        region: SetRecords(
+            region,
+            by_region[region],
+            log,
+            settings.statistics,
+            recorded,
+            __version__,
+            events=_of_region(events, region),
+            class_failures=None if failures is None else _of_region(failures, region),
+            assets=None if failures is None else assets if region == SYSTEM else assets.filter(region=region),
+        )
         for region, log in _logs(context, regions, end_day).items()
     }
     refit(context, parameter_tables, jobs, "region", PARAMETER_TABLES)
@@ -59,6 +75,18 @@ def _refresh(context: StepContext) -> None:
         keep_days=context.project.settings.statistics.keep_parameter_sets_days,
         study_texts=_study_texts(context),
     )
+
+
+def _assets(context: StepContext) -> pl.DataFrame:
+    assets = context.warehouse.table("assets").with_columns(pl.col("asset_class").fill_null("unclassified"))
+    return assets.sort("asset_id", "source_row").drop("^source_.*$", "extra")
+
+
+def _of_region(failures: pl.DataFrame, region: str) -> pl.DataFrame:
+    """Only its own assets count towards a class."""
+    if region == SYSTEM:
+        return failures
+    return failures.filter(region=region).with_columns(asset_class=pl.when("is_own_asset").then("asset_class"))
 
 
 def _recorded_settings(context: StepContext, end_day: date) -> dict[str, JsonValue]:
@@ -115,8 +143,7 @@ def _areas(
         )
         for name in ("weather_blocks", "failure_blocks", "repair_pools", "area_days")
     ]
-    assets = warehouse.table("assets").with_columns(pl.col("asset_class").fill_null("unclassified"))
-    areas = {}
+    assets, areas = _assets(context), {}
     for region in served:
         weather, failures, repairs, days = (part[region] for part in parts)
         areas[region] = AreaRecords(
@@ -125,7 +152,7 @@ def _areas(
             failures,
             repairs,
             days.with_columns(coverage=1.0),
-            assets.sort("asset_id", "source_row").drop("^source_.*$"),
+            assets,
             state_names(settings.weather_states),
             settings.statistics,
             recorded_settings=recorded,
@@ -175,7 +202,8 @@ STEP = Step(
     "parameters",
     _refresh,
     reads=(
-        *(OUTAGES, STATION_RANKS, WEATHER_RULES, "assets", "region_days", "weather_states"),
+        *FORCED_OUTAGES,
+        *(OUTAGE_WEATHER, STATION_RANKS, WEATHER_RULES, "assets", "region_days", "weather_states"),
         Rows("excluded_outages", only=("local_date", "outage_id", "exclusion_reason")),
         Rows("daily_reliability", only=("local_date", "is_covered")),
         *("store.event_days", "store.failure_days", "store.repair_pools", "store.weather_changes"),

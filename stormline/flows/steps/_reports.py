@@ -74,6 +74,8 @@ STEP = Step(
             "parameters",
             "correlations",
             "durations",
+            "dependent_outages",
+            "lines",
             "major_events",
             "adjusted_years",
         ),

@@ -150,8 +150,8 @@ def _run_listed(context: StepContext, job: _Job, file: StudyFile) -> StudyResult
         from stormline.reports import write_feeder_chart, write_sweep_chart
 
         path = folder / f"{Path(_chart_stem(job)).name}.svg"
-        if file.study.sweep:
-            write_sweep_chart(path, job.name, file.study.sweep.parameter, result.tables["sweep"])
+        if sweep := file.study.sweep:
+            write_sweep_chart(path, job.name, sweep.parameter, result.tables["sweep"], sweep.by_parameter)
         elif result.drawing:
             write_feeder_chart(path, job.name, *result.drawing)
 

@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from stormline.models.core._chains import generator, mean_time_to_reach, steady_state
     from stormline.models.core._parameters import (
         AssetClassParameters,
+        CauseParameters,
         ChainCheck,
         ChainName,
         Estimate,

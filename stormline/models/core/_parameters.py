@@ -50,6 +50,14 @@ class WeatherEffect(_Record):
     has_enough_spells: bool = True  # if not, the shares still add up, but the rates are anecdotes
 
 
+class CauseParameters(_Record):
+    """One cause of failure, as the log has it in all weather."""
+
+    failure_share: Estimate
+    repair: RepairTime | None  # None if too few outages
+    up_times: tuple[float, ...] = ()  # equally likely, in units of the asset's own mean; empty if too few were seen
+
+
 class AssetClassParameters(_Record):
     """One class of the asset list. Shares and repair times are keyed by state and by condition."""
 
@@ -58,6 +66,9 @@ class AssetClassParameters(_Record):
     failure_shares: dict[str, Estimate]
     repair: RepairTime | None
     repair_by_weather: dict[str, RepairTime] = {}
+    causes: dict[str, CauseParameters] = {}  # with "all" for every cause together
+    # In a set without weather: 1 if it fails on busy days as its region does, and 0 if it fails alike on all days.
+    storm_response: float | None = None
 
 
 class StormLevel(_Record):
@@ -109,6 +120,12 @@ class ParameterSet(_Record):
     notes: tuple[str, ...] = ()
     storm_levels: StormLevels | None = None
     checks: tuple[ChainCheck, ...] = ()
+    causes: dict[str, CauseParameters] = {}  # with "all" for every cause together
+    weekday_failure_shares: tuple[Estimate, ...] = ()  # Monday to Sunday
+    hourly_failure_shares: tuple[Estimate, ...] = ()  # by the utility's clock, from midnight
+    # These two are of normal weather, and empty unless the log shows that they matter.
+    weekly_failure_factors: tuple[float, ...] = ()  # on the rate in each hour, from Monday's first
+    monthly_repair_factors: tuple[Estimate, ...] = ()  # on the mean repair time, January to December
 
     def chain(self, name: ChainName, value: Callable[[Estimate], float] = lambda each: each.value) -> WeatherChain:
         """One of the chains that it has. ``value`` can pick a draw in place of each estimate."""

@@ -30,6 +30,7 @@ class WeatherHistory:
 
     time_shares: Mapping[str, float]
     monthly_failure_shares: Sequence[float]
+    monthly_repair_factors: Sequence[float] = ()  # on the repair time, in the forecast's month
 
     def __post_init__(self) -> None:
         for condition, share in self.time_shares.items():
@@ -38,12 +39,19 @@ class WeatherHistory:
             raise StormlineError("The conditions' shares of time must add up to 1, with some time in normal weather.")
         if len(self.monthly_failure_shares) != 12:
             raise StormlineError("monthly_failure_shares needs 12 numbers, January to December.")
+        if len(self.monthly_repair_factors) not in (0, 12):
+            raise StormlineError("monthly_repair_factors needs 12 numbers, January to December.")
+        for factor in self.monthly_repair_factors:
+            check_amount(factor, "A monthly repair factor", allow_zero=False)
         for share in self.monthly_failure_shares:
             check_amount(share, "A monthly failure share")
         if abs(sum(self.monthly_failure_shares) - 1) > 0.011:  # leaves room for shares rounded to whole per cent
             raise StormlineError(
                 f"monthly_failure_shares add up to {sum(self.monthly_failure_shares):g}. Make them add up to 1."
             )
+
+    def repair_factor(self, month: int) -> float:
+        return self.monthly_repair_factors[month - 1] if len(self.monthly_repair_factors) else 1.0
 
     @classmethod
     def from_spells(cls, mean_hours: Mapping[str, float], monthly_failure_shares: Sequence[float]) -> Self:
@@ -151,7 +159,8 @@ def predict(
     bad_hours, weights, _ = _scenarios(chances, samples, seed)
     period = forecast.length_hours
     rates = np.array([each.failures_per_year for each in components], dtype=float)
-    repair = np.array([each.repair_hours for each in components], dtype=float)
+    usual_repair = np.array([each.repair_hours for each in components], dtype=float)
+    repair = usual_repair * history.repair_factor(forecast.month)
     normal_ratio, severity, slowing = _weather_effects(components, history, slowdown)
     is_workable = np.array([condition not in forbidden_conditions for condition in conditions[1:]], dtype=bool)
 
@@ -181,7 +190,7 @@ def predict(
         components=components,
         conditions=conditions[1:],
         failures_per_year=rates,
-        repair_hours=repair,
+        repair_hours=usual_repair,
         normal_failures_per_year=rates * normal_ratio,
         monthly_failures_per_year=rates * month_share / month_factor,
         severity=severity,

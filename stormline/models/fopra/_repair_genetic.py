@@ -1,4 +1,4 @@
-"""The genetic algorithm with which FOPRA was introduced, kept for comparison. It proves nothing."""
+"""A genetic algorithm, for comparison. FOPRA's source has another, which starts, selects and mutates differently."""
 
 import numpy as np
 

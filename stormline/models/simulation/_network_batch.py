@@ -47,6 +47,7 @@ class NetworkBatch:
         if self.outages.method == "state":
             failures = failures * self.outages.repair_hours.mean(axis=1)
         events = self.weather.spells_per_year + float(failures.sum())
+        events += self.outages.week.changes_per_year if self.outages.week else 0
         if isinstance(self.layout, RadialLayout):  # dependent outages come after the modes that it lists
             events += float(failures[: len(self.layout.stops)] @ (self.layout.stops - self.layout.firsts))
         if events > _MAX_EVENTS_A_YEAR:

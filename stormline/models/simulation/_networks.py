@@ -45,6 +45,7 @@ class SimulationOptions:
     crews: int | None = None
     replay: Sequence[str | None] | None = None  # a weather state for each hour, in place of simulated weather
     mapper: Executor = map_on_all_cores
+    weekly_factors: Sequence[float] = ()  # on the failure rates of normal weather, in each hour of a week
 
 
 @dataclass(frozen=True, eq=False)
@@ -150,7 +151,7 @@ def _simulate(
         raise StormlineError("The loads have neither customers nor kW, so there is no index to simulate. Give one.")
     batch = NetworkBatch(
         WeatherSampler.of(weather, options.replay),
-        OutageSampler(modes, weather, options.method, timing, options.crews, dependent),
+        OutageSampler(modes, weather, options.method, timing, options.crews, dependent, options.weekly_factors),
         layout,
         switching_hours,
         network.customers,

@@ -18,6 +18,7 @@ from stormline.models.core import (
 )
 from stormline.models.networks import DependentOutage
 from stormline.models.simulation._durations import EXPONENTIAL, Distribution, distribution_table
+from stormline.models.simulation._weekly_pattern import WeeklyPattern
 
 if TYPE_CHECKING:
     from stormline.models.simulation._outage_kernels import Modes, Outages
@@ -46,6 +47,7 @@ class OutageSampler:
         repair_timing: RepairTiming = "set_at_failure",
         crews: int | None = None,
         dependent: Sequence[DependentOutage] = (),
+        weekly_factors: Sequence[float] = (),
     ) -> None:
         for value, choices in ((method, get_args(SamplingMethod)), (repair_timing, get_args(RepairTiming))):
             if value not in choices:
@@ -55,6 +57,7 @@ class OutageSampler:
         self.method, self.repair_timing, self.crews = method, repair_timing, min(crews or 0, len(modes))
         if dependent and method != "duration":
             raise StormlineError('Dependent outages are simulated by method = "duration" only.')
+        self.week = WeeklyPattern(weekly_factors) if len(weekly_factors) else None
         self.members = _members(modes, dependent)
         unused = (1.0,) * len(weather.states)
         events = [Component("a dependent outage", d.failures_per_year, d.repair_hours or unused) for d in dependent]
@@ -90,17 +93,23 @@ class OutageSampler:
 
     def sample(self, random: np.random.Generator, path: "WeatherPath") -> "Outages":
         """Outages in order of their start, with every component up at hour 0. For the two sequential methods."""
+        if self.week is None:
+            return self._sample(random, path, self._modes())
+        found = self._sample(random, self.week.laid_over(path), self.week.widened(self._modes()))
+        return found._replace(states=self.week.weather_states(found.states))
+
+    def _sample(self, random: np.random.Generator, path: "WeatherPath", modes: "Modes") -> "Outages":
         from stormline.models.simulation import _outage_kernels as kernels
 
         if self.method == "transition":
-            return kernels.sample_transitions(random, path, self._modes(), self.crews)
+            return kernels.sample_transitions(random, path, modes, self.crews)
         # Components are of all ages at the start: a life in progress is length-biased, and any share of it is left.
         lives = random.standard_exponential(len(self.up_distributions))
         for index in np.flatnonzero(np.bincount(self.up_distributions)[1:]) + 1:
             pool = kernels.draw_many(random, self.table, int(index), _LIVES_IN_POOL)
             rows = np.flatnonzero(self.up_distributions == index)
             lives[rows] = random.choice(pool, len(rows), p=pool / pool.sum()) * random.random(len(rows))
-        return kernels.sample_durations(random, path, self._modes(), self.table, lives, self.crews, self.members)
+        return kernels.sample_durations(random, path, modes, self.table, lives, self.crews, self.members)
 
     def _modes(self) -> "Modes":
         from stormline.models.simulation._outage_kernels import Modes

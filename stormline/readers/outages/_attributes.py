@@ -19,12 +19,23 @@ from stormline.readers.tables import (
     stated_unit,
 )
 
-_TERMINAL_WORDS = {"terminal": True, "terminalrelated": True, "station": True, "line": False, "linerelated": False}
+# Words that say what a column is, whatever its header.
+TELLING_WORDS = {
+    "terminal": {
+        **dict.fromkeys(("terminal", "terminalrelated", "station", "substation"), True),
+        **dict.fromkeys(("line", "linerelated"), False),
+    },
+    "secondary": {"secondary": True, "primary": False},
+}
+_SHORT_WORDS = {
+    "terminal": {"l": False, "t": True},
+    "secondary": {"p": False, "s": True, "independent": False, "dependent": True},
+}
 _MAX_DEGREES = {"latitude": 90, "longitude": 180}
 _FLAG_BY_PARSER = {
     **dict.fromkeys(("count", "number", "voltage", "length"), "unreadable_number"),
     **dict.fromkeys(("planned", "yes_or_no"), "unreadable_yes_or_no"),
-    **{name: f"unreadable_{name}" for name in ("terminal", *_MAX_DEGREES)},
+    **{name: f"unreadable_{name}" for name in (*TELLING_WORDS, *_MAX_DEGREES)},
 }
 
 
@@ -72,8 +83,8 @@ def _parse(
             return degrees.set(is_outside, None) if is_outside.any() else degrees, is_bad | is_outside
         case "planned":
             return _read_planned(text, source)
-        case "terminal":
-            return parse_choice(text, YES_OR_NO | _TERMINAL_WORDS)
+        case "terminal" | "secondary":
+            return parse_choice(text, YES_OR_NO | TELLING_WORDS[field.read_as] | _SHORT_WORDS[field.read_as])
         case "yes_or_no":
             return parse_choice(text, YES_OR_NO)
     raise KeyError(f'outage_fields.toml: there is no parser "{field.read_as}"')

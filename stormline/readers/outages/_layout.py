@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 import polars as pl
 
 from stormline.config import OUTAGE_FIELDS, OutageSource
+from stormline.readers.outages._attributes import TELLING_WORDS
 from stormline.readers.outages._candidates import LogColumns
 from stormline.readers.outages._durations import unit_that_agrees
 from stormline.readers.outages._planned import ASKS_PLANNED, planned_answers
@@ -309,7 +310,14 @@ def _take_attributes(columns: LogColumns) -> None:
         columns.take(role, columns.named(role) or columns.candidates(role))
     if device and "equipment" in columns.ranks(device) and "equipment" not in columns.mapping:
         chosen.setdefault("equipment", device)
+    for role, meanings in TELLING_WORDS.items():
+        columns.take(role, [name for name in columns.free() if _holds_both(sample_of(table, name), meanings)])
     columns.take("planned", [name for name in columns.candidates("planned") if _marks_planned(columns, name)])
+
+
+def _holds_both(values: pl.Series, meanings: dict[str, bool]) -> bool:
+    distinct = values.drop_nulls().unique()
+    return len(distinct) < 20 and {meanings.get(key(each)) for each in distinct} == {True, False}
 
 
 def _marks_planned(columns: LogColumns, header: str) -> bool:

@@ -71,6 +71,8 @@ def generation(report: ReportYear) -> Section | None:
         Column("failures", "Failures"),
         Column("forced_outage_rate", "FOR (%)", _rate),
         Column("efor", "EFOR (%)", _rate),
+        Column("planned_outage_factor", "POF (%)", _rate),
+        Column("maintenance_outage_factor", "MOF (%)", _rate),
     ]
     units = report.rows_of("unit_years").sort("unit_id")
     worst = units.filter(pl.col("forced_outage_hours") > 0).sort(
@@ -91,6 +93,7 @@ def generation(report: ReportYear) -> Section | None:
         Table("unit_classes", f"Generating units in {report.year}", year, of_year),
         Data("unit_years", f"Hours and counts of each unit in {report.year}", units),
         note("FOR is IEEE 762's forced outage rate, not weighted by capacity. EFOR adds the hours at reduced output."),
+        note("POF and MOF are the shares of all hours spent in planned and in maintenance outages."),
     ]
     return Section("generation", "Generating units", blocks, details)
 

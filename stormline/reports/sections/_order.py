@@ -7,13 +7,16 @@ from stormline.reports._blocks import Data, Section, Text
 from stormline.reports._year import ReportYear
 from stormline.reports.sections import (
     _bases,
+    _calendar_effects,
     _circuits,
     _days,
     _eia,
+    _equipment,
     _filing,
     _findings,
     _generation,
     _indices,
+    _line_record,
     _major_events,
     _models,
     _quality,
@@ -31,15 +34,20 @@ Builder = Callable[[ReportYear], Section | None]
 
 
 def annual_sections(report: ReportYear) -> Iterator[Section]:
-    for build in _of_the_year(report):
+    left_out: list[Builder] = [] if report.is_latest else [_record.left_to_the_latest]
+    for build in (*_of_the_year(report), *left_out, *map(_in_the_latest, _of_the_whole_record(report))):
         if section := build(report):
             yield _arranged(section)
-    if not report.is_latest:
-        yield _arranged(_record.left_to_the_latest(report))
-    if report.is_latest or report.is_for_filing:
-        for build in _of_the_whole_record(report):
-            if section := build(report):
-                yield replace(_arranged(section), is_on_page=report.is_latest)
+
+
+def _in_the_latest(build: Builder) -> Builder:
+    """For a section on the whole record. A filing of an earlier year keeps it in the workbook."""
+
+    def built(report: ReportYear) -> Section | None:
+        section = build(report) if report.is_latest or report.is_for_filing else None
+        return section and replace(section, is_on_page=report.is_latest)
+
+    return built
 
 
 def _of_the_year(report: ReportYear) -> list[Builder]:
@@ -55,15 +63,23 @@ def _of_the_year(report: ReportYear) -> list[Builder]:
         _indices.causes,
         _indices.places,
     ]
+    lines: list[Builder] = [
+        _transmission.transmission,
+        _transmission.lines,
+        _in_the_latest(_line_record.lines_over_the_record),
+        _in_the_latest(_line_record.lines_and_weather),
+    ]
     return [
         _summary.summary,
         _filing.filing,
-        *([_transmission.transmission, _days.days, _transmission.lines] if report.is_transmission else customer),
+        *([*lines, _days.days] if report.is_transmission else customer),
+        _equipment.equipment,
+        _equipment.energy_not_supplied,
         _days.outage_places,
         _storms.storms,
         _indices.by_weather_state,
         _storm_pictures.costs,
-        *([] if report.is_transmission else [_transmission.transmission, _eia.eia_861, _bases.bases]),
+        *([] if report.is_transmission else [*lines, _eia.eia_861, _bases.bases]),
         _generation.generation,
         _findings.findings,
         _quality.data_quality,
@@ -80,6 +96,8 @@ def _of_the_whole_record(report: ReportYear) -> list[Builder]:
         _storm_pictures.weather_or_us,
         _statistics.durations,
         _statistics.weather,
+        _calendar_effects.calendar_effects,
+        _equipment.over_the_record,
         _generation.over_the_record,
         _circuits.circuit_outlook,
         _models.models,

@@ -4,23 +4,21 @@ import polars as pl
 
 from stormline.reports import _fit_charts as charts
 from stormline.reports._blocks import Bars, Block, Chart, Column, Data, Section, Table, Text, filled, note, notes_of
-from stormline.reports._numbers import hundredths, long_day, percent, tenths, thousandths, whole, words
+from stormline.reports._line_findings import WEATHER_WORDS
+from stormline.reports._numbers import (
+    hundredths,
+    long_day,
+    percent,
+    signed_hundredths,
+    tenths,
+    thousandths,
+    whole,
+    words,
+)
 from stormline.reports._year import ReportYear
 
 _INTERVAL = ("ci_low", "ci_high")
 _MAX_CAUSES = 8
-_VARIABLES = {
-    "wind_max_ms": "highest hourly wind",
-    "wind_mean_ms": "mean wind",
-    "gust_max_ms": "highest gust",
-    "temperature_max_c": "highest temperature",
-    "temperature_min_c": "lowest temperature",
-    "precipitation_mm": "precipitation",
-    "snowfall_cm": "snowfall",
-    "is_thunder": "thunder",
-    "is_freezing_rain": "freezing rain",
-    "is_snow": "snow",
-}
 
 
 def whole_record(report: ReportYear) -> Text:
@@ -133,7 +131,7 @@ def weather(report: ReportYear) -> Section:
         *_correlations(report, region),
         *_skill(report),
     ]
-    has_weather = pl.any_horizontal(pl.col(list(_VARIABLES)).is_not_null())
+    has_weather = pl.any_horizontal(pl.col(name for name in WEATHER_WORDS if name in sizes).is_not_null())
     days = sizes.filter(has_weather, region=region).drop_nulls("forced_outages")["local_date"].sort()
     span = f"From the days with weather, {long_day(days[0])} to {long_day(days[-1])}, not from this year alone."
     return Section(anchor, title, [*blocks, note(span)], details)
@@ -156,8 +154,8 @@ def _correlations(report: ReportYear, region: str) -> list[Block]:
     every = report.warehouse.table("weather_correlations").filter(region=region)
     frame = every.filter(period="day", method="spearman_deseasonalised").drop_nulls("coefficient")
     columns = [
-        Column("variable", "Daily variable", lambda name: _VARIABLES.get(name, words(name))),
-        Column("coefficient", "Rank correlation", lambda value: f"{value:.2f}".replace("-", "−"), _INTERVAL),
+        Column("variable", "Daily variable", lambda name: WEATHER_WORDS.get(name, words(name))),
+        Column("coefficient", "Rank correlation", signed_hundredths, _INTERVAL),
         Column("sample_size", "Days"),
         Column("is_significant", "Linked, allowing for many tests"),
     ]

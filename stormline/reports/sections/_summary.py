@@ -7,12 +7,14 @@ import polars as pl
 from stormline.common import counted
 from stormline.reports._blocks import Block, Headline, Section, Text, note
 from stormline.reports._comparison import Comparison, comparison_for
+from stormline.reports._line_findings import line_findings
 from stormline.reports._numbers import listed, long_day, tenths, whole
 from stormline.reports._year import ReportYear
 from stormline.reports.sections._drivers import saidi_drivers, transmission_drivers
 from stormline.reports.sections._findings import leading_findings
 
 _NOTABLE_SHARE = 0.01
+_FALSE_DISCOVERY_RATE = "statistics.false_discovery_rate"
 HEADLINE = pl.Schema(
     dict.fromkeys(("figure", "basis", "label", "unit"), pl.String())
     | dict.fromkeys(("value", "last_year", "five_year_mean"), pl.Float64())
@@ -27,6 +29,8 @@ def summary(report: ReportYear) -> Section:
     elif report.is_transmission:
         forced = report.query("reports/forced_days").join(comparison.days.select("local_date", "year"), "local_date")
         rows, drivers = _forced_outages(forced, comparison), transmission_drivers(forced, comparison)
+        if report.is_latest and (found := line_findings(report.warehouse, report.settings[_FALSE_DISCOVERY_RATE])):
+            drivers.insert(1, f"Over the whole record: {' '.join(found)}")
     else:
         rows, drivers = _counts(comparison), [_counted_lead(report), report.annual["note"]]
     headline = Headline(pl.DataFrame(rows, HEADLINE, orient="row"), comparison.last_year_label, comparison.mean_label)

@@ -5,7 +5,7 @@ import polars as pl
 from stormline.common import counted
 from stormline.reports import _index_charts as charts
 from stormline.reports._blocks import Bars, Block, Chart, Column, Data, Section, Table, Text, filled, note, notes_of
-from stormline.reports._numbers import hundredths, tenths, tied, whole, words
+from stormline.reports._numbers import hundredths, rate, tenths, tied, whole, words
 from stormline.reports._year import ReportYear
 
 _KEYS = ["voltage_class", "voltage_kv", "related_to", "cause"]
@@ -15,7 +15,9 @@ _FIGURES = (
     Column("total_hours", "Hours out", tenths),
     Column("mean_hours", "Mean (h)", hundredths),
     Column("median_hours", "Median (h)", hundredths),
-    Column("outages_per_100_km_year", "Sustained per 100 km·year", hundredths),
+    Column("line_outages", "Sustained on lines"),
+    Column("outages_per_100_km_year", "Sustained per 100 km·year", rate),
+    Column("outages_per_terminal_year", "Per terminal-year", rate),
 )
 
 
@@ -24,8 +26,8 @@ def transmission(report: ReportYear) -> Section | None:
         return None
     rows = _side_by_side(report.transmission)
     blocks: list[Block] = [Data("transmission", "Forced outages by voltage, part and cause", report.transmission)]
+    blocks.append(voltage_table(report.transmission, "by_voltage_class", "Forced outages by voltage"))
     for name, label, others, order in (
-        ("voltage_class", "Voltage", {"related_to": "all", "cause": "all"}, -pl.col("voltage_kv")),
         ("cause", "Cause", {"related_to": "all", "voltage_class": "all"}, pl.col("cause")),
         ("related_to", "Part", {"cause": "all", "voltage_class": "all"}, pl.col("related_to")),
     ):
@@ -33,15 +35,27 @@ def transmission(report: ReportYear) -> Section | None:
         if frame.height > 1:
             columns = filled(frame, [Column(name, label, words), *_FIGURES])
             blocks.append(Table(f"by_{name}", f"Forced outages by {label.lower()}", frame, columns, 40))
+    if "terminal" in rows["related_to"]:
+        parts = rows.filter(pl.col("related_to") != "all", pl.col("cause") != "all", voltage_class="all")
+        columns = filled(parts, [Column("related_to", "Part"), Column("cause", "Cause", words), *_FIGURES[:5]])
+        blocks.append(Table("", "By part and cause", parts.sort("related_to", "cause"), columns, 40, has_sheet=False))
     blocks.append(
         note(
             "An outage counts once, however many sections the log lists for it. Sustained means 1 minute or more. "
-            "Hours leave out outages that are still open. The parts of adverse weather add up to its own row."
+            "Hours leave out outages that are still open. The parts of adverse weather add up to its own row. "
+            "A rate by length counts the outages on lines, which are those not known to be terminal-related, and for "
+            f"all voltages it leaves out whatever is under {report.settings['indices.transmission_from_kv']:g} kV."
         )
     )
-    blocks += notes_of(report.transmission.filter(voltage_class="all"))
+    blocks += notes_of(report.transmission.filter("is_sustained", voltage_class="all", related_to="all", cause="all"))
     pictures = _charts(report) if report.is_transmission else []
     return Section("transmission", "Forced outages", [*_conclusion(rows), *pictures], blocks)
+
+
+def voltage_table(statistics: pl.DataFrame, sheet: str, caption: str) -> Table:
+    rows = _side_by_side(statistics).filter(related_to="all", cause="all")
+    rows = rows.sort(pl.col("voltage_class") == "all", -pl.col("voltage_kv"), nulls_last=True)
+    return Table(sheet, caption, rows, filled(rows, [Column("voltage_class", "Voltage"), *_FIGURES]), 40)
 
 
 def _conclusion(rows: pl.DataFrame) -> list[Block]:
@@ -52,6 +66,8 @@ def _conclusion(rows: pl.DataFrame) -> list[Block]:
     )
     if total["median_hours"] is not None:
         text += f". Half of the sustained ones were over in {hundredths(total['median_hours'])} hours"
+    if total["outages_per_100_km_year"] is not None:
+        text += f". The lines had {rate(total['outages_per_100_km_year'])} sustained outages per 100 km·year"
     blocks: list[Block] = [Text(f"{text}.")]
     for name, other, label in (("cause", "voltage_class", "cause"), ("voltage_class", "cause", "voltage")):
         own = rows.filter(pl.col(name).ne_missing("all"), pl.col(other) == "all").sort(-pl.col("both"), name)
@@ -84,7 +100,9 @@ def _charts(report: ReportYear) -> list[Block]:
     return [by_month, by_year] if years.height > 1 else [by_month]
 
 
-def lines(report: ReportYear) -> Section:
+def lines(report: ReportYear) -> Section | None:
+    if report.transmission.is_empty():
+        return None
     worst, longest = report.query("reports/worst_lines"), report.query("reports/longest_forced")
     hours = Column("hours", "Hours out", tenths)
     line_columns = [
@@ -93,6 +111,7 @@ def lines(report: ReportYear) -> Section:
         Column("sustained", "Sustained"),
         Column("transient", "Transient"),
         hours,
+        Column("terminal_outages", "Sustained at its terminals"),
     ]
     longest_columns = [
         Column("outage_id", "Outage"),
@@ -106,7 +125,7 @@ def lines(report: ReportYear) -> Section:
     blocks: list[Block] = [
         Table("lines", "Lines with the most forced outages", worst, filled(worst, line_columns), 10)
         if worst.height
-        else note("The log names no lines.")
+        else note("No named line had an outage of its own.")
     ]
     if longest.height:
         blocks.append(Table("longest_outages", "The longest forced outages", longest, filled(longest, longest_columns)))

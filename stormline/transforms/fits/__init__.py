@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from stormline.transforms.fits._daily_fits import DAILY_TABLES, daily_tables
     from stormline.transforms.fits._dependent_outages import dependent_outage_rows
     from stormline.transforms.fits._durations import DURATION_TABLES, StratumDurations, fit_stratum
+    from stormline.transforms.fits._lines import cause_length_rows, line_rows
     from stormline.transforms.fits._outage_curve import (
         DIRECTIONS,
         EARLIER_WINDS,

@@ -2,7 +2,9 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from datetime import date
 from itertools import product
 
 import numpy as np
@@ -13,7 +15,7 @@ from stormline.models.statistics import MIN_FREEDOM, Floats, Integers, basis_of,
 from stormline.transforms.fits._region_days import MIN_DAYS, NO_WEATHER, memory_blocks, season_waves
 from stormline.transforms.fits._tables import Row, Tables, floats, interval
 
-CORRELATION_TABLES = ("weather_correlations", "stratum_correlations", "monthly_weather")
+CORRELATION_TABLES = ("weather_correlations", "stratum_correlations", "monthly_weather", "line_weather_series")
 METHODS = ("pearson", "spearman")
 _REMOVED = "_deseasonalised"
 _DAILY = (
@@ -31,10 +33,16 @@ _MONTHLY = {
     "snowfall_max_cm": (pl.col("snowfall_cm"), _WINTER),
     "precipitation_max_mm": (pl.col("precipitation_mm"), _WINTER),
 }
+# What a line's outages of each cause are drawn beside.
+_WEATHER_OF_CAUSES = {
+    "lightning": ("thunder_days",),
+    "wind": ("windy_days",),
+    "precipitation": ("freezing_rain_days", "heavy_snow_days", "heavy_precipitation_days"),
+}
 _WHOLE = 0.9  # of a month's or a season's days
 _MIN_PERIODS = {"day": MIN_DAYS, "month": 12, "season_year": 5}
 _UNITS = {"day": "days", "month": "whole months", "season_year": "whole seasons"}
-_MIN_LINES = 10
+MIN_LINES = 10
 
 
 @dataclass(frozen=True)
@@ -57,6 +65,8 @@ class _Series:
     seasons: Floats  # the design that is removed
     blocks: Integers
     lags: int
+    starts: Sequence[date] = ()  # of months and seasons
+    days: Sequence[int] = ()  # seen in each
 
 
 def correlation_tables(job: CorrelationRecords) -> Tables:
@@ -80,6 +90,7 @@ def correlation_tables(job: CorrelationRecords) -> Tables:
         "weather_correlations": own,
         "stratum_correlations": [row for row in rows if row["stratum"] != "all" and "coefficient" in row],
         "monthly_weather": _monthly_weather(derived),
+        "line_weather_series": [row for each in series if each.starts for row in _line_series(each, strata)],
     }
 
 
@@ -91,10 +102,8 @@ def line_length_rows(lines: pl.DataFrame, note: str | None) -> list[Row]:
         values = own.select("length_km", "outages_per_year").to_numpy().astype(np.float64)
         for method in METHODS:
             row = {"stratum": stratum, "method": method, "sample_size": own.height}
-            if own.height < _MIN_LINES:
-                rows.append(
-                    row | {"note": f"It needs {_MIN_LINES} lines with a length, from an asset list or the log."}
-                )
+            if own.height < MIN_LINES:
+                rows.append(row | {"note": f"It needs {MIN_LINES} lines with a length, from an asset list or the log."})
                 continue
             length, rate = np.hsplit(values if method == "pearson" else ranks(values), 2)
             found = correlate(length, rate, np.arange(own.height), 0)
@@ -179,7 +188,16 @@ def _longer_series(derived: pl.DataFrame, counts: Floats, period: str, is_southe
             lags = min(3, len(labels) // 12)
             found.append(
                 _Series(
-                    period, names, weather, totals / seen[is_whole, None], totals.sum(axis=0), seasons, labels, lags
+                    period,
+                    names,
+                    weather,
+                    totals / seen[is_whole, None],
+                    totals.sum(axis=0),
+                    seasons,
+                    labels,
+                    lags,
+                    first_month[is_whole].astype("datetime64[D]").tolist(),
+                    seen[is_whole].tolist(),
                 )
             )
     return found
@@ -245,6 +263,24 @@ def _assess(rows: list[Row], false_discovery_rate: float) -> None:
             }
         elif "coefficient" in row:
             row["note"] = "Not tested: the seasons cannot be removed, and they alone could give this."
+
+
+def _line_series(series: _Series, strata: list[str]) -> Iterator[Row]:
+    for cause, variables in _WEATHER_OF_CAUSES.items():
+        if (stratum := f"voltage and cause:all, {cause}") in strata:
+            for variable in (each for each in variables if each in series.variables):
+                outages, weather = (
+                    series.outages[:, strata.index(stratum)],
+                    series.weather[:, series.variables.index(variable)],
+                )
+                for start, days, *daily in zip(series.starts, series.days, outages, weather, strict=True):
+                    counts = dict(zip(("outages", "weather_days"), (round(days * each) for each in daily), strict=True))
+                    yield {
+                        "cause": cause,
+                        "variable": variable,
+                        "period": series.period,
+                        "period_start": start,
+                    } | counts
 
 
 def _monthly_weather(derived: pl.DataFrame) -> pl.DataFrame:

@@ -8,12 +8,12 @@ import numpy as np
 import polars as pl
 
 from stormline.common import counted
-from stormline.config import CONDITIONS
+from stormline.config import CONDITIONS, StatisticsSettings
 from stormline.models.core import HOURS_PER_YEAR, AssetClassParameters, Estimate, ParameterSet, WeatherEffect
 from stormline.models.statistics import Floats, Resampled, effective_blocks, ratio, summarise
 from stormline.transforms.fits._areas import AreaRecords
 from stormline.transforms.fits._estimates import Estimator, estimate
-from stormline.transforms.fits._tables import floats
+from stormline.transforms.fits._tables import blocks_of, floats
 from stormline.transforms.weather_states import NORMAL
 
 MIN_BLOCKS = 8
@@ -180,7 +180,7 @@ def _asset_classes(fit: Estimator, area: AreaRecords, conditions: list[str]) -> 
         name = str(label)
         events = fit.events(asset_class=name)
         # The sections of one asset count as one asset between them.
-        each = 1 / pl.len().over("asset_id", "in_service_on", "retired_on")
+        each = pl.col("units").fill_null(1) / pl.len().over("asset_id", "in_service_on", "retired_on")
         asset_years = _exposure_years(fit, area, assets, floats(assets.select(each=each), "each"))
         if not asset_years.any():
             continue
@@ -199,6 +199,21 @@ def _asset_classes(fit: Estimator, area: AreaRecords, conditions: list[str]) -> 
             repair_by_weather={key: repair for key, repair in repairs.items() if repair},
         )
     return found
+
+
+def classes_without_weather(
+    failures: pl.DataFrame, assets: pl.DataFrame, days: pl.Series, settings: StatisticsSettings
+) -> dict[str, AssetClassParameters]:
+    """Their rates and repair times over all covered days, from the rows of statistics/class_failures.sql."""
+    failures = failures.filter(pl.col("local_date").is_in(days.implode())).drop_nulls("asset_class")
+    if failures.is_empty():
+        return {}
+    failures = failures.with_columns(
+        block=blocks_of(failures["local_date"], settings.block_days), ended=pl.col("events") * ~pl.col("is_open")
+    )
+    covered = days.to_frame().with_columns(known_hours=24.0)
+    area = AreaRecords("", failures.clear(), failures, failures, covered, assets, (), settings)
+    return _asset_classes(Estimator(area), area, [])
 
 
 def _exposure_years(fit: Estimator, area: AreaRecords, assets: pl.DataFrame, amounts: Floats) -> Floats:

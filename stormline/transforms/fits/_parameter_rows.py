@@ -3,14 +3,16 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
+from statistics import fmean
 
 import polars as pl
 from pydantic import JsonValue
 
 from stormline.config import StatisticsSettings
-from stormline.models.core import AssetClassParameters, Estimate, ParameterSet, RepairTime
+from stormline.models.core import AssetClassParameters, CauseParameters, Estimate, ParameterSet, RepairTime
 from stormline.transforms.fits._areas import AreaRecords
-from stormline.transforms.fits._parameter_fit import MIN_BLOCKS, fit_parameter_set, identified
+from stormline.transforms.fits._parameter_fit import MIN_BLOCKS, classes_without_weather, fit_parameter_set, identified
+from stormline.transforms.fits._sampled_events import with_sampled_events
 from stormline.transforms.fits._storm_levels import MIN_LEVEL_OUTAGES, LevelFit, LogRecords, check_chains
 from stormline.transforms.fits._tables import Row, Tables
 
@@ -28,6 +30,9 @@ class SetRecords:
     settings: StatisticsSettings
     recorded_settings: dict[str, JsonValue]
     version: str  # of Stormline
+    events: pl.DataFrame | None = None  # a sample
+    class_failures: pl.DataFrame | None = None  # these two serve a region without weather
+    assets: pl.DataFrame | None = None
 
 
 def fit_whole_set(job: SetRecords) -> ParameterSet | str:
@@ -35,7 +40,7 @@ def fit_whole_set(job: SetRecords) -> ParameterSet | str:
     fitted = job.area if isinstance(job.area, str) else fit_parameter_set(job.area)
     log, days = job.log.log, job.log.days["local_date"]
     if len(log.starts) < MIN_LEVEL_OUTAGES or len(days) < MIN_BLOCKS * job.settings.block_days:
-        return fitted if isinstance(fitted, str) else identified(fitted)
+        return fitted if isinstance(fitted, str) else _finished(fitted, job)
     fit, weather_days = LevelFit(job.log, job.settings), None
     if isinstance(fitted, str):
         fitted = ParameterSet(
@@ -51,7 +56,15 @@ def fit_whole_set(job: SetRecords) -> ParameterSet | str:
     elif isinstance(job.area, AreaRecords):
         weather_days = job.area.days.filter(pl.col("known_hours") > 0)["local_date"]
     fitted = fitted.model_copy(update={"storm_levels": fit.levels()})
-    return identified(fitted.model_copy(update={"checks": tuple(check_chains(fitted, job.log, weather_days))}))
+    return _finished(fitted.model_copy(update={"checks": tuple(check_chains(fitted, job.log, weather_days))}), job)
+
+
+def _finished(fitted: ParameterSet, job: SetRecords) -> ParameterSet:
+    days = job.log.days["local_date"]
+    if not fitted.states and job.class_failures is not None and job.assets is not None:
+        classes = classes_without_weather(job.class_failures, job.assets, days, job.settings)
+        fitted = fitted.model_copy(update={"asset_classes": classes})
+    return identified(fitted if job.events is None else with_sampled_events(fitted, job.events, days, job.settings))
 
 
 def parameter_tables(job: SetRecords) -> Tables:
@@ -101,10 +114,17 @@ def parameter_rows(fitted: ParameterSet) -> list[Row]:
         for target, rate in zip(states, rates, strict=True)
         if origin != target
     ]
-    rows += [
-        _row("month", str(month), "failure_share", share)
-        for month, share in enumerate(fitted.monthly_failure_shares, start=1)
-    ]
+    for dimension, parameter, estimates, first in (
+        ("month", "failure_share", fitted.monthly_failure_shares, 1),
+        ("month", "repair_factor", fitted.monthly_repair_factors, 1),
+        ("weekday", "failure_share", fitted.weekday_failure_shares, 1),
+        ("hour", "failure_share", fitted.hourly_failure_shares, 0),
+    ):
+        rows += [_row(dimension, str(number), parameter, each) for number, each in enumerate(estimates, first)]
+    if factors := fitted.weekly_failure_factors:
+        overlaps = {"value": fmean(each**2 for each in factors), "unit": "ratio"}
+        rows.append({"dimension": "all", "member": "all", "parameter": "weekly_overlap_factor"} | overlaps)
+    rows += _cause_rows(fitted.causes)
     for name, parameters in fitted.asset_classes.items():
         rows += [row | {"asset_class": name} for row in _class_rows(parameters, fitted)]
     return [row | {"parameter_set_id": fitted.parameter_set_id} for row in rows]
@@ -115,10 +135,18 @@ def _class_rows(parameters: AssetClassParameters, fitted: ParameterSet) -> Itera
     yield _row("all", "all", "failures_per_km_year", parameters.failures_per_km_year, if_missing=no_length)
     yield _row("all", "all", "failures_per_year", parameters.failures_per_year)
     yield _repair_row("all", "all", parameters.repair)
+    yield from _cause_rows(parameters.causes)
     for dimension, effects in (("state", fitted.states), ("condition", fitted.conditions)):
         for name in (each.name for each in effects):
             yield _row(dimension, name, "failure_share", parameters.failure_shares.get(name))
             yield _repair_row(dimension, name, parameters.repair_by_weather.get(name))
+
+
+def _cause_rows(causes: dict[str, CauseParameters]) -> Iterator[Row]:
+    for name, cause in causes.items():
+        if name != "all":
+            yield _row("cause", name, "failure_share", cause.failure_share)
+            yield _repair_row("cause", name, cause.repair)
 
 
 def _repair_row(dimension: str, member: str, repair: RepairTime | None) -> Row:

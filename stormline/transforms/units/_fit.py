@@ -17,7 +17,7 @@ from stormline.transforms.units._timeline import aggregates, unit_periods
 
 FLEET = "all"
 _OF_PEAKING_UNITS = ("mean_reserve", "mean_demand", "demand_risk")  # meaningless for a mixed fleet
-_WORKING_COLUMNS = ("unit_class", "lost_share", "is_start_attempt", "is_shutdown", "is_new_derating")
+_WORKING_COLUMNS = ("unit_class", "lost_share", "scheduled_as", "is_start_attempt", "is_shutdown", "is_new_derating")
 _IMPLAUSIBLE = ("long_duration", "future_start")
 _LONGEST_OPEN = timedelta(days=90)
 
@@ -67,12 +67,13 @@ def fit_units(units: pl.DataFrame, events: pl.DataFrame, settings: GenerationSet
 
 
 def _row(level: str, name: str, periods: pl.DataFrame, spreads: tuple[float, float]) -> dict[str, Any]:
-    totals = periods.select(**aggregates()).row(0, named=True)
+    totals, hours = periods.select(**aggregates()).row(0, named=True), float(periods["hours"].sum())
     return (
         {"level": level, "name": name, "units": periods["unit_id"].n_unique()}
         | totals
         | estimate(totals, *spreads)
         | {"eford": demand_efor(totals)}
+        | {f"{kind}_factor": ratio(totals[f"{kind}_hours"], hours) for kind in ("planned_outage", "maintenance_outage")}
     )
 
 

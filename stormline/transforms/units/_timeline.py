@@ -14,6 +14,7 @@ from stormline.zones import midnight, wall_time
 
 STATES = ("in_service", "reserve_shutdown", "forced_outage", "scheduled_outage", "inactive")
 _SERVICE, _RESERVE, _FORCED, _SCHEDULED, _INACTIVE = range(5)
+_SCHEDULED_KINDS = {"PO": "planned", "PE": "planned", "MO": "maintenance", "ME": "maintenance"}
 _MICROSECONDS_PER_HOUR = 3.6e9
 _NEVER = 2**62
 _SLACK_MICROSECONDS = 60_000_000  # logs that end an event at 23:59 and begin the next at 00:00
@@ -42,6 +43,9 @@ def unit_periods(unit: Mapping[str, Any], events: pl.DataFrame, spans: Sequence[
         for at in np.flatnonzero([category in painted for category in categories])[::-1]:
             state[first[at] : last[at]], holder[first[at] : last[at]] = STATES.index(categories[at]), at
     is_failed_start = np.append((events["event_type"] == "SF").to_numpy(), False)[holder]
+    # An SE extends whichever kind of outage came before it.
+    kinds = events["event_type"].replace_strict(_SCHEDULED_KINDS, default=None).forward_fill().fill_null("planned")
+    scheduled_as = np.where(state == _SCHEDULED, np.append(kinds.to_numpy(), "")[holder], "").astype(str)
     before, is_forced = np.append(_INACTIVE, state[:-1]), state == _FORCED
     fails = is_forced & (before != _FORCED)
     is_short = available < unit["capacity_mw"]
@@ -56,6 +60,7 @@ def unit_periods(unit: Mapping[str, Any], events: pl.DataFrame, spans: Sequence[
                 "year": years[0] - 1 + np.searchsorted(new_years, begins, side="right"),
                 "state": pl.Series(STATES).gather(state),
                 "available_mw": np.where(state <= _RESERVE, available, 0),
+                "scheduled_as": scheduled_as,
                 "is_failure": fails,
                 "is_failed_start": fails & is_failed_start,
                 "is_start_attempt": ((before == _RESERVE) & (state == _SERVICE)) | (fails & is_failed_start),
@@ -100,6 +105,7 @@ def aggregates() -> dict[str, pl.Expr]:
     totals = {
         "service_hours": hours.filter(is_in["in_service"]),
         **{f"{state}_hours": hours.filter(is_in[state]) for state in STATES[1:4]},
+        **{f"{kind}_outage_hours": hours.filter(scheduled_as=kind) for kind in ("planned", "maintenance")},
         "equivalent_derated_hours": hours * lost,
         "equivalent_reserve_derated_hours": (hours * lost).filter(is_in["reserve_shutdown"]),
         "derated_service_hours": hours.filter(is_in["in_service"], lost > 0),

@@ -37,6 +37,12 @@ def statistics(folder, name, *columns):
     return rows(folder, f"SELECT {', '.join(columns)} FROM unit_statistics WHERE name = '{name}'")[0]
 
 
+def test_planned_and_maintenance_outage_factors(tmp_path):
+    project(tmp_path, ("A", "PO", 0, 48), ("A", "SE", 48, 60), ("A", "MO", 100, 112), ("A", "SE", 112, 124))
+    assert run(tmp_path, STEPS).failures == []
+    assert statistics(tmp_path, "A", "planned_outage_factor", "maintenance_outage_factor") == (60 / 240, 24 / 240)
+
+
 def test_overlapping_events_count_once(tmp_path):
     project(
         tmp_path,

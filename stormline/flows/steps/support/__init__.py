@@ -8,6 +8,8 @@ if TYPE_CHECKING:
     from stormline.flows.steps.support._circuit_log import circuit_log
     from stormline.flows.steps.support._loading import input_listing, load_files
     from stormline.flows.steps.support._reads import (
+        ASSET_MATCHES,
+        FORCED_OUTAGES,
         NOT_IN_SNAPSHOTS,
         OUTAGE_WEATHER,
         OUTAGES,

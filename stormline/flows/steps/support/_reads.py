@@ -26,6 +26,15 @@ _IMPLIED_COLUMNS = ("started_local", "ended_local", "is_interruption", "momentar
 
 OUTAGES: Rows = Rows("outages", without=(*SOURCE_COLUMNS, *WEATHER_COLUMNS, *_IMPLIED_COLUMNS, "extra"))
 OUTAGE_WEATHER: Rows = Rows("outages", only=("started_at", "region", *WEATHER_COLUMNS))
+ASSET_MATCHES: tuple[str, ...] = (
+    *("store.asset_periods", "store.elements", "store.equipment", "store.equipment_classes", "store.line_rules"),
+)
+# The tables behind store.forced_outages.
+FORCED_OUTAGES: tuple[str | Rows, ...] = (
+    OUTAGES,
+    *ASSET_MATCHES,
+    Rows("causes", only=("cause", "weather_kind")),
+)
 # What is left out of these moves every night, and decides nothing.
 STATION_RANKS: Rows = Rows("region_stations", without=("distance_km",))
 WEATHER_RULES: Rows = Rows("weather_rules", without=("sample_size",))

@@ -2,6 +2,20 @@
 DELETE FROM store.outage_days WHERE local_date >= $since;
 DELETE FROM store.repeat_days WHERE local_date >= $since;
 
+DELETE FROM store.energy_days WHERE local_date >= $since;
+
+-- The sections and lines of one transmission event repeat its load, which was lost once.
+INSERT INTO store.energy_days
+WITH counted AS NOT MATERIALIZED (
+    FROM outages WHERE local_date >= $since AND is_counted
+), loads AS (
+    SELECT local_date, store.exact(load_mw * duration_minutes / 60) AS mwh FROM counted WHERE load_mw >= 0
+    QUALIFY NOT is_transmission OR row_number() OVER (PARTITION BY outage_id, started_at, ended_at, load_mw, is_transmission) = 1
+)
+FROM (
+    SELECT local_date, count(*), count(*) FILTER (load_mw >= 0 AND event_minutes IS NOT NULL) FROM counted WHERE is_first_step GROUP BY ALL
+) FULL JOIN (SELECT local_date, sum(mwh) FROM loads GROUP BY ALL) USING (local_date);
+
 INSERT INTO store.repeat_days
 SELECT DISTINCT local_date FROM outages WHERE local_date >= $since AND feeder IS NOT NULL AND is_sustained AND customers > 1
 GROUP BY local_date, hash(feeder, started_at, ended_at, customers) HAVING count(*) > 1;

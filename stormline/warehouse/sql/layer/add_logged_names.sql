@@ -9,6 +9,7 @@ FROM (
     SELECT 'region' AS kind, region AS spelling FROM (SELECT DISTINCT region FROM logged)
     UNION ALL SELECT 'feeder', feeder FROM (SELECT DISTINCT feeder FROM logged)
     UNION ALL SELECT 'cause', cause FROM (SELECT DISTINCT cause FROM logged)
+    UNION ALL SELECT 'equipment', equipment FROM (SELECT DISTINCT equipment FROM logged)
 )
 ANTI JOIN store.logged_names USING (kind, spelling)
 WHERE spelling IS NOT NULL

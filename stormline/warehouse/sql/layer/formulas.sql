@@ -13,6 +13,17 @@ CREATE OR REPLACE MACRO store.maifi(momentary_interruptions, customers_served) A
 CREATE OR REPLACE MACRO store.is_sustained(minutes, boundary_minutes, is_inclusive) AS
     coalesce(minutes > boundary_minutes OR (is_inclusive AND minutes = boundary_minutes), true);
 
+-- Of an event, from its first step. One whose end is missing is known only to have been sustained.
+CREATE OR REPLACE MACRO store.is_sustained_event(is_step_sustained, event_minutes, boundary_minutes) AS
+    (is_step_sustained OR coalesce(event_minutes > boundary_minutes, true)) AND event_minutes IS DISTINCT FROM 0;
+CREATE OR REPLACE MACRO store.event_milliseconds(is_end_missing, boundary_minutes, minutes_so_far) AS
+    greatest(6e4 * CASE WHEN is_end_missing THEN boundary_minutes ELSE minutes_so_far END, 1)::BIGINT;
+
+CREATE OR REPLACE MACRO store.is_line(kind, asset_class, length_km) AS
+    coalesce(kind IN ('line', 'cable'), asset_class IS NULL OR length_km > 0, false);
+CREATE OR REPLACE MACRO store.voltage_class(kv) AS coalesce(format('{:g} kV', kv), 'unknown');
+CREATE OR REPLACE MACRO store.per_100_km_year(outages, km_years) AS CASE WHEN km_years > 0 THEN 100 * outages / km_years END;
+
 -- The margin keeps rounding from making a Major Event Day of one that equals the threshold.
 CREATE OR REPLACE MACRO store.exceeds(saidi, threshold) AS saidi > threshold * (1 + 1e-12);
 

@@ -1,9 +1,10 @@
 DELETE FROM assets;
 CREATE OR REPLACE TEMP VIEW named_assets AS
-SELECT a.* REPLACE (f.name AS asset_id, r.name AS region)
+SELECT a.* REPLACE (f.name AS asset_id, r.name AS region, k.name AS asset_class)
 FROM store.assets_rows a
 JOIN store.names f ON f.kind = 'feeder' AND f.spelling = asset_id
-LEFT JOIN store.names r ON r.kind = 'region' AND r.spelling = region;
+LEFT JOIN store.names r ON r.kind = 'region' AND r.spelling = region
+LEFT JOIN store.equipment k ON k.spelling = asset_class;
 
 INSERT INTO assets BY NAME
 SELECT r.* EXCLUDE (file_id), f.path AS source_file, file_id AS source_file_id

@@ -1,7 +1,4 @@
-SELECT
-    feeder, max(voltage_kv) AS voltage_kv, count(*) FILTER (is_sustained) AS sustained,
-    count(*) FILTER (NOT is_sustained) AS transient, coalesce(sum(event_minutes) FILTER (is_sustained), 0) / 60 AS hours
-FROM store.transmission_events
-WHERE year(local_date) = $year AND feeder IS NOT NULL
-GROUP BY feeder
+SELECT feeder, voltage_kv, outages AS sustained, transient_outages AS transient, coalesce(total_hours, 0) AS hours, terminal_outages
+FROM line_statistics
+WHERE year = $year AND cause = 'all' AND feeder IS NOT NULL AND sustained + transient > 0
 ORDER BY sustained + transient DESC, hours DESC, feeder

@@ -4,6 +4,8 @@ DELETE FROM reliability_indices;
 DELETE FROM eia_861_reliability;
 DELETE FROM transmission_statistics;
 DELETE FROM store.member_customers;
+DELETE FROM store.energy_days;
+DELETE FROM store.asset_years;
 
 INSERT INTO reliability_indices BY NAME
 WITH period_days AS (

@@ -2,9 +2,8 @@
 DELETE FROM store.line_years WHERE year >= year($since::DATE);
 
 INSERT INTO store.line_years
-SELECT year(local_date) AS year, feeder, count(*), max(voltage_kv), max(length_km)
-FROM store.sustained_events
-SEMI JOIN (FROM daily_reliability WHERE is_covered) USING (local_date)
-WHERE local_date >= $since AND local_date < $end_day AND feeder IS NOT NULL AND is_own_failure
+SELECT year(local_date) AS year, feeder, count(*) AS outages, max(voltage_kv) AS voltage_kv, max(length_km) AS length_km
+FROM store.line_failures
+WHERE local_date >= $since AND local_date < $end_day
 GROUP BY ALL
 ORDER BY year

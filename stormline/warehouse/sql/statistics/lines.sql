@@ -10,7 +10,7 @@ WITH periods AS (
         asset_id, max(voltage_kv) AS voltage_kv, sum(length_km) AS length_km,
         coalesce(in_service_on, '-infinity') AS first_day, coalesce(retired_on, 'infinity') AS end_day
     FROM assets
-    WHERE length_km IS NOT NULL
+    WHERE length_km IS NOT NULL AND asset_id IN (SELECT asset_id FROM store.elements WHERE is_line)
     GROUP BY asset_id, first_day, end_day
 ), spans AS (
     SELECT p.*, coalesce(b.days_so_far, 0) AS days_before, coalesce(e.days_so_far, 0) AS days_by_end
@@ -29,10 +29,10 @@ GROUP BY asset_id;
 -- These are taken off afterwards, as few lines have dates and joining every outage to its line is slow.
 CREATE OR REPLACE TEMP TABLE out_of_service AS
 SELECT feeder, count(*) AS outages_outside
-FROM store.sustained_events
+FROM store.line_failures
 JOIN (FROM listed_lines WHERE isfinite(first_day) OR isfinite(end_day)) USING (feeder)
 SEMI JOIN line_days USING (local_date)
-WHERE is_own_failure AND (local_date < first_day OR local_date >= end_day)
+WHERE local_date < first_day OR local_date >= end_day
 GROUP BY ALL;
 
 WITH logged AS (

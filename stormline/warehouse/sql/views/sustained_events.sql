@@ -4,13 +4,10 @@ SELECT
     NOT is_planned AND NOT is_loss_of_supply AS is_own_failure, is_size_uncertain,
     event_minutes IS NULL AS is_open,
     sustained_after_minutes AS minimum_minutes,
-    -- Of one whose end is missing, all that is known is that it was sustained.
-    greatest(6e4 * CASE WHEN is_end_missing THEN sustained_after_minutes ELSE coalesce(event_minutes, open_minutes, duration_minutes) END, 1)::BIGINT
-        AS milliseconds,
+    store.event_milliseconds(is_end_missing, sustained_after_minutes, coalesce(event_minutes, open_minutes, duration_minutes)) AS milliseconds,
     cause, is_transmission
 FROM main.outages
 WHERE is_first_step AND is_in_period
-    AND (is_sustained OR store.is_sustained(event_minutes, sustained_after_minutes, false))
-    AND event_minutes IS DISTINCT FROM 0
+    AND store.is_sustained_event(is_sustained, event_minutes, sustained_after_minutes)
     -- Of the outages from before the log began, it holds only those that lasted long enough to reach it.
     AND local_date >= (SELECT min(local_date) FROM main.daily_reliability WHERE is_covered)

@@ -1,0 +1,1 @@
+FROM dependent_outages ORDER BY failures_per_year DESC, line_a, line_b
