@@ -47,7 +47,7 @@ def simulated_area(seed, years):
         )
         .join(by_hour, on="hour")
         .with_columns(asset_class=pl.lit(None, pl.String), is_open=False, minimum_minutes=5.0, events=1.0, ended=1.0)
-        .with_columns(pool=(pl.col("milliseconds").log() / 0.02).floor())
+        .with_columns(pool=(pl.col("milliseconds").log() / 0.02).floor(), unmeasured=0.0)
     )
     days = by_hour.group_by("local_date").agg(known_hours=pl.len()).with_columns(coverage=1.0)
     days = days.join(events.group_by("local_date").agg(forced_outages=pl.len()), on="local_date", how="left")

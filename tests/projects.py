@@ -29,6 +29,7 @@ CORE_STEPS = (
     "assets",
     "snapshots",
     "indices",
+    "register",
     "bases",
     "findings",
     "weather_files",

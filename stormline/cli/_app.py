@@ -18,6 +18,7 @@ from stormline.cli._network import network
 from stormline.cli._parameters import parameters
 from stormline.cli._report import report
 from stormline.cli._restore import restore
+from stormline.cli._review import review
 from stormline.cli._run import run
 from stormline.cli._serve import serve
 from stormline.cli._sql import sql
@@ -38,6 +39,7 @@ _COMMANDS: tuple[Callable[..., None], ...] = (
     sql,
     parameters,
     check,
+    review,
     report,
     explain,
     explore,

@@ -1,14 +1,12 @@
 """stormline explain"""
 
-import calendar
-import re
-from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from stormline.cli._output import BasisOption, Format, FormatOption, MonthOption, ProjectOption, print_rows, say
+from stormline.cli._period import PERIOD_HELP, period_days
 from stormline.common import StormlineError, counted
 
 if TYPE_CHECKING:
@@ -29,10 +27,14 @@ _TABLE_COLUMNS = [
     "source_row",
     "flags",
 ]
+_TRAIL_COLUMNS = (
+    *("outage_id", "step", "field", "old_value", "new_value", "status", "saidi_minutes_change", "reason", "author"),
+    *("date", "approved_by", "note", "removed_at"),
+)
 
 
 def explain(
-    period: Annotated[str, typer.Argument(help="A year, month or day: 2024, 2024-11 or 2024-11-19.")],
+    period: Annotated[str, typer.Argument(help=PERIOD_HELP)] = "",
     project: ProjectOption = Path(),
     output_format: FormatOption = Format.TABLE,
     without_med: Annotated[bool, typer.Option("--without-med", help="Leave out Major Event Days.")] = False,
@@ -41,9 +43,16 @@ def explain(
     ] = None,
     basis: BasisOption = None,
     month: MonthOption = None,
+    outage: Annotated[
+        str | None, typer.Option(metavar="ID", help="In place of a period: one outage, and its trail.")
+    ] = None,
 ) -> None:
     """List the outages behind a period's SAIDI, largest first, each with its file and row."""
-    first_day, last_day = _span(period)
+    if bool(outage) == bool(period):
+        raise typer.BadParameter("give a period, or --outage", param_hint="PERIOD")
+    if outage:
+        return _explain_outage(project, outage, output_format)
+    first_day, last_day = period_days(period)
     if (basis or month) and not (basis and period.isdigit()):
         raise typer.BadParameter("give a year, and --basis", param_hint="--basis, --month")
     if basis:
@@ -62,6 +71,7 @@ def explain(
         totals = warehouse.query("reports/explain_totals", **asked).row(0, named=True)
         max_rows = limit or (_TABLE_ROWS if is_table else totals["steps"])
         outages = warehouse.query("reports/explain", **asked, max_rows=max_rows)
+        trail = warehouse.query("corrections/of_period", **asked, with_history=False)
     if not is_table:
         print_rows(outages.columns, outages.iter_rows(), output_format)
         return None
@@ -73,7 +83,33 @@ def explain(
     )
     if totals["open_steps"]:
         say(f"{totals['open_steps']:,} still open, and so not yet in SAIDI.")
-    return _show_largest(outages, totals["steps"], float(saidi_minutes))
+    _show_largest(outages, totals["steps"], float(saidi_minutes))
+    return _show_trail(trail.head(max_rows), f"Corrections of these days ({trail.height:,})")
+
+
+def _explain_outage(project: Path, outage_id: str, output_format: Format) -> None:
+    """The other formats give the trail alone."""
+    from stormline.config import warehouse_path
+    from stormline.warehouse import read_warehouse
+
+    with read_warehouse(warehouse_path(project)) as warehouse:
+        rows, trail = (warehouse.query(f"corrections/{name}", outage_id=outage_id) for name in ("outage", "of_outage"))
+    if rows.is_empty() and trail.is_empty():
+        raise StormlineError(f'There is no outage "{outage_id}", and no correction names it.')
+    if output_format is not Format.TABLE:
+        return print_rows(trail.columns, trail.iter_rows(), output_format)
+    rows = rows.select(column for column in rows if column.count())
+    print_rows(
+        rows.columns, rows.iter_rows(), Format.TABLE, "As it counts now" if rows.height else "It is not in the log."
+    )
+    return _show_trail(trail, "Its trail") if trail.height else say("It has never been corrected.")
+
+
+def _show_trail(trail: "pl.DataFrame", title: str) -> None:
+    if trail.height:
+        trail = trail.select(name for name in _TRAIL_COLUMNS if trail[name].count())
+        say("")
+        print_rows(trail.columns, trail.iter_rows(), Format.TABLE, title)
 
 
 def _explain_basis(
@@ -105,18 +141,6 @@ def _show_largest(outages: "pl.DataFrame", count: int, saidi_minutes: float) -> 
     if outages.height < count:
         rest_minutes = max(saidi_minutes - float(outages["saidi_minutes"].sum()), 0)
         say(f"The other {count - outages.height:,} add {rest_minutes:.6g} minutes. --format csv has all.")
-
-
-def _span(period: str) -> tuple[date, date]:
-    try:
-        if not re.fullmatch(r"\d{4}(-\d\d?){0,2}", period):
-            raise ValueError(period)
-        year, *rest = map(int, period.split("-"))
-        first = date(year, *[*rest, 1, 1][:2])
-    except ValueError:
-        raise typer.BadParameter(f'"{period}" is no year, month or day such as 2024, 2024-11 or 2024-11-19') from None
-    month_end = first.replace(day=calendar.monthrange(year, first.month)[1])
-    return first, [date(year, 12, 31), month_end, first][len(rest)]
 
 
 def _require_saidi(period: str, days: "pl.DataFrame", every_day: "pl.DataFrame") -> None:

@@ -32,7 +32,7 @@ def sql(
         if output is None:
             print_rows(result.columns, result.rows(), output_format)
         else:
-            _save(result, output)
+            _save(result, output, project)
 
 
 def _query_text(query: str) -> str:
@@ -49,7 +49,7 @@ def _query_text(query: str) -> str:
     return read_typed_text(Path(query))
 
 
-def _save(result: "QueryResult", output: Path) -> None:
+def _save(result: "QueryResult", output: Path, project: Path) -> None:
     if not output.parent.is_dir():
         raise StormlineError(f"There is no folder {output.parent} to write {output.name} in.")
     suffix = output.suffix.lower()
@@ -58,9 +58,13 @@ def _save(result: "QueryResult", output: Path) -> None:
         if suffix == ".parquet":
             result.write_parquet(unfinished)
         elif suffix == ".xlsx":
-            from stormline.reports import Sheet, write_workbook
+            from stormline.config import warehouse_path
+            from stormline.reports import Sheet, stored_settings, write_workbook
+            from stormline.warehouse import read_warehouse
 
-            write_workbook(unfinished, [Sheet("query", result.columns, result.rows())])
+            with read_warehouse(warehouse_path(project)) as warehouse:
+                timezone = stored_settings(warehouse).get("utility.timezone")
+            write_workbook(unfinished, [Sheet("query", result.columns, result.rows())], timezone=timezone)
         else:
             with unfinished.open("w", encoding="utf-8", newline="") as file:
                 (write_csv if suffix == ".csv" else write_json)(file, result.columns, result.rows())

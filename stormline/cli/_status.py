@@ -58,7 +58,7 @@ def _show(health: dict[str, Any]) -> None:
         ],
     )
     _section(
-        "Flagged rows, counted until you [[exclude]] them",
+        "Flagged rows, counted until you correct or [[exclude]] them",
         [f"{each['row_count']:,}: {each['flag']} (such as {', '.join(each['examples'])})" for each in health["flags"]],
     )
     _section(
@@ -97,6 +97,19 @@ def _failure(each: dict[str, Any]) -> str:
     return f"{each['severity']}, {each['suite']}: {each['rule']}; {each['observed']}{where}"
 
 
+def _what_changed(change: dict[str, Any]) -> str:
+    for name, unit in (
+        ("customer_minutes", " customer-minutes"),
+        ("customers", " customers"),
+        ("duration_minutes", " minutes"),
+    ):
+        if (filed := change[f"filed_{name}"]) != (current := change[f"current_{name}"]):
+            return f"{_figure(filed)}{unit}, now {_figure(current)}"
+    if change["filed_detail"] != change["current_detail"]:
+        return f"{change['filed_detail']}; now {change['current_detail']}"
+    return f"{_figure(change['filed_customer_minutes'])} customer-minutes, as filed"
+
+
 def _show_filing(filing: dict[str, Any]) -> None:
     title = f"{filing['label']} was filed on {filing['filed_at']:%Y-%m-%d}"
     if not filing["differences"]:
@@ -110,8 +123,7 @@ def _show_filing(filing: dict[str, Any]) -> None:
     _section(
         f"{counted(filing['changed_outages'], 'outage')} behind the difference (all are in filing_changes)",
         [
-            f"{each['outage_id']} of {each['local_date']}, {each['change']}: {_figure(each['filed_customer_minutes'])} "
-            f"customer-minutes, now {_figure(each['current_customer_minutes'])} "
+            f"{each['outage_id']} of {each['local_date']}, {each['change']}: {_what_changed(each)} "
             f"({each['source_file']}, row {each['source_row']})"
             for each in filing["largest_changes"]
         ],

@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from stormline.config._base import Settings, check_timezone, describe_problem, settings_at
     from stormline.config._bases import BASIS_INDICES, Basis
     from stormline.config._check import CheckSettings, ControlTotals
+    from stormline.config._corrections import ADD, AS_SHOWN, EXCLUDE, KEY_COLUMNS, REVIEW_FIELDS, SIGNED_COLUMNS
     from stormline.config._fetch import Addresses, DatabaseFetch, FetchSettings, ForecastFetch, WeatherFetch
     from stormline.config._forecast import ForecastSettings
     from stormline.config._outage_fields import OUTAGE_FIELDS, STORED_FIELDS, OutageField
@@ -26,9 +27,11 @@ if TYPE_CHECKING:
     )
     from stormline.config._sources import (
         ASSET_COLUMNS,
+        CORRECTION_COLUMNS,
         AssetSource,
         CauseCategory,
         CauseSettings,
+        CorrectionSource,
         OutageSource,
         SnapshotSource,
         Source,

@@ -16,7 +16,7 @@ from stormline.config._bases import Basis
 from stormline.config._check import CheckSettings
 from stormline.config._fetch import FetchSettings
 from stormline.config._forecast import ForecastSettings
-from stormline.config._sources import AssetSource, CauseSettings, OutageSource, SnapshotSource
+from stormline.config._sources import AssetSource, CauseSettings, CorrectionSource, OutageSource, SnapshotSource
 from stormline.config._storms import CostSettings, FeederPair, Programme, SnapshotSettings, StormSettings
 from stormline.config._units import GenerationSettings, UnitEventSource, UnitSource
 from stormline.config._weather import WeatherSource
@@ -25,6 +25,7 @@ SETTINGS_FILE = "stormline.toml"
 SUITES_FOLDER = "expectations"
 CUSTOMERS_FROM_LOG = "log"
 
+_Day = date  # for a setting of that name
 Block = TypeVar("Block", bound=Settings)
 
 
@@ -72,6 +73,9 @@ class Exclusion(Settings):
     id: Annotated[str, BeforeValidator(lambda value: str(value) if type(value) is int else value)]
     reason: str = Field(min_length=1)
     local_date: date | None = None  # for a log that uses an id more than once
+    author: str | None = None
+    date: _Day | None = None
+    approved_by: str | None = None
 
 
 class StudyEntry(Settings):
@@ -114,6 +118,7 @@ class ProjectSettings(Settings):
     indices: IndexSettings = IndexSettings()
     validation: ValidationSettings = ValidationSettings()
     exclude: tuple[Exclusion, ...] = ()
+    corrections: Annotated[tuple[CorrectionSource, ...], BeforeValidator(_one_or_several)] = ()
     weather_states: WeatherStateSettings = WeatherStateSettings()
     statistics: StatisticsSettings = StatisticsSettings()
     studies: tuple[StudyEntry, ...] = ()

@@ -24,6 +24,11 @@ _TIME_FORMS = (
     *("yyyymmdd", "yymmdd"),
 )
 
+CORRECTION_COLUMNS = (
+    *("outage_id", "field", "value", "reason", "author", "date", "approved_by"),
+    *("old_value", "local_date", "step", "file", "part", "row"),
+)
+
 CauseCategory = Literal[
     "equipment",
     "human_error",
@@ -120,6 +125,11 @@ class SnapshotSource(Source):
 
 class AssetSource(_NetworkSource):
     columns: Annotated[dict[str, str], keys_among(ASSET_COLUMNS)] = Field(default_factory=dict)
+
+
+class CorrectionSource(Source):
+    columns: Annotated[dict[str, str], keys_among(CORRECTION_COLUMNS)] = Field(default_factory=dict)
+    require_approval: bool = False
 
 
 class CauseRule(Settings):

@@ -8,6 +8,10 @@ from stormline.explorer._context import ViewContext
 from stormline.explorer._labels import written
 
 _LOGGED = "kaplan_meier"
+TRAIL = (
+    *("step", "field", "old_value", "new_value", "status", "saidi_minutes_change", "reason", "author", "date"),
+    *("approved_by", "note", "removed_at"),
+)
 
 
 def fits(context: ViewContext) -> Iterator[Block]:
@@ -49,8 +53,19 @@ def fits(context: ViewContext) -> Iterator[Block]:
 
 
 def findings(context: ViewContext) -> Iterator[Block]:
-    columns = ("year", "message", "saidi_minutes_at_stake", "is_material", "is_accepted", "reason", "setting")
+    columns: tuple[str, ...] = (
+        "year",
+        "message",
+        "saidi_minutes_at_stake",
+        "is_material",
+        "is_accepted",
+        "reason",
+        "setting",
+    )
     link = {"year": lambda row: context.url.to("days", period=row["year"])}
     caption = "Assumptions that could move a filed figure"
     yield Table(caption, context.query("findings"), columns, link, 60, "There is no finding in this period.")
+    columns = ("outage_id", "local_date", *TRAIL)
+    link = {"local_date": lambda row: row["local_date"] and context.url.to("outages", period=row["local_date"])}
+    yield Table("Corrections and exclusions, those not applied first", context.query("corrections"), columns, link, 60)
     yield from (Text(each, "warning") for each in context.warehouse.table("warnings")["message"].head(30))

@@ -14,6 +14,7 @@ from stormline.reports import stored_settings
 from stormline.warehouse import Warehouse, recording, sql_text
 
 COUNT = "sustained_outages"
+_SHARED = {"trail": "corrections/of_outage"}
 
 
 class ViewContext:
@@ -54,7 +55,7 @@ class ViewContext:
 
     def query(self, name: str, **values: object) -> Query:
         """sql/explorer/<name>.sql, after the parts ``chosen`` and ``days`` if it uses them."""
-        sql, parts = sql_text(f"explorer/{name}").strip(), {}
+        sql, parts = sql_text(_SHARED.get(name, f"explorer/{name}")).strip(), {}
         if re.search(r"(FROM|JOIN) days\b", sql):
             is_summed = self.is_filtered or self.measure == COUNT
             parts["days"] = sql_text("explorer/chosen_days" if is_summed else "explorer/system_days")

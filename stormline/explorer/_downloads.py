@@ -17,14 +17,15 @@ def table_file(folder: Path, url: UrlState, name: str, kind: str) -> bytes:
         tables = (each for each in VIEWS[url.view].blocks(context) if isinstance(each, Table))
         if not (table := next((each for each in tables if each.query.name == name), None)):
             raise StormlineError(f'This view has no table "{name}".')
-        frame = context.rows(table.query, MAX_ROWS + 1)
+        frame, timezone = context.rows(table.query, MAX_ROWS + 1), context.settings["utility.timezone"]
     if frame.height > MAX_ROWS:
         raise StormlineError(
             f"The table has over {MAX_ROWS:,} rows. Narrow the filters, or give its SQL to `stormline sql --output`."
         )
     if kind == "xlsx":
         with TemporaryDirectory() as scratch:
-            write_workbook(path := Path(scratch, "table.xlsx"), [Sheet(name, frame.columns, frame.iter_rows())])
+            path = Path(scratch, "table.xlsx")
+            write_workbook(path, [Sheet(name, frame.columns, frame.iter_rows())], timezone=timezone)
             return path.read_bytes()
     frame = frame.with_columns(pl.col(pl.List(pl.String)).list.join("; "))
     texts = [column for column in frame if column.dtype == pl.String]

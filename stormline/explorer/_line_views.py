@@ -21,7 +21,7 @@ from stormline.reports import (
 )
 
 _RATES = ("outages_per_100_km_year", "outages_per_unit_year", "outages_per_terminal_year")
-_MONTHS = {"title": "", "tickvals": list(range(1, 13)), "ticktext": calendar.month_abbr[1:]}
+_MONTHS = {"title": "", "tickvals": list(range(1, 13)), "ticktext": calendar.month_abbr[1:], "range": [0.5, 12.5]}
 _WHOLE_RECORD = "This view rests on the whole record, and takes no filter."
 
 
@@ -58,7 +58,12 @@ def lines(context: ViewContext) -> Iterator[Block]:
         caption = f"{cause_words(cause).capitalize()} outages against length. Click on a line to open it."
         yield chart(caption, traces, "Length (km)", "Outages a year")
     columns = ("line_a", "line_b", "outages", "expected_by_chance", "failures_per_year", "both_out_hours")
-    yield Table("Lines that went out together", context.query("dependent_outages"), columns, max_rows=10)
+    yield Table(
+        "Lines that went out together repeatedly, beyond chance",
+        context.query("dependent_outages"),
+        columns,
+        max_rows=10,
+    )
 
 
 def _against_weather(context: ViewContext) -> Iterator[Block]:
@@ -67,7 +72,11 @@ def _against_weather(context: ViewContext) -> Iterator[Block]:
         months = context.warehouse.query("reports/line_months").partition_by("cause")
         traces = [trace("lines", cause_words(own["cause"][0]), own["month"], own["outages"]) for own in months]
         yield chart(
-            "Line outages by cause, in each month of the mean year", traces, _MONTHS, "Outages", showlegend=True
+            "Line outages by cause, in each month. Over several years, their mean",
+            traces,
+            _MONTHS,
+            "Outages",
+            showlegend=True,
         )
         return
     for own in series.partition_by("cause", "period"):
@@ -110,7 +119,7 @@ def _beside_weather(series: pl.DataFrame) -> Chart:
         traces,
         "",
         "Outages",
-        yaxis2=days | {"automargin": True},
+        yaxis2=days | {"automargin": True, "tickmode": "auto"},
     )
 
 
@@ -126,6 +135,6 @@ def equipment(context: ViewContext) -> Iterator[Block]:
     yield Text(f"{_WHOLE_RECORD} Click on equipment to split it.")
     figures = ("outages", "outages_per_year", "mean_hours", "median_hours", "customer_minutes", *_RATES, "note")
     link = {"equipment": lambda row: context.url.to("equipment", equipment=row["equipment"])}
-    yield Table("By equipment", query, ("equipment", *figures), link)
+    yield Table("By equipment", query, ("equipment", "system", *figures), link)
     splits = context.query("equipment_splits", equipment=chosen)
-    yield Table(f"“{chosen}”, split in each way", splits, ("split", "member", *figures), max_rows=80)
+    yield Table(f"“{chosen}”, split in each way", splits, ("system", "split", "member", *figures), max_rows=80)

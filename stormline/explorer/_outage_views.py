@@ -8,6 +8,7 @@ import polars as pl
 from stormline.config import STORED_FIELDS
 from stormline.explorer._blocks import Block, Row, Table, Text
 from stormline.explorer._charts import VERMILION, chart, trace
+from stormline.explorer._check_views import TRAIL
 from stormline.explorer._context import COUNT, ViewContext
 from stormline.explorer._labels import label, written
 from stormline.explorer._storm_views import storm_curves
@@ -57,7 +58,9 @@ def row(context: ViewContext) -> Iterator[Block]:
     )
     gone = "No outage comes from that row now. A later export may have replaced it."
     yield Table("As the warehouse has it", query, _RECORD, if_empty=gone, is_record=True)
-    for file_id in context.rows(query, 1)["source_file_id"]:
+    for outage_id, file_id in context.rows(query, 1)["outage_id", "source_file_id"].rows():
+        trail = context.query("trail", outage_id=outage_id)
+        yield Table("Its corrections", trail, TRAIL, if_empty="It has never been corrected.")
         columns = ("source_file", "loaded_at", "is_archived", "rows_read", "rows_rejected", "sha256", "details")
         yield Table("Its file", context.query("file", file_id=file_id), columns, is_record=True)
 

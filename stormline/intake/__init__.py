@@ -20,6 +20,7 @@ if TYPE_CHECKING:
         customers_table,
         find_inputs,
         no_match_message,
+        outage_limits,
         require_inputs,
         sources_of,
     )

@@ -22,9 +22,7 @@ def find_inputs(project: Project, kinds: Kinds = tuple(READERS)) -> Inputs:
     """A file that two blocks of one kind match is read once, by the first."""
     settings, inputs, seen = project.settings, Inputs(), set()
     for kind in kinds:
-        limits = Limits()
-        if kind == "outages":
-            limits = Limits(settings.validation.max_duration_days, _max_customers_served(project))
+        limits = outage_limits(project) if kind == "outages" else Limits()
         for source in sources_of(project, kind):
             paths = find_files(project.folder, source.files)
             if not paths:
@@ -77,6 +75,10 @@ def sources_of(project: Project, kind: str) -> tuple[Source, ...]:
     if kind == "customers_served":
         return (Source(files=table),) if (table := customers_table(project)) else ()
     return tuple(getattr(project.settings, kind))
+
+
+def outage_limits(project: Project) -> Limits:
+    return Limits(project.settings.validation.max_duration_days, _max_customers_served(project))
 
 
 def _max_customers_served(project: Project) -> int | None:

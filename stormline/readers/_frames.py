@@ -25,6 +25,7 @@ REJECTED_SIZES = pl.Schema(
         "customers": pl.Int64(),
         "customer_minutes_at_stake": pl.Float64(),
         "ends_before_start": pl.Boolean(),
+        "readable": pl.String(),  # JSON
     }
 )
 

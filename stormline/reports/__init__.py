@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     )
     from stormline.reports._notices import failure_notices, is_own_page, mark_out_of_date
     from stormline.reports._numbers import long_day, percent, plain, rate, tenths
+    from stormline.reports._review import write_review_workbook
     from stormline.reports._storm import Storm, find_storm, storm_stem
     from stormline.reports._storm_report import write_storm_report
     from stormline.reports._subject import (

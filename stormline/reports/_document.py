@@ -15,6 +15,7 @@ from stormline.common import Executor, map_here
 from stormline.reports._blocks import Chart, Data, Headline, Section, Table, Text
 from stormline.reports._notices import NOTICE_SHEET, failure_notices
 from stormline.reports._page import drawings, render_page
+from stormline.reports._subject import stored_settings
 from stormline.reports._svg import charts_in
 from stormline.reports._workbook import MAX_ROWS, Sheet, write_workbook
 from stormline.warehouse import RecordingWarehouse
@@ -29,7 +30,7 @@ def write_sections(
     page, workbook = stem.with_suffix(".html"), stem.with_suffix(".xlsx")
     sections: list[Section] = []
     undrawn: list[str] = []
-    drawn = charts_in(source.earlier_page)
+    drawn, timezone = charts_in(source.earlier_page), stored_settings(source)["utility.timezone"]
 
     def jobs() -> Iterator[Callable[[], Any]]:  # one by one, so that a chart is drawn while the next section is made
         for section in coming:
@@ -42,7 +43,7 @@ def write_sections(
         notices = failure_notices(source)
         sections[0] = replace(sections[0], blocks=[*(Text(each, "warning") for each in notices), *sections[0].blocks])
         first = [Sheet(NOTICE_SHEET, ["notice"], [(each,) for each in notices])] if notices else []
-        yield partial(write_workbook, workbook, [*first, *_sheets(title, byline, sections)], title)
+        yield partial(write_workbook, workbook, [*first, *_sheets(title, byline, sections)], title, timezone)
 
     try:
         *new, _ = executor(call, jobs())

@@ -32,7 +32,8 @@ def stored_settings(warehouse: Warehouse) -> dict[str, Any]:
 class Subject:
     def __init__(self, warehouse: Warehouse, basis: str | None, period_start: date, period_end: date) -> None:
         self.warehouse = warehouse = recording(warehouse)
-        self.label = report_label(basis, period_start)
+        self.label, self.first_day, self.last_day = report_label(basis, period_start), period_start, period_end
+        self.is_for_filing = False
         self.filing_key: dict[str, Any] = {"basis": basis, "period_start": period_start}
         self.findings = warehouse.table("findings").filter(
             pl.col("year").is_between(period_start.year, period_end.year)

@@ -4,10 +4,11 @@ import io
 import json
 import math
 import traceback
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from decimal import Decimal
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,7 @@ from xlsxwriter.exceptions import FileCreateError
 from stormline.common import StormlineError
 
 MAX_ROWS = 1_048_575  # under the heading
+_ROWS_TO_TELL_BY = 10_000
 _MAX_TEXT = 32_767
 _EXACT_WHOLE_NUMBERS = 10**15
 _FIRST_DAY = date(1900, 3, 1)
@@ -27,20 +29,21 @@ class Sheet:
     name: str
     columns: Sequence[str]
     rows: Iterable[Sequence[object]]
+    lay_out: Callable[[Any, Any], object] | None = None  # given XlsxWriter's workbook and sheet, once they are filled
 
 
-def write_workbook(path: Path, sheets: Iterable[Sheet], title: str = "") -> None:
-    """Instants are written in UTC, as a cell has no zone; their number format says so."""
+def write_workbook(path: Path, sheets: Iterable[Sheet], title: str = "", timezone: str | None = None) -> None:
+    """A cell has no zone, so a heading says it: UTC for instants, and ``timezone`` for the times called local."""
     packed = io.BytesIO()  # a zip file that is left open writes again when it is collected, so not to a full disk
     try:
-        _pack(packed, sheets, title)
+        _pack(packed, sheets, title, timezone)
     except FileCreateError as error:  # it wraps the fault of a temporary file
         traceback.clear_frames(error.args[0].__traceback__)  # collects the zip file before its buffer
         raise error.args[0] from None
     path.write_bytes(packed.getbuffer())
 
 
-def _pack(file: io.BytesIO, sheets: Iterable[Sheet], title: str) -> None:
+def _pack(file: io.BytesIO, sheets: Iterable[Sheet], title: str, timezone: str | None) -> None:
     with xlsxwriter.Workbook(file, {"constant_memory": True}) as workbook:
         workbook.set_properties({"title": title})
         formats = {
@@ -50,7 +53,31 @@ def _pack(file: io.BytesIO, sheets: Iterable[Sheet], title: str) -> None:
             "instant": workbook.add_format({"num_format": 'yyyy-mm-dd hh:mm:ss "UTC"'}),
         }
         for sheet in sheets:
-            _write_sheet(workbook.add_worksheet(sheet.name[:31]), sheet, formats)
+            _write_sheet(worksheet := workbook.add_worksheet(sheet.name[:31]), _with_zones(sheet, timezone), formats)
+            if sheet.lay_out:
+                sheet.lay_out(workbook, worksheet)
+
+
+def _with_zones(sheet: Sheet, timezone: str | None) -> Sheet:
+    """An instant in a column whose first rows have none is written as text, which says its zone itself."""
+    rows = iter(sheet.rows)
+    first = list(islice(rows, _ROWS_TO_TELL_BY))
+    headings, in_utc = list(sheet.columns), set()
+    for at, name in enumerate(sheet.columns):
+        time = next((row[at] for row in first if row[at] is not None), None)
+        if isinstance(time, datetime) and time.tzinfo:
+            headings[at] = name if name.endswith("(UTC)") else f"{name} (UTC)"
+            in_utc.add(at)
+        elif isinstance(time, datetime) and timezone and "local" in name:
+            headings[at] = f"{name} ({timezone})"
+    later = (
+        [
+            each.isoformat() if isinstance(each, datetime) and each.tzinfo and at not in in_utc else each
+            for at, each in enumerate(row)
+        ]
+        for row in rows
+    )
+    return Sheet(sheet.name, headings, chain(first, later))
 
 
 def _write_sheet(worksheet: Any, sheet: Sheet, formats: dict[str, Any]) -> None:

@@ -111,6 +111,7 @@ class ClassFigures:
     mean_repair_hours: float | None  # over all weather, where the study or the set gives it as such
     fitted_repairs: dict[str, RepairTime]
     note: str | None
+    asset: AssetClassParameters | None = None
 
 
 def class_figures(name: str, settings: ClassSettings, weathers: Sequence[str], inputs: StudyInputs) -> ClassFigures:
@@ -155,7 +156,7 @@ def class_figures(name: str, settings: ClassSettings, weathers: Sequence[str], i
         is_own = {"failure rate": True, "weather shares": has_own, "repair times": own_repair is not None}
         note = _origin_note(name, is_fitted, is_own, fitted, asset)
     by_weather = None if hours is None else by_state(hours, weathers, "repair_hours")
-    return ClassFigures(name, settings, per_year, per_km, shares, by_weather, mean_hours, repairs, note)
+    return ClassFigures(name, settings, per_year, per_km, shares, by_weather, mean_hours, repairs, note, asset)
 
 
 def _given_shares(settings: ClassSettings, weathers: Sequence[str]) -> dict[str, float] | None:
@@ -184,9 +185,13 @@ def fitted_class(name: str, settings: ClassSettings, fitted: ParameterSet | None
 
 def class_of_kind(name: str, classes: Iterable[str]) -> str | None:
     """The only asset class of its kind, such as "Power transformers" for "transformer"."""
-    kind = equipment_kind(name)
-    alike = [label for label in classes if kind not in (None, *LINE_KINDS) and equipment_kind(label) == kind]
+    alike = _of_its_kind(name, classes)
     return alike[0] if len(alike) == 1 else None
+
+
+def _of_its_kind(name: str, classes: Iterable[str]) -> list[str]:
+    kind = equipment_kind(name)
+    return [label for label in classes if kind not in (None, *LINE_KINDS) and equipment_kind(label) == kind]
 
 
 def _origin_note(
@@ -203,7 +208,8 @@ def _origin_note(
         origins[origin if is_from_log else "from the study"].append(what)
     parts = [f"{' and '.join(whats)} {origin}" for origin, whats in origins.items()]
     if asset:
-        reason = ""
+        is_thin = is_fitted["repair times"] and asset.repair and not asset.repair.quantiles_hours
+        reason = " Its mean repair time is very unsure, as they are so few." if is_thin else ""
     elif fitted.asset_classes:
         reason = f" The asset list has no such class, only {listed(fitted.asset_classes)}."
     else:
@@ -212,5 +218,9 @@ def _origin_note(
 
 
 def missing_figure(component: str, figures: ClassFigures, what: str, inputs: StudyInputs) -> StormlineError:
-    why = " The log has no asset list with this class, so it cannot give one." if inputs.parameter_set else ""
+    why = ""
+    if fitted := inputs.parameter_set:
+        why = " The log has no asset list with this class, so it cannot give one."
+        if alike := _of_its_kind(figures.name, fitted.asset_classes):
+            why = f" The asset list has {listed(alike)}: choose one with asset_class."
     return StormlineError(f"{component} has no {what}.{why} Give it under [classes.{figures.name}].")

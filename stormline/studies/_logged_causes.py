@@ -38,7 +38,9 @@ def logged_modes(
     if settings.failure_shares is not None or settings.bad_share is not None:
         raise StormlineError("Times up from the log already hold the weather. Remove the shares by weather.")
     asset = fitted_class(name, settings, fitted)
-    causes = (asset and asset.causes) or fitted.causes
+    if asset and not asset.causes and fitted.causes:
+        raise StormlineError("This class has too few outages in the log to draw times from. Give a distribution.")
+    causes = asset.causes if asset else fitted.causes
     if not causes:
         raise StormlineError("The parameter set has no times by cause: the log is too short, or the set too old.")
     is_every = getattr(settings, "causes", None) == "fitted"
@@ -47,7 +49,8 @@ def logged_modes(
         raise unknown_name(str(cause), "a cause in the log", causes)
     whole = class_figures(name, settings.model_copy(update={"weather_dependent": False}), weathers, inputs)
     has_own_rate = not is_every and (settings.failures_per_year, settings.failures_per_km_year) != (None, None)
-    note = f"Class {name}: times up and down are drawn as in the log, for {listed(chosen)}. {_NO_WEATHER}"
+    source = "the log" if asset else "the whole log"
+    note = f"Class {name}: times up and down are drawn as in {source}, for {listed(chosen)}. {_NO_WEATHER}"
     if few := [each for each in chosen if not causes[each].up_times]:
         note += f" Times up are exponential for {listed(few)}, as too few were seen on any one asset."
     modes = []

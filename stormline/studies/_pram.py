@@ -20,6 +20,7 @@ from stormline.models.fopra import (
     predict,
 )
 from stormline.models.networks import Network, find_zones, radial_load_points
+from stormline.studies._calendar_factors import monthly_repair_factors
 from stormline.studies._chain_study import radial_notes
 from stormline.studies._results import Row, StudyResult, rows_of
 from stormline.studies._study import Amount, Names, Number, Positive, StudyInputs, StudySettings
@@ -85,6 +86,8 @@ class PramStudy(SystemStudy):
     def outlook(self, inputs: StudyInputs, forecast: Forecast) -> Outlook:
         history = self.weather.history(inputs)
         system = self.system(list(history.time_shares), inputs)
+        if not history.monthly_repair_factors:
+            history = replace(history, monthly_repair_factors=monthly_repair_factors(system.members, inputs))
         # A safety rule may name a condition that this region has never had, or a state, which these hours lack.
         fitted = inputs.parameter_set
         states = {*(each.name for each in fitted.states[1:]), *fitted.merged_states} if fitted else set()

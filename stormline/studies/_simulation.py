@@ -21,6 +21,7 @@ from stormline.models.simulation import (
     simulate_radial,
 )
 from stormline.readers.networks import InputTable
+from stormline.studies._calendar_factors import weekly_failure_factors
 from stormline.studies._chain_study import (
     ChainStudy,
     ChainSystem,
@@ -202,7 +203,7 @@ class SimulationStudy(ChainStudy):
 
     def _weekly_factors(self, built: ChainSystem, inputs: StudyInputs, notes: list[str]) -> tuple[float, ...]:
         """Storm levels were fitted to the log's own overlaps, and so hold the effect already."""
-        factors = inputs.parameter_set.weekly_failure_factors if inputs.parameter_set else ()
+        factors = weekly_failure_factors(built.system.members, inputs)
         if not (factors and self.weekly_pattern) or built.is_on_levels or self.method == "state":
             return ()
         notes.append(

@@ -61,9 +61,7 @@ class HistorySettings(StudySettings):
     monthly_repair_factors: tuple[Positive, ...] = ()
 
     def history(self, inputs: StudyInputs) -> WeatherHistory:
-        fitted = inputs.parameter_set.monthly_repair_factors if inputs.parameter_set else ()
-        factors = self.monthly_repair_factors or tuple(map(inputs.value, fitted))
-        return replace(self._shares(inputs), monthly_repair_factors=factors)
+        return replace(self._shares(inputs), monthly_repair_factors=self.monthly_repair_factors)
 
     def _shares(self, inputs: StudyInputs) -> WeatherHistory:
         fitted, given = inputs.parameter_set, self.mean_hours or self.time_shares

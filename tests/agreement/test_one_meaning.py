@@ -122,6 +122,7 @@ CHECKED_BELOW = {
     *("cause_shares", "weather_state_indices", "storms", "storm_outages", "equipment_statistics", "equipment_splits"),
 }
 ANOTHER_BASIS = {
+    "annual_as_logged": "without corrections and exclusions",
     "feeder_outlook": "the coming year",
     "recent_outages": "the last four weeks of outages",
     "excluded_outages": "rows that count in nothing",

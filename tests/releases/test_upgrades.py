@@ -76,7 +76,7 @@ def test_a_project_of_a_release_opens_whole_and_is_recomputed(release, tmp_path)
     assert run(project).failures == run(fresh).failures == []
     assert value(project, MAIFI_E) == 0
     assert rows(project, "SELECT year, saidi_minutes FROM annual_reliability ORDER BY 1") == [(2022, 0.6), (2023, 30)]
-    assert_same_results(project, fresh, without=("source_files", "runs", "warnings", *FILING_TABLES))
+    assert_same_results(project, fresh, without=("corrections", "source_files", "runs", "warnings", *FILING_TABLES))
     assert rows(project, FILED) == filings
     assert rows(project, "FROM filing_differences") == rows(project, "FROM filing_changes") == []
     shutil.rmtree(project / "reports/filed")

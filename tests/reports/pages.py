@@ -37,7 +37,9 @@ def _timeless(path):
         lines = []
         for each in openpyxl.load_workbook(path):
             columns = [
-                column for column in zip(*each.values, strict=True) if column[0] not in ("computed_at", "loaded_at")
+                column
+                for column in zip(*each.values, strict=True)
+                if not str(column[0]).startswith(("computed_at", "loaded_at"))
             ]
             lines += [f"{each.title} {row}" for row in zip(*columns, strict=True)]
     else:

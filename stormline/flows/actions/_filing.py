@@ -46,6 +46,7 @@ def freeze_report(
         report = (
             BasisPeriod(warehouse, year, basis) if basis else ReportYear(warehouse, year, peers, is_for_filing=True)
         )
+        report.is_for_filing = True
         key, findings, earlier = report.filing_key, report.findings, report.filed("filings").sort("version")
         if earlier.height and not amend:
             raise StormlineError(

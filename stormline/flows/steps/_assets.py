@@ -15,7 +15,7 @@ def _refresh(context: StepContext) -> None:
 STEP = Step(
     "assets",
     _refresh,
-    reads=(files_of("assets"), "store.names", "store.logged_names"),
+    reads=(files_of("assets"), "store.names", "store.logged_names", "store.corrected_names"),
     writes=("assets", "store.overlap_counts", *ASSET_MATCHES),
     settings=("indices",),
     is_essential=True,

@@ -1,5 +1,7 @@
 """The step that lists each assumption that could move a filed figure."""
 
+import polars as pl
+
 from stormline.config import CUSTOMERS_FROM_LOG, Basis, IndexSettings
 from stormline.flows.runner import Step, StepContext
 from stormline.flows.steps.support import OUTAGES, files_of, this_year
@@ -7,6 +9,7 @@ from stormline.readers import AFFECTS_SAIDI
 from stormline.transforms import logged_customers
 from stormline.transforms.findings import (
     control_findings,
+    correction_findings,
     customer_findings,
     day_findings,
     failed_expectations,
@@ -39,6 +42,9 @@ def _refresh(context: StepContext) -> None:
         *held_files(warehouse.table("source_files"), annual["year"].to_list()),
         *day_findings(days, settings.indices, year),
         *customer_findings(served, missing, days, logged_customers(stated)),
+        *correction_findings(
+            warehouse.table("corrections"), annual.filter(pl.col("days_covered") > 0)["year"].to_list()
+        ),
         *failed_expectations(warehouse.query("expectations/failed")),
         *control_findings(settings.check.totals, warehouse.table("daily_reliability")),
     ]
@@ -64,7 +70,7 @@ STEP = Step(
     reads=(
         *(OUTAGES, "annual_reliability", "causes", "customers_served", "daily_reliability", "store.outage_days"),
         *("store.file_pairs", "store.file_spans", "store.match_warnings", "snapshot_faults", "store.missing_customers"),
-        *("store.repeat_days", files_of("outages"), _held, this_year),
+        *("corrections", "store.corrected_rows", "store.repeat_days", files_of("outages"), _held, this_year),
         lambda context: context.warehouse.query("expectations/failed"),
     ),
     writes=("findings",),

@@ -37,6 +37,7 @@ from stormline.flows.steps._major_events import STEP as MAJOR_EVENTS
 from stormline.flows.steps._outages import STEP as OUTAGES
 from stormline.flows.steps._parameters import STEP as PARAMETERS
 from stormline.flows.steps._programmes import STEP as PROGRAMMES
+from stormline.flows.steps._register import STEP as REGISTER
 from stormline.flows.steps._regression import STEP as REGRESSION
 from stormline.flows.steps._reports import STEP as REPORTS
 from stormline.flows.steps._settings import STEP as SETTINGS
@@ -61,6 +62,7 @@ STEPS: tuple[Step, ...] = (
     UNITS,
     SNAPSHOTS,
     INDICES,
+    REGISTER,
     BASES,
     WEATHER_FILES,
     WEATHER,

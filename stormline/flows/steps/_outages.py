@@ -4,8 +4,15 @@ import polars as pl
 
 from stormline.common import counted
 from stormline.flows.runner import Step, StepContext
-from stormline.flows.steps.support import changed_files_of, files_of
-from stormline.readers import described_flags, with_flag
+from stormline.flows.steps.support import (
+    changed_files_of,
+    correct_outages,
+    correction_sheets,
+    exclusions_of,
+    files_of,
+    flag_words,
+    record_corrections,
+)
 from stormline.transforms import categorise_causes, settled_names
 from stormline.zones import offsets_by_day
 
@@ -21,7 +28,12 @@ def _refresh(context: StepContext) -> None:
     changed_files = pl.concat([added, gone])
     replacing = warehouse.query("layer/file_spans", changed_files=changed_files, is_first=not context.earlier_parts)
     exclusions = pl.DataFrame(
-        [each.model_dump() for each in settings.exclude], warehouse.empty("store.exclusions").schema
+        [
+            (each.outage_id, each.reason, each.logged_date, each.correction_id)
+            for each in exclusions_of(context.project)
+        ],
+        warehouse.empty("store.exclusions").schema,
+        orient="row",
     )
     rules = [settings.causes, settings.indices, settings.validation]
     everything = context.is_stale("logs", [warehouse.query("layer/logs"), renamed, replacing, rules])
@@ -33,31 +45,36 @@ def _refresh(context: StepContext) -> None:
         transmission_from_kv=settings.indices.transmission_from_kv,
         max_duration_days=settings.validation.max_duration_days,
     )
-    if not everything:
-        context.first_days_written["outages"] = warehouse.query("layer/first_touched_day").item()
+    first_day = None if everything else warehouse.query("layer/first_touched_day").item()
     warehouse.execute("layer/match_exports", **scope)
+    counting = settings.indices.model_dump(include=_COUNTING_RULES)
+    warehouse.execute("layer/rebuild_outages", **scope, **counting, described_flags=flag_words(flags))
     excluding = {"exclusions": exclusions, "names_made_ids": exclusions["id"].str.starts_with("auto-").any()}
-    all_flags = flags.select(with_flag(pl.col("stored_flags"), pl.col("lacks_customers"), "no_customers")).to_series()
-    warehouse.execute(
-        "layer/rebuild_outages",
-        **scope,
-        **excluding,
-        **settings.indices.model_dump(include=_COUNTING_RULES),
-        described_flags=flags.hstack(described_flags(all_flags)),
-    )
-    _check_exclusions(context, warehouse.query("layer/exclusion_counts", **excluding))
+    warehouse.execute("layer/find_exclusions", **excluding)
+    warehouse.execute("layer/store_outages")
     _warn_of_dropped_outages(context, changed_files)
+    verdicts, first_corrected_day = correct_outages(context, lambda: _settle_names(context), excluding)
+    if first_day:
+        context.first_days_written["outages"] = min(first_day, first_corrected_day)
+    counts = warehouse.query("layer/exclusion_counts", **excluding)
+    _check_exclusions(context, counts)
     warehouse.execute("layer/finish_outages")
     warehouse.replace("store.exclusions", exclusions)
+    record_corrections(context, verdicts, counts)
 
 
 def _refresh_names(context: StepContext, added: pl.DataFrame, gone: pl.DataFrame) -> pl.DataFrame:
-    """Of regions, feeders and causes. Returns the spellings that give way to another."""
     warehouse = context.warehouse
     # Only when a file has gone must the whole log be read for its names.
     is_addition = bool(context.earlier_parts) and gone.is_empty()
     named = added if is_addition else warehouse.table("store.ranked_files").filter(kind="outages").select("file_id")
     warehouse.execute("layer/add_logged_names", added=named, is_addition=is_addition)
+    return _settle_names(context)
+
+
+def _settle_names(context: StepContext) -> pl.DataFrame:
+    """Of regions, feeders and causes. Returns the spellings that give way to another."""
+    warehouse = context.warehouse
     causes = warehouse.query("layer/distinct_causes")["cause"].to_list()
     warehouse.replace("causes", categorise_causes(causes, context.project.settings.causes))
     names = settled_names(warehouse.query("layer/written_names"))
@@ -101,13 +118,14 @@ def _warn_of_dropped_outages(context: StepContext, changed_files: pl.DataFrame) 
 STEP = Step(
     "outages",
     _refresh,
-    reads=(files_of("outages", "assets", "customers_served"),),
+    reads=(files_of("outages", "assets", "customers_served"), correction_sheets),
     writes=(
         *("outages", "excluded_outages", "causes", "store.logged_names", "store.names", "store.zone_days"),
         *("store.file_pairs", "store.file_spans", "store.match_warnings", "store.overlap_counts"),
         *("store.exclusions", "store.overlapped_rows"),
+        *("store.corrected_names", "store.corrected_rows", "store.correction_days", "store.correction_history"),
     ),
     is_essential=True,
-    settings=("causes", "exclude", "indices", "validation"),
+    settings=("causes", "corrections", "exclude", "indices", "utility", "validation"),
     fed_by=("files",),
 )

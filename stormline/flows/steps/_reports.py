@@ -69,6 +69,7 @@ STEP = Step(
         *(
             "settings",
             "indices",
+            "register",
             "bases",
             "regression",
             "parameters",

@@ -69,6 +69,8 @@ class AssetClassParameters(_Record):
     causes: dict[str, CauseParameters] = {}  # with "all" for every cause together
     # In a set without weather: 1 if it fails on busy days as its region does, and 0 if it fails alike on all days.
     storm_response: float | None = None
+    weekly_failure_factors: tuple[float, ...] = ()  # these two as in the set, from its own outages
+    monthly_repair_factors: tuple[Estimate, ...] = ()
 
 
 class StormLevel(_Record):

@@ -12,8 +12,11 @@ from stormline.readers._frames import REJECTED_SIZES
 from stormline.readers.outages._counts import read_customers
 from stormline.readers.outages._layout import Layout
 from stormline.readers.outages._minutes import read_stated
+from stormline.readers.outages._readable import readable_values
 from stormline.readers.outages._timing import Findings, read_each_time, read_written_times
 from stormline.readers.tables import Table, Unreadable, conform
+
+_MAX_MENDABLE_ROWS = 20_000  # more are a fault of the export, and not for a person to mend
 
 
 def size_rows(table: Table, is_bad: pl.Series, layout: Layout, source: OutageSource, zone: str | None) -> pl.DataFrame:
@@ -28,7 +31,10 @@ def size_rows(table: Table, is_bad: pl.Series, layout: Layout, source: OutageSou
         # Good rows go along, to show the order of dates and the unit of durations.
         valid = table.cells.gather_every(max(1, table.cells.height // 200))
         with suppress(Unreadable):
-            sizes = _sizes(replace(table, cells=pl.concat([cells, valid])), layout, source, zone).head(len(rows))
+            sample = replace(table, cells=pl.concat([cells, valid]))
+            sizes = _sizes(sample, layout, source, zone).head(len(rows))
+            if len(rows) <= _MAX_MENDABLE_ROWS:
+                sizes = sizes.with_columns(readable=readable_values(sample, rows, layout, source, zone))
             return conform(
                 REJECTED_SIZES, sizes.with_columns(source_part=pl.lit(table.part, pl.String), source_row=rows)
             )

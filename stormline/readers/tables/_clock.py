@@ -7,7 +7,7 @@ import polars as pl
 from stormline.readers._frames import INSTANT
 from stormline.readers.tables._limits import Unreadable
 from stormline.readers.tables._names import words
-from stormline.zones import place_wall_times, standard_offsets, zone_rules
+from stormline.zones import place_wall_times, standard_offsets, zone_names, zone_rules
 
 
 def _known(zone: str) -> str:
@@ -36,7 +36,9 @@ def from_standard_time(wall: pl.Series, zone: str) -> pl.Series:
 
 
 def zone_in_header(header: str) -> str | None:
-    """The zone that a header such as "Start (UTC)" or "Time (UTC-5)" states."""
+    """The zone that a header such as "Start (UTC)", "Time (UTC-5)" or "End (America/Regina)" states."""
+    if (named := re.search(r"\((\w+/[\w/+-]+)\)", header)) and named[1] in zone_names():
+        return named[1]
     if match := re.search(r"(?i)(?:utc|gmt) ?([-+])0?(\d\d?)(:?\d\d)?", header):
         if (match[3] or "00").lstrip(":") != "00":
             return None

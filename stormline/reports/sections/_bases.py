@@ -10,6 +10,7 @@ from stormline.reports._blocks import Bars, Block, Column, Section, Table, Text,
 from stormline.reports._numbers import listed, long_day, percent, significant, tenths, thousandths, whole
 from stormline.reports._subject import BasisPeriod
 from stormline.reports._year import ReportYear
+from stormline.reports.sections._corrections import register_of
 from stormline.reports.sections._filing import filing
 from stormline.reports.sections._findings import findings, leading_findings
 from stormline.zones import local_time
@@ -63,6 +64,7 @@ def basis_sections(period: BasisPeriod) -> Iterator[Section]:
         Text(span),
         _figures(figures, "Figures"),
         note(period.description),
+        *register_of(period),
     ]
     if figures.filter(pl.col("figure").str.starts_with("cemi"))["value"].has_nulls():
         blocks.append(note("CEMI needs a log with a row for each customer."))

@@ -25,12 +25,19 @@ _EQUIPMENT = Column("equipment", "Equipment")
 _MAX_SPLITS = 8
 
 
+def _of_all_causes(rows: pl.DataFrame) -> pl.DataFrame:
+    """Equipment that fails in both systems is named with each."""
+    name, system = pl.col("equipment"), pl.col("system")
+    in_both = (system.n_unique() > 1).over("equipment")
+    return rows.filter(cause="all").with_columns(pl.when(in_both).then(name + " (" + system + ")").otherwise(name))
+
+
 def _ranked(rows: pl.DataFrame) -> pl.DataFrame:
-    return rows.filter(cause="all").sort(-pl.col("outages"), "equipment")
+    return _of_all_causes(rows).sort(-pl.col("outages"), "equipment")
 
 
 def _named(rows: pl.DataFrame) -> pl.DataFrame:
-    return rows.filter(pl.col("equipment") != "unknown", pl.col("outages") > 0)
+    return rows.filter(~pl.col("equipment").str.contains(r"^unknown( \(|$)"), pl.col("outages") > 0)
 
 
 def equipment(report: ReportYear) -> Section | None:
@@ -63,7 +70,9 @@ def equipment(report: ReportYear) -> Section | None:
             filled(rows, [_EQUIPMENT, *_FIGURES]),
             has_sheet=False,
         ),
-        Data("equipment", "Sustained forced outages by equipment and cause", every.sort("equipment", "cause")),
+        Data(
+            "equipment", "Sustained forced outages by equipment and cause", every.sort("equipment", "system", "cause")
+        ),
         *_notes(rows),
     ]
     return Section("equipment", "Equipment", blocks, details)
@@ -77,7 +86,7 @@ def _notes(rows: pl.DataFrame) -> list[Block]:
 def over_the_record(report: ReportYear) -> Section | None:
     every = report.warehouse.table("equipment_statistics").filter(pl.col("year").is_null())
     splits, rows = report.warehouse.table("equipment_splits"), _ranked(every)
-    shown = splits.filter(cause="all").filter((pl.col("member").n_unique() > 1).over("equipment", "split"))
+    shown = _of_all_causes(splits).filter((pl.col("member").n_unique() > 1).over("equipment", "split"))
     if _named(rows).is_empty():  # voltages and regions have sections of their own
         shown = shown.filter(~pl.col("split").is_in(["voltage", "region"]))
         if shown.is_empty():
@@ -95,8 +104,12 @@ def over_the_record(report: ReportYear) -> Section | None:
             *_notes(own),
         ]
     details += [
-        Data("equipment_record", "Equipment by cause, over all years", every.sort("equipment", "cause")),
-        Data("equipment_splits", "Equipment split in each way", splits.sort("equipment", "split", "member", "cause")),
+        Data("equipment_record", "Equipment by cause, over all years", every.sort("equipment", "system", "cause")),
+        Data(
+            "equipment_splits",
+            "Equipment split in each way",
+            splits.sort("equipment", "system", "split", "member", "cause"),
+        ),
     ]
     return Section("equipment-record", "Equipment over the whole record", (), details)
 

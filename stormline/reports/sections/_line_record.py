@@ -139,7 +139,7 @@ def lines_and_weather(report: ReportYear) -> Section | None:
     blocks: list[Block] = [
         Text(found.weather_text(warehouse, correlations, limit)),
         Chart(
-            "Line outages by cause, in each month of the mean year.",
+            "Line outages by cause, in each month. Over several years, their mean.",
             charts.causes_by_month,
             {"line_months": months},
             True,
@@ -172,9 +172,7 @@ def _series(series: pl.DataFrame, correlations: pl.DataFrame) -> list[Block]:
         means = months.group_by(month=pl.col("period_start").dt.month()).agg(pl.mean("outages", "weather_days"))
         caption = f"{cause.capitalize()} outages and {WEATHER_WORDS[months['variable'][0]]}"
         blocks.append(
-            Chart(
-                f"{caption}, in the mean year.", charts.months_beside_weather, {f"{cause}_months": means.sort("month")}
-            )
+            Chart(f"{caption}, by month.", charts.months_beside_weather, {f"{cause}_months": means.sort("month")})
         )
         if seasons.height > 1:
             blocks.append(Chart(f"{caption}, by season.", charts.seasons_beside_weather, {f"{cause}_seasons": seasons}))
@@ -188,7 +186,7 @@ def _series(series: pl.DataFrame, correlations: pl.DataFrame) -> list[Block]:
         blocks.append(
             Text(
                 f"There is too little to conclude anything from season to season: it takes {_MIN_SEASONS} whole "
-                f"seasons and enough outages of a cause, and the record has {most!s} seasons."
+                f"seasons and enough outages of a cause, and the record has {most!s}."
             )
         )
     place = "the whole system" if region == "all" else region

@@ -95,7 +95,7 @@ def _flagged_and_excluded(report: ReportYear) -> list[Block]:
             "excluded",
             report.excluded,
             Column("exclusion_reason", "Reason given"),
-            "Excluded in the settings, and not counted",
+            "Excluded, and not counted",
         ),
     ):
         if frame.is_empty():

@@ -29,10 +29,13 @@ def summary(report: ReportYear) -> Section:
     elif report.is_transmission:
         forced = report.query("reports/forced_days").join(comparison.days.select("local_date", "year"), "local_date")
         rows, drivers = _forced_outages(forced, comparison), transmission_drivers(forced, comparison)
-        if report.is_latest and (found := line_findings(report.warehouse, report.settings[_FALSE_DISCOVERY_RATE])):
-            drivers.insert(1, f"Over the whole record: {' '.join(found)}")
     else:
         rows, drivers = _counts(comparison), [_counted_lead(report), report.annual["note"]]
+    if report.is_latest and (found := line_findings(report.warehouse, report.settings[_FALSE_DISCOVERY_RATE])):
+        at = len(drivers) if report.has_indices else 1
+        drivers.insert(
+            at, f"{'Transmission, over' if report.has_indices else 'Over'} the whole record: {' '.join(found)}"
+        )
     headline = Headline(pl.DataFrame(rows, HEADLINE, orient="row"), comparison.last_year_label, comparison.mean_label)
     blocks: list[Block] = [Text(text, "warning") for text in cautions(report)]
     lead, *rest = re.split(r"(?<=\.) (?=[A-Z])", drivers[0], maxsplit=1)

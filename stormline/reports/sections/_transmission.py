@@ -47,9 +47,12 @@ def transmission(report: ReportYear) -> Section | None:
             f"all voltages it leaves out whatever is under {report.settings['indices.transmission_from_kv']:g} kV."
         )
     )
-    blocks += notes_of(report.transmission.filter("is_sustained", voltage_class="all", related_to="all", cause="all"))
+    whole_year = report.transmission.filter("is_sustained", voltage_class="all", related_to="all", cause="all")
+    text, *bars = _conclusion(rows)
+    has_rate = whole_year["outages_per_100_km_year"].count() > 0  # then its caveat belongs beside it
+    beside, below = (notes_of(whole_year), []) if has_rate else ([], notes_of(whole_year))
     pictures = _charts(report) if report.is_transmission else []
-    return Section("transmission", "Forced outages", [*_conclusion(rows), *pictures], blocks)
+    return Section("transmission", "Forced outages", [text, *beside, *bars, *pictures], [*blocks, *below])
 
 
 def voltage_table(statistics: pl.DataFrame, sheet: str, caption: str) -> Table:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from stormline.common import lazy_getattr
 
 if TYPE_CHECKING:
+    from stormline.transforms.findings._corrections import correction_findings
     from stormline.transforms.findings._days import day_findings
     from stormline.transforms.findings._finding import findings_table
     from stormline.transforms.findings._rows import failed_expectations, held_files, row_findings

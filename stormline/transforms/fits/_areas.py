@@ -17,7 +17,7 @@ class AreaRecords:
 
     region: str
     weather: pl.DataFrame  # block, state, condition, previous_state, previous_condition, hours
-    failures: pl.DataFrame  # block, state, condition, asset_class, events, ended, milliseconds
+    failures: pl.DataFrame  # block, state, condition, asset_class, events, ended, milliseconds, unmeasured
     repairs: pl.DataFrame  # state, condition, asset_class, is_open, minimum_minutes, pool, events, milliseconds
     days: pl.DataFrame  # local_date, coverage, known_hours, forced_outages
     assets: pl.DataFrame  # asset_id, asset_class, length_km, in_service_on, retired_on
@@ -68,7 +68,7 @@ def pooled(areas: list[AreaRecords], left_out: list[str]) -> AreaRecords:
         first,
         region=SYSTEM,
         weather=added("weather", (), ("hours",)),
-        failures=added("failures", ("events", "ended", "milliseconds")),
+        failures=added("failures", ("events", "ended", "milliseconds", "unmeasured")),
         repairs=added("repairs", ("events", "milliseconds")),
         days=added("days", ("forced_outages",), ("coverage", "known_hours")),
         assets=first.assets.filter(~pl.col("region").is_in(left_out).fill_null(False)),

@@ -4,10 +4,13 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 import polars as pl
+from scipy.special import gammainc, gammaincinv
 
+from stormline.common import counted
 from stormline.models.core import BoolArray, Estimate, RepairTime
 from stormline.models.statistics import (
     FAMILIES,
+    TAIL,
     Floats,
     Integers,
     Resampled,
@@ -29,6 +32,7 @@ from stormline.transforms.fits._durations import (
 from stormline.transforms.fits._tables import blocks_of, floats
 
 _EMPIRICAL_VALUES = 100
+_UNUSUAL = 0.005  # the chance, on either side
 _POWERS_OF_TEN = 10.0 ** np.arange(301)
 
 
@@ -101,6 +105,10 @@ class Estimator:
         """The outages in each block."""
         return self._totals(self._failures, "events", self._failures.rows(where))
 
+    def measured_events(self, **where: str) -> Floats:
+        """Those on assets with a length."""
+        return self.events(**where) - self._totals(self._failures, "unmeasured", self._failures.rows(where))
+
     def _totals(self, arrays: _Arrays, column: str, rows: BoolArray) -> Floats:
         return self.by_block(arrays.numbers["block"][rows].astype(np.int64), arrays.numbers[column][rows])
 
@@ -133,6 +141,23 @@ class Estimator:
         if key not in self._repairs:
             self._repairs[key] = self._fit_repair(self._pools.rows(where), time, ended)
         return self._repairs[key]
+
+    def unusual_repair(self, **where: str) -> RepairTime | None:
+        """Of outages that are too few for a distribution, if their mean is clearly not that of all outages."""
+        time, ended, all_time, all_ended = (
+            self._totals(self._failures, column, self._failures.rows(each))
+            for each in (where, {})
+            for column in ("milliseconds", "ended")
+        )
+        count = ended.sum()
+        if not count or _UNUSUAL < gammainc(count, time.sum() * all_ended.sum() / all_time.sum()) < 1 - _UNUSUAL:
+            return None
+        hours = time.sum() / 3.6e6
+        high, low = hours / gammaincinv(count, [TAIL, 1 - TAIL])
+        draws = hours / np.random.default_rng(self.settings.seed).gamma(count, size=self.settings.resamples)
+        mean = estimate(Resampled(hours / count, low, high, draws), "hours", count)
+        note = f"It rests on only {counted(round(count), 'outage')}, taken as exponential."
+        return RepairTime(mean_hours=mean, distribution="exponential", scale_hours=mean.value, note=note)
 
     def _fit_repair(self, rows: BoolArray, time: Floats, ended: Floats) -> RepairTime:
         pools = {name: values[rows] for name, values in self._pools.numbers.items()}

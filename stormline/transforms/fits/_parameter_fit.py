@@ -185,17 +185,17 @@ def _asset_classes(fit: Estimator, area: AreaRecords, conditions: list[str]) -> 
         if not asset_years.any():
             continue
         km_years = _exposure_years(fit, area, assets, np.nan_to_num(floats(assets, "length_km")))
-        has_lengths = not assets["length_km"].has_nulls() and km_years.any()
+        by_length = fit.measured_events(asset_class=name) if assets["length_km"].has_nulls() else events
         repairs = {key: fit.repair(asset_class=name, **{kind: key}) for key, kind in weather.items()}
         found[name] = AssetClassParameters(
-            failures_per_km_year=fit.rate(events, km_years, "per km and year") if has_lengths else None,
+            failures_per_km_year=fit.rate(by_length, km_years, "per km and year") if km_years.any() else None,
             failures_per_year=fit.rate(events, asset_years, "per year"),
             failure_shares={
                 key: fit.share(fit.events(asset_class=name, **{kind: key}), events)
                 for key, kind in weather.items()
                 if events.sum() >= area.settings.min_state_outages
             },
-            repair=fit.repair(asset_class=name),
+            repair=fit.repair(asset_class=name) or fit.unusual_repair(asset_class=name),
             repair_by_weather={key: repair for key, repair in repairs.items() if repair},
         )
     return found

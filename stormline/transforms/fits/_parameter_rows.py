@@ -131,7 +131,7 @@ def parameter_rows(fitted: ParameterSet) -> list[Row]:
 
 
 def _class_rows(parameters: AssetClassParameters, fitted: ParameterSet) -> Iterator[Row]:
-    no_length = "The asset list does not give every length."
+    no_length = "The asset list gives no length."
     yield _row("all", "all", "failures_per_km_year", parameters.failures_per_km_year, if_missing=no_length)
     yield _row("all", "all", "failures_per_year", parameters.failures_per_year)
     yield _repair_row("all", "all", parameters.repair)

@@ -148,12 +148,15 @@ def with_sampled_events(
         return fitted
     events = sample.events
     normal = events.filter(weather_state=NORMAL)
+    ended = normal.drop_nulls("hours")
     weekdays, hours = map(sample.shares, sample.by_weekday_and_hour(events))
     classes = {
         name: each.model_copy(
             update={
                 "causes": sample.causes(events.filter(asset_class=name)),
                 "storm_response": None if fitted.states else sample.storm_response(name),
+                "weekly_failure_factors": sample.weekly_factors(normal.filter(asset_class=name)),
+                "monthly_repair_factors": sample.monthly_repair_factors(ended.filter(asset_class=name)),
             }
         )
         for name, each in fitted.asset_classes.items()
@@ -165,6 +168,6 @@ def with_sampled_events(
             "weekday_failure_shares": weekdays,
             "hourly_failure_shares": hours,
             "weekly_failure_factors": sample.weekly_factors(normal),
-            "monthly_repair_factors": sample.monthly_repair_factors(normal.drop_nulls("hours")),
+            "monthly_repair_factors": sample.monthly_repair_factors(ended),
         }
     )

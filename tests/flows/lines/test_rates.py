@@ -140,3 +140,39 @@ def test_years_that_only_the_distribution_log_covers_are_not_years_without_line_
     )
     run(tmp_path, CORE_STEPS)
     assert rows(tmp_path, f"SELECT DISTINCT outages_per_year FROM transmission_statistics WHERE {WHOLE}") == [(365,)]
+
+
+def test_a_rate_by_length_counts_only_the_lines_that_add_to_the_length_and_each_system_apart(tmp_path):
+    write_settings(tmp_path, YEAR)
+    (tmp_path / "assets.csv").write_text(
+        "asset_id,class,voltage_kv,length_km,region,retired\nA-B section of L1,line,144,60,N,\n"
+        "B-C section of L1,line,144,40,N,\nL2,line,144,,N,\nL9,line,144,70,N,2020-01-01\nF1,line,25,10,N,\n"
+        "T1,Power transformer,144,,N,\nT2,Autotransformer,144,,N,\n"
+    )
+    failed = [*((line, "Conductor") for line in ("L1", "L2", "L9", "F1")), ("L1", "Transformer")]
+    log = [
+        outage(
+            at,
+            f"2023-0{at}-01T04:00",
+            60,
+            line=line,
+            voltage_kv=25 if line == "F1" else 144,
+            equipment=what,
+            region="N",
+        )
+        for at, (line, what) in enumerate(failed, 1)
+    ]
+    write_log(tmp_path, "log.csv", log)
+    assert run(tmp_path, (*CORE_STEPS, "lines")).failures == []
+    whole = record(
+        tmp_path, f"FROM transmission_statistics WHERE {WHOLE} AND (voltage_class, related_to) = ('all', 'all')"
+    )
+    assert whole["outages_per_100_km_year"] == approx(1)
+    assert whole["note"].startswith("The frequency by length leaves out 2 of its 3 outages")
+    assert value(tmp_path, f"SELECT outages_per_100_km_year FROM line_regions WHERE {WHOLE}") == approx(1)
+    found = rows(tmp_path, f"SELECT equipment, system, outages_per_100_km_year FROM equipment_statistics WHERE {WHOLE}")
+    assert found == [
+        ("Conductor", "distribution", approx(10)),
+        ("Conductor", "transmission", approx(1)),
+        ("Transformer", "transmission", None),  # it may be of either class, so neither is given a rate of 0
+    ]

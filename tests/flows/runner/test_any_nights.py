@@ -16,7 +16,7 @@ SEEDS = int(os.environ.get("STORMLINE_SEEDS", "1"))
 START, DAYS = datetime(2022, 11, 20), 80
 NEW_YEAR_MINUTE, STORM_MINUTE = 42 * 1440, 30 * 1440
 # These tell how the warehouse got here.
-HISTORY = ("parameter_sets", "runs", "source_files", "step_status", "superseded_outages", "warnings")
+HISTORY = ("corrections", "parameter_sets", "runs", "source_files", "step_status", "superseded_outages", "warnings")
 SETTINGS = (
     "",
     "[indices]\nsustained_minutes = 45",

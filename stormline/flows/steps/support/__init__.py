@@ -6,6 +6,13 @@ from stormline.common import lazy_getattr
 
 if TYPE_CHECKING:
     from stormline.flows.steps.support._circuit_log import circuit_log
+    from stormline.flows.steps.support._corrections import (
+        correct_outages,
+        correction_sheets,
+        exclusions_of,
+        flag_words,
+        record_corrections,
+    )
     from stormline.flows.steps.support._loading import input_listing, load_files
     from stormline.flows.steps.support._reads import (
         ASSET_MATCHES,

@@ -51,7 +51,7 @@ def check_files(context: StepContext, suites: Sequence[tuple[Suite, Batches]], f
     """Store the results of those ``files``, rows of store.ranked_files, that have none. Returns all their keys."""
     warehouse, keys = context.warehouse, []
     known, new = set(warehouse.table("store.file_expectations")["cache_key"]), []
-    exclusions = [each.model_dump() for each in context.project.settings.exclude]
+    exclusions = [each.model_dump(include={"id", "local_date"}) for each in context.project.settings.exclude]
     named = pl.DataFrame(exclusions, warehouse.empty("store.exclusions").schema)
     found = warehouse.query("expectations/excluded_rows", exclusions=named).rows() if exclusions else []
     excluded = {file_id: tuple(row_indices) for file_id, row_indices in found}

@@ -4,4 +4,4 @@ FROM (
     SELECT * EXCLUDE (cause), 'cause' AS split, replace(cause, '_', ' ') AS member FROM equipment_statistics WHERE year IS NULL AND cause <> 'all'
 )
 WHERE equipment = $equipment
-ORDER BY split, outages DESC, member
+ORDER BY system DESC, split, outages DESC, member

@@ -73,7 +73,7 @@ WITH counted AS NOT MATERIALIZED (  -- what [indices] leaves out as planned or l
 ), file_years AS (
     SELECT DISTINCT file_id, year FROM counted
 ), dated_rejects AS (
-    SELECT *, store.local_date(started_at) AS start_day FROM store.rejected
+    SELECT *, store.local_date(started_at) AS start_day FROM store.unmended_rows
 ), rejected AS (  -- in the year of its start and, as that may be the slip, in any other that it could belong to
     SELECT *, year(start_day) AS year FROM dated_rejects WHERE in_period(start_day)
     UNION ALL

@@ -17,7 +17,8 @@ WITH edges AS (
     SELECT asset_id, day AS first_day, lead(day) OVER (PARTITION BY asset_id ORDER BY day) AS end_day
     FROM (SELECT asset_id, first_day AS day FROM kinds_of_assets UNION SELECT asset_id, end_day FROM kinds_of_assets)
 )
-SELECT e.*, unnest(first((coalesce(asset_class, 'unclassified'), region, in_service_on) ORDER BY length_km DESC, source_row))
+SELECT e.*, unnest(first((coalesce(asset_class, 'unclassified'), region, in_service_on) ORDER BY length_km DESC, source_row)),
+    coalesce(max(length_km) > 0, false)
 FROM edges e
 JOIN kinds_of_assets s ON s.asset_id = e.asset_id AND s.first_day <= e.first_day AND e.first_day < s.end_day
 GROUP BY e.asset_id, e.first_day, e.end_day;
@@ -27,7 +28,7 @@ INSERT INTO store.elements
 WITH listed AS (
     SELECT asset_id, max(voltage_kv) AS voltage_kv, min(region) AS region, bool_or(is_line) AS is_line FROM kinds_of_assets GROUP BY ALL
 )
-SELECT name, line, a.*
+SELECT name, line, a.*, bool_or(a.asset_id IS NOT NULL) OVER (PARTITION BY line)
 FROM (SELECT DISTINCT name, line FROM store.names WHERE kind = 'feeder') n
 LEFT JOIN listed a ON a.asset_id = if(name IN (SELECT asset_id FROM listed), name, line);
 

@@ -1,1 +1,1 @@
-SELECT spelling AS cause FROM store.logged_names WHERE kind = 'cause' ORDER BY cause
+SELECT spelling AS cause FROM (FROM store.logged_names UNION FROM store.corrected_names) WHERE kind = 'cause' ORDER BY cause

@@ -16,7 +16,7 @@ WITH named AS (
     GROUP BY ALL
 )
 SELECT
-    e.id, count(o.id) AS steps, count(*) FILTER (o.is_first_step) AS events, bool_or(is_earlier_id) AS is_earlier_id,
+    e.id, e.local_date, count(o.id) AS steps, count(*) FILTER (o.is_first_step) AS events, bool_or(is_earlier_id) AS is_earlier_id,
     any_value(kept_twins) AS kept_twins, min(source_file) AS source_file, min(source_row) AS source_row,
     min(concat_ws(', ', region, feeder, cause)) AS described
 FROM (SELECT DISTINCT id, local_date FROM exclusions) e

@@ -39,6 +39,9 @@ CREATE OR REPLACE MACRO store.interval_factor(total, sum_of_squares, days) AS
 CREATE OR REPLACE MACRO store.member_of(dimension, region, feeder, cause) AS
     CASE dimension WHEN 'system' THEN 'all' WHEN 'region' THEN region WHEN 'feeder' THEN feeder ELSE cause END;
 
+-- A spreadsheet strips the zeros that lead a number.
+CREATE OR REPLACE MACRO store.id_key(id) AS CASE WHEN starts_with(id, '0') THEN regexp_replace(id, '^0+([0-9]+)$', '\1') ELSE id END;
+
 -- The id of a row whose log gives none. `number` tells apart the rows that are alike in the rest.
 CREATE OR REPLACE MACRO store.made_id(started_at, ended_at, customers, number) AS
     'auto-' || left(md5(concat(epoch_us(started_at), ' ', epoch_us(ended_at), ' ', customers, ' ', number)), 16);

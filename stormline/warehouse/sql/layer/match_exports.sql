@@ -139,7 +139,7 @@ WHERE decided.warning IS NOT NULL
 GROUP BY file_id, ticket, outage_key, decided.warning, decided.other_file;
 
 -- The first step is the earliest; of sections that went out together, the longest, which is the line itself.
-CREATE OR REPLACE TEMP TABLE steps AS
+CREATE OR REPLACE TEMP MACRO steps_of(event_rows) AS TABLE
 SELECT
     file_id, row_index, is_overlapped,
     row_number() OVER (event ORDER BY started_at, length_km DESC NULLS LAST, row_index) = 1 AS is_first_step,
@@ -147,8 +147,10 @@ SELECT
         max(duration_minutes) OVER event,
         (epoch_us(max(ended_at) OVER event) - epoch_us(min(started_at) OVER event)) / 6e7
     ) END AS event_minutes
-FROM shared_events
+FROM query_table(event_rows)
 WINDOW event AS (PARTITION BY ticket, outage_id, element, event_file, is_overlapped, CASE WHEN outage_id IS NULL THEN row_index END);
+
+CREATE OR REPLACE TEMP TABLE steps AS FROM steps_of(shared_events);
 
 DROP TABLE verdicts;
 DROP TABLE contests;

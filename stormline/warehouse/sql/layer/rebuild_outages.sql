@@ -2,6 +2,9 @@
 DELETE FROM outages WHERE $everything;
 DELETE FROM excluded_outages WHERE $everything;
 DELETE FROM store.overlapped_rows WHERE $everything;
+DELETE FROM store.corrected_rows WHERE $everything;
+DELETE FROM store.corrected_rows o USING outdated d
+WHERE d.file_id = o.file_id AND d.source_row = o.source_row AND d.source_part IS NOT DISTINCT FROM o.source_part AND origin = 'log';
 DELETE FROM outages o USING outdated d
 WHERE d.file_id = o.source_file_id AND d.source_row = o.source_row AND d.source_part IS NOT DISTINCT FROM o.source_part;
 DELETE FROM excluded_outages o USING outdated d
@@ -29,6 +32,8 @@ SELECT file_id, row_index, row_number() OVER (PARTITION BY started_at, ended_at,
 FROM unnamed
 WHERE likeness IN (SELECT likeness FROM unnamed GROUP BY ALL HAVING count(*) > 1);
 
+CREATE OR REPLACE TEMP TABLE flag_words AS FROM described_flags;
+
 CREATE OR REPLACE TEMP VIEW rebuilt AS
 WITH joined AS (
     SELECT
@@ -52,14 +57,14 @@ WITH joined AS (
     LEFT JOIN steps s USING (file_id, row_index)
     LEFT JOIN twins USING (file_id, row_index)
     LEFT JOIN causes k USING (cause)
-    LEFT JOIN described_flags w ON coalesce(w.stored_flags, '') = coalesce(c.flag_details, '') AND w.lacks_customers = c.lacks_customers
+    LEFT JOIN flag_words w ON coalesce(w.stored_flags, '') = coalesce(c.flag_details, '') AND w.lacks_customers = c.lacks_customers
     JOIN store.zone_days at_start ON at_start.utc_day = store.utc_day(started_at)
     JOIN store.zone_days at_end ON at_end.utc_day = store.utc_day(ended_at)
     WHERE s.is_overlapped IS NOT TRUE
 )
 -- Every stored field passes through, so one that the table lacks is an error and never a silent NULL.
 SELECT
-    * EXCLUDE (file_id, row_index, outage_key, path, log, log_has_customers, latest_instant, log_latest_instant, rank, lacks_customers)
+    * EXCLUDE (file_id, outage_key, path, log, log_has_customers, latest_instant, log_latest_instant, rank, lacks_customers)
         REPLACE (coalesce(customer_minutes, customers * duration_minutes) AS customer_minutes),
     started_local::DATE AS local_date,
     local_date BETWEEN getvariable('rules').first_day AND getvariable('rules').last_day AS is_in_period,
@@ -71,29 +76,4 @@ SELECT
     duration_minutes IS NULL AS is_open,
     CASE WHEN is_open THEN greatest((epoch_us(latest_instant) - epoch_us(started_at)) / 6e7, 0) END AS open_minutes,
     flags IS NOT NULL AS is_flagged, 'unknown' AS weather_state, path AS source_file, file_id AS source_file_id
-FROM joined;
-
--- An entry may name a row by the id that an earlier release made for it.
-CREATE OR REPLACE TEMP TABLE excluded_ids AS
-SELECT id, local_date, reason FROM exclusions
-UNION ALL
-SELECT o.outage_id, e.local_date, e.reason
-FROM exclusions e
-JOIN store.earlier_ids i ON i.earlier_id = e.id
-JOIN rebuilt o ON o.source_file_id = i.file_id AND o.source_row = i.source_row AND o.source_part IS NOT DISTINCT FROM i.source_part
-WHERE $names_made_ids;
-
--- Excluded rows are kept out from the start: deleting one new row would make DuckDB write them all a second time.
-INSERT INTO excluded_outages BY NAME
-SELECT o.*, e.reason AS exclusion_reason
-FROM rebuilt o
-JOIN excluded_ids e ON e.id = o.outage_id AND (e.local_date IS NULL OR e.local_date = o.local_date)
-QUALIFY row_number() OVER (PARTITION BY source_file_id, source_part, source_row ORDER BY e.reason) = 1;
-
-INSERT INTO outages BY NAME
-FROM rebuilt o
-ANTI JOIN excluded_ids e ON e.id = o.outage_id AND coalesce(e.local_date, o.local_date) = o.local_date;
-
-DROP VIEW rebuilt;
-DROP TABLE excluded_ids;
-DROP TABLE twins
+FROM joined

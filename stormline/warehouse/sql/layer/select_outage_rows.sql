@@ -3,11 +3,8 @@ SET VARIABLE everything = $everything::BOOLEAN;  -- a view takes no parameters
 SET VARIABLE transmission_from_kv = $transmission_from_kv::DOUBLE;
 SET VARIABLE max_open_days = $max_duration_days::DOUBLE;
 
--- A spreadsheet strips the zeros that lead a number.
-CREATE OR REPLACE TEMP MACRO id_key(id) AS CASE WHEN starts_with(id, '0') THEN regexp_replace(id, '^0+([0-9]+)$', '\1') ELSE id END;
-
 -- Rows without an id are redone together if they start together, as their matches and their made ids rest on each other.
-CREATE OR REPLACE TEMP MACRO redo_key(id, started_at) AS coalesce(id_key(id), 'auto-' || epoch_us(started_at));
+CREATE OR REPLACE TEMP MACRO redo_key(id, started_at) AS coalesce(store.id_key(id), 'auto-' || epoch_us(started_at));
 
 CREATE OR REPLACE TEMP MACRO lacks_end(started_at, duration_minutes, log_latest_instant) AS
     coalesce(duration_minutes IS NULL AND epoch(log_latest_instant) - epoch(started_at) > getvariable('max_open_days') * 86400, false);
@@ -22,7 +19,7 @@ SELECT redo_key(outage_id, started_at) AS outage_key
 FROM store.outages_rows
 WHERE NOT $everything AND file_id IN (SELECT file_id FROM changed_files)
 UNION
-SELECT id_key(id) FROM changed_ids
+SELECT store.id_key(id) FROM changed_ids
 UNION
 SELECT redo_key(NULL::VARCHAR, started_at)
 FROM (SELECT outage_id, started_at FROM outages UNION ALL SELECT outage_id, started_at FROM excluded_outages)
@@ -47,7 +44,7 @@ CREATE OR REPLACE TEMP TABLE renamed AS FROM store.names WHERE spelling <> name;
 
 -- Without an id, rows match across exports by start and place; with no place either, by start and customers.
 CREATE OR REPLACE TEMP MACRO keyed(stored) AS TABLE
-SELECT *, coalesce(id_key(outage_id), 'auto-' || hash(
+SELECT *, coalesce(store.id_key(outage_id), 'auto-' || hash(
     epoch_us(started_at), region, feeder, customer_id, latitude, longitude,
     CASE WHEN coalesce(region, feeder, customer_id) IS NULL AND latitude IS NULL THEN customers END
 )) AS outage_key

@@ -1,6 +1,6 @@
 WITH placed AS (
     SELECT
-        o.*, e.asset_id, e.is_line AS is_listed_line, coalesce(e.line, o.feeder) AS line,
+        o.*, e.asset_id, e.is_line AS is_listed_line, coalesce(NOT e.is_listed, false) AS is_unlisted, coalesce(e.line, o.feeder) AS line,
         coalesce(o.voltage_kv, e.voltage_kv) AS kv, coalesce(nullif(o.region, 'all'), e.region) AS place,
         is_transmission AND coalesce(kv >= (SELECT from_kv FROM store.line_rules), true) AS is_high_voltage,
         k.name AS equipment_name,
@@ -26,6 +26,7 @@ SELECT
     is_secondary, o.cause, o.transmission_category, w.weather_kind,
     CASE WHEN is_transmission THEN coalesce(w.weather_kind, o.transmission_category) ELSE o.cause_category END AS cause_name,
     equipment_name AS equipment, c.asset_class AS equipment_class, a.asset_class AS listed_class, is_listed_line,
+    is_unlisted, o.asset_id IS NOT NULL AND a.has_length IS NOT TRUE AS is_unmeasured,
     CASE
         WHEN is_loss_of_supply THEN NULL
         WHEN NOT c.is_line THEN c.asset_class
