@@ -50,53 +50,70 @@ def as_network(circuit: Circuit, has_switches: bool) -> NetworkFolder:
     sources = list(
         dict.fromkeys(each.bus_a for each in kept if each.bus_a not in below or each.bus_a in circuit.sources)
     )
-    inside = below if any(each.meter for each in fed) else live
-    loads = [load for load in circuit.loads if load.node in inside and (load.node in below or load.node in sources)]
+    covered = below if any(each.meter for each in fed) else live & {*below, *sources}
+    loads = [load for load in circuit.loads if load.node in covered]
     if not loads:
         raise StormlineError(f"No load of the model has a path to its source ({listed(circuit.sources)}).")
-    dead_loads = [load.name for load in circuit.loads if load.node not in live]
-    if (dead := [each.name for each in closed if each.bus_a not in live]) or dead_loads:
-        parts = [f"{noun} {listed(names)}" for noun, names in (("component", dead), ("load", dead_loads)) if names]
-        warnings.append(f"An island with no path to a source is left out: {'; '.join(parts)}.")
-    outside = len(circuit.loads) - len(dead_loads) - len(loads)
+    warnings += _islands(closed, circuit.loads, live)
+    outside = sum(load.node in live for load in circuit.loads) - len(loads)
     if len(kept) < len(fed) or outside:
         (warnings if outside else notes).append(
             "Only what lies below an EnergyMeter counts, which leaves out "
             f"{counted(len(fed) - len(kept), 'component')} and {counted(outside, 'load')}."
         )
-    if generating := [load.name for load in loads if load.average_load_kw < 0]:
-        notes.append(f"Loads below 0 kW are taken as 0: {listed(generating)}.")
-        loads = [replace(load, average_load_kw=max(load.average_load_kw, 0)) for load in loads]
+    loads = _without_generation(loads, notes)
     ties = []
     if has_switches:  # a live bus that no meter covers is as good as a source
         nodes = {bus: bus if bus in below or bus in sources else sources[0] for bus in live}
         ties = _ties(circuit.elements, nodes, notes)
     else:
         notes.append("Switches and ties are ignored.")
-    branches = [
-        Branch(
-            each.name,
-            each.bus_a,
-            each.bus_b,
-            each.protection,
-            "upstream" if each.is_switch and has_switches else "none",
-            feeders[each.name],
-            each.component_class,
-            each.length_km,
-        )
-        for each in kept
-    ]
-    own: dict[str, dict[str, float]] = {column: {} for column in OWN_FIGURES}
-    for each in kept:
-        if each.failures_per_year is not None:
-            own["failures_per_year"][each.name] = each.failures_per_year
-            own["repair_hours"][each.name] = each.repair_hours or 1e-9  # the engine allows a repair in no time
+    branches = [_branch(each, feeders[each.name], has_switches) for each in kept]
     network = Network(branches, loads, sources, ties, circuit.coordinates)
     try:
         find_zones(network)
     except StormlineError as loop:  # a meshed study can still use it
         warnings.append(str(loop))
-    return NetworkFolder(network, own, notes, warnings)
+    return NetworkFolder(network, _own_figures(kept), notes, warnings)
+
+
+def _islands(closed: list[Element], loads: list[Load], live: set[str]) -> list[str]:
+    """The warning, if there are any."""
+    dead = {
+        "component": [each.name for each in closed if each.bus_a not in live],
+        "load": [load.name for load in loads if load.node not in live],
+    }
+    parts = [f"{noun} {listed(names)}" for noun, names in dead.items() if names]
+    return [f"An island with no path to a source is left out: {'; '.join(parts)}."] if parts else []
+
+
+def _without_generation(loads: list[Load], notes: list[str]) -> list[Load]:
+    if not (generating := [load.name for load in loads if load.average_load_kw < 0]):
+        return loads
+    notes.append(f"Loads below 0 kW are taken as 0: {listed(generating)}.")
+    return [replace(load, average_load_kw=max(load.average_load_kw, 0)) for load in loads]
+
+
+def _branch(element: Element, feeder: str | None, has_switches: bool) -> Branch:
+    return Branch(
+        element.name,
+        element.bus_a,
+        element.bus_b,
+        element.protection,
+        "upstream" if element.is_switch and has_switches else "none",
+        feeder,
+        element.component_class,
+        element.length_km,
+    )
+
+
+def _own_figures(elements: list[Element]) -> dict[str, dict[str, float]]:
+    own: dict[str, dict[str, float]] = {column: {} for column in OWN_FIGURES}
+    for each in elements:
+        if each.failures_per_year is not None:
+            own["failures_per_year"][each.name] = each.failures_per_year
+            own["repair_hours"][each.name] = each.repair_hours or 1e-9  # the engine allows a repair in no time
+    return own
 
 
 def _merge_banks(elements: list[Element], notes: list[str]) -> list[Element]:
