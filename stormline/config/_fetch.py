@@ -90,6 +90,11 @@ class DatabaseFetch(Settings):
     def takes_since(self) -> bool:
         return bool(re.search(_SINCE, self.query))
 
+    @property
+    def bindable_query(self) -> str:
+        """SQLAlchemy finds no parameter in :since::date, which is PostgreSQL's way to write a cast."""
+        return re.sub(f"{_SINCE}(?=::)", "(:since)", self.query)
+
     @model_validator(mode="after")
     def _is_whole(self) -> Self:
         _check_variable("url_variable", self.url_variable)

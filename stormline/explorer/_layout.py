@@ -13,7 +13,7 @@ from stormline.explorer._context import ViewContext
 from stormline.explorer._labels import label, written
 from stormline.explorer._url_state import FILTERS, PERIOD, UrlState
 from stormline.explorer._views import VIEWS, opened
-from stormline.reports import failure_notices
+from stormline.reports import failure_notices, weather_credits
 
 
 def page(folder: Path, url: UrlState) -> list[Any]:
@@ -23,6 +23,7 @@ def page(folder: Path, url: UrlState) -> list[Any]:
             name, choices = context.settings["utility.name"], context.choices
             body = [_drawn(context, block, at) for at, block in enumerate(VIEWS[url.view].blocks(context))]
             body[:0] = [html.P(text, className="warning") for text in failure_notices(context.warehouse)]
+            body += [html.P(html.A(text, href=to), className="note") for text, to in weather_credits(context.warehouse)]
     except (StormlineError, OSError) as error:
         body = [html.P(str(error), className="warning")]
     except Exception as error:  # or the page would go on showing the last view under the new address

@@ -18,6 +18,9 @@ _FREE_OPEN_METEO = (
 )
 
 
+_NO_GUSTS = "Environment Canada's hourly records have no gusts, so limits on gusts do not apply at its stations."
+
+
 @dataclass
 class Fetched:
     files: list[str] = field(default_factory=list)  # new or changed
@@ -29,6 +32,7 @@ def fetch_all(project: Project, now: datetime | None = None) -> Fetched:
     settings, fetched, now = project.settings.fetch or FetchSettings(), Fetched(), now or datetime.now(UTC)
     blocks: list[DatabaseFetch | WeatherFetch | ForecastFetch]
     blocks = [*settings.database, *settings.weather, *settings.forecast]
+    is_first_from_canada = not (project.folder / "fetched/eccc").exists()
     with clients(settings) as services:
         for block in blocks:
             logging.getLogger("stormline.progress").info(block.folder)
@@ -48,4 +52,6 @@ def fetch_all(project: Project, now: datetime | None = None) -> Fetched:
             fetched.files += [project_relative(path, project.folder) for path in folder.written]
     if any(getattr(each, "service", "") == "open_meteo" for each in blocks) and not settings.open_meteo_key_variable:
         fetched.notices.append(_FREE_OPEN_METEO)
+    if any(name.startswith("fetched/eccc/") for name in fetched.files) and is_first_from_canada:
+        fetched.notices.append(_NO_GUSTS)
     return fetched

@@ -9,6 +9,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
 from functools import cache
+from math import inf
 from time import monotonic, sleep
 from typing import Any, TypeVar
 
@@ -32,6 +33,9 @@ _SERVICES = {
 _LONGEST_WAIT_SECONDS = 600
 _LONGEST_REPLY_SECONDS = 1800
 _MAX_BYTES = 1 << 30
+# Open-Meteo's free service allows 5,000 calls an hour and 10,000 a day. Some are left for the forecasts.
+_FREE_ARCHIVE_CALLS = 4800
+_QUOTA_SPENT = r"(?i)(hourly|daily) API request limit"
 _DOWN_AFTER = 2  # requests in a row whose every attempt failed
 
 
@@ -63,6 +67,7 @@ class Client:
         if self._key_variable and self._address == getattr(Addresses(), service):
             self._address = self._address.replace("://", "://customer-")
         self._free_at, self._failures_in_a_row = 0.0, 0
+        self._calls_left = _FREE_ARCHIVE_CALLS if service == "open_meteo_archive" and not self._key_variable else inf
 
     def get(
         self,
@@ -79,6 +84,10 @@ class Client:
             raise FetchError(f"{self._key_variable}, which should hold the key to {self.title}, is not set.")
         if self._failures_in_a_row >= _DOWN_AFTER:
             raise FetchError(f"{self.title} is failing, and was not asked again.")
+        if calls > self._calls_left:
+            raise FetchError(
+                f"{self.title} allows only so many calls an hour and a day. A later run goes on from here."
+            )
         parameters = {**(parameters or {}), **({"apikey": self._key} if self._key else {})}
         request = self._http().build_request("GET", self._address + path, params=parameters or None, headers=headers)
         for attempt in range(self._settings.attempts):
@@ -105,6 +114,7 @@ class Client:
             except httpx.HTTPError as error:
                 raise BadReply(f"gave no whole reply ({type(error).__name__}: {self._hidden(str(error))})") from None
             finally:
+                self._calls_left -= calls
                 self._free_at = monotonic() + self._pace_seconds * calls
             onward = reply.next_request
             if onward is None or (onward.url.scheme, onward.url.netloc) != (request.url.scheme, request.url.netloc):
@@ -136,6 +146,9 @@ class Client:
         if status not in (408, 429) and status < 500:
             advice = " If it has moved, set its address under [fetch.addresses]." if reply.is_redirect else ""
             raise FetchError(f"{self.title} {why}.{advice}")
+        if status == 429 and re.search(_QUOTA_SPENT, why):  # no wait within a run is long enough
+            self._calls_left = 0
+            raise FetchError(f"{self.title} {why}. A later run goes on from here.")
         error = BadReply(why)
         with suppress(ValueError, TypeError):
             after = reply.headers.get("retry-after", "")

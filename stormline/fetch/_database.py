@@ -2,11 +2,13 @@
 
 import os
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 from pathlib import Path
 from time import sleep
+from typing import Any
 from urllib.parse import quote, quote_plus
 
 import pyarrow
@@ -25,7 +27,12 @@ from stormline.fetch._mirror import (
     replace_rows,
     require_distinct,
 )
+from stormline.readers.tables import listed
 from stormline.zones import wall_time
+
+# Trying again could lock the account, or keep it locked. SQL Server's "Login timeout expired" is no refusal.
+_REFUSED = r"(?i)password|authentic|denied|login(?! timeout)|account (is|has been) (locked|expired)|ORA-280\d\d"
+_BUSY = r"(?i)(database|table|schema) is locked|deadlock|lock wait timeout|login timeout"
 
 
 def fetch_database(block: DatabaseFetch, folder: Folder, settings: FetchSettings, zone: str, now: datetime) -> None:
@@ -87,7 +94,7 @@ def _url(variable: str) -> sqlalchemy.URL:
 
 
 def _download(url: sqlalchemy.URL, block: DatabaseFetch, since: datetime, path: Path, timeout_seconds: float) -> None:
-    query, is_connected = sqlalchemy.text(block.query), False
+    query, is_connected = sqlalchemy.text(block.bindable_query), False
     try:
         if block.takes_since:
             query = query.bindparams(sqlalchemy.bindparam("since", since, sqlalchemy.DateTime))
@@ -100,21 +107,39 @@ def _download(url: sqlalchemy.URL, block: DatabaseFetch, since: datetime, path: 
             names = list(result.keys())
             if len(set(names)) < len(names):
                 raise FetchError("The query gives two columns of one name. Rename one with AS.")
+            _refuse_lost_zones(result.cursor.description)
             schema = pyarrow.schema([(name, pyarrow.string()) for name in names])
             with pyarrow.parquet.ParquetWriter(path, schema) as writer:
                 for rows in result.partitions(block.rows_per_piece):
                     columns = [[_as_text(value) for value in column] for column in zip(*rows, strict=True)]
                     writer.write_table(pyarrow.table(columns, schema=schema))
         return
+    except FetchError:
+        raise
     except ImportError as error:
         failure = FetchError(f"The database's driver, {error.name}, is not installed. Install it beside Stormline.")
     except Exception as error:  # a driver may raise anything, and say anything
         why = _hidden(" ".join(str(getattr(error, "orig", None) or error).split()), url)[:300].rstrip(".")
         is_away = not is_connected and isinstance(error, sqlalchemy.exc.OperationalError)
-        is_refused = re.search("(?i)password|authentic|denied|login", why)  # trying again could lock the account
-        may_pass = getattr(error, "connection_invalidated", False) or "locked" in why or (is_away and not is_refused)
+        is_lost = getattr(error, "connection_invalidated", False)
+        may_pass = _may_pass(why, is_connected=is_connected, is_away=is_away or is_lost)
         failure = (BadReply if may_pass else FetchError)(f"{why}.")
     raise failure  # out here, so that it does not carry the driver's error
+
+
+def _may_pass(why: str, *, is_connected: bool, is_away: bool) -> bool:
+    if not is_connected and re.search(_REFUSED, why):
+        return False
+    return is_away or bool(re.search(_BUSY, why))
+
+
+def _refuse_lost_zones(description: Sequence[Sequence[Any]]) -> None:
+    """Oracle's drivers drop the zone of such a time, and it would then be read on the utility's clock."""
+    if names := [str(column[0]) for column in description if re.search(r"TIMESTAMP_L?TZ", str(column[1]))]:
+        raise FetchError(
+            f"Oracle's driver gives {listed(names)} without the time zone. Select each as text, as in "
+            f"""TO_CHAR(SYS_EXTRACT_UTC({names[0]}), 'YYYY-MM-DD"T"HH24:MI:SS"Z"') AS {names[0]}."""
+        )
 
 
 def _hidden(text: str, url: sqlalchemy.URL) -> str:
@@ -135,5 +160,8 @@ def _as_text(value: object) -> str | None:
         text = format(Decimal(str(value)), "f")
         return text.rstrip("0").removesuffix(".") if "." in text else text
     if isinstance(value, timedelta):
-        return f"{value.total_seconds()} s"
+        # MySQL's drivers give a TIME so. Written as 8:30:00, it reads as a time of day or as a duration.
+        minutes, rest = divmod(value, timedelta(minutes=1))
+        clock = f"{minutes // 60:02}:{minutes % 60:02}:{rest.total_seconds():09.6f}".removesuffix(".000000")
+        return clock if minutes >= 0 else f"{value.total_seconds()} s"
     return bytes(value).hex() if isinstance(value, bytes | memoryview) else str(value)

@@ -12,6 +12,8 @@ from stormline.fetch._folder import Folder
 from stormline.fetch._services import OPEN_METEO_QUERY
 from stormline.readers.forecasts import read_forecast
 
+_GRID_KEPT = timedelta(days=7)  # a point can move to another cell while the old one still answers
+
 
 def fetch_forecast(block: ForecastFetch, folder: Folder, clients: dict[str, Client], now: datetime) -> None:
     if block.service == "nws":
@@ -40,9 +42,13 @@ def _nws(block: ForecastFetch, folder: Folder, client: Client, now: datetime) ->
     has_file = "latest" in notes and (folder.path / notes["latest"]).exists()
     if has_file and notes.get("fresh_until", "") > now.isoformat():
         return
-    if not notes.get("grid"):
+    if not notes.get("grid") or notes.get("grid_until", "") <= now.isoformat():
+        grid_before = notes.get("grid")
         point = ",".join(f"{round(degrees, 4):.7g}" for degrees in (block.latitude, block.longitude))
         folder.note("grid", client.get(f"/points/{point}", grid_of))
+        folder.note("grid_until", (now + _GRID_KEPT).isoformat())
+        if notes["grid"] != grid_before:  # what is known of the old cell's forecast says nothing of the new one's
+            folder.note("last_modified", None)
     headers = {"If-Modified-Since": notes["last_modified"]} if has_file and notes.get("last_modified") else {}
     try:
         client.get(notes["grid"], read, headers=headers, also=(304,) if headers else ())

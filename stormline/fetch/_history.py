@@ -27,7 +27,7 @@ def fetch_history(block: WeatherFetch, folder: Folder, clients: dict[str, Client
     """Returns the problems. A chunk that fails does not stop the next, unless several do."""
     service, failures = SERVICES[block.service], []
     chunks = list(_chunks(block, service, folder, today))
-    stale = [each for each in chunks if _is_stale(folder, each[0], today)]
+    stale = [each for each in chunks if _is_stale(folder, each[0], today, service.model)]
     for name, start, end in stale:
         in_hand = folder.notes.get(name, {}) if (folder.path / name).exists() else {}
         save = partial(_save, folder, name, start, end, today, service)
@@ -46,7 +46,7 @@ def fetch_history(block: WeatherFetch, folder: Folder, clients: dict[str, Client
         return [f"{block.folder}/{name}{more} could not be fetched. {why}"]
     if chunks and not any((folder.path / name).exists() for name, _, _ in chunks):
         title = clients[service.address].title
-        return [f"{title} has no records for {block.folder} since {block.first_year}. Check the id and the address."]
+        return [f"{title} has no records for {block.folder} since {block.first_year}. {service.if_empty}"]
     return []
 
 
@@ -64,9 +64,9 @@ def _chunks(block: WeatherFetch, service: Service, folder: Folder, today: date) 
             yield whole, firsts[0], firsts[-1]
 
 
-def _is_stale(folder: Folder, name: str, today: date) -> bool:
+def _is_stale(folder: Folder, name: str, today: date, model: str | None) -> bool:
     note = folder.notes.get(name)
-    if not note or not note["is_final"]:
+    if not note or not note["is_final"] or note.get("model") != model:
         return True
     if note["hours"]:
         return not (folder.path / name).exists()
@@ -101,9 +101,8 @@ def _save(
     # Nothing proves a streamed reply whole, so one that stops early is final only when a second stops there too.
     is_whole = (hours >= end - _DAY).any() or folder.notes.get(name, {}).get("hours") == len(hours)
     is_final = is_whole and (today - end).days >= service.settle_days
-    folder.note(
-        name, {"fetched_on": str(today), "hours": len(hours), "is_final": is_final, "last_modified": last_modified}
-    )
+    note = {"fetched_on": str(today), "hours": len(hours), "is_final": is_final, "last_modified": last_modified}
+    folder.note(name, note | {"model": service.model})
 
 
 def _check_no_loss(hours: pl.Series, before: pl.Series) -> None:

@@ -17,6 +17,8 @@ OPEN_METEO_QUERY = {
     "wind_speed_unit": "ms",
     "timezone": "GMT",  # any other has today's offset all year
 }
+# The archive's default changes from ERA5 to IFS in 2017, which would put a step into every fit.
+_ARCHIVE_MODEL = "era5"
 PAGE_ROWS = 5000
 UNCHANGED = b"as before"
 _DAY = timedelta(days=1)
@@ -43,6 +45,8 @@ class Service:
     fetch: Callable[[Client, Chunk], None]
     has_months: bool = True
     delay_days: int = 0  # until a day can be asked for
+    model: str | None = None  # a file that was fetched for another is fetched again
+    if_empty: str = "Check the id and the address."
 
 
 def _ghcnh(client: Client, chunk: Chunk) -> None:
@@ -110,13 +114,17 @@ def _open_meteo(client: Client, chunk: Chunk) -> None:
         chunk.save(reply.content, None)
 
     place = {"latitude": chunk.block.latitude, "longitude": chunk.block.longitude}
-    span = {"start_date": str(chunk.start), "end_date": str(chunk.end - _DAY)}
+    span = {"start_date": str(chunk.start), "end_date": str(chunk.end - _DAY), "models": _ARCHIVE_MODEL}
     client.get("/v1/archive", read, place | span | OPEN_METEO_QUERY, calls=max((chunk.end - chunk.start).days / 14, 1))
 
 
+_NOT_IN_GEOMET = (
+    "Its hourly collection holds only some of its stations. Check the id, try the next station that "
+    "`stormline stations` lists, or download this one's files from its website."
+)
 SERVICES = {
     "ghcnh": Service("ghcnh", "psv", 60, _ghcnh, has_months=False),
     "iem": Service("iem", "csv", 3, _iem),
-    "eccc": Service("eccc", "csv", 14, _eccc),
-    "open_meteo": Service("open_meteo_archive", "json", 10, _open_meteo, delay_days=6),
+    "eccc": Service("eccc", "csv", 14, _eccc, if_empty=_NOT_IN_GEOMET),
+    "open_meteo": Service("open_meteo_archive", "json", 10, _open_meteo, delay_days=6, model=_ARCHIVE_MODEL),
 }

@@ -90,7 +90,7 @@ def _eccc(client: Client, first: date, last: date) -> pl.DataFrame:
     rows = []
     for each in geomet_items(client, "climate-stations", {}):
         span = [each.get(f"HLY_{end}_DATE", each.get(f"{end}_DATE")) for end in ("FIRST", "LAST")]
-        coverage = _overlap(span[0], span[1], first, last)
+        coverage = 0 if each.get("HAS_HOURLY_DATA") == "N" else _overlap(span[0], span[1], first, last)
         rows.append((each["CLIMATE_IDENTIFIER"], each["STATION_NAME"], each["y"], each["x"], coverage))
     return pl.DataFrame(rows, _STATIONS, orient="row")
 

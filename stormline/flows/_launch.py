@@ -25,7 +25,8 @@ def run_nightly(folder: Path, *, is_direct: bool = False) -> RunSummary:
     with recorded_failure(published):  # the plain mistakes are reported before Prefect takes its time to start
         project = load_project(folder)
         with sole_writer(published):
-            if not published.exists():  # only a first run is checked, and the check loads every reader
+            # Only a first run is checked, and the check loads every reader. One that fetches is checked afterwards.
+            if not published.exists() and project.settings.fetch is None:
                 from stormline.intake import require_inputs
 
                 require_inputs(project)

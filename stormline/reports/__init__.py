@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from stormline.reports._annual import write_annual_report
     from stormline.reports._basis import write_basis_report
     from stormline.reports._briefing import Briefing, render_briefing
+    from stormline.reports._credits import weather_credits
     from stormline.reports._feeder_chart import write_feeder_chart
     from stormline.reports._notices import failure_notices, is_own_page, mark_out_of_date
     from stormline.reports._numbers import long_day, percent, plain, tenths

@@ -11,6 +11,7 @@ from stormline import __version__
 from stormline.common import to_digits
 from stormline.reports import _briefing_charts as charts
 from stormline.reports._blocks import Block, Chart, Column, Section, Table, Text, filled, note
+from stormline.reports._credits import credits_in
 from stormline.reports._numbers import MISSING, listed, tenths, whole
 from stormline.reports._page import render_page
 
@@ -59,7 +60,8 @@ def render_briefing(
     lead += [Text("What to do", "heading"), *(Text(text) for each in regions for text in _actions(each))]
     sections = [Section(f"region-{number}", each.place, _details(each)) for number, each in enumerate(regions, 1)]
     byline = f"Written {datetime.now(UTC):%Y-%m-%d %H:%M} UTC by Stormline {__version__}. Times are local."
-    return render_page(title, byline, [Section("outlook", "Outlook", lead), *sections], name=name)
+    credits = credits_in(each.source for each in regions)
+    return render_page(title, byline, [Section("outlook", "Outlook", lead), *sections], name=name, credits=credits)
 
 
 def _warnings(regions: Sequence[Briefing]) -> list[str]:

@@ -13,6 +13,7 @@ import polars as pl
 from stormline import __version__
 from stormline.common import Executor, map_here
 from stormline.reports._blocks import Chart, Data, Headline, Section, Table, Text
+from stormline.reports._credits import weather_credits
 from stormline.reports._notices import NOTICE_SHEET, failure_notices
 from stormline.reports._page import drawings, render_page
 from stormline.reports._svg import charts_in
@@ -28,6 +29,7 @@ def write_sections(
     stem.parent.mkdir(parents=True, exist_ok=True)
     page, workbook = stem.with_suffix(".html"), stem.with_suffix(".xlsx")
     sections: list[Section] = []
+    credits = weather_credits(source)
     undrawn: list[str] = []
     drawn = charts_in(source.earlier_page)
 
@@ -42,13 +44,19 @@ def write_sections(
         notices = failure_notices(source)
         sections[0] = replace(sections[0], blocks=[*(Text(each, "warning") for each in notices), *sections[0].blocks])
         first = [Sheet(NOTICE_SHEET, ["notice"], [(each,) for each in notices])] if notices else []
-        yield partial(write_workbook, workbook, [*first, *_sheets(title, byline, sections)], title)
+        credited = " ".join([byline, *(f"{each.text} ({each.address})." for each in credits)])
+        yield partial(write_workbook, workbook, [*first, *_sheets(title, credited, sections)], title)
 
     try:
         *new, _ = executor(call, jobs())
         drawn |= dict(zip(undrawn, new, strict=True))
         html = render_page(
-            title, f"{byline} The workbook of the same name has every table.", sections, name=stem.name, drawn=drawn
+            title,
+            f"{byline} The workbook of the same name has every table.",
+            sections,
+            name=stem.name,
+            drawn=drawn,
+            credits=credits,
         )
     except BaseException:
         workbook.unlink(missing_ok=True)  # it would open, and look whole

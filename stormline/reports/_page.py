@@ -11,6 +11,7 @@ from markupsafe import Markup
 
 from stormline.common import fingerprint
 from stormline.reports._blocks import Bars, Block, Calendar, Chart, Column, Data, Headline, Section, Table, Text
+from stormline.reports._credits import Credit
 from stormline.reports._numbers import hundredths, percent, tenths, thousandths, whole
 from stormline.reports._plain_pictures import bars_view, calendar_view
 from stormline.reports._svg import LARGE_INCHES, NARROW_INCHES, WIDE_INCHES, svg
@@ -20,7 +21,13 @@ _LONG_TEXT = 28
 
 
 def render_page(
-    title: str, byline: str, sections: Sequence[Section], *, name: str = "", drawn: Drawn | None = None
+    title: str,
+    byline: str,
+    sections: Sequence[Section],
+    *,
+    name: str = "",
+    drawn: Drawn | None = None,
+    credits: Sequence[Credit] = (),
 ) -> str:
     """``name`` is the stem of its file, by which a run knows the page from a user's copy."""
     drawn = {} if drawn is None else drawn
@@ -34,7 +41,7 @@ def render_page(
         for each in sections
         if each.is_on_page
     ]
-    return _template().render(title=title, byline=byline, name=name, sections=views)
+    return _template().render(title=title, byline=byline, name=name, sections=views, credits=credits)
 
 
 @cache

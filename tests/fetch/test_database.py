@@ -10,8 +10,10 @@ import sqlalchemy
 from stormline import StormlineError
 from stormline.config import load_project
 from stormline.fetch import _database, fetch_all
+from stormline.flows import _launch
 from tests.fetch.postgres import PASSWORD, cluster
 from tests.projects import CORE_STEPS, rows, run
+from tests.readers.files import read_log, saved, utc
 
 ALL = "SELECT id, step, started, ended, customers FROM outage"
 CHANGED = f"{ALL} WHERE changed >= :since"
@@ -160,3 +162,42 @@ def test_no_password_reaches_a_file_a_log_or_an_error(tmp_path, execute, postgre
     assert 'integer: "***"' in " ".join(told)
     stored = b"".join(path.read_bytes() for path in tmp_path.rglob("*") if path.is_file())
     assert b"made-up" not in f"{told} {caplog.text}".encode() + stored
+
+
+@pytest.mark.parametrize(
+    ("why", "is_connected", "may_pass"),
+    [
+        ("('HYT00', '[HYT00] [Microsoft][ODBC Driver 18 for SQL Server]Login timeout expired (0)')", False, True),
+        ("Login failed for user 'reader'. (18456)", False, False),
+        ("ORA-28000: The account is locked.", False, False),
+        ("database is locked", True, True),
+        ('column "locked" does not exist', True, False),
+    ],
+)
+def test_only_a_fault_that_may_pass_is_tried_again(why, is_connected, may_pass):
+    assert _database._may_pass(why, is_connected=is_connected, is_away=not is_connected) == may_pass
+
+
+def test_oracles_times_that_lose_their_zone_are_refused():
+    with pytest.raises(StormlineError, match=r'"OFF_AT" without the time zone.*SYS_EXTRACT_UTC\(OFF_AT\)'):
+        _database._refuse_lost_zones(
+            [("ON_AT", "<DbType DB_TYPE_TIMESTAMP>"), ("OFF_AT", "<DbType DB_TYPE_TIMESTAMP_TZ>")]
+        )
+
+
+def test_a_timedelta_reads_as_a_time_of_day_and_as_a_duration(tmp_path):
+    start, length = map(_database._as_text, (timedelta(hours=8, minutes=5), timedelta(hours=26, seconds=30)))
+    reading = read_log(saved(tmp_path, f"start_date,start_time,duration\n2024-03-18,{start},{length}\n"))
+    assert reading.tables["outages"].select("started_at", "duration_minutes").rows() == [
+        (utc("2024-03-18 08:05"), 1560.5)
+    ]
+
+
+@pytest.mark.parametrize("execute", ["postgres"], indirect=True)
+def test_since_may_be_cast_and_a_block_may_name_the_folder_before_the_first_fetch(
+    tmp_path, execute, project, monkeypatch
+):
+    project(f"{CHANGED}::date", '[[outages]]\nfiles = "oms"')
+    monkeypatch.setattr(_launch, "_run_direct", lambda project: run(project.folder, ("settings", "files")))
+    assert not _launch.run_nightly(tmp_path, is_direct=True).failures
+    assert rows(tmp_path, "SELECT rows_accepted FROM source_files") == [(14,)]

@@ -6,7 +6,7 @@ import pytest
 
 from stormline import StormlineError
 from stormline.config import load_project
-from stormline.fetch import _services, fetch_all
+from stormline.fetch import _client, _services, fetch_all
 from stormline.readers.forecasts import read_forecast
 from tests.fetch.services import wind
 from tests.projects import write_settings
@@ -189,3 +189,30 @@ def test_bad_settings_are_refused_without_repeating_a_secret(fetch, blocks, word
     with pytest.raises(StormlineError, match=words) as refusal:
         fetch(blocks)
     assert "secret@" not in str(refusal.value)
+
+
+def test_open_meteos_history_is_of_one_model_even_if_fetched_before(tmp_path, services, fetch):
+    blocks = history("open_meteo", "first_year = 2023\nlast_year = 2023")
+    fetch(blocks)
+    assert {query["models"] for _, query in services.requests} == {"era5"}
+    (notes,) = tmp_path.rglob(".fetched.json")
+    for is_from_before, requests in ((False, 0), (True, 1)):
+        if is_from_before:
+            notes.write_text(notes.read_text().replace('"model"', '"other"'))
+        fetch(blocks)
+        assert len(services.requests) == requests
+
+
+def test_open_meteos_hourly_limit_ends_its_requests(services, fetch, monkeypatch):
+    blocks = history("open_meteo", "first_year = 2020\nlast_year = 2023")
+    services.faults.append((429, {"error": True, "reason": "Hourly API request limit exceeded."}))
+    assert "A later run goes on" in fetch(blocks).problems[0]
+    assert len(services.requests) == 1
+    monkeypatch.setattr(_client, "_FREE_ARCHIVE_CALLS", 30)  # a year is 26 calls
+    assert len(fetch(blocks).files) == len(services.requests) == 1
+
+
+def test_a_points_grid_is_looked_up_again_after_a_week(services, fetch):
+    for days_later, lookups in ((0, 1), (6, 0), (1, 1)):
+        fetch(forecast("nws"), days_later=days_later)
+        assert sum(path.startswith("/points") for path, _ in services.requests) == lookups
