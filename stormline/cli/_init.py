@@ -29,7 +29,7 @@ def init(
     survey = survey_folder(folder.resolve(), timezone, lambda name: note(f"... reading {name}"))
     for name, why in survey.left_out.items():
         note(f"Left out {name}: {why}")
-    if not any(file.kind in ("outages", "snapshots", "weather", "unit_events") for file in survey.found):
+    if not any(file.kind in ("outages", "polls", "snapshots", "weather", "unit_events") for file in survey.found):
         raise StormlineError(
             f"{folder.resolve()} holds no outage log or station file that could be read. "
             "Put some there, or try `stormline demo`."

@@ -20,6 +20,7 @@ _RAW_WIDTH = 200
 
 class Kind(StrEnum):
     OUTAGES = "outages"
+    POLLS = "polls"
     WEATHER = "weather"
     SNAPSHOTS = "snapshots"
     ASSETS = "assets"
@@ -40,7 +41,7 @@ def check_zone(name: str | None) -> str | None:
 def inspect(
     file: Annotated[
         Path,
-        typer.Argument(help="An outage log, station file, asset or unit list, unit event log or table of customers."),
+        typer.Argument(help="An outage log, polls, a station file, an asset or unit list, or another input of a run."),
     ],
     timezone: Annotated[
         str | None, typer.Option(metavar="ZONE", callback=check_zone, help="The zone of times that state none.")

@@ -29,6 +29,7 @@ if TYPE_CHECKING:
         CauseCategory,
         CauseSettings,
         OutageSource,
+        PollSource,
         SnapshotSource,
         Source,
     )

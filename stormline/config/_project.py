@@ -16,7 +16,7 @@ from stormline.config._bases import Basis
 from stormline.config._check import CheckSettings
 from stormline.config._fetch import FetchSettings
 from stormline.config._forecast import ForecastSettings
-from stormline.config._sources import AssetSource, CauseSettings, OutageSource, SnapshotSource
+from stormline.config._sources import AssetSource, CauseSettings, OutageSource, PollSource, SnapshotSource
 from stormline.config._storms import CostSettings, FeederPair, Programme, SnapshotSettings, StormSettings
 from stormline.config._units import GenerationSettings, UnitEventSource, UnitSource
 from stormline.config._weather import WeatherSource
@@ -105,6 +105,7 @@ class ProjectSettings(Settings):
     outages: tuple[OutageSource, ...] = ()
     weather: tuple[WeatherSource, ...] = ()
     snapshots: tuple[SnapshotSource, ...] = ()
+    polls: tuple[PollSource, ...] = ()
     snapshot_rules: SnapshotSettings = SnapshotSettings()
     assets: tuple[AssetSource, ...] = ()
     units: tuple[UnitSource, ...] = ()

@@ -85,8 +85,18 @@ class _NetworkSource(Source):
     length_unit: Literal["km", "m", "miles", "feet"] | None = None
 
 
+def _as_sum(columns: object) -> object:
+    """Several columns of customers are kept as the text "A + B"."""
+    if isinstance(columns, dict) and isinstance(parts := columns.get("customers"), list | tuple):
+        return columns | {"customers": " + ".join(map(str, parts))}
+    return columns
+
+
+_LogColumns = Annotated[dict[str, str], BeforeValidator(_as_sum)]
+
+
 class OutageSource(_NetworkSource):
-    columns: Annotated[dict[str, str], keys_among(tuple(OUTAGE_FIELDS))] = Field(default_factory=dict)
+    columns: Annotated[_LogColumns, keys_among(tuple(OUTAGE_FIELDS))] = Field(default_factory=dict)
     duration_unit: Literal["seconds", "minutes", "hours", "days"] | None = None
     # By header: a row counts if it has one of the values in each column of `where`, and none of those in `skip`.
     where: dict[str, _Texts] = Field(default_factory=dict)
@@ -100,9 +110,15 @@ class OutageSource(_NetworkSource):
     replaces_span: bool | None = None
 
 
+class PollSource(OutageSource):
+    columns: Annotated[_LogColumns, keys_among((*OUTAGE_FIELDS, "polled_at"))] = Field(default_factory=dict)
+    polled_timezone: TimeZoneName | None = None  # of the polls' own times, which a scraper often writes in UTC
+    max_gap_minutes: float | None = Field(default=None, gt=0)
+
+
 class SnapshotSource(Source):
     columns: Annotated[
-        dict[str, str], keys_among(("time", "customers", "code", "region", "state", "customers_served"))
+        dict[str, str], keys_among(("time", "date", "customers", "code", "region", "state", "customers_served"))
     ] = Field(default_factory=dict)
 
 

@@ -8,7 +8,7 @@ from pydantic import AfterValidator, Field
 from stormline.config._sources import Source, keys_among
 
 WEATHER_UNITS = {
-    **dict.fromkeys(("wind_speed", "wind_gust", "wind_u", "wind_v"), ("m/s", "km/h", "mph", "knots")),
+    **dict.fromkeys(("wind_speed", "wind_gust", "wind_speed_max", "wind_u", "wind_v"), ("m/s", "km/h", "mph", "knots")),
     "temperature": ("C", "F", "K"),
     "temperature_max": ("C", "F", "K"),
     "temperature_min": ("C", "F", "K"),

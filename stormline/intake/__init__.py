@@ -19,9 +19,11 @@ if TYPE_CHECKING:
         Kinds,
         customers_table,
         find_inputs,
+        max_customers_served,
         no_match_message,
         require_inputs,
         sources_of,
     )
+    from stormline.intake._polls import feed_as_log, poll_batches, read_feed
 else:
     __getattr__ = lazy_getattr(__name__)

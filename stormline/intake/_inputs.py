@@ -7,7 +7,7 @@ import polars as pl
 from stormline.common import StormlineError
 from stormline.config import CUSTOMERS_FROM_LOG, SETTINGS_FILE, Project, Source
 from stormline.intake._ingest import READERS, FileRequest
-from stormline.readers import Limits, find_files, project_relative, read_customers_served
+from stormline.readers import Limits, find_files, find_signatures, project_relative, read_customers_served
 
 Kinds = tuple[str, ...]
 
@@ -24,7 +24,7 @@ def find_inputs(project: Project, kinds: Kinds = tuple(READERS)) -> Inputs:
     for kind in kinds:
         limits = Limits()
         if kind == "outages":
-            limits = Limits(settings.validation.max_duration_days, _max_customers_served(project))
+            limits = Limits(settings.validation.max_duration_days, max_customers_served(project))
         for source in sources_of(project, kind):
             paths = find_files(project.folder, source.files)
             if not paths:
@@ -52,7 +52,10 @@ def require_inputs(project: Project) -> None:
     inputs = find_inputs(project)
     if any(request.kind != "customers_served" for request in inputs.requests):
         return
-    problems = [no_match_message(project, kind, source) for kind, source in inputs.unmatched]
+    if any(find_signatures(project.folder, source.files) for source in project.settings.polls):
+        return
+    unmatched = [*inputs.unmatched, *(("polls", source) for source in project.settings.polls)]
+    problems = [no_match_message(project, kind, source) for kind, source in unmatched]
     raise StormlineError(
         "\n".join(problems) or f'{SETTINGS_FILE} lists no files. Add an [[outages]] block with files = "outages/*".'
     )
@@ -79,7 +82,7 @@ def sources_of(project: Project, kind: str) -> tuple[Source, ...]:
     return tuple(getattr(project.settings, kind))
 
 
-def _max_customers_served(project: Project) -> int | None:
+def max_customers_served(project: Project) -> int | None:
     table = customers_table(project)
     if table is None:
         served = project.settings.utility.customers_served

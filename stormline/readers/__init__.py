@@ -5,9 +5,16 @@ from typing import TYPE_CHECKING
 from stormline.common import lazy_getattr
 
 if TYPE_CHECKING:
-    from stormline.readers._discovery import find_files, project_relative, signature, unfinished
+    from stormline.readers._discovery import (
+        as_text,
+        find_files,
+        find_signatures,
+        project_relative,
+        signature,
+        unfinished,
+    )
     from stormline.readers._flags import AFFECTS_SAIDI, FLAG_KINDS, described_flags, each_flag, flag_summary, with_flag
-    from stormline.readers._frames import INSTANT, LEFT_OUT, REJECTED, WEATHER_HOURLY, ParseResult
+    from stormline.readers._frames import ASSUMPTIONS, INSTANT, LEFT_OUT, OUTAGES, REJECTED, WEATHER_HOURLY, ParseResult
     from stormline.readers._peers import read_peers
     from stormline.readers._programmes import read_programme
     from stormline.readers._reference import read_assets, read_customers_served

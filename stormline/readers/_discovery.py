@@ -2,8 +2,9 @@
 
 import glob
 import os
+import stat
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -13,20 +14,39 @@ _NOT_INPUTS = {"stormline.toml", "warehouse.duckdb", "warehouse.duckdb.wal", "th
 
 def find_files(folder: Path, patterns: str | Sequence[str]) -> list[Path]:
     """The files that the patterns name, relative to ``folder``. A pattern that is a folder means all files below it."""
-    found = set()
+    found = {Path(os.path.normpath(folder / match)) for match in _matches(folder, patterns)}
+    return sorted(path for path in found if _is_input(path, folder))
+
+
+def find_signatures(folder: Path, patterns: str | Sequence[str]) -> dict[str, str]:
+    """For very many files, and so without a Path for each: the size and time of each, by its name from ``folder``."""
+    found, root = {}, f"{folder}{os.sep}"
+    for match in _matches(folder, patterns):
+        path = os.path.normpath(os.path.join(root, match))  # noqa: PTH118
+        if not _is_noise(path.rpartition(os.sep)[2].lower()):
+            with suppress(OSError):
+                if stat.S_ISREG((facts := os.stat(path)).st_mode):  # noqa: PTH116
+                    found[path.removeprefix(root).replace(os.sep, "/")] = f"{facts.st_size} {facts.st_mtime_ns}"
+    return dict(sorted(found.items()))
+
+
+def _matches(folder: Path, patterns: str | Sequence[str]) -> Iterator[str]:
     for pattern in [patterns] if isinstance(patterns, str) else patterns:
         literal = folder / Path(pattern).expanduser()
         if literal.is_dir():
             pattern = f"{glob.escape(str(literal))}/**/*"
         elif literal.is_file():  # its name may hold brackets
             pattern = glob.escape(str(literal))
-        matches = glob.glob(os.path.expanduser(pattern), root_dir=folder, recursive=True)  # noqa: PTH111, PTH207
-        found |= {Path(os.path.normpath(folder / match)) for match in matches}
-    return sorted(path for path in found if _is_input(path, folder))
+        yield from glob.iglob(os.path.expanduser(pattern), root_dir=folder, recursive=True)  # noqa: PTH111, PTH207
 
 
 def project_relative(path: Path, folder: Path) -> str:
-    return (path.relative_to(folder) if path.is_relative_to(folder) else path).as_posix()
+    return as_text((path.relative_to(folder) if path.is_relative_to(folder) else path).as_posix())
+
+
+def as_text(name: str) -> str:
+    """A file's name, with any byte that is not UTF-8 written as an escape. Two names never become one."""
+    return name if name.isascii() else os.fsencode(name).decode(errors="backslashreplace")
 
 
 def signature(path: Path) -> str:
@@ -49,8 +69,11 @@ def unfinished(signatures: dict[Path, str], settle_seconds: float) -> set[Path]:
 def _is_input(path: Path, folder: Path) -> bool:
     name = path.name.lower()
     is_output = path.is_relative_to(folder / "reports") and path.suffix in (".html", ".xlsx") and name[:4].isdigit()
-    is_noise = name.startswith((".", "~$")) or name.endswith(_UNFINISHED_SUFFIXES) or name in _NOT_INPUTS
-    return path.is_file() and not is_noise and not is_output
+    return path.is_file() and not _is_noise(name) and not is_output
+
+
+def _is_noise(name: str) -> bool:
+    return name.startswith((".", "~$")) or name.endswith(_UNFINISHED_SUFFIXES) or name in _NOT_INPUTS
 
 
 def _open_for_writing(paths: Iterable[Path]) -> set[Path]:

@@ -48,6 +48,7 @@ FLAG_KINDS = {
         "end and duration disagree: {value} minutes by the end, {other_value} stated",
         "end and duration disagree",
     ),
+    "end_in_gap": FlagKind("time", "ends in a gap in the polling, and is taken to end just after its last poll"),
     "repeated_hour": FlagKind("clock_change", "{subject} is in the hour repeated when the clocks go back"),
     "skipped_hour": FlagKind("clock_change", "{subject} is in the hour skipped when the clocks go forward"),
     "above_customers_served": FlagKind("count", "more customers than the {subject} served"),

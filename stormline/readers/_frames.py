@@ -81,6 +81,7 @@ WEATHER_DAILY = pl.Schema(
         "station_id": pl.String(),
         "local_date": pl.Date(),
         "wind_speed_mean_ms": pl.Float64(),
+        "wind_speed_max_ms": pl.Float64(),
         "wind_gust_max_ms": pl.Float64(),
         "temperature_max_c": pl.Float64(),
         "temperature_min_c": pl.Float64(),

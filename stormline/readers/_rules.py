@@ -23,10 +23,11 @@ class Rule:
     reason: str
     derivation: pl.Expr | None = None  # where the checked value is not itself a column
     flag: dict[str, str | None] | None = None  # its code and subject. Without one, the row is rejected
+    loses_value: bool = False  # or it stays, without that value
 
     @property
-    def action(self) -> Literal["reject", "flag"]:
-        return "flag" if self.flag else "reject"
+    def action(self) -> Literal["reject", "flag", "blank"]:
+        return "flag" if self.flag else "blank" if self.loses_value else "reject"
 
     @property
     def value(self) -> pl.Expr:
@@ -104,19 +105,25 @@ def _outage_rules(limits: Limits) -> list[Rule]:
     return rules
 
 
-# The weather bounds lie just past the world records, so only impossible values are rejected.
+def _measure(column: str, low: float, high: float, reason: str) -> Rule:
+    return Rule(column, low, high, reason, loses_value=True)
+
+
+# The weather bounds lie just past the world records, so only impossible values are lost.
 _FIXED_RULES = {
     "weather_hourly": [
-        Rule("wind_speed_ms", 0, 115, "wind outside 0 to 115 m/s"),
-        Rule("wind_gust_ms", 0, 115, "gust outside 0 to 115 m/s"),
-        Rule("temperature_c", -90, 60, "temperature outside -90 to 60 °C"),
-        Rule("precipitation_mm", 0, 450, "precipitation outside 0 to 450 mm an hour"),
+        _measure("wind_speed_ms", 0, 115, "wind outside 0 to 115 m/s"),
+        _measure("wind_gust_ms", 0, 115, "gust outside 0 to 115 m/s"),
+        _measure("temperature_c", -90, 60, "temperature outside -90 to 60 °C"),
+        _measure("precipitation_mm", 0, 450, "precipitation outside 0 to 450 mm an hour"),
     ],
     "weather_daily": [
-        Rule("wind_gust_max_ms", 0, 115, "gust outside 0 to 115 m/s"),
-        Rule("temperature_max_c", -90, 60, "highest temperature outside -90 to 60 °C"),
-        Rule("temperature_min_c", -90, 60, "lowest temperature outside -90 to 60 °C"),
-        Rule("precipitation_mm", 0, 1900, "precipitation outside 0 to 1,900 mm a day"),
+        _measure("wind_speed_mean_ms", 0, 115, "wind outside 0 to 115 m/s"),
+        _measure("wind_speed_max_ms", 0, 115, "highest wind outside 0 to 115 m/s"),
+        _measure("wind_gust_max_ms", 0, 115, "gust outside 0 to 115 m/s"),
+        _measure("temperature_max_c", -90, 60, "highest temperature outside -90 to 60 °C"),
+        _measure("temperature_min_c", -90, 60, "lowest temperature outside -90 to 60 °C"),
+        _measure("precipitation_mm", 0, 1900, "precipitation outside 0 to 1,900 mm a day"),
     ],
     "customers_served": [Rule("customers_served", 1, None, "no customers served")],
     "assets": [

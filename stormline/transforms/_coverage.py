@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from itertools import pairwise
 
@@ -77,14 +77,37 @@ def coverage_of(outage_days: pl.DataFrame, settings: IndexSettings, this_year: i
     return Coverage(first, last, quiet_ranges)
 
 
-def covered_days(outage_days: pl.DataFrame, settings: IndexSettings, this_year: int) -> pl.DataFrame:
+def log_coverage(
+    outage_days: pl.DataFrame, settings: IndexSettings, this_year: int, poll_days: pl.DataFrame | None
+) -> Coverage:
+    """Of one log. Where it was polled, the polls say which days are covered, and no chance need be weighed."""
+    coverage = coverage_of(outage_days, settings, this_year)
+    if poll_days is None:
+        return coverage
+    is_declared = pl.col("local_date").is_between(settings.first_day or date.min, settings.last_day or date.max)
+    if (own := poll_days.filter(is_declared, log=outage_days["log"][0])).is_empty():
+        return coverage
+    polled = set(own["local_date"])
+    first, last = min(polled), max(polled)
+    ranges = [QuietRange(*each, is_gap=True) for each in date_ranges(list(own.filter(is_covered=False)["local_date"]))]
+    if own["is_only_source"][0]:
+        return Coverage(first, last, ranges)
+    for quiet in coverage.quiet_ranges:
+        rest = date_ranges(list(days_from(quiet.first, quiet.last) - polled))
+        ranges += [replace(quiet, first=since, last=until) for since, until in rest]
+    return Coverage(min(first, coverage.first), max(last, coverage.last), ranges)
+
+
+def covered_days(
+    outage_days: pl.DataFrame, settings: IndexSettings, this_year: int, poll_days: pl.DataFrame | None = None
+) -> pl.DataFrame:
     """Every day as local_date, is_covered and is_covered_for_transmission.
 
     Logs with customers speak for the indices, and the others for transmission. In a year with one kind, it does both.
     """
     covered: dict[bool, set[date]] = {True: set(), False: set()}
     for days in outage_days.partition_by("log"):
-        covered[days["has_customers"].any()] |= coverage_of(days, settings, this_year).days()
+        covered[days["has_customers"].any()] |= log_coverage(days, settings, this_year, poll_days).days()
     every = {*outage_days["local_date"], *covered[True], *covered[False]}
     days = pl.DataFrame(
         {"local_date": sorted(days_from(min(every), max(every))) if every else []}, {"local_date": pl.Date}

@@ -2,7 +2,7 @@
 
 from stormline.config import CUSTOMERS_FROM_LOG, Basis, IndexSettings
 from stormline.flows.runner import Step, StepContext
-from stormline.flows.steps.support import OUTAGES, files_of, this_year
+from stormline.flows.steps.support import OUTAGES, files_of, poll_days, this_year
 from stormline.readers import AFFECTS_SAIDI
 from stormline.transforms import logged_customers
 from stormline.transforms.findings import (
@@ -37,7 +37,7 @@ def _refresh(context: StepContext) -> None:
     found = [
         *row_findings(rows, do_causes_exclude=excludes),
         *held_files(warehouse.table("source_files"), annual["year"].to_list()),
-        *day_findings(days, settings.indices, year),
+        *day_findings(days, settings.indices, year, poll_days(context)),
         *customer_findings(served, missing, days, logged_customers(stated)),
         *failed_expectations(warehouse.query("expectations/failed")),
         *control_findings(settings.check.totals, warehouse.table("daily_reliability")),
@@ -64,7 +64,7 @@ STEP = Step(
     reads=(
         *(OUTAGES, "annual_reliability", "causes", "customers_served", "daily_reliability", "store.outage_days"),
         *("store.file_pairs", "store.file_spans", "store.match_warnings", "snapshot_faults", "store.missing_customers"),
-        *("store.repeat_days", files_of("outages"), _held, this_year),
+        *("store.repeat_days", poll_days, files_of("outages"), _held, this_year),
         lambda context: context.warehouse.query("expectations/failed"),
     ),
     writes=("findings",),

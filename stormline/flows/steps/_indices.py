@@ -12,6 +12,9 @@ from stormline.flows.steps.support import (
     files_of,
     first_difference,
     has_only_snapshots,
+    last_polled_day,
+    poll_days,
+    poll_gaps,
     region_names,
     this_year,
 )
@@ -64,7 +67,7 @@ def _refresh(context: StepContext) -> None:
 def _refresh_days(context: StepContext) -> pl.DataFrame:
     warehouse, settings = context.warehouse, context.project.settings
     outage_days = warehouse.query("indices/outage_days")
-    days = covered_days(outage_days, settings.indices, this_year(context))
+    days = covered_days(outage_days, settings.indices, this_year(context), poll_days(context))
     warehouse.replace("store.transmission_days", days.filter("is_covered_for_transmission").select("local_date"))
     day, covered = pl.col("local_date"), pl.col("local_date").filter("is_covered")
     for first, last in date_ranges(
@@ -123,7 +126,10 @@ def _warn_of_missing_customers(context: StepContext) -> None:
 STEP = Step(
     "indices",
     _refresh,
-    reads=(OUTAGES, "assets", region_names, files_of("customers_served", "snapshots"), has_only_snapshots, this_year),
+    reads=(
+        *(OUTAGES, "assets", region_names, files_of("customers_served", "snapshots"), has_only_snapshots, this_year),
+        *(poll_gaps, last_polled_day),
+    ),
     writes=(
         *("annual_reliability", "customers_served", "daily_reliability", "eia_861_reliability", "med_thresholds"),
         *("reliability_indices", "transmission_statistics", "store.member_customers", "store.outage_days"),

@@ -51,7 +51,7 @@ def render_configuration(survey: Survey, timezone: str | None) -> str:
         if file.kind == "outages" and has_mixed_logs and not file.has_customers:
             file.settings["log"] = Setting("lines", "these files count no customers, so they are kept as a log apart.")
         blocks[file.kind, tuple(sorted((name, each.value) for name, each in file.settings.items()))].append(file)
-    for kind in ("outages", "snapshots", "weather", "assets", "units", "unit_events"):
+    for kind in ("outages", "polls", "snapshots", "weather", "assets", "units", "unit_events"):
         for files in (files for (block_kind, _), files in blocks.items() if block_kind == kind):
             lines += ["", *_block(kind, files, survey)]
     if survey.left_out:
@@ -74,8 +74,9 @@ def _customers_served(survey: Survey) -> list[str]:
 
 def _block(kind: str, files: list[Found], survey: Survey) -> list[str]:
     patterns = [_string(pattern) for pattern in patterns_for([file.path for file in files], survey.folder)]
+    count = counted(len(files), "folder" if files[0].path.is_dir() else "file")
     lines = [
-        *_comment(f"{counted(len(files), 'file')}: {'; '.join(dict.fromkeys(file.format for file in files))}."),
+        *_comment(f"{count}: {'; '.join(dict.fromkeys(file.format for file in files))}."),
         f"[[{kind}]]",
         f"files = {patterns[0]}"
         if len(patterns) == 1

@@ -4,7 +4,9 @@ import glob
 import re
 from collections import defaultdict
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
+from datetime import timedelta
 from pathlib import Path
 
 import polars as pl
@@ -13,9 +15,12 @@ from stormline.common import StormlineError
 from stormline.config import SUITES_FOLDER
 from stormline.intake.survey._inspection import why_held
 from stormline.intake.survey._kinds import read_as, recognise
-from stormline.readers import ParseResult, find_files, project_relative
+from stormline.readers import ParseResult, as_text, find_files, find_signatures, project_relative
+from stormline.readers.polls import times_in_names
 from stormline.readers.tables import AmbiguousFile
 
+_MIN_POLLS = 3
+_MAX_POLL_INTERVAL = timedelta(hours=6)
 _NOT_DATA = {".pdf", ".doc", ".docx", ".md", ".png", ".jpg", ".html", ".toml", ".yaml", ".py", ".sql", ".duckdb"}
 
 
@@ -51,7 +56,8 @@ class Survey:
 
 def survey_folder(folder: Path, timezone: str | None, progress: Callable[[str], None]) -> Survey:
     survey = Survey(folder)
-    for path in find_files(folder, "."):
+    feeds = _find_feeds(survey, timezone or "UTC")
+    for path in (each for each in find_files(folder, ".") if feeds.isdisjoint(each.parents)):
         name = project_relative(path, folder)
         if path.suffix.lower() in _NOT_DATA or name.startswith(f"{SUITES_FOLDER}/"):
             continue
@@ -66,6 +72,23 @@ def survey_folder(folder: Path, timezone: str | None, progress: Callable[[str], 
             survey.left_out[name] = str(error).removeprefix(f"{path.name}: ")
     _share_settings(survey.found)
     return survey
+
+
+def _find_feeds(survey: Survey, timezone: str) -> set[Path]:
+    """The folders whose files are named after times of day, hours apart at most, and read as polls."""
+    names = pl.Series(list(map(as_text, find_signatures(survey.folder, "."))), dtype=pl.String)
+    times = times_in_names(names).str.head(len("2000-01-01T00:00")).str.to_datetime("%Y-%m-%dT%H:%M", strict=False)
+    # Folders of years, months and days are part of the feed above them.
+    parents = names.str.extract(r"^(.*?)(?:/[-\d]+)*/[^/]+$")
+    groups = pl.DataFrame({"parent": parents, "time": times}).drop_nulls("parent").group_by("parent")
+    time = pl.col("time")
+    spacings = groups.agg(time.count(), wait=time.sort().diff().median(), files=pl.len()).sort("parent")
+    is_feed = (time >= _MIN_POLLS) & (2 * time > pl.col("files")) & (pl.col("wait") <= _MAX_POLL_INTERVAL)
+    for parent in spacings.filter(is_feed)["parent"]:
+        with suppress(StormlineError):  # then each file is tried by itself
+            if (found := _try_parsing(survey.folder / parent, "polls", timezone)).has_customers:
+                survey.found.append(found)
+    return {each.path for each in survey.found}
 
 
 def _try_parsing(path: Path, kind: str, timezone: str) -> Found:
@@ -97,8 +120,8 @@ def _try_parsing(path: Path, kind: str, timezone: str) -> Found:
         _position(parse_result),
         has_customers=outages is not None and outages["customers"].count() + outages["customer_id"].count() > 0,
         has_customers_served=outages is not None and outages["customers_served"].count() > 0,
-        unused=parse_result.details.get("other columns", "") if kind == "outages" else "",
-        warnings=parse_result.warnings if kind == "outages" else (),
+        unused=parse_result.details.get("other columns", "") if outages is not None else "",
+        warnings=parse_result.warnings if outages is not None else (),
     )
 
 
@@ -133,8 +156,11 @@ def patterns_for(paths: list[Path], folder: Path) -> list[str]:
     patterns: dict[str, None] = {}
     for path in paths:
         name = project_relative(path, folder)
+        if path.is_dir():
+            patterns[name] = None
+            continue
         parent = "" if path.parent == folder else f"{glob.escape(name.rpartition('/')[0])}/"
-        stem, suffix = glob.escape(re.split(r"[\d.]", path.name)[0]), glob.escape(path.suffix)
+        stem, suffix = glob.escape(re.split("[\\d.\udc80-\udcff]", path.name)[0]), glob.escape(path.suffix)
         # A bare * beside stormline.toml would catch whatever is saved there later.
         wide = [f"{parent}*", f"{parent}*{suffix}"] if parent else []
         numbered = [f"{parent}{stem or '[0-9]'}*{suffix}"] if re.search(r"\d", path.name) or parent else []
@@ -145,5 +171,5 @@ def patterns_for(paths: list[Path], folder: Path) -> list[str]:
                 patterns[pattern] = None
                 break
         else:
-            patterns[name] = None
+            patterns[re.sub(r"\\x[89a-f][0-9a-f]", "?", name)] = None  # TOML cannot hold a byte that is not UTF-8
     return list(patterns)

@@ -9,7 +9,7 @@ import polars as pl
 from stormline.common import StormlineError, counted
 from stormline.config import STORED_FIELDS, ValidationSettings
 from stormline.intake.survey._kinds import read_as, recognise, source_for
-from stormline.readers import ParseResult, described_flags, each_flag, flag_summary
+from stormline.readers import ParseResult, as_text, described_flags, each_flag, flag_summary
 from stormline.readers.tables import AmbiguousFile, listed
 
 # From a parsed log and the utility's zone to the tables outages and causes.
@@ -41,10 +41,11 @@ def inspect_file(
         encoding = source_for("outages", {"encoding": settings.get("encoding")}).encoding
         kind = recognise(path, encoding) or _kind_by_settings(settings)
     parse_result = _read(kind, path, settings, timezone)
+    kind = "outages" if kind == "polls" else kind
     name = next(name for name in (kind, "weather_hourly", "weather_daily") if name in parse_result.tables)
     if parse_result.tables[name].is_empty() and "weather_daily" in parse_result.tables:
         name = "weather_daily"
-    rows = parse_result.tables[name].drop("raw", strict=False).with_columns(source_file=pl.lit(path.name))
+    rows = parse_result.tables[name].drop("raw", strict=False).with_columns(source_file=pl.lit(as_text(path.name)))
     facts = {label: text for label, text in parse_result.details.items() if text} | _describe(parse_result)
     causes = pl.DataFrame()
     if kind == "outages":
@@ -162,12 +163,14 @@ def _describe_outages(rows: pl.DataFrame, unmapped: list[str]) -> dict[str, str]
     flags = each_flag(rows["flag_details"]).group_by("code", "subject").len()
     commonest = flags.sort("len", "code", "subject", descending=[True, False, False]).head(_MAX_KINDS_OF_FLAG)
     minutes = rows["customer_minutes"]
+    weather = rows["logged_weather"].drop_nulls().value_counts().sort(-pl.col("count").cast(pl.Int64), "logged_weather")
     facts = {
         "totals": f"{rows['customers'].sum():,} customers, {minutes.sum():,.0f} customer-minutes"
         if minutes.count()
         else "",
         "still open": f"{rows['ended_at'].null_count():,}" if rows["ended_at"].has_nulls() else "",
         "flagged": "; ".join(f"{flag_summary([flag])} ({flag['len']:,})" for flag in commonest.to_dicts()),
+        "logged weather": listed(weather["logged_weather"].to_list(), 10),
         "unmapped causes": listed(unmapped, 10),
     }
     return {label: text for label, text in facts.items() if text}

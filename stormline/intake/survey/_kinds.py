@@ -12,12 +12,14 @@ from stormline.common import StormlineError
 from stormline.config import (
     AssetSource,
     OutageSource,
+    PollSource,
     SnapshotSource,
     Source,
     UnitEventSource,
     UnitSource,
     WeatherSource,
 )
+from stormline.intake._polls import read_feed
 from stormline.readers import ParseResult, is_snapshot_table, read_assets, read_customers_served, read_snapshot_chunks
 from stormline.readers.outages import join_chunks, log_roles, read_outage_chunks, read_outages, score_log_header
 from stormline.readers.tables import (
@@ -40,6 +42,7 @@ from stormline.transforms.validation import validate
 
 SOURCES: dict[str, type[Source]] = {
     "outages": OutageSource,
+    "polls": PollSource,
     "weather": WeatherSource,
     "snapshots": SnapshotSource,
     "assets": AssetSource,
@@ -47,8 +50,17 @@ SOURCES: dict[str, type[Source]] = {
     "unit_events": UnitEventSource,
     "units": UnitSource,
 }
-_MEASURES = {"wind_speed", "wind_gust", "temperature", "temperature_max", "temperature_min", "precipitation"}
+_MEASURES = {
+    "wind_speed",
+    "wind_gust",
+    "wind_speed_max",
+    "temperature",
+    "temperature_max",
+    "temperature_min",
+    "precipitation",
+}
 _MEMBERS_TO_TRY = 5
+_POLLS_TO_TRY = 2000
 
 
 def _scores(headers: list[str]) -> dict[str, int]:
@@ -63,12 +75,33 @@ def _scores(headers: list[str]) -> dict[str, int]:
     }
 
 
+def _is_table_of_polls(table: Table) -> bool:
+    """Rows of several polls, none with its end. With ends it is a log, in which each outage's last poll counts."""
+    times = [name for name in table.headers if "polled_at" in roles_among("polls", [name])]
+    roles = roles_among("outages", [name for name in table.headers if name not in times])
+    is_listed = "customers" in log_roles(table.headers) and bool({"id", "start"} & roles)
+    return (
+        bool(times)
+        and is_listed
+        and "end" not in roles
+        and table.cells[times[0]].n_unique() > 1
+        and (
+            not any(
+                roles_among("outages", [name]) & {"duration"} and "elapsed" not in name.lower()
+                for name in table.headers
+            )
+        )
+    )
+
+
 def _kind_of_table(table: Table) -> str | None:
     """Of the kinds whose essential columns are there, the one that explains the most columns."""
     if is_event_log(table):
         return "unit_events"
     if is_snapshot_table(table.headers):
         return "snapshots"
+    if _is_table_of_polls(table):
+        return "polls"
     headers, scores = table.headers, _scores(table.headers)
     weather, served, assets = (roles_among(kind, headers) for kind in ("weather", "customers", "assets"))
     # Words alone may make a log of a table that is nothing else, but not of a list with a "Date in service".
@@ -107,6 +140,8 @@ def _kind_of_member(member: Member, encoding: str | None) -> str | None:
 
 def recognise(path: Path, encoding: str | None = None) -> str | None:
     """A key of SOURCES, or None."""
+    if path.is_dir():
+        return "polls"
     with naming_file(path):
         for member in data_members(path)[:_MEMBERS_TO_TRY]:
             with naming_part(member.part):
@@ -137,7 +172,9 @@ def read_as(
 ) -> ParseResult:
     """The rows that a run would accept, with the default limits. A trial takes only the first chunk of a large log."""
     source = source_for(kind, settings)
-    if isinstance(source, OutageSource) and is_trial and is_large(path):
+    if isinstance(source, PollSource):
+        parse_result = read_feed(path, source, timezone, _POLLS_TO_TRY if is_trial else None)
+    elif isinstance(source, OutageSource) and is_trial and is_large(path):
         parse_result = join_chunks([next(each for each in read_outage_chunks(path, source, timezone) if each.details)])
     elif isinstance(source, OutageSource):
         parse_result = read_outages(path, source, timezone)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
+from stormline.common import counted
 from stormline.config import OutageSource
 from stormline.readers._frames import ASSUMPTIONS
 from stormline.readers.tables import conform
@@ -64,8 +65,13 @@ def merge_assumptions(frames: Iterable[pl.DataFrame]) -> pl.DataFrame:
     )
 
 
-def assumption_warnings(assumptions: pl.DataFrame) -> list[str]:
+def assumption_warnings(assumptions: pl.DataFrame, block: str = "outages") -> list[str]:
+    sizes = assumptions.group_by("message", "setting", maintain_order=True).agg(
+        pl.col("row_count", "customer_minutes_at_stake").sum()
+    )
     return [
-        message + (f" To settle it, set under [[outages]]: {setting}" if setting else "")
-        for message, setting in assumptions.select("message", "setting").unique(maintain_order=True).iter_rows()
+        f"{message} It bears on {counted(rows, 'row')}"
+        + (f" and {minutes:,.0f} customer-minutes." if minutes else ".")
+        + (f" To settle it, set under [[{block}]]: {setting}" if setting else "")
+        for message, setting, rows, minutes in sizes.iter_rows()
     ]

@@ -6,13 +6,13 @@ from stormline.config import OutageSource
 from stormline.readers.outages._assumptions import Assumptions, setting_line
 from stormline.readers.outages._layout import Layout
 from stormline.readers.outages._timing import Findings, minutes_until
-from stormline.readers.tables import Table, parse_counts, parse_numbers, quoted
+from stormline.readers.tables import Table, parse_amounts, parse_counts, quoted
 
 
 def read_stated(table: Table, layout: Layout, source: OutageSource, found: Findings) -> pl.Series | None:
     if (header := layout.chosen.get("customer_minutes")) is None:
         return None
-    stated, is_bad = parse_numbers(table.cells[header], table, source.decimal)
+    stated, is_bad = parse_amounts(table.cells[header], table, source.decimal)
     is_bad |= (stated < 0).fill_null(False)
     found.flags.add_unreadable(is_bad, "unreadable_minutes", table.cells[header])
     return stated.set(is_bad, None) * layout.minutes_per_stated

@@ -42,3 +42,13 @@ def planned_answers(values: pl.Series, header: str, source: OutageSource) -> dic
 def third_values(answers: dict[str, bool | None]) -> list[str]:
     """Values such as "Load shed", which name something, but neither planned work nor a fault."""
     return [value for value, answer in answers.items() if answer is None and not _UNDECIDED.match(key(value))]
+
+
+def planned_letters(values: pl.Series) -> list[str]:
+    """In a column of codes such as P and U, or S and F, those that may stand for planned or scheduled work."""
+    codes = values.drop_nulls().unique().sort().to_list()
+    if not all(len(code) <= 2 and code.isalpha() for code in codes):
+        return []
+    letters = {code.upper() for code in codes}
+    is_sustained = "M" in letters and not letters & {"F", "U"}  # S beside M, for momentary
+    return [code for code in codes if code.upper() in ("P", "PL", "PO") or (code.upper() == "S" and not is_sustained)]

@@ -12,6 +12,7 @@ import polars as pl
 
 from stormline.config import OutageSource
 from stormline.readers._frames import ASSUMPTIONS, HEADER, LEFT_OUT, OUTAGES, REJECTED, ParseResult
+from stormline.readers.outages._advice import with_tried_advice
 from stormline.readers.outages._assumptions import assumption_warnings, merge_assumptions
 from stormline.readers.outages._layout import Layout, NotALog, find_layout, keep_renamed
 from stormline.readers.outages._repeats import EarlierExports, EarlierRows
@@ -28,6 +29,7 @@ from stormline.readers.tables import (
     check_fits_whole,
     described_order,
     iter_tables,
+    listed,
     merge_details,
     naming_file,
     naming_part,
@@ -67,8 +69,19 @@ def read_outage_chunks(path: Path, source: OutageSource, timezone: str | None) -
             yield parse_result
         if not is_log:
             _, part, why = max(refusals, key=lambda refusal: refusal[0])  # not the cover sheet's
+            others = [str(name) for _, name, _ in refusals if name != part]
             with naming_part(part):
-                raise NotALog(why)
+                raise NotALog(why + (f" Its other parts are no logs either: {listed(others)}." if others else ""))
+
+
+def read_open_rows(path: Path, table: Table, layout: Layout, source: OutageSource, timezone: str) -> ParseResult:
+    """The rows of polls, under a layout that was found for them."""
+
+    def read(rows: Table, settings: OutageSource, known: Layout | None = None) -> ParseResult:
+        known = known or find_layout(rows, settings, is_poll=True)
+        return read_rows(path, rows, known, settings, timezone, EarlierRows(), EarlierExports())
+
+    return with_tried_advice(read(table, source, layout), table, source, read, {})
 
 
 @contextmanager
@@ -92,6 +105,7 @@ class _Log:
     exports: EarlierExports = field(default_factory=EarlierExports)
     counts_customers: set[bool] = field(default_factory=set)  # whether each table with rows does
     layout: Layout | None = None
+    advice: dict[str, bool] = field(default_factory=dict)  # whether each setting that was tried reads the rows
     places: dict[str, int] = field(default_factory=dict)  # of each role under the last header
     width: int = 0
     # From the earlier chunks under the present header:
@@ -114,7 +128,8 @@ class _Log:
             self.layout = find_layout(table, self.source)
             if table.section:
                 keep_renamed(self.layout, table, self.places, self.width)
-            self.places = {role: table.headers.index(name) for role, name in self.layout.chosen.items()}
+            own = {role: name for role, name in self.layout.chosen.items() if name in table.headers}
+            self.places = {role: table.headers.index(name) for role, name in own.items()}
             self.width = len(table.headers)
             self.units, self.samples = (
                 table.units,
@@ -130,6 +145,8 @@ class _Log:
             parse_result = read_rows(self.path, table, self.layout, source, self.timezone, self.earlier, self.exports)
             parse_result.details["date order"] = str(described_order(order, "as elsewhere in the file"))
         self._keep_proven(parse_result)
+        source = source.model_copy(update={"date_order": source.date_order or self.order})
+        parse_result = with_tried_advice(parse_result, table, source, self._try, self.advice)
         if parse_result.rows_read:
             self.counts_customers.add(bool({"customers", "customer_id"} & self.layout.chosen.keys()))
         if len(self.counts_customers) > 1:
@@ -139,6 +156,10 @@ class _Log:
             note = "its header changes part-way. Each part is read under its own; `stormline inspect` shows how."
             return replace(parse_result, warnings=(*parse_result.warnings, note))
         return parse_result
+
+    def _try(self, table: Table, source: OutageSource) -> ParseResult:
+        layout = find_layout(table, source)
+        return read_rows(self.path, table, layout, source, self.timezone, EarlierRows(), EarlierExports())
 
     def _keep_proven(self, parse_result: ParseResult) -> None:
         proven, details = dict(parse_result.proven), parse_result.details
@@ -159,7 +180,10 @@ class _Log:
         proven = set()
         for table in self.tables():
             with suppress(Unreadable):
-                written = read_written_times(table, find_layout(table, self.source).chosen, self.source, None)
+                layout = find_layout(table, self.source)
+                written = read_written_times(
+                    layout.derived.added_to(table, self.source), layout.chosen, self.source, None
+                )
                 proven.add(order := proven_order(written.date_order))
                 if order and table.chunk:  # a chunk that contradicts it is found when it is read
                     break

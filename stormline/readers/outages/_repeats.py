@@ -25,6 +25,16 @@ def identical_to_earlier(cells: pl.DataFrame, id_header: str | None) -> pl.Serie
     return is_repeat.scatter(suspects, ~is_first)
 
 
+def in_a_later_poll(values: dict[str, pl.Series], polled_at: pl.Series) -> pl.Series:
+    """The rows whose outage a later poll lists again: by id and start, or by start and place."""
+    places = [name for name in ("region", "feeder", "latitude", "longitude", "customer_id") if name in values]
+    rows = pl.DataFrame({name: values[name] for name in ("started_at", *places)}).with_columns(polled_at=polled_at)
+    ids = pl.lit(values["outage_id"]) if "outage_id" in values else pl.lit(None, pl.String)
+    rows = rows.with_columns(ids.alias("id"), *(pl.when(ids.is_null()).then(name).alias(name) for name in places))
+    last = pl.col("polled_at").max().over("id", "started_at", *places)
+    return rows.select((pl.col("polled_at") < last).fill_null(False)).to_series()
+
+
 class EarlierRows:
     """The rows of a file's earlier tables, each as a 64-bit hash of its values and the second of its start."""
 

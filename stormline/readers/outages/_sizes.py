@@ -35,6 +35,30 @@ def size_rows(table: Table, is_bad: pl.Series, layout: Layout, source: OutageSou
     return REJECTED_SIZES.to_frame()
 
 
+def with_suggested_starts(
+    sizes: pl.DataFrame, table: Table, values: dict[str, pl.Series], suggested: pl.Series | None
+) -> pl.DataFrame:
+    """A row with a mistyped year bears on the year that it belongs to. Its end may or may not have the same slip."""
+    if suggested is None:
+        return sizes
+    spans = pl.col("own", "mended")
+    rows = pl.DataFrame(
+        {
+            "source_row": table.rows,
+            "likely": suggested,
+            "own": values["duration_minutes"],
+            "mended": (values["ended_at"] - suggested).dt.total_seconds() / 60,
+        }
+    ).select("source_row", "likely", minutes=pl.min_horizontal(pl.when(spans >= 0).then(spans)))
+    is_slip, impact = pl.col("likely").is_not_null(), pl.col("customer_minutes_at_stake")
+    sized = sizes.join(rows.drop_nulls("likely"), "source_row", "left", maintain_order="left").with_columns(
+        started_at=pl.coalesce("likely", "started_at"),
+        customer_minutes_at_stake=pl.when(is_slip).then(pl.col("customers") * pl.col("minutes")).otherwise(impact),
+        ends_before_start=~is_slip & pl.col("ends_before_start"),
+    )
+    return conform(REJECTED_SIZES, sized)
+
+
 def _salvage(raw: str, table: Table, layout: Layout) -> list[str | None]:
     """With too many or too few fields no number can be trusted, unless a thousands comma explains it."""
     line, width = raw.replace("\n", " "), table.cells.width

@@ -6,10 +6,11 @@ from contextlib import suppress
 import polars as pl
 
 from stormline.readers.outages._assumptions import Assumptions, setting_line
+from stormline.readers.outages._customers import is_identifier
 from stormline.readers.outages._layout import END_ROLES, Layout
-from stormline.readers.outages._planned import planned_answers, third_values
+from stormline.readers.outages._planned import planned_answers, planned_letters, third_values
 from stormline.readers.outages._timing import Findings, minutes_until
-from stormline.readers.outages._words import wording
+from stormline.readers.outages._words import asks_if_outage, wording
 from stormline.readers.tables import (
     MISSING,
     YES_OR_NO,
@@ -18,7 +19,7 @@ from stormline.readers.tables import (
     blank_missing,
     key,
     listed,
-    parse_numbers,
+    parse_amounts,
     quoted,
 )
 
@@ -50,13 +51,25 @@ def check_columns(
         name = layout.chosen["customers"]
         message = f"column {quoted(name)} is taken as the customers interrupted, but may be those served."
         assumptions.add(("customers", name), message, setting_line("columns.customers", name), customers > 0, impact)
+    if layout.are_customers_by_elimination:
+        name = layout.chosen["customers"]
+        message = f"column {quoted(name)} is taken as the customers interrupted, as no other column can be."
+        assumptions.add(("customers", name), message, setting_line("columns.customers", name), customers > 0, impact)
+    if layout.is_end_first_step:
+        name = next(layout.chosen[role] for role in ("end", "end_time", "end_date") if role in layout.chosen)
+        message = (
+            f"column {quoted(name)} is the first restoration, and no column has the last. "
+            "Durations and customer-minutes are lower bounds."
+        )
+        assumptions.add(("end", name), message, None, minutes.is_not_null(), impact)
+    is_timed = minutes.is_not_null() | layout.is_poll
     for role, name in layout.guessed_times.items():
         message = f"column {quoted(name)} is taken as the {role.replace('_', ' ')}, by some of its words alone."
-        assumptions.add(("time", name), message, setting_line(f"columns.{role}", name), minutes.is_not_null(), impact)
+        assumptions.add(("time", name), message, setting_line(f"columns.{role}", name), is_timed, impact)
     for role, name in layout.alternatives.items():
         taken = layout.chosen[role]
         message = f"column {quoted(taken)} is taken as the {role}, but {quoted(name)} differs and is not used."
-        assumptions.add(("time", name), message, setting_line(f"columns.{role}", taken), minutes.is_not_null(), impact)
+        assumptions.add(("time", name), message, setting_line(f"columns.{role}", name), is_timed, impact)
     for name, kind in layout.suspects.items():
         text = table.cells[name]
         if kind == "company" and key(name) not in map(key, [*assumptions.source.where, *assumptions.source.skip]):
@@ -89,7 +102,7 @@ def _check_minutes(other: pl.Series, is_product: bool, impact: pl.Series, assump
 
 def _numbers(text: pl.Series, table: Table) -> pl.Series:
     with suppress(Unreadable):
-        return parse_numbers(text, table, is_count=True)[0].alias(text.name)
+        return parse_amounts(text, table, is_count=True)[0].alias(text.name)
     return text.cast(pl.Float64, strict=False)
 
 
@@ -103,8 +116,9 @@ def _check_customers(
 ) -> None:
     name, said = other.name, wording(other.name)
     taken = layout.chosen.get("customers")
-    is_identifier = "customers" not in said.meanings and said.words[-1] in ("number", "no", "num", "nbr", "nr", "id")
-    if is_identifier or ((taken or "customer_id" in layout.chosen) and said.meanings & {"aside", "served", "ended"}):
+    if is_identifier(name) or (
+        (taken or "customer_id" in layout.chosen) and said.meanings & {"aside", "served", "ended"}
+    ):
         return
     # Those interrupted are never more than those served.
     is_plain = not said.meanings & {"hit", "peak"}
@@ -113,7 +127,7 @@ def _check_customers(
         instead = f"{quoted(taken)} is used" if taken else "no customer counts were read"
         message = f"column {quoted(name)} may be the customers interrupted, but {instead}."
         differs = other.is_not_null() & other.ne_missing(customers) if taken else text.is_not_null()
-        setting = setting_line("columns.customers", taken or name)
+        setting = setting_line("columns.customers", name)
         assumptions.add(("customers", name), message, setting, differs, (other - customers.fill_null(0)) * minutes)
 
 
@@ -136,6 +150,8 @@ def _check_statuses(table: Table, layout: Layout, impact: pl.Series, found: Find
         ).to_list()
         if said.meanings & {"voided", "valid"} and not re.search("med$|major|storm|crew", key(name)):
             bad += [value for value in distinct if YES_OR_NO.get(key(value)) == ("voided" in said.meanings)]
+        if asks_if_outage(name) and all(key(value) in YES_OR_NO for value in distinct):
+            bad += [value for value in distinct if not YES_OR_NO[key(value)]]
         if "voided" in said.meanings and "when" in said.meanings:  # "Cancelled Date" is blank for the rest
             message = f"rows with a value in column {quoted(name)} still count."
             setting = setting_line("where", {**source.where, name: ""})
@@ -202,7 +218,7 @@ def _check_ends(
             return minutes_until(table, name, layout.chosen, assumptions.source, assumptions.zone)
         return minutes.clear(len(minutes))
 
-    if not {*END_ROLES, "duration", "customer_minutes"} & layout.chosen.keys() and not layout.steps:
+    if not {*END_ROLES, "duration", "customer_minutes"} & layout.chosen.keys() and not (layout.steps or layout.is_poll):
         for name in layout.estimates[:1]:
             message = (
                 f"column {quoted(name)} is an estimate, which is no end, so every outage is open and adds no minutes."
@@ -227,7 +243,8 @@ def _check_planned(table: Table, layout: Layout, impact: pl.Series, assumptions:
     elif "planned" not in source.columns:
         for name in (name for name, kind in layout.suspects.items() if kind == "planned"):
             answers = planned_answers(table.cells[name], name, source)
-            planned = [value for value, answer in answers.items() if answer] or third_values(answers)
+            planned = [value for value, answer in answers.items() if answer]
+            planned = planned or planned_letters(table.cells[name]) or third_values(answers)
             message = f"column {quoted(name)} may tell planned work, but is not used, so the causes decide."
             setting = setting_line("columns.planned", name)
             assumptions.add(("planned", name), message, setting, table.cells[name].is_in(planned), impact)

@@ -17,10 +17,11 @@ from stormline.readers.tables import (
     RowNotes,
     Table,
     TimeRules,
+    Unreadable,
     blank_missing,
     join_date_and_clock,
     localise,
-    parse_numbers,
+    parse_amounts,
     parse_stamps,
     proven_order,
     quoted,
@@ -121,6 +122,17 @@ def minutes_until(
     return _minutes(localise(stamps["end"], clock)["instant"] - localise(stamps["start"], clock)["instant"])
 
 
+def read_estimates(table: Table, chosen: dict[str, str], source: OutageSource, zone: str | None) -> pl.Series:
+    """Null for words such as "Assessing". No figure rests on an estimate, so one that cannot be read stops nothing."""
+    starts = {role: name for role, name in chosen.items() if role.startswith("start")}
+    roles = starts | {"end": chosen["estimated_end"]}
+    try:
+        stamps = read_written_times(table, roles, source, zone).stamps["end"]
+    except Unreadable:
+        return pl.repeat(None, table.cells.height, dtype=INSTANT, eager=True)
+    return _place("end", stamps, table, chosen | roles, source, zone, Findings(table.cells.height))["instant"]
+
+
 def _minutes(span: pl.Series) -> pl.Series:
     return span.dt.total_microseconds() / _MICROSECONDS_PER_MINUTE
 
@@ -199,9 +211,9 @@ def _stated_minutes(
         return minutes, step
     if "customer_minutes" in chosen and "customers" in chosen and elapsed is None:
         text = table.cells[chosen["customer_minutes"]]
-        total, is_bad = parse_numbers(text, table, source.decimal)
+        total, is_bad = parse_amounts(text, table, source.decimal)
         minutes = (
-            total * scale / parse_numbers(table.cells[chosen["customers"]], table, source.decimal, is_count=True)[0]
+            total * scale / parse_amounts(table.cells[chosen["customers"]], table, source.decimal, is_count=True)[0]
         )
         is_undefined = total.is_not_null() & ~(minutes.abs() < 1e8).fill_null(False)
         found.reasons.add_bad_values(is_bad, text, "a number")

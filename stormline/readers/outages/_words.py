@@ -46,7 +46,7 @@ def wording(header: str) -> Wording:
     spaced = re.sub(
         r"\b(de|re|un) (?=energi|planned|sched)", r"\1", " ".join(words(re.sub(r" #\d+$", "", header[:100])))
     )
-    spaced = re.sub(r"\b(in|on) (?=min|hour|hr|sec|the|circuit|feeder)", "", spaced)
+    spaced = re.sub(r"\b(in|on) (?=thousand|million|000|min|hour|hr|sec|the|circuit|feeder)", "", spaced)
     found = tuple(word for run in spaced.split() for word in _parted(run) or (run,))
     known = _vocabulary()[0]
     meanings = frozenset(meaning for word in found for meaning in known.get(word, ()))
@@ -63,11 +63,28 @@ def word_ranks(header: str) -> dict[str, float]:
             is_vague = said.unknown or (role == "customers" and "hit" not in said.meanings)
             if not is_vague or rule.get("is_loose"):
                 ranks[role] = LOOSE + said.unknown + (role == "customers") * need if is_vague else ALL_WORDS_KNOWN
+    if is_of_power(header):
+        ranks.pop("customers", None)
+        ranks.pop("customer_minutes", None)
     if said.unknown and not any("ended" in wording(word).meanings and len(word) > 2 for word in said.words):
         ranks.pop("end", None)  # "in" and "on" are too slight beside a word that is not known
     if {"etr", "etor", "ert"} & set(said.words):
         ranks["end"] = LOOSE
     return ranks
+
+
+def is_of_power(header: str) -> bool:
+    """Megawatts and the like, which are whole numbers too, and "lost" or "affected" as customers are."""
+    said = wording(header)
+    has_unit = re.search(r"\b([kmg]wh?|[km]va|(kilo|mega)watts?)\b|(mw|kwh?|kva)$", " ".join(words(header)))
+    is_of_people = said.meanings & {"customers", "customer"}
+    return bool(has_unit or (not is_of_people and re.search("energy|load|demand|capacity", key(header))))
+
+
+def asks_if_outage(header: str) -> bool:
+    return bool(
+        re.fullmatch("(is|was|real|actual|confirmed)?(outage|interruption)(flag|ind|indicator|yn)?", key(header))
+    )
 
 
 def _names(cells: list[str]) -> list[str]:

@@ -20,20 +20,24 @@ if TYPE_CHECKING:
         read_member,
         read_tables,
     )
+    from stormline.readers.tables._json_lists import record_lists
     from stormline.readers.tables._limits import Unreadable
     from stormline.readers.tables._members import AmbiguousFile, Member, naming_file
     from stormline.readers.tables._names import key, listed, quoted, snake_case, words
     from stormline.readers.tables._notes import RowNotes
     from stormline.readers.tables._numbers import MISSING, blank_missing, noting_thousands, parse_numbers
+    from stormline.readers.tables._ranges import holds_ranges, split_ranges
     from stormline.readers.tables._simple import number_column, read_small_table
-    from stormline.readers.tables._table import Table, TableOptions, drop_notes
+    from stormline.readers.tables._table import Table, TableOptions, drop_notes, found_columns
     from stormline.readers.tables._text import Text
     from stormline.readers.tables._time_parts import NO_YEAR, join_date_and_clock
     from stormline.readers.tables._times import TimeRules, described_order, parse_stamps, proven_order
-    from stormline.readers.tables._typed import fetch_from_cells, is_json, load_json
+    from stormline.readers.tables._typed import fetch_from_cells, is_json, load_json, parse_json, table_of_records
     from stormline.readers.tables._values import (
         YES_OR_NO,
+        header_scale,
         length_unit,
+        parse_amounts,
         parse_choice,
         parse_counts,
         parse_label,

@@ -129,6 +129,7 @@ class _Chunk:
             line_count=splitter.next_row - self.first_line,
             unread=self.unread + Counter({"blank": splitter.empty_lines, "rest of a row": continued}),
             section=self.section,
+            unselected=tuple(name for name in self.names if name not in cells.schema),
             chunk=self.number,
         )
         return drop_furniture(table, [self.header[position] for position in splitter.positions])

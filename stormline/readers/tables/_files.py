@@ -34,7 +34,9 @@ def _tables_of(member: Member, options: TableOptions) -> Iterator[Table]:
             yield read_parquet(member)
         else:
             text = Text(member, options.encoding)
-            yield from [read_json(text)] if is_json(text) else read_delimited(text, options)
+            yield from (
+                read_json(text, options.score, options.sheets) if is_json(text) else read_delimited(text, options)
+            )
 
 
 def read_member(member: Member, options: TableOptions) -> list[Table]:

@@ -12,8 +12,8 @@ FILE_BYTES = 4096 * MEBIBYTE
 UNPACKED_BYTES = 4096 * MEBIBYTE
 # Workbooks and JSON are held in memory whole, at several times their size.
 IN_MEMORY_BYTES = 1024 * MEBIBYTE
-# The memory that reading takes, per byte unpacked; for Parquet, per cell.
-MEMORY_PER = {"text": 6, "workbook": 4, "json": 8, "json lines": 5, "parquet cell": 80}
+# The memory that reading takes, per byte unpacked; or per cell.
+MEMORY_PER = {"text": 6, "workbook": 4, "json": 8, "json lines": 5, "parquet cell": 80, "sheet cell": 100}
 # Real logs pack 5 to 50 times. The ratio is only held against files that unpack to more than PACKING_FREE_BYTES.
 PACKING_RATIO = 400
 PACKING_FREE_BYTES = 64 * MEBIBYTE

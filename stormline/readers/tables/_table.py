@@ -10,7 +10,7 @@ import polars as pl
 
 from stormline.readers._frames import HEADER, REJECTED
 from stormline.readers.tables import _limits
-from stormline.readers.tables._names import key, tidy
+from stormline.readers.tables._names import key, listed, tidy
 from stormline.readers.tables._sections import IsHeader
 from stormline.readers.tables._time_parts import MONTHS
 
@@ -64,6 +64,7 @@ class Table:
     line_count: int | None = None  # the physical lines that it covers, if the format has lines
     unread: Counter[str] = field(default_factory=Counter)  # those of them that are neither rows nor in `skipped`
     section: int = 0  # how many other headers stand above its own
+    unselected: tuple[str, ...] = ()  # headers that the options did not keep
     chunk: int = 0  # how many tables came before it under the same header
 
     @property
@@ -123,6 +124,17 @@ def find_header(rows: Iterable[list[str]], score: HeaderScore) -> tuple[int, tup
         best = next(index for index, count in enumerate(filled) if count >= min(usual, max(2, 0.75 * usual)))
     agreeing = sum(len(cells) == len(seen[best]) for cells in seen[best : best + 3])
     return best, (best_score, agreeing * (filled[best] - 1))
+
+
+def found_columns(table: Table) -> str:
+    """For a refusal: what stands where the columns' names should."""
+    names = [name for name in table.headers if not re.fullmatch(r"column_\d+", name)]
+    if not names:
+        return "It has no named columns."
+    values = [name for name in names if re.match(r"[-+]?\d", name) and not re.search(r"[^\W\d]{4}", name)]
+    if 2 * len(values) >= len(names):
+        return f"It has no header: its first row holds values ({listed(names, 6)}). Add a row of names above it."
+    return f"Its columns are {listed(table.headers)}."
 
 
 def trimmed(cells: pl.DataFrame) -> pl.DataFrame:
@@ -189,6 +201,8 @@ def drop_notes(table: Table, is_unreadable: pl.Series) -> tuple[Table, pl.Series
         is_prose = re.search(r"[^\W\d]{2,}[ :]|[ :][^\W\d]{3,}|^end$", texts[0] if texts else "", re.I) is not None
         is_footer = isinstance(last_record, int) and index > last_record and len(texts) <= 2 and is_prose
         is_rule = not re.search(r"\w", line)
+        # A spreadsheet's formulas, filled down past the last row, show 0.
+        is_footer |= isinstance(last_record, int) and index > last_record and not re.search(r"[^0.,\s]", line)
         is_total = any(_TOTAL.match(text) for text in texts[:2]) and not re.search(
             r"\d:\d\d.*\d{4}|\d{4}.*\d:\d\d", line
         )

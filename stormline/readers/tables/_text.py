@@ -8,6 +8,7 @@ from functools import cached_property
 
 import polars as pl
 
+from stormline.common import counted
 from stormline.readers.tables import _limits
 from stormline.readers.tables._limits import Unreadable
 from stormline.readers.tables._members import Member
@@ -22,6 +23,7 @@ _MARKS = (
 _WESTERN = "àáâãäåæçèéêëíîïñóôõöøùúûüßœÀÁÂÃÄÅÇÉÊÍÑÓÔÕÖØÚÜ°ºª’‘“”–—…€£§µ½†‡±\xa0"
 _CENTRAL = "áäąčćďéěęíĺľłńňóôöőřśšşťţúůüűýźżžăâîÁČĆÉÍŁÓÖŘŚŠÚÜŹŻŽ°–\xa0"
 _LATIN_PAGES = {"cp1252": _WESTERN, "cp1250": _CENTRAL, "cp850": _WESTERN, "mac_roman": _WESTERN}
+_RIVAL_FIT = 0.8
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _PUNCTUATION_IN_WORD = re.compile(r"[A-Za-z][‘“”…€£§†‡±\xa0][a-z]|[a-z][À-Ý]")
 
@@ -34,6 +36,7 @@ class Text:
         self.encoding = _marked_encoding(member.head) or encoding or _wide_encoding(member.head)
         self.guessed_code_page: str | None = None
         self.ends_with_line_end = True
+        self._rival, self._guessed_lines = "", 0
 
     @cached_property
     def head(self) -> str:
@@ -100,7 +103,8 @@ class Text:
     def warnings(self) -> list[str]:
         if self.guessed_code_page is None:
             return []
-        return [f'not UTF-8, so read as {self.guessed_code_page}. If accents look wrong, set encoding = "...".']
+        size = f"That decides {counted(self._guessed_lines, 'line')} or more{self._rival}."
+        return [f'not UTF-8, so read as {self.guessed_code_page}. If accents look wrong, set encoding = "...". {size}']
 
     def _decoded(self, blocks: Iterator[bytes], *, is_whole: bool) -> Iterator[bytes]:
         if self.encoding is None:
@@ -149,7 +153,9 @@ class Text:
         if not legacy:
             return b"\n".join(lines)
         if self.guessed_code_page is None:
-            self.guessed_code_page = _guess_code_page(b"\n".join(lines[index] for index in legacy[:500]))
+            sample = b"\n".join(lines[index] for index in legacy[:500])
+            self.guessed_code_page = _guess_code_page(sample)
+            self._rival, self._guessed_lines = _rival_reading(sample, self.guessed_code_page), len(legacy)
         # In a mostly legacy file, a line that happens to be valid UTF-8 is chance.
         if len(legacy) > 0.9 * sum(not line.isascii() for line in lines):
             return block.decode(self.guessed_code_page, errors="replace").encode()
@@ -221,12 +227,22 @@ def _guess_code_page(sample: bytes) -> str:
         pages = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "big5", "koi8_r", "cp866"]
         if best := from_bytes(words, cp_isolation=pages).best():
             return best.encoding
+    return max(_LATIN_PAGES, key=lambda page: _fit(sample, page))
 
-    def fit(page: str) -> int:
-        text = sample.decode(page, errors="replace")
-        return sum(text.count(sign) for sign in _LATIN_PAGES[page]) - len(_PUNCTUATION_IN_WORD.findall(text))
 
-    return max(_LATIN_PAGES, key=fit)
+def _fit(sample: bytes, page: str) -> int:
+    text = sample.decode(page, errors="replace")
+    return sum(text.count(sign) for sign in _LATIN_PAGES[page]) - len(_PUNCTUATION_IN_WORD.findall(text))
+
+
+def _rival_reading(sample: bytes, chosen: str) -> str:
+    """A word as another code page has it, if that one fits about as well."""
+    pages = [page for page in _LATIN_PAGES if page != chosen] if chosen in _LATIN_PAGES else []
+    for page in (page for page in pages if _fit(sample, page) >= _RIVAL_FIT * _fit(sample, chosen)):
+        for word in re.findall(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]{0,20}", sample):
+            if (ours := word.decode(chosen, "replace")) != (theirs := word.decode(page, "replace")):
+                return f': {page} fits too, in which "{ours}" is "{theirs}"'
+    return ""
 
 
 def _check_line_lengths(block: bytes) -> bytes:

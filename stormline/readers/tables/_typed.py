@@ -9,15 +9,14 @@ from typing import Any
 import polars as pl
 
 from stormline.readers.tables import _limits
+from stormline.readers.tables._json_lists import WRAPPERS, Score, record_lists
 from stormline.readers.tables._limits import Unreadable
 from stormline.readers.tables._members import Member, join_in_memory
-from stormline.readers.tables._names import quoted, unique_headers
+from stormline.readers.tables._names import key, listed, quoted, unique_headers
 from stormline.readers.tables._table import Table, drop_furniture, trimmed
 from stormline.readers.tables._text import Text
 
 _RECORDS_PER_BATCH = 50_000
-# GeoJSON and ArcGIS wrap each record's fields in one of these.
-_WRAPPERS = ("properties", "attributes", "fields")
 
 
 def fetch_from_cells(cells: pl.DataFrame, rows: pl.Series) -> Callable[[pl.Series], pl.Series]:
@@ -84,20 +83,23 @@ def is_json(text: Text) -> bool:
 _NOT_TEXT = dict.fromkeys(b"\x00\xef\xbb\xbf\xff\xfe")
 
 
-def _loads(content: str | bytes) -> Any:
-    # Numbers stay as written, so that a long id loses no digits.
-    return json.loads(content, parse_int=str, parse_float=_written_float, parse_constant=lambda _: None, strict=False)
-
-
 def _written_float(number: str) -> str:
     return number.removesuffix(".0")
+
+
+# Numbers stay as written, so that a long id loses no digits.
+_DECODER = json.JSONDecoder(parse_int=str, parse_float=_written_float, parse_constant=lambda _: None, strict=False)
+
+
+def parse_json(content: str | bytes) -> Any:
+    return _DECODER.decode(content if isinstance(content, str) else content.decode("utf-8-sig", "surrogatepass"))
 
 
 def load_json(text: Text) -> Any:
     """The document, or None if the file is JSON Lines."""
     content = text.as_utf8(join_in_memory(text.unbroken()))
     try:
-        return _loads(content)
+        return parse_json(content)
     except json.JSONDecodeError as error:
         if re.match(rb"\s*\{[^\n]*\n\s*\{", content[: 2 * _limits.LINE_BYTES]):
             return None
@@ -106,24 +108,38 @@ def load_json(text: Text) -> Any:
         raise Unreadable("is JSON nested too deeply to be a table. Export it as CSV.") from None
 
 
-def read_json(text: Text) -> Table:
+def read_json(text: Text, score: Score, wanted: tuple[str, ...] | None) -> Iterator[Table]:
+    """A table for each list of records, the longest first. Where there are several, each is a part."""
     is_lines = re.match(rb"\s*\{[^\n]*\}\s*\n\s*\{", text.member.head.removeprefix(b"\xef\xbb\xbf"))
     factor = _limits.MEMORY_PER["json lines" if is_lines else "json"]
     _limits.check_memory(text.member.size_bytes(_limits.FILE_BYTES) * factor)
-    document = None if is_lines else load_json(text)
-    broken: dict[int, str] = {}
+    document, part = None if is_lines else load_json(text), text.member.part
     if document is None:
+        broken: dict[int, str] = {}
         cells, rows = _flatten_all(_json_lines(text, broken), broken)
-        table = _numbered_table(text.member.part, cells, rows, "JSON Lines")
-        return replace(table, fetch=text.fetch, broken=broken, warnings=text.warnings())
-    records = _find_records(document)
+        table = _numbered_table(part, cells, rows, "JSON Lines")
+        yield replace(table, fetch=text.fetch, broken=broken, warnings=text.warnings())
+        return
+    every = record_lists(document, score)
+    lists = {path: records for path, records in every.items() if records} or {"": [] if every else [document]}
+    paths = [path for path in every if not wanted or key(path) in map(key, wanted)]
+    if len(every) > 1 and not paths:
+        raise Unreadable(f"has no list {listed(list(wanted or ()))}; it has {listed(list(every))}. Correct sheets.")
+    if len(every) > 1 and wanted:
+        lists = {path: every[path] for path in paths}
+    for path in sorted(lists, key=lambda path: -len(lists[path])):
+        name = "/".join(filter(None, (part, _encodable(path)))) if len(lists) > 1 else part
+        yield replace(table_of_records(lists[path], name), warnings=text.warnings())
+
+
+def table_of_records(records: list[Any], part: str | None) -> Table:
+    broken: dict[int, str] = {}
     cells, rows = _flatten_all(enumerate(records, 1), broken)
 
     def fetch(wanted: pl.Series) -> pl.Series:
         return pl.Series("raw", [json.dumps(records[row - 1], ensure_ascii=True) for row in wanted], dtype=pl.String)
 
-    table = _numbered_table(text.member.part, cells, rows, "JSON")
-    return replace(table, fetch=fetch, broken=broken, warnings=text.warnings())
+    return replace(_numbered_table(part, cells, rows, "JSON"), fetch=fetch, broken=broken)
 
 
 def _json_lines(text: Text, broken: dict[int, str]) -> Iterator[tuple[int, Any]]:
@@ -131,40 +147,15 @@ def _json_lines(text: Text, broken: dict[int, str]) -> Iterator[tuple[int, Any]]
         for line, row in frame.iter_rows():
             if line.strip():
                 try:
-                    yield row, _loads(line)
+                    yield row, parse_json(line)
                 except (json.JSONDecodeError, RecursionError):
                     broken[row] = "is not valid JSON"
-
-
-def _find_records(document: Any, depth: int = 0) -> list[Any]:
-    """A list of objects, however it is wrapped, or a table stored by column or as header and rows."""
-    if isinstance(document, list):
-        if document and all(isinstance(row, list) for row in document):
-            return [dict(zip(map(str, document[0]), row, strict=False)) for row in document[1:]]
-        return document
-    if isinstance(document.get("columns"), list) and isinstance(document.get("data"), list):
-        return _find_records([document["columns"], *document["data"]])
-    values = list(document.values())
-    lists = [value for value in values if isinstance(value, list) and value and isinstance(value[0], dict)]
-    if lists:
-        return list(document["features"]) if document.get("features") in lists else max(lists, key=len)
-    if len(values) > 1 and all(isinstance(value, list) and len(value) == len(values[0]) for value in values):
-        return [dict(zip(document, row, strict=True)) for row in zip(*values, strict=True)]
-    objects = [value for value in values if isinstance(value, dict)]
-    if len(objects) == len(values) > 1 and all(value.keys() == values[0].keys() for value in values):
-        if all(name.isdigit() for name in values[0]):
-            return [{name: column[row] for name, column in document.items()} for row in values[0]]
-        return values
-    for value in objects if depth < 3 else []:
-        if (inner := _find_records(value, depth + 1)) != [value]:
-            return inner
-    return [] if [] in values else [document]
 
 
 def _flatten(record: dict[str, Any], prefix: str, depth: int, flat: dict[str, str | None]) -> dict[str, str | None]:
     for name, value in record.items():
         if isinstance(value, dict) and depth < 3:
-            _flatten(value, prefix if name in _WRAPPERS else f"{prefix}{name}.", depth + 1, flat)
+            _flatten(value, prefix if name in WRAPPERS else f"{prefix}{name}.", depth + 1, flat)
         else:
             text = value if value is None or isinstance(value, str) else json.dumps(value)
             flat[_encodable(prefix + name)] = text and _encodable(text)

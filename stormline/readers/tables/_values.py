@@ -1,5 +1,6 @@
 """Text as identifiers, yes or no, voltages and lengths."""
 
+import re
 from collections.abc import Mapping
 
 import polars as pl
@@ -22,6 +23,11 @@ _LENGTH_ALIASES = {
     "miles": "miles|mile|mi",
     "feet": "feet|ft",
     "m": "m|meters|metres",
+}
+_SCALES = {
+    1e6: r"\bmillions?\b|\bmio\b|\((?:m|mn|x ?1[ ,.]?000[ ,.]?000)\)",
+    1e3: r"\b(?:thousands?|milliers|tausend|tsd)\b|(?:[(\[]|\bx ?|×|\bin )['’]?(?:1[ ,.]?)?000(?:['’]?s)?(?![\d,.])"
+    r"|\b1?000['’]?s\b|['’]000\b|[(\[]k[)\]]",
 }
 _HIGHEST_KV = 1200
 _MAX_CUSTOMERS = 2**31 - 1
@@ -75,8 +81,26 @@ def parse_choice(text: pl.Series, meanings: Mapping[str, bool]) -> tuple[pl.Seri
     return result, result.is_null() & text.is_not_null()
 
 
+def header_scale(table: Table, header: str) -> float:
+    """1,000 for "Customers (thousands)". "Per 1,000" is a rate, and "(m)" after minutes is their unit."""
+    label = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", f"{header} {table.units.get(header, '')}").lower()
+    label = re.sub(r"\(m\)", "", label) if re.search(r"min|cm[il]|dur", label) else label
+    if re.search(r"\bper\b|/ ?1", label):
+        return 1.0
+    return next((scale for scale, pattern in _SCALES.items() if re.search(pattern, label)), 1.0)
+
+
+def parse_amounts(
+    text: pl.Series, table: Table, decimal: DecimalMark | None = None, *, is_count: bool = False
+) -> tuple[pl.Series, pl.Series]:
+    """`parse_numbers`, times any scale that the header states."""
+    scale = header_scale(table, text.name)
+    numbers, is_bad = parse_numbers(text, table, decimal, is_count=is_count and scale == 1)
+    return numbers if scale == 1 else (numbers * scale).round(0 if is_count else 6), is_bad
+
+
 def parse_counts(text: pl.Series, table: Table, decimal: DecimalMark | None) -> tuple[pl.Series, pl.Series]:
-    numbers, is_bad = parse_numbers(text, table, decimal, is_count=True)
+    numbers, is_bad = parse_amounts(text, table, decimal, is_count=True)
     is_unfit = ((numbers != numbers.round()) | (numbers.abs() > _MAX_CUSTOMERS)).fill_null(False)
     if is_unfit.any():
         numbers = numbers.set(is_unfit, None)

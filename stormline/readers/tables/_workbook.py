@@ -18,6 +18,7 @@ from stormline.readers.tables._limits import Unreadable
 from stormline.readers.tables._members import Member, check_in_memory
 from stormline.readers.tables._names import key, listed, quoted, unique_headers
 from stormline.readers.tables._sections import first_header, header_suspects, is_other_header, sort_preamble
+from stormline.readers.tables._stray_cells import SHEET, read_entry, without_stray_cells
 from stormline.readers.tables._table import Table, TableOptions, drop_furniture, find_header, trimmed
 from stormline.readers.tables._typed import fetch_from_cells
 
@@ -38,7 +39,8 @@ fastexcel.read_excel(sys.stdin.buffer.read())
 
 
 def read_workbook(member: Member, options: TableOptions) -> Iterator[Table]:
-    for name, grid in _grids(member.whole(), options.sheets):
+    content, warnings = _checked(member.whole())
+    for name, grid in _grids(content, options.sheets):
         grid = trimmed(grid)
         top = [[cell or "" for cell in row] for row in grid.head(_limits.LINES_ABOVE_HEADER + 1).iter_rows()]
         if not any(any(row) for row in top):
@@ -54,7 +56,7 @@ def read_workbook(member: Member, options: TableOptions) -> Iterator[Table]:
                 every_row = pl.int_range(1, grid.height + 1, dtype=pl.Int64, eager=True)
                 fetch = fetch_from_cells(grid, every_row) if broken else table.fetch
                 table = replace(table, unread=table.unread + unread, broken=broken, fetch=fetch, line_count=end)
-            yield replace(table, preamble=preamble, section=section)
+            yield replace(table, preamble=preamble, section=section, warnings=warnings)
 
 
 def _header_rows(grid: pl.DataFrame, top: list[list[str]], options: TableOptions) -> list[int]:
@@ -91,13 +93,22 @@ def _section(part: str, grid: pl.DataFrame, header_index: int, end: int) -> Tabl
     return drop_furniture(table, header)
 
 
+def _checked(content: bytes) -> tuple[bytes, list[str]]:
+    """The workbook in a state that is safe to open, and a warning if that took cells out."""
+    if not content.startswith(b"PK"):
+        _try_in_another_process(content)
+        return content, []
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        check_in_memory(size_bytes := sum(entry.file_size for entry in archive.infolist()))
+    _limits.check_memory(size_bytes * _limits.MEMORY_PER["workbook"])
+    content, strays = without_stray_cells(content)
+    _check_sheet_sizes(content)
+    return content, [f"stray cells far below a sheet's last row are not read: {', '.join(strays)}."] if strays else []
+
+
 def _grids(content: bytes, sheets: tuple[str, ...] | None) -> list[tuple[str, pl.DataFrame]]:
     import fastexcel
 
-    if content.startswith(b"PK"):
-        _check_sheet_sizes(content)
-    else:
-        _try_in_another_process(content)
     try:
         workbook = fastexcel.read_excel(content)
         names = workbook.sheet_names
@@ -135,20 +146,14 @@ def _try_in_another_process(content: bytes) -> None:
 def _check_sheet_sizes(content: bytes) -> None:
     """The reader allocates a sheet's whole rectangle, so one stray far-off cell could exhaust the memory."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        check_in_memory(size_bytes := sum(entry.file_size for entry in archive.infolist()))
-        _limits.check_memory(size_bytes * _limits.MEMORY_PER["workbook"])
-        for name in archive.namelist():
-            if not re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
-                continue
-            try:
-                sheet = archive.read(name)
-            except (RuntimeError, ValueError) as error:
-                raise zipfile.BadZipFile(error) from None
-            # Only cells that hold something count; columns A to Z cannot reach the limit.
+        for sheet in (read_entry(archive, name) for name in archive.namelist() if re.fullmatch(SHEET, name)):
+            # Only cells that hold something count. Columns A to Z are taken as 26 only in a sheet that is mostly empty.
             letters = set(re.findall(rb'<c r="([A-Z]{2,3})\d+"[^>/]*>', sheet))
             last_row = re.match(rb'<c r="[A-Z]+(\d+)', sheet[max(sheet.rfind(b'<c r="', 0, sheet.rfind(b"</c>")), 0) :])
-            if letters and last_row:
-                widest = max(letters, key=lambda letter: (len(letter), letter))
+            if last_row and (letters or int(last_row[1]) > 2 * sheet.count(b"</row>")):
+                widest = max(letters, key=lambda letter: (len(letter), letter), default=b"Z")
                 width = sum((sign - 64) * 26**power for power, sign in enumerate(reversed(widest)))
                 _limits.check_columns(width)
-                _limits.check_cells(width * int(last_row[1]), _limits.SHEET_CELLS)
+                _limits.check_cells(cells := width * int(last_row[1]), _limits.SHEET_CELLS)
+                remedy = f"A sheet reaches row {int(last_row[1]):,}: delete what lies outside its table."
+                _limits.check_memory(cells * _limits.MEMORY_PER["sheet cell"], remedy)

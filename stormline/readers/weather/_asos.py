@@ -106,14 +106,17 @@ def _read(table: Table, request: Request) -> Reports:
         temperature_c=pl.coalesce(celsius(number("tmpf"), "F"), number("tmpc")),
         pressure_hpa=number("mslp"),
         precipitation_mm=pl.coalesce(
-            number("p01i").replace(_TRACE_INCHES, 0) * MM_PER["in"], number("p01m"), number("precip") * MM_PER["in"]
+            number("p01i").replace(_TRACE_INCHES, 0) * MM_PER["in"],
+            number("p01m").replace(_TRACE_INCHES, 0),
+            number("precip") * MM_PER["in"],
         ),
         **from_metar(weather),
     )
     is_by_minute = bool(cells.find("precip", "gustsknt"))  # the one-minute archive, whose amounts add up
     frame = finish_airport(frame if is_by_minute else _with_standing(frame))
-    if cells.find("peakwindgust") and not cells.find("metar"):
-        peak = table.cells.select(number("peakwindgust") * MS_PER["knots"]).to_series()
+    if cells.find("peakwindgust", "peakwindgustmph") and not cells.find("metar"):
+        either = pl.coalesce(number("peakwindgust") * MS_PER["knots"], number("peakwindgustmph") * MS_PER["mph"])
+        peak = table.cells.select(either).to_series()
         frame = frame.with_columns(peak_wind_ms=peak, peak_wind_at=pl.col("reported_at") - _peak_age(table))
     return Reports(
         "Iowa Environmental Mesonet ASOS",
@@ -122,6 +125,7 @@ def _read(table: Table, request: Request) -> Reports:
         sums_precipitation=is_by_minute,
         preceding=("precipitation_mm",),
         unused=cells.unused(),
+        spare=cells.spare(),
     )
 
 

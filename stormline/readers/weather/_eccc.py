@@ -101,7 +101,7 @@ def _read(table: Table, request: Request) -> Reports:
             snowfall_cm=measure("snow", unusable),
             wind_gust_max_ms=measure("gust") * MS_PER["km/h"],
         )
-        return Reports("Environment Canada daily", frame, unused=cells.unused())
+        return Reports("Environment Canada daily", frame, unused=cells.unused(), spare=cells.spare())
     direction = measure("direction")
     frame = cells.select(
         **station,
@@ -118,7 +118,14 @@ def _read(table: Table, request: Request) -> Reports:
         zone, warnings = _zone(frame, request)
         instants, clock = from_standard_time(wall, zone), f"standard time of {zone}"
     frame = frame.with_columns(reported_at=instants)
-    return Reports("Environment Canada hourly", frame, {"zone": clock}, warnings, preceding=("precipitation_mm",))
+    return Reports(
+        "Environment Canada hourly",
+        frame,
+        {"zone": clock},
+        warnings,
+        preceding=("precipitation_mm",),
+        spare=cells.spare(),
+    )
 
 
 def _wall_times(cells: Cells, request: Request) -> pl.Series:

@@ -6,10 +6,21 @@ from typing import Any
 
 import polars as pl
 
-from stormline.config import WEATHER_UNITS
-from stormline.readers.tables import YES_OR_NO, Table, Unreadable, blank_missing, key, listed, parse_choice, quoted
+from stormline.config import WEATHER_UNITS, WeatherSource
+from stormline.readers._discovery import as_text
+from stormline.readers.tables import (
+    YES_OR_NO,
+    Columns,
+    Table,
+    Unreadable,
+    blank_missing,
+    found_columns,
+    key,
+    parse_choice,
+    quoted,
+)
 from stormline.readers.weather._layouts import Column, Layout, choose_columns, facts_about, has_date_in_parts, layout_of
-from stormline.readers.weather._measures import AMOUNTS, as_amounts, check_kind, is_among, read_measure
+from stormline.readers.weather._measures import AMOUNTS, Measure, as_amounts, check_kind, is_among, read_measure
 from stormline.readers.weather._present_weather import combine, from_metar, from_words
 from stormline.readers.weather._reports import Cells, Reports, Request, within
 from stormline.readers.weather._table_time import (
@@ -29,12 +40,17 @@ _HOURLY = {
 }
 _DAILY = {
     "wind_speed": "wind_speed_mean_ms",
+    "wind_speed_max": "wind_speed_max_ms",
     "wind_gust": "wind_gust_max_ms",
     "temperature_max": "temperature_max_c",
     "temperature_min": "temperature_min_c",
 }
+_ONLY_DAILY = {"temperature_max", "temperature_min", "precipitation", "wind_speed_max"}
 _FLAGS = ("thunder", "freezing_rain", "snow", "rain")
-_SPELT_UNIT = "(?i)celsius|fahrenheit|millimet(er|re)s|inches|met(er|re)s/second"
+_SPELT_UNIT = (
+    "(?i)celsius|fahrenheit|kelvin|millimet(er|re)s|inches|millibars|pascals|inhg"
+    "|met(er|re)s/second|(miles|kilomet(er|re)s)/hour|kph"
+)
 _METAR = r"^([-+]?(MI|BC|PR|DR|BL|SH|TS|FZ|VC|DZ|RA|SN|SG|PL|GR|GS|UP|BR|FG|HZ)+ ?)+$"
 
 
@@ -58,23 +74,12 @@ def without_furniture(table: Table) -> Table:
 
 def read_generic(table: Table, request: Request) -> Reports:
     source, layout = request.source, layout_of(table.headers) or Layout()
-    if layout.refusal and not source.columns:
-        raise NotWeather(layout.refusal)
-    try:
-        columns, described = choose_columns(table, layout, source.columns)
-    except Unreadable as error:
-        raise NotWeather(str(error)) from None
-    chosen = columns.chosen
-    has_time = chosen.keys() & {"time", "date"} or has_date_in_parts(chosen)
-    if not has_time or not chosen.keys() & {*WEATHER_UNITS, *_FLAGS}:
-        raise NotWeather(
-            f"is in no known station format, and no time and weather are recognised among {listed(table.headers)}. "
-            'Name them under [[weather]], as in columns = { time = "...", wind_speed = "..." }.'
-        )
-    cells, facts = Cells(table, request), facts_about(table, layout, table.part or request.path.name)
+    columns, described = _weather_columns(table, layout, source)
+    cells, chosen = Cells(table, request), columns.chosen
+    facts = facts_about(table, layout, table.part or as_text(request.path.name))
     stamps = table_stamps(cells, chosen, request)
-    has_daily_measure = bool(chosen.keys() & {"temperature_max", "temperature_min", "precipitation"})
-    is_daily = layout.is_daily or has_a_row_a_day(stamps, has_daily_measure)
+    is_daily = layout.is_daily or has_a_row_a_day(stamps, bool(chosen.keys() & _ONLY_DAILY))
+    warnings = _take_maximum_as_such(chosen) if is_daily else []
     names = {role: name for role, name in ((_DAILY if is_daily else _HOURLY) | _EITHER).items() if role in chosen}
     measures = {
         names[role]: read_measure(cells, role, chosen[role], described.get(role), layout, source, is_daily)
@@ -86,38 +91,81 @@ def read_generic(table: Table, request: Request) -> Reports:
     frame = cells.select(**_station(cells, chosen, facts, "model" in layout.name), **values)
     units = (f"{role} in {measures[name].unit}" for role, name in names.items() if measures[name].unit)
     details = {"columns": columns.describe(), "units": ", ".join(units)}
-    warnings = [f"column {quoted(chosen[role])} {each.caution}" for role, each in described.items() if each.caution]
+    warnings += [f"column {quoted(chosen[role])} {each.caution}" for role, each in described.items() if each.caution]
     if frame.height == layout.page_rows:
         warnings.append(f"has exactly {frame.height:,} rows, the most that one download gives, so it may be cut short.")
+    name = layout.name or ("daily weather table" if is_daily else "weather table")
+    unused, is_by_names = cells.unused(layout.holds_wind, layout.holds_rain), not layout.name and not source.columns
+    reports = Reports(name, frame, details, warnings, unused=unused, spare=cells.spare(), is_by_names=is_by_names)
     if is_daily:
-        frame = frame.with_columns(local_date=stamps["wall"].dt.date())
+        reports = replace(reports, frame=frame.with_columns(local_date=stamps["wall"].dt.date()))
     else:
-        headers = " ".join(chosen[role] for role in TIME_ROLES if role in chosen)
         zone = facts.get("timezone") or _format_zone(layout, frame, request)
-        instants, details["zone"], caveats = place_in_time(stamps, headers, frame["station_id"], zone, request)
-        frame, warnings = frame.with_columns(reported_at=instants), warnings + caveats
         is_ending = layout.hour_ending or counts_hours_to_24(cells, chosen)
-        if is_ending if source.hour_ending is None else source.hour_ending:
-            frame = frame.with_columns(pl.col("reported_at") - pl.duration(seconds=1))
-            details["hours"] = "each row is for the period that ends at its time"
+        reports = _placed_in_time(reports, stamps, chosen, zone, request, is_ending)
+    earlier = [role for role in layout.preceding if not (role in described and described[role].is_instant)]
+    preceding = tuple(names[role] for role in earlier if role in names and source.hour_ending is None)
+    reports = _with_amounts(replace(reports, preceding=preceding), measures, chosen, stamps["wall"], source)
+    return replace(reports, preceding=()) if request.is_forecast and not layout.name else reports
+
+
+def _weather_columns(table: Table, layout: Layout, source: WeatherSource) -> tuple[Columns, dict[str, Column]]:
+    if layout.refusal and not source.columns:
+        raise NotWeather(layout.refusal)
+    try:
+        columns, described = choose_columns(table, layout, source.columns)
+    except Unreadable as error:
+        raise NotWeather(str(error)) from None
+    chosen = columns.chosen
+    has_time = chosen.keys() & {"time", "date"} or has_date_in_parts(chosen)
+    if not has_time or not chosen.keys() & {*WEATHER_UNITS, *_FLAGS}:
+        raise NotWeather(
+            f"is in no known station format, and no time and weather are recognised. {found_columns(table)} "
+            'Name them under [[weather]], as in columns = { time = "...", wind_speed = "..." }.'
+        )
+    return columns, described
+
+
+def _take_maximum_as_such(chosen: dict[str, str]) -> list[str]:
+    """As a day's mean, its highest wind would make a storm's forecast look calm beside it. Returns the warning."""
+    header = chosen.get("wind_speed", "")
+    if "wind_speed_max" in chosen or not re.search("max|peak|highest", key(header)):
+        return []
+    chosen["wind_speed_max"] = chosen.pop("wind_speed")
+    return [f"column {quoted(header)} is a day's maximum, and is stored as that, not as its mean wind."]
+
+
+def _placed_in_time(
+    reports: Reports, stamps: pl.DataFrame, chosen: dict[str, str], zone: str | None, request: Request, is_ending: bool
+) -> Reports:
+    headers = " ".join(chosen[role] for role in TIME_ROLES if role in chosen)
+    instants, clock, caveats = place_in_time(stamps, headers, reports.frame["station_id"], zone, request)
+    frame, details = reports.frame.with_columns(reported_at=instants), reports.details | {"zone": clock}
+    if is_ending if request.source.hour_ending is None else request.source.hour_ending:
+        frame = frame.with_columns(pl.col("reported_at") - pl.duration(seconds=1))
+        details["hours"] = "each row is for the period that ends at its time"
+    return replace(reports, frame=frame, details=details, warnings=reports.warnings + caveats)
+
+
+def _with_amounts(
+    reports: Reports, measures: dict[str, Measure], chosen: dict[str, str], wall: pl.Series, source: WeatherSource
+) -> Reports:
+    frame, warnings = reports.frame, reports.warnings
     kinds = {name: measures[name].kind for name in AMOUNTS.values() if name in measures}
     if "precipitation_mm" in kinds and not source.precipitation_kind:
-        in_order = frame.sort("station_id", "local_date" if is_daily else "reported_at")["precipitation_mm"]
-        warnings += check_kind(in_order, chosen["precipitation"], kinds["precipitation_mm"])
+        in_order = frame.sort("station_id", "local_date" if "local_date" in frame else "reported_at")
+        warnings = warnings + check_kind(
+            in_order["precipitation_mm"], chosen["precipitation"], kinds["precipitation_mm"]
+        )
     for name in kinds:
-        frame = as_amounts(frame, name, measures[name], stamps["wall"])
-    earlier = [role for role in layout.preceding if not (role in described and described[role].is_instant)]
-    preceding = [names[role] for role in earlier if role in names and source.hour_ending is None]
-    preceding += [name for name, kind in kinds.items() if kind in ("running_total", "past_hour")]
-    return Reports(
-        layout.name or ("daily weather table" if is_daily else "weather table"),
-        frame,
-        details,
-        warnings,
+        frame = as_amounts(frame, name, measures[name], wall)
+    totals = (name for name, kind in kinds.items() if kind in ("running_total", "past_hour"))
+    return replace(
+        reports,
+        frame=frame,
+        warnings=warnings,
         sums_precipitation="past_hour" not in kinds.values(),
-        preceding=() if request.is_forecast and not layout.name else tuple(dict.fromkeys(preceding)),
-        unused=cells.unused(layout.holds_wind, layout.holds_rain),
-        is_by_names=not layout.name and not source.columns,
+        preceding=tuple(dict.fromkeys([*reports.preceding, *totals])),
     )
 
 
@@ -151,8 +199,9 @@ def _present_weather(cells: Cells, chosen: dict[str, str], described: dict[str, 
             flags[f"is_{role}"] = is_among(pl.lit(written), codes)
             continue
         answers, is_bad = parse_choice(written, YES_OR_NO)
-        count = pl.lit(written.str.replace(",", ".").cast(pl.Float64, strict=False))  # as of strokes
-        cells.reject(pl.lit(is_bad) & count.is_null(), chosen[role], "yes, no or a count")
+        counts = written.str.replace(",", ".").cast(pl.Float64, strict=False)  # as of strokes
+        cells.lose(is_bad & counts.is_null(), chosen[role], "yes, no or a count")
+        count = pl.lit(counts)
         is_count = (count >= 0) & ~count.is_in([999.0, 9999.0])
         flags[f"is_{role}"] = pl.when(count.is_null()).then(pl.lit(answers)).when(is_count).then(count > 0)
     return flags

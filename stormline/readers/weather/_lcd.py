@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from stormline.readers.tables import Table, Unreadable, from_standard_time, quoted
+from stormline.readers.tables import Table, Unreadable, from_standard_time, join_date_and_clock, quoted
 from stormline.readers.weather._isd import one_kind_of_precipitation, standing
 from stormline.readers.weather._present_weather import finish_airport, from_metar
 from stormline.readers.weather._reports import (
@@ -20,7 +20,7 @@ from stormline.readers.weather._reports import (
 from stormline.readers.weather._station_time import describe_offset, offsets_from_metar, read_stamps, shifted_to_utc
 
 _USED = {
-    *("station", "name", "date", "latitude", "longitude", "reporttype", "rem"),
+    *("station", "name", "date", "time", "latitude", "longitude", "reporttype", "rem"),
     *("hourlydrybulbtemperature", "hourlyprecipitation", "hourlypresentweathertype", "hourlysealevelpressure"),
     *("hourlywinddirection", "hourlywindgustspeed", "hourlywindspeed", "hourlystationpressure"),
     *("dailyaveragewindspeed", "dailymaximumdrybulbtemperature", "dailyminimumdrybulbtemperature"),
@@ -30,6 +30,7 @@ _USED = {
 _FORMERLY = {
     "reporttpye": "reporttype",
     "stationname": "name",
+    "stationid": "station",
     "hourlyprsentweathertype": "hourlypresentweathertype",
     "hourlydrybulbtempf": "hourlydrybulbtemperature",
     "hourlyprecip": "hourlyprecipitation",
@@ -48,13 +49,14 @@ def _is_imperial(cells: Cells, request: Request) -> bool:
     is_inches = pressure.str.contains(r"^[123]\d([.,]\d+)?s?$").filter(pressure.str.contains(r"\d"))
     if (share := frame.select(is_inches.mean()).item()) is not None:
         return bool(share > 0.5)
-    stations = frame[cells.find("station") or ""].drop_nulls()
-    if stations.str.contains(r"^[A-Z]{2}\w{9}$").all():
+    stations = frame.select(cells.text("station")).to_series().drop_nulls()
+    if len(stations) and stations.str.contains(r"^[A-Z]{2}\w{9}$").all():
         return False
-    if stations.str.contains(r"^\w?\d{9,11}$").all():
+    if len(stations) and stations.str.contains(r"^\w?\d{9,11}$").all():
         return True
     raise Unreadable(
-        f"states no units, and station {quoted(stations[0])} does not show its version. "
+        f"states no units, and {f'station {quoted(stations[0])}' if len(stations) else 'what it holds'} does not show "
+        "its version. "
         'Set unit_system = "imperial" or "metric" under [[weather]].',
         ("unit_system", "imperial"),
     )
@@ -63,9 +65,9 @@ def _is_imperial(cells: Cells, request: Request) -> bool:
 def _instants(wall: pl.Series, cells: Cells, request: Request) -> tuple[pl.Series, str]:
     """The METAR text in a row gives the same moment in UTC, which settles each station's standard time."""
     if request.source.timezone is None:
-        frame = cells.table.cells.select(
+        frame = cells.table.cells.with_columns(
             station=cells.text("station").str.to_uppercase().forward_fill(), metar=cells.text("rem")
-        )
+        ).select("station", "metar")
         frame = frame.with_columns(offset=offsets_from_metar(wall, frame["metar"]))
         offsets = frame.select(pl.col("offset").drop_nulls().mode().min().over("station")).to_series()
         if offsets.count() and not offsets.filter(wall.is_not_null()).has_nulls():
@@ -82,7 +84,9 @@ def _read(table: Table, request: Request) -> Reports:
     cells.headers |= {now: cells.headers[then] for then, now in _FORMERLY.items() if then in cells.headers}
     is_imperial = "hourlydrybulbtempf" in cells.headers or _is_imperial(cells, request)
     speed, depth, degrees = (MS_PER["mph"], MM_PER["in"], "F") if is_imperial else (1.0, 1.0, "C")
-    wall = read_stamps(cells, cells.find("date") or "", request)["wall"]
+    date, clock = cells.find("date") or "", cells.find("time")
+    written = join_date_and_clock(table.cells[date], table.cells[clock]) if clock else None
+    wall = read_stamps(cells, date, request, written)["wall"]
     instants, zone = _instants(wall, cells, request)
     kind = cells.text("reporttype").fill_null("")
     is_day = kind.str.starts_with("SOD")
@@ -124,13 +128,18 @@ def _read(table: Table, request: Request) -> Reports:
         {"zone": zone, "units": units},
         preceding=("precipitation_mm",),
         unused=cells.unused(),
+        spare=cells.spare(),
     )
 
 
 def _recognises(names: set[str]) -> bool:
-    return {"station", "date"} <= names and bool(
-        names & {"hourlydrybulbtemperature", "hourlydrybulbtempf", "hourlywindspeed", "hourlyprecipitation"}
-    )
+    """Also an extract of its columns. Without a station, a lone "Hourly precipitation" could be anyone's."""
+    own = {name for name in names & {*_USED, *_FORMERLY} if name.startswith("hourly")}
+    if "station" not in names:
+        return "date" in names and bool(
+            own - {"hourlywindspeed", "hourlyprecipitation", "hourlyprecip", "hourlywinddirection"}
+        )
+    return "date" in names and bool(own - {"hourlywinddirection", "hourlyprecip"})
 
 
 LCD = TableFormat(_recognises, _read, {*_USED, *_FORMERLY}.__contains__)

@@ -12,17 +12,17 @@ from stormline.readers.weather._reports import HPA_PER, MM_PER, MS_PER, Cells, c
 
 AMOUNTS = {"precipitation": "precipitation_mm", "snowfall": "snowfall_cm"}
 _ALIASES = {
-    "km/h": "km h|kmh|kph|km hr|kmhr|kilomet[er]+s per hour",
-    "mph": "mph|mi h|miles hour|miles per hour",
-    "knots": "knots|kts|kt|kn",
+    "km/h": "km h|kmh|kph|km hr|kmhr|kmph|km h 1|kilomet[er]+s (per )?hour",
+    "mph": "mph|mp h|mi h|miles hour|miles per hour",
+    "knots": "knots|knot|kts|kt|kn",
     "m/s": "m s|ms|mps|met[er]+s second|met[er]+s per second",
     "C": "c|degc|celsius",
     "F": "f|degf|fahrenheit",
     "K": "k|kelvin",
-    "hPa": "hpa|h pa|mb|mbar",
+    "hPa": "hpa|h pa|mb|mbar|millibars",
     "kPa": "kpa|k pa",
     "inHg": "inhg|in hg",
-    "Pa": "pa",
+    "Pa": "pa|pascals",
     "mm": "mm|millimeters|millimetres",
     "cm": "cm|centimeters|centimetres",
     "in": "inch|inches",
@@ -46,12 +46,13 @@ def read_measure(
 ) -> Measure:
     table = cells.table
     label = f"{header} {_stated_apart(table, header)}"
-    given = source.units.get(role) or (column and column.unit) or ""
+    given = source.units.get(role) or (role == "wind_speed_max" and source.units.get("wind_speed"))
+    given = given or (column and column.unit) or ""
     unit = given.rpartition(" ")[2] or _unit_in(table, role, header) or _of_system(role, source)
     text = table.cells[header].replace({"M": None, "MM": None} | ({"T": "0"} if role in AMOUNTS else {}))
     written = next((f"{each}|{name}" for name, each in _ALIASES.items() if name.lower() == unit.lower()), None)
     numbers, is_bad = parse_numbers(without_unit(text, written) if written else text, table, source.decimal)
-    cells.reject(pl.lit(is_bad), header, "a number")
+    cells.lose(is_bad, header, "a number")
     # 999.9 is a fair pressure.
     missing = [*_SENTINELS, *source.missing_values, *layout.missing, *(() if role == "pressure" else (999.0, 999.9))]
     value: pl.Expr = pl.when(~pl.lit(numbers).is_in(missing)).then(pl.lit(numbers))

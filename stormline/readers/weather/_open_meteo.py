@@ -73,8 +73,10 @@ def _read(table: Table, request: Request) -> Reports:
         "longitude": of_place([place["longitude"] for place in places]),
         **from_codes([measure("weathercode")], _CODES),
     }
-    if not request.is_forecast:  # the archive cannot show thunder, and a file does not say where it came from
-        station["is_thunder"] = pl.when(station["is_thunder"].any()).then(station["is_thunder"])
+    if not request.is_forecast:  # the archive can show neither, and a file does not say where it came from
+        station |= {
+            name: pl.when(station[name].any()).then(station[name]) for name in ("is_thunder", "is_freezing_rain")
+        }
     # One offset holds for the whole file, whatever the zone's name suggests about summer time.
     offsets = table.cells.with_columns(offset=of_place([round(place["utcoffsetseconds"] / 60) for place in places]))[
         "offset"
@@ -94,9 +96,10 @@ def _read(table: Table, request: Request) -> Reports:
             precipitation_mm=pl.coalesce(measure("precipitationsum", _DEPTHS), measure("rainsum", _DEPTHS)),
             snowfall_cm=measure("snowfallsum", _DEPTHS) / 10,
             wind_speed_mean_ms=measure("windspeed10mmean", _SPEEDS),
+            wind_speed_max_ms=measure("windspeed10mmax", _SPEEDS),
             wind_gust_max_ms=measure("windgusts10mmax", _SPEEDS),
         )
-        return Reports("Open-Meteo daily (model output)", frame, details, unused=cells.unused())
+        return Reports("Open-Meteo daily (model output)", frame, details, unused=cells.unused(), spare=cells.spare())
     heights = [int(found[1]) for name in variables if (found := re.fullmatch(r"windspeed(\d+)m", name))]
     height = min(heights, default=10)
     liquid = measure("rain", _DEPTHS) + measure("showers", _DEPTHS).fill_null(0)
@@ -120,6 +123,7 @@ def _read(table: Table, request: Request) -> Reports:
         sums_precipitation=True,
         preceding=("precipitation_mm", "snowfall_cm", "wind_gust_ms"),
         unused=cells.unused(),
+        spare=cells.spare(),
     )
 
 

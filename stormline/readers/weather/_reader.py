@@ -7,7 +7,9 @@ from pathlib import Path
 
 import polars as pl
 
+from stormline.common import counted
 from stormline.config import WeatherSource
+from stormline.readers._discovery import as_text
 from stormline.readers._frames import ParseResult
 from stormline.readers.tables import (
     Table,
@@ -29,7 +31,7 @@ from stormline.readers.weather._summarise import by_day, by_hour, moved_back, st
 # A numeric id that a spreadsheet has formatted.
 _GROUPED_DIGITS = r"^\d{1,3}([,. ]\d{3}){2,}$"
 _MEASURED = {
-    "wind": ("wind_speed_ms", "wind_gust_ms", "wind_speed_mean_ms", "wind_gust_max_ms"),
+    "wind": ("wind_speed_ms", "wind_gust_ms", "wind_speed_mean_ms", "wind_speed_max_ms", "wind_gust_max_ms"),
     "rain": ("precipitation_mm",),
 }
 _FAR_AHEAD = timedelta(days=366)  # nearer times may be a forecast's, which the warehouse leaves out
@@ -52,6 +54,7 @@ def read_weather(path: Path, source: WeatherSource, timezone: str | None) -> Par
     with naming_file(path):
         for table, read in station_tables(request):
             with naming_part(table.part):
+                request = Request(path, source, timezone)
                 try:
                     reports = read(table, request)
                 except NotWeather as error:
@@ -60,6 +63,7 @@ def read_weather(path: Path, source: WeatherSource, timezone: str | None) -> Par
             parts.append(_account_for(table, reports, request))
             fetchers[table.part] = table.fetch
             has_own_code_page = "Canada" in reports.format or reports.format == "INMET"
+            warnings += _describe_lost(request, parts[-1].valid)
             warnings += reports.warnings + _left_out(reports) + ([] if has_own_code_page else table.warnings)
         if not parts:
             part, refusal = refusals[0] if refusals else (None, Unreadable("is empty. Download it again."))
@@ -94,6 +98,17 @@ def read_weather(path: Path, source: WeatherSource, timezone: str | None) -> Par
     )
 
 
+def _describe_lost(request: Request, valid: pl.DataFrame) -> list[str]:
+    if not request.lost_values:
+        return []
+    lost = pl.concat(request.lost_values).unique().join(valid, "source_row", "semi").sort("source_row", "why")
+    return [
+        f"lost {counted(lost.height, 'unreadable value')}, and kept the rest of each row. "
+        f"The first is row {row}: {why}."
+        for row, why in lost.head(1).rows()
+    ]
+
+
 def _left_out(reports: Reports) -> list[str]:
     """A known format's spare columns are only listed among the details, unless they alone hold the wind or the rain."""
     read = {
@@ -114,7 +129,7 @@ def _is_after(frame: pl.DataFrame, instant: datetime) -> pl.Expr:
 
 def _name_from_file(path: Path) -> str:
     """The file's name less its dates, so that airport_2023.csv and airport_2024.csv are one station."""
-    stem = path.name.partition(".")[0]
+    stem = as_text(path.name).partition(".")[0]
     return re.sub(r"(?<!\d)(19|20)\d\d([-_]?[01]\d([-_]?[0-3]\d)?)?(?!\d)", "", stem).strip("-_ ") or "station"
 
 
@@ -155,7 +170,8 @@ def _account_for(table: Table, reports: Reports, request: Request) -> _Part:
         is_timeless = pl.all_horizontal(pl.col(times).is_null())
         distinct = frame.filter(is_timeless | pl.struct(pl.exclude("source_row")).is_first_distinct())
         repeats, frame = frame["source_row"].n_unique() - distinct["source_row"].n_unique(), distinct
+    unused = list(dict.fromkeys([*reports.unused, *reports.spare, *table.unselected]))
     details = {"format": f"{reports.format} ({table.format})", "parts": table.part or "", **reports.details}
-    details |= {"skipped": table.describe_skipped(), "not used": listed(list(reports.unused))}
+    details |= {"skipped": table.describe_skipped(), "not used": listed(unused, len(unused))}
     valid = frame.with_columns(source_part=pl.lit(table.part, pl.String))
     return _Part(reports, valid, table.rejected(reasons), table.cells.height + len(table.broken), repeats, details)

@@ -8,6 +8,7 @@ from pathlib import Path
 import polars as pl
 
 from stormline.config import WeatherSource
+from stormline.readers._flags import shown
 from stormline.readers.tables import MISSING, Table, key, parse_numbers, quoted
 
 MS_PER = {"m/s": 1.0, "km/h": 1 / 3.6, "mph": 0.44704, "knots": 1852 / 3600}
@@ -45,6 +46,8 @@ class Request:
     source: WeatherSource
     timezone: str | None  # the utility's
     is_forecast: bool = False
+    # Filled as one table is read: source_row and a description of each value that could not be.
+    lost_values: list[pl.DataFrame] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -64,6 +67,7 @@ class Reports:
     sums_precipitation: bool = False
     preceding: tuple[str, ...] = ()  # columns that are for the period that ends at `reported_at`
     unused: dict[str, str] = field(default_factory=dict)  # headers left out that hold "wind" or "rain"
+    spare: tuple[str, ...] = ()  # any other headers that nothing asked for
     is_by_names: bool = False  # neither a known format nor a mapping chose the columns
 
 
@@ -86,11 +90,11 @@ class LineFormat:
 
 
 class Cells:
-    """Expressions over a table's columns, by key. A value that should be a number and is not rejects its row."""
+    """Expressions over a table's columns, by key. A value that should be a number and is not is lost."""
 
     def __init__(self, table: Table, request: Request, missing: tuple[str, ...] = ("M",)) -> None:
         self.table = table
-        self._decimal = request.source.decimal
+        self._request, self._decimal = request, request.source.decimal
         self.headers = {key(header): header for header in reversed(table.headers)}
         self._missing = [*MISSING, *missing]
         self._problems: list[pl.Expr] = []
@@ -125,12 +129,25 @@ class Cells:
         text: pl.Expr = pl.when(~pl.col(header).is_in(self._missing)).then(pl.col(header))
         written = self.table.cells.select((tidy(text) if tidy else text).replace("", None).alias(header)).to_series()
         numbers, is_bad = parse_numbers(written, self.table, self._decimal)
-        self.reject(pl.lit(is_bad), header, "a number")
+        self.lose(is_bad, header, "a number")
         return pl.lit(numbers)
 
+    def lose(self, where: pl.Series, header: str, expected: str) -> None:
+        """The row's other values stand. Not so in a forecast, which would mislead without one."""
+        if self._request.is_forecast:
+            self.reject(pl.lit(where), header, expected)
+        elif where.any():
+            why = (
+                '"' + shown(self.table.cells[header].filter(where)) + f'" in column {quoted(header)} is not {expected}'
+            )
+            self._request.lost_values.append(pl.DataFrame({"source_row": self.table.rows.filter(where), "why": why}))
+
+    def spare(self) -> tuple[str, ...]:
+        return tuple(name for name in self.table.headers if name not in self.used and self.table.cells[name].count())
+
     def reject(self, where: pl.Expr, header: str, expected: str) -> None:
-        shown = pl.col(header).fill_null("").str.slice(0, 60).str.replace_all(r"\p{Cc}", " ")
-        text = pl.concat_str(pl.lit('"'), shown, pl.lit(f'" in column {quoted(header)} is not {expected}'))
+        value = pl.col(header).fill_null("").str.slice(0, 60).str.replace_all(r"\p{Cc}", " ")
+        text = pl.concat_str(pl.lit('"'), value, pl.lit(f'" in column {quoted(header)} is not {expected}'))
         self._problems.append(pl.when(where).then(text))
 
     def reject_because(self, where: pl.Expr, reason: str) -> None:

@@ -6,18 +6,20 @@ from datetime import date, timedelta
 import polars as pl
 
 from stormline.config import IndexSettings
-from stormline.transforms._coverage import Coverage, coverage_of, date_ranges, days_from
+from stormline.transforms._coverage import Coverage, coverage_of, date_ranges, days_from, log_coverage
 from stormline.transforms.findings._finding import Finding
 
 _MAX_REGIONS = 100  # more are towns or counties, which have no exports of their own
 
 
-def day_findings(outage_days: pl.DataFrame, settings: IndexSettings, this_year: int) -> Iterator[Finding]:
+def day_findings(
+    outage_days: pl.DataFrame, settings: IndexSettings, this_year: int, poll_days: pl.DataFrame | None = None
+) -> Iterator[Finding]:
     """The size of each is that of the worst date range as long in the history. A missing storm could be worse."""
     if outage_days["has_customers"].any():
         outage_days = outage_days.filter(pl.col("has_customers").any().over("log"))
     logs = outage_days.partition_by("log", as_dict=True)
-    coverages = {log: coverage_of(days, settings, this_year) for (log,), days in logs.items()}
+    coverages = {log: log_coverage(days, settings, this_year, poll_days) for (log,), days in logs.items()}
     for (log,), days in logs.items():
         whose, coverage = {"log": log}, coverages[log]
         others = [each for other, each in coverages.items() if other != log]
@@ -75,6 +77,7 @@ def _edges(
 ) -> Iterator[Finding]:
     """The time between a year's ends and the log's. A log that takes over excuses it; one beside it does not."""
     one, active = timedelta(days=1), days["local_date"].filter(days["local_date"] >= coverage.first).sort()
+    active = active if len(active) else pl.Series([coverage.first])  # polls that show only earlier outages
     beside = [each for each in others if (min(each.last, coverage.last) - max(each.first, coverage.first)).days > 31]
     relieved = set[date]().union(*(each.days() for each in others if each not in beside))
     edges = [] if settings.first_day else [(date(coverage.first.year, 1, 1), active[0] - one)]

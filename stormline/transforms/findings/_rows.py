@@ -13,6 +13,7 @@ _AFFECTED_BY_ASSUMPTION = {
     **dict.fromkeys(("customers", "minutes"), "count"),
     **dict.fromkeys(("time", "end", "estimate"), "time"),
     "planned": "category",
+    "gap": "coverage",
 }
 
 

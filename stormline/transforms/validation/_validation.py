@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import polars as pl
 
+from stormline.common import counted
 from stormline.readers import REJECTED, Limits, ParseResult, Rule, rules_for, with_flag
 
 _DEFAULT_LIMITS = Limits()
@@ -19,7 +20,7 @@ class Validated:
 
 
 def validate(parse_result: ParseResult, limits: Limits = _DEFAULT_LIMITS) -> Validated:
-    tables, results, failing = dict(parse_result.tables), [], []
+    tables, results, failing, warnings = dict(parse_result.tables), [], [], list(parse_result.warnings)
     for name, frame in parse_result.tables.items():
         rules = rules_for(name, limits)
         if not rules or frame.is_empty():
@@ -33,6 +34,9 @@ def validate(parse_result: ParseResult, limits: Limits = _DEFAULT_LIMITS) -> Val
                 frame = frame.with_columns(
                     flag_details=with_flag(pl.col("flag_details"), broken[rule.reason], **rule.flag)
                 )
+            elif rule.loses_value:
+                warnings.append(_describe_lost(frame, broken[rule.reason], rule))
+                frame = frame.with_columns(frame[rule.column].set(broken[rule.reason], None))
         if rejecting := [rule.reason for rule in failed if rule.action == "reject"]:
             reasons = _reasons(broken, rejecting)
             failing.append(frame.select(*_ORIGIN, reason=reasons).drop_nulls("reason"))
@@ -40,7 +44,17 @@ def validate(parse_result: ParseResult, limits: Limits = _DEFAULT_LIMITS) -> Val
         tables[name] = frame
     outages = parse_result.tables.get("outages")
     max_customers = 0 if outages is None else outages.select(pl.col("customers").max()).item() or 0
-    return Validated(_reject(replace(parse_result, tables=tables), failing), pl.DataFrame(results), max_customers)
+    checked = replace(parse_result, tables=tables, warnings=tuple(warnings))
+    return Validated(_reject(checked, failing), pl.DataFrame(results), max_customers)
+
+
+def _describe_lost(frame: pl.DataFrame, is_broken: pl.Series, rule: Rule) -> str:
+    row, value = frame.filter(is_broken).select("source_row", rule.column).row(0)
+    return (
+        f"lost {int(is_broken.sum()):,} of {counted(frame[rule.column].count(), 'value')} for {rule.reason}, and kept "
+        f"the rest of each row. The first is {value:g}, in row {row}. If there are many, check the column's unit; "
+        "a code for no value belongs in missing_values."
+    )
 
 
 def _reject(parse_result: ParseResult, failing: list[pl.DataFrame]) -> ParseResult:

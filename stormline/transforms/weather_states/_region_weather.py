@@ -21,6 +21,7 @@ _MISSED_OUTAGE_DAYS = 25  # a gap in which this many days with outages were expe
 
 _FROM_DAILY_FILES = {
     "wind_speed_mean_ms": "wind_mean_ms",
+    "wind_speed_max_ms": "wind_max_ms",
     "wind_gust_max_ms": "gust_max_ms",
     **{
         name: name

@@ -146,7 +146,6 @@ def test_a_case_keeps_its_station(name, station):
 @pytest.mark.parametrize(
     ("name", "words"),
     [
-        ("om_daily_max_wind.csv", 'not used: "wind_speed_10m_max'),
         ("gen_max_wind.csv", 'not used: "Rain"'),
         ("om_two_models.json", "several models"),
     ],
@@ -308,3 +307,8 @@ def test_a_models_total_since_midnight_warns_and_can_be_read(tmp_path):
     assert "as a running total does" in inspected(path).parse_result.warnings[0]
     amounts = inspected(path, {"precipitation_kind": "running_total"}).rows["precipitation_mm"]
     assert amounts.sum() == pytest.approx(47, abs=0.02)  # the first reading has none before it
+
+
+def test_open_meteos_daily_maximum_wind_is_kept_as_that():
+    days = inspected(CASES / "om_daily_max_wind.csv").parse_result.tables["weather_daily"]
+    assert days.select("wind_speed_max_ms", "wind_speed_mean_ms").rows() == [(20, None), (5, None)]

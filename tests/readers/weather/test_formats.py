@@ -213,8 +213,8 @@ def test_both_passes_of_the_repeated_hour_are_kept(read):
 
 
 def test_bad_and_repeated_reports_are_accounted_for(read):
-    reading = read(samples.LOGGER + "2024-07-01 08:10,10,59,0.04\n2024-07-01 09:10,gusty,59,0\n", zone="UTC")
-    assert (reading.rows_accepted, reading.rows_duplicate) == (2, 1)
-    assert reading.rejected.drop("source_part").rows() == [
-        (5, '"gusty" in column "Wind speed (mph)" is not a number', "2024-07-01 09:10,gusty,59,0")
-    ]
+    more = "2024-07-01 08:10,10,59,0.04\n2024-07-01 25:10,3,59,0\n2024-07-01 09:10,gusty,59,0\n"
+    reading = read(samples.LOGGER + more, zone="UTC")
+    assert (reading.rows_accepted, reading.rows_duplicate) == (3, 1)
+    assert 'row 6: "gusty" in column "Wind speed (mph)" is not a number' in " ".join(reading.warnings)
+    assert reading.rejected.select("source_row", "raw").rows() == [(5, "2024-07-01 25:10,3,59,0")]

@@ -7,6 +7,7 @@ from stormline.common import lazy_getattr
 if TYPE_CHECKING:
     from stormline.flows.steps.support._circuit_log import circuit_log
     from stormline.flows.steps.support._loading import input_listing, load_files
+    from stormline.flows.steps.support._polls import load_polls, poll_listing
     from stormline.flows.steps.support._reads import (
         NOT_IN_SNAPSHOTS,
         OUTAGE_WEATHER,
@@ -19,7 +20,10 @@ if TYPE_CHECKING:
         files_of,
         first_difference,
         has_only_snapshots,
+        last_polled_day,
         listing_of,
+        poll_days,
+        poll_gaps,
         region_names,
         southern_regions,
         this_year,

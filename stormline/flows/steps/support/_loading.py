@@ -17,6 +17,7 @@ from stormline.flows.steps.support._new_files import (
     read_group,
     settings_fingerprint,
 )
+from stormline.flows.steps.support._polls import is_polled
 from stormline.flows.steps.support._reads import listing_of
 from stormline.flows.steps.support._suites import hold_failing_files
 from stormline.intake import (
@@ -51,7 +52,8 @@ def input_listing(kinds: Kinds, context: StepContext) -> object:
 
 def load_files(kinds: Kinds, context: StepContext) -> None:
     warehouse = context.warehouse
-    inputs, earlier = find_inputs(context.project, kinds), file_versions(warehouse, kinds)
+    inputs = find_inputs(context.project, kinds)
+    earlier = [version for version in file_versions(warehouse, kinds) if not is_polled(version)]
     # A held file is tried afresh every run, since the fault may have been outside it.
     forget_versions(warehouse, [version for version in earlier if version.status == "held"])
     warehouse.execute("expectations/forget_files")

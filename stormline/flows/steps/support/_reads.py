@@ -69,6 +69,21 @@ def has_only_snapshots(context: StepContext) -> bool:
     return bool(current_files(context.warehouse, "snapshots")) and not current_files(context.warehouse, "outages")
 
 
+def poll_days(context: StepContext) -> pl.DataFrame:
+    return context.warehouse.table("store.poll_days")
+
+
+def poll_gaps(context: StepContext) -> object:
+    """With `last_polled_day` it stands for `poll_days`, and does not change every night."""
+    days = poll_days(context)
+    return days.filter(~pl.col("is_covered") | (pl.col("local_date") == pl.col("local_date").min().over("log")))
+
+
+def last_polled_day(context: StepContext) -> date | None:
+    last_day: date | None = max(poll_days(context)["local_date"], default=None)
+    return last_day
+
+
 def southern_regions(context: StepContext) -> list[str]:
     stations = context.warehouse.table("stations").filter(pl.col("latitude") < 0)
     ranks = context.warehouse.table("region_stations").filter(rank=1)

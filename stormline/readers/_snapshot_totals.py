@@ -1,0 +1,65 @@
+"""Rows of totals among snapshots. They are known by their sums, and then serve as a check."""
+
+import polars as pl
+
+from stormline.common import counted
+
+_NAMED_TOTAL = (
+    r"(?i)^\W*((grand|sub|state|system)\W?)?(totals?|all|system|statewide|overall)( (areas|regions|counties))?\W*$"
+)
+_MIN_SHARE_UNNAMED = 0.5  # of its readings that equal the sum of the others, for a place with no name
+_MIN_SHARE_NAMED = 0.8  # and for one whose name says nothing of a total
+_MIN_PROOFS = 2  # such readings with two or more other places out, which chance does not give
+
+
+def without_totals(frame: pl.DataFrame, *, has_earlier_parts: bool) -> tuple[pl.DataFrame, list[str]]:
+    """Those of the whole system, and of each state. `has_earlier_parts` tells of places in earlier chunks."""
+    names = [name for name in ("code", "region", "state") if name in frame]
+    if not names:
+        return frame, []
+    warnings = []
+    frame = frame.with_columns(place=frame.select(names).hash_rows())
+    has_states = "state" in names and len(names) > 1 and frame["state"].n_unique() > 1
+    for within in (["observed_at", "state"], ["observed_at"]) if has_states else (["observed_at"],):
+        if len(places := _total_places(frame, names, within, has_earlier_parts)):
+            is_total = frame["place"].is_in(places.implode())
+            warnings += _compare(frame.filter(is_total), frame.filter(~is_total), within)
+            frame = frame.filter(~is_total)
+    return frame.drop("place"), warnings
+
+
+def _total_places(frame: pl.DataFrame, names: list[str], within: list[str], has_earlier_parts: bool) -> pl.Series:
+    out = pl.col("customers_out")
+    others = (out > 0).sum().over(within) - 1
+    is_sum = (2 * out == out.sum().over(within)) & (out > 0)
+    places = (
+        frame.with_columns(is_sum=is_sum, others=others)
+        .group_by("place")
+        .agg(
+            pl.col(names).first(),
+            share=pl.col("is_sum").sum() / (out > 0).sum(),
+            proofs=(pl.col("is_sum") & (pl.col("others") > 1)).sum(),
+        )
+        .fill_nan(0)
+    )
+    label = pl.col("region") if "region" in names else pl.col(names[0])
+    is_named = label.str.contains(_NAMED_TOTAL).fill_null(False)
+    peers = (~is_named).sum().over(within[1]) if len(within) > 1 else (~is_named).sum()
+    return places.filter(
+        (is_named & ((peers > 0) | has_earlier_parts))
+        | (label.is_null() & (pl.col("share") >= _MIN_SHARE_UNNAMED) & (label.count() > 0))
+        | ((pl.col("share") >= _MIN_SHARE_NAMED) & (pl.col("proofs") >= _MIN_PROOFS))
+    )["place"]
+
+
+def _compare(totals: pl.DataFrame, parts: pl.DataFrame, within: list[str]) -> list[str]:
+    sums = parts.group_by(within).agg(summed=pl.col("customers_out").sum())
+    both = totals.join(sums, within, "left", nulls_equal=True, maintain_order="left").fill_null(0)
+    differing = both.with_columns(gap=(pl.col("customers_out") - pl.col("summed")).abs()).filter(pl.col("gap") > 0)
+    if differing.is_empty():
+        return []
+    worst = differing.sort("gap", descending=True, maintain_order=True).row(0, named=True)
+    return [
+        f"in {counted(differing.height, 'row')} the total is not the sum of the places, which is what counts. The "
+        f"furthest is row {worst['source_row']}: {worst['customers_out']:,} against {worst['summed']:,}."
+    ]

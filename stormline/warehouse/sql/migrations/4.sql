@@ -1,0 +1,4 @@
+-- The tables of polls are new, and are made from the dictionary. Listed files are read again, which fills these columns.
+ALTER TABLE store.outages_rows ADD COLUMN estimated_end_at TIMESTAMPTZ;
+ALTER TABLE store.outages_rows ADD COLUMN logged_weather VARCHAR;
+ALTER TABLE store.weather_daily_rows ADD COLUMN wind_speed_max_ms DOUBLE
