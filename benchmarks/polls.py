@@ -1,11 +1,11 @@
 """Times the loading of a year of simulated polls against a bare json.loads of them, and then one more night.
 
-python benchmarks/polls.py FOLDER [POLLS]
+python benchmarks/polls.py FOLDER [--polls 100000] [--elapsed]
 """
 
+import argparse
 import json
 import resource
-import sys
 import time
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
@@ -31,8 +31,8 @@ def stamp(poll: float, pattern: str = "%Y-%m-%dT%H:%M:%SZ") -> str:
     return f"{ORIGIN + timedelta(minutes=STEP_MINUTES * poll):{pattern}}"
 
 
-def write_polls(folder: Path, first: int, last: int) -> None:
-    """Each outage loses half its customers halfway."""
+def write_polls(folder: Path, first: int, last: int, has_elapsed: bool) -> None:
+    """Each outage loses half its customers halfway. A field of the time elapsed makes every record differ."""
     chance, out = np.random.default_rng(first), []
     for poll in range(first, last):
         out = [each for each in out if each[0] > poll]
@@ -51,6 +51,7 @@ def write_polls(folder: Path, first: int, last: int) -> None:
             out.append((poll + length, poll + length // 2, record))
         for _, halfway, record in out:
             record["customers"] //= 2 if halfway == poll else 1
+            record |= {"elapsed": STEP_MINUTES * (poll - int(record["id"].partition("-")[0]))} if has_elapsed else {}
         content = json.dumps({"outages": [record for _, _, record in out]})
         (folder / f"{stamp(poll, '%Y-%m-%dT%H%MZ')}.json").write_text(content)
 
@@ -63,10 +64,10 @@ def timed_load(project: Path) -> tuple[float, float]:
     return time.perf_counter() - wall, time.process_time() - cpu
 
 
-def main(project: Path, count: int) -> None:
+def main(project: Path, count: int, has_elapsed: bool) -> None:
     (folder := project / "polls").mkdir(parents=True)
     (project / "stormline.toml").write_text(SETTINGS)
-    write_polls(folder, 0, count)
+    write_polls(folder, 0, count, has_elapsed)
     paths = list(folder.iterdir())
     wall, cpu = time.perf_counter(), time.process_time()
     for path in paths:
@@ -74,7 +75,7 @@ def main(project: Path, count: int) -> None:
     bare = time.perf_counter() - wall, time.process_time() - cpu
     del paths
     first = timed_load(project)
-    write_polls(folder, count, count + NIGHT_POLLS)
+    write_polls(folder, count, count + NIGHT_POLLS, has_elapsed)
     for name, (wall, cpu) in {
         "bare json.loads": bare,
         "first load": first,
@@ -85,4 +86,9 @@ def main(project: Path, count: int) -> None:
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]), int(sys.argv[2]) if sys.argv[2:] else 100_000)
+    parser = argparse.ArgumentParser()
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--polls", type=int, default=100_000)
+    parser.add_argument("--elapsed", action="store_true")
+    given = parser.parse_args()
+    main(given.folder, given.polls, given.elapsed)

@@ -56,6 +56,7 @@ def told(reading):
         (f"Start,End,Customers (000s)\n{SPAN},1.5\n", (1, 1500, 90_000), []),
         (f"Start,End,Customers affected in millions\n{SPAN},0.002\n", (1, 2000, 120_000), []),
         (f"Start,End,Customers,CMI (thousands)\n{SPAN},100,5.5\n", (1, 100, 5500), []),
+        (f"Start,End,Urban Customers,Rural Customers\n{SPAN},1\xa0300,2\n", (1, 1302, 78_120), []),
         (f"Start,End,Residential,Commercial,Industrial\n{SPAN},5,,2\n", (1, 7, 420), []),
         (f"Start,End,Customers Affected,Residential Customers,Commercial Customers\n{SPAN},9,5,2\n", (1, 9, 540), []),
         (f"Start,End,Load affected (kW)\n{SPAN},500\n", (1, 0, 0), []),

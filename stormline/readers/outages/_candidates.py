@@ -10,8 +10,8 @@ from stormline.readers.outages._time_columns import sample_of, time_shape
 from stormline.readers.outages._words import is_of_power, word_ranks, wording
 from stormline.readers.tables import YES_OR_NO, Columns, Table, header_scale, key
 
-_NUMBER = r"(?i)^[-+]?\d[\d., ']*(e[-+]?\d+)?$"
-_COUNT = r"(?i)^\d+(\.0+)?$|^\d{1,3}([., ']\d{3})+$|^\d(\.\d+)?e\+?\d+$|^([<>]=?|(less|fewer) than) ?\d+$"
+_NUMBER = r"(?i)^[-+]?\d[\d.,\s'’]*(e[-+]?\d+)?$"
+_COUNT = r"(?i)^\d+(\.0+)?$|^\d{1,3}([.,\s'’]\d{3})+$|^\d(\.\d+)?e\+?\d+$|^([<>]=?|(less|fewer) than) ?\d+$"
 _FORMS = {
     "customers": (_COUNT, 0.6),
     "customers_served": (_COUNT, 0.9),
@@ -72,7 +72,8 @@ class LogColumns(Columns):
         """Whether the values look like those of the role."""
         sample = sample_of(self.table, header)
         if role in ("start", "end"):
-            is_bare = sample.str.contains(r"^[\d.,]+$").all() and "when" not in wording(header).meanings
+            says_time = "when" in wording(header).meanings or key(header) in ("etr", "etor", "ert")
+            is_bare = sample.str.contains(r"^[\d.,]+$").all() and not says_time
             return not is_bare and time_shape(self.table, header) in ("full", "date", "clock")
         if role == "planned":
             return any(answer is not None for answer in planned_answers(sample, header, self.source).values())

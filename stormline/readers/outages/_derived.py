@@ -8,7 +8,8 @@ import polars as pl
 
 from stormline.config import OutageSource
 from stormline.readers.outages._candidates import LogColumns
-from stormline.readers.outages._words import wording
+from stormline.readers.outages._customers import is_identifier
+from stormline.readers.outages._words import is_of_power, wording
 from stormline.readers.tables import Table, find_mapped, holds_ranges, key, parse_counts, split_ranges, words
 
 # Within each family no customer is in two classes.
@@ -53,14 +54,16 @@ def _end_names(header: str) -> tuple[str, str]:
 
 
 def _total(table: Table, headers: tuple[str, ...], source: OutageSource) -> pl.Series:
-    """As text. A row with an unreadable or negative part has that part, so that it is rejected or flagged."""
+    """As text. A row with an unreadable or negative part has its parts as written, and is rejected or flagged."""
     counts, slips = [], []
     for header in headers:
         count, is_bad = parse_counts(table.cells[header], table, source.decimal)
         counts.append(pl.lit(count))
-        slips.append(pl.when(is_bad | (count < 0)).then(table.cells[header]))
+        slips.append(pl.lit(is_bad | (count < 0).fill_null(False)))
     total = pl.when(pl.coalesce(counts).is_not_null()).then(pl.sum_horizontal(counts)).cast(pl.String)
-    return pl.select(pl.coalesce(*slips, total).alias(_PLUS.join(headers))).to_series()
+    written = pl.concat_str(pl.col(headers).fill_null("0"), separator="+")
+    text = pl.when(pl.any_horizontal(slips)).then(written).otherwise(total)
+    return table.cells.select(text.alias(_PLUS.join(headers))).to_series()
 
 
 def summed_columns(table: Table, source: OutageSource, mapping: dict[str, str]) -> tuple[str, ...]:
@@ -76,7 +79,8 @@ def summed_columns(table: Table, source: OutageSource, mapping: dict[str, str]) 
             meant = wording(rest).meanings
             is_count = not rest.strip() or meant & {"customers", "customer"} or meant == {"hit"}
             is_other = meant & {"served", "minutes", "hours", "duration", "when", "aside"}
-            if found and is_count and not is_other and columns.holds("customers", header):
+            is_other = is_other or is_identifier(rest) or is_of_power(header)
+            if found and is_count and not is_other and (meant or columns.holds("customers", header)):
                 groups[family, key(rest)].append(header)
     classes = max(groups.values(), key=len, default=[])
     classed = {name for group in groups.values() for name in group}

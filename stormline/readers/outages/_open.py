@@ -9,7 +9,8 @@ from stormline.readers.tables import YES_OR_NO, Table, key, parse_choice
 
 _IN_PROGRESS = (
     r"(?i)^\W*(open|active|on\W?going|in\W?progress|current|still out|unrestored|not (yet )?restored|investigating|"
-    r"assessing|awaiting.*|pending.*|(crews? )?(un)?(assigned|dispatched|en\W?route|on\W?site)|en cours)\W*$"
+    r"assessing|(awaiting|pending)( (crews?|assessment|repairs?|dispatch|investigation|parts))?|"
+    r"(crews? )?(un)?(assigned|dispatched|en\W?route|on\W?site)|en cours)\W*$"
 )
 _OVER = r"(?i)^\W*(power )?(restored|resolved|closed|completed?|fixed|cleared|r[ée]tabli)\W*$"
 _ASKS_IF_OVER = r"(is)?(restored|resolved|closed|completed?)(flag|yn|ind)?"

@@ -154,7 +154,9 @@ def _json_lines(text: Text, broken: dict[int, str]) -> Iterator[tuple[int, Any]]
 
 def _flatten(record: dict[str, Any], prefix: str, depth: int, flat: dict[str, str | None]) -> dict[str, str | None]:
     for name, value in record.items():
-        if isinstance(value, dict) and depth < 3:
+        if type(value) is str and value.isascii() and name.isascii() and not prefix:  # nearly all, so the quickest way
+            flat[name] = value
+        elif isinstance(value, dict) and depth < 3:
             _flatten(value, prefix if name in WRAPPERS else f"{prefix}{name}.", depth + 1, flat)
         else:
             text = value if value is None or isinstance(value, str) else json.dumps(value)
@@ -185,8 +187,9 @@ def _flatten_all(records: Iterator[tuple[int, Any]], broken: dict[int, str]) -> 
         elif flat := _flatten(record, "", 0, {}):
             batch.append(flat)
             rows.append(row)
-            names.update(dict.fromkeys(flat))
-            _limits.check_columns(len(names))
+            if not flat.keys() <= names.keys():
+                names.update(dict.fromkeys(flat))
+                _limits.check_columns(len(names))
             if len(batch) == _RECORDS_PER_BATCH:
                 flush()
     flush()

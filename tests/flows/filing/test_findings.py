@@ -35,11 +35,11 @@ def found(folder, log, settings="", later=None, served="10000"):
 @pytest.mark.parametrize(
     ("row", "expected"),
     [  # 5,000 customers for a day, or for the ten hours as written
-        (storm(start="2032-07-14T10:00Z"), [(2023, "rejected_rows", 720)]),
-        (storm(start="2013-07-14T10:00Z"), [(2023, "flagged", 720)]),
+        (storm(start="2032-07-14T10:00Z"), [(2023, "rejected_rows", 300)]),
+        (storm(start="2013-07-14T10:00Z"), [(2023, "rejected_rows", 300)]),
         (storm(end="2022-07-14T20:00Z"), [(2022, "rejected_rows", 720), (2023, "rejected_rows", 720)]),
         (storm(end="2023-07-14T08:00Z"), [(2023, "rejected_rows", 720)]),
-        (storm("2099-07-14T10:00Z", "2099-07-14T20:00Z"), [(2022, "flagged", 300), (2023, "flagged", 300)]),
+        (storm("2099-07-14T10:00Z", "2099-07-14T20:00Z"), [(2023, "rejected_rows", 300)]),
     ],
 )
 def test_a_mistyped_year_is_told_in_the_year_that_may_have_lost_the_row(tmp_path, row, expected):

@@ -11,7 +11,7 @@ import pytest
 
 from stormline import StormlineError
 from stormline.config import PollSource
-from stormline.intake import read_feed
+from stormline.intake import _polls, read_feed
 from stormline.intake.survey._kinds import recognise
 from stormline.readers.polls import times_in_names
 
@@ -188,6 +188,30 @@ def test_ids_that_only_number_the_rows_are_refused_with_a_setting_that_works(tmp
     assert sizes(read(folder, columns={"id": ""})) == [(n, 10 * n + 5, 1, 9 * n + 5) for n in range(1, 5)]
 
 
+@pytest.mark.parametrize(
+    ("polls", "expected"),
+    [
+        ({0: [], 10: []}, []),
+        ({0: [listed("A", 500, 1)], 10: []}, []),
+        ({10: [listed("A", 5, 1)]}, [(5, None, 1, None)]),
+        ({10: [listed("A", 5, None)], 20: []}, [(5, 15, None, None)]),
+        ({10: [listed("A", 0, 4)], 20: [listed("A", 0, "n/a")], 30: [listed("A", 0, 9)], 40: []}, [(0, 35, 9, 190)]),
+        ({10: [], 20: [listed("A", 12, 4, end=iso(17))]}, [(12, 17, 4, 20)]),
+    ],
+)
+def test_feeds_with_little_in_them(tmp_path, polls, expected):
+    assert sizes(read(save(tmp_path, polls))) == expected
+
+
+@pytest.mark.parametrize("batch_files", [1, 100])
+def test_a_table_for_each_poll(tmp_path, monkeypatch, batch_files):
+    monkeypatch.setattr(_polls, "_BATCH_FILES", batch_files)
+    for minute, rows in STEPS.items():
+        lines = "".join(f"{row['id']},{row['start']},{row['customers']}\n" for row in rows)
+        (tmp_path / f"{at(minute):%Y%m%d-%H%M}.csv").write_text(f"id,start,customers\n{lines}")
+    assert sizes(read(tmp_path)) == STEPPED
+
+
 def test_polls_timed_in_another_zone_warn(tmp_path):
     polls = {minute + 300: [listed(f"A{minute}", minute - 3, 1)] for minute in range(0, 80, 10)}
     assert "set polled_timezone" in " ".join(read(save(tmp_path, polls)).warnings)
@@ -204,7 +228,8 @@ def test_refusals_name_what_was_found(tmp_path, content, words):
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_a_simulated_log_polled_at_random_with_gaps(tmp_path, seed):
+def test_a_simulated_log_polled_at_random_with_gaps(tmp_path, monkeypatch, seed):
+    monkeypatch.setattr(_polls, "_BATCH_FILES", 170 if seed % 3 else 10_000)
     chance, minutes = random.Random(seed), [0]
     while minutes[-1] < 4000:
         minutes.append(minutes[-1] + (chance.randint(90, 400) if chance.random() < 0.015 else chance.randint(1, 15)))
