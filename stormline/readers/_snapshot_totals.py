@@ -18,14 +18,24 @@ def without_totals(frame: pl.DataFrame, *, has_earlier_parts: bool) -> tuple[pl.
     if not names:
         return frame, []
     warnings = []
-    frame = frame.with_columns(place=frame.select(names).hash_rows())
+    labels = frame["region" if "region" in names else names[0]].unique()
+    is_suspected = labels.has_nulls() or labels.str.contains(_NAMED_TOTAL).any()
     has_states = "state" in names and len(names) > 1 and frame["state"].n_unique() > 1
     for within in (["observed_at", "state"], ["observed_at"]) if has_states else (["observed_at"],):
+        if not (is_suspected or _has_proofs(frame, within)):  # most feeds, and so the quick way out
+            continue
+        frame = frame.with_columns(place=frame.select(names).hash_rows())
         if len(places := _total_places(frame, names, within, has_earlier_parts)):
             is_total = frame["place"].is_in(places.implode())
             warnings += _compare(frame.filter(is_total), frame.filter(~is_total), within)
             frame = frame.filter(~is_total)
-    return frame.drop("place"), warnings
+    return frame.drop("place", strict=False), warnings
+
+
+def _has_proofs(frame: pl.DataFrame, within: list[str]) -> bool:
+    out = pl.col("customers_out")
+    times = frame.group_by(within).agg(highest=out.max(), summed=out.sum(), places=pl.len())
+    return times.filter(2 * pl.col("highest") == pl.col("summed"), pl.col("places") > 2).height >= _MIN_PROOFS
 
 
 def _total_places(frame: pl.DataFrame, names: list[str], within: list[str], has_earlier_parts: bool) -> pl.Series:

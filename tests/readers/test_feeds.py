@@ -190,6 +190,10 @@ def test_a_mistyped_year_is_held_apart_with_its_size(read, years):
     assert sizes.rows() == [(utc("2025-03-05 08:00"), 900)]
 
 
+def test_an_outage_carried_over_from_years_before_is_no_slip(read):
+    assert read(march(range(1, 13), 10, {1: 2021})).rows_accepted == 12
+
+
 def test_a_log_of_rare_events_keeps_its_lone_years(read):
     years = dict(enumerate([1990, 1991, 1993, 1996, 1997, 2000, 2001, 2002, 2005, 2006, 2007, 2012], 1))
     assert read(march(range(1, 13), 10, years | {-day: year for day, year in years.items()})).rows_accepted == 12
@@ -236,6 +240,12 @@ def test_snapshots(read, case, count, customer_minutes, warning):
     reading = read(case)
     assert (reading.rows_read, 15 * reading.tables["snapshots"]["customers_out"].sum()) == (count, customer_minutes)
     assert warning in told(reading) if warning else not reading.warnings
+
+
+def test_the_totals_of_states_and_of_the_system_are_both_known(read):
+    places = ["A,Ash,1", "A,Elm,2", "A,,3", "B,Oak,4", "B,Fir,5", "B,,9", ",,12"]
+    reading = read("time,state,county,customers_out\n" + "".join(f"2024-01-15 12:00,{each}\n" for each in places))
+    assert (reading.tables["snapshots"]["customers_out"].to_list(), reading.warnings) == ([1, 2, 4, 5], ())
 
 
 def test_a_list_that_is_no_snapshots_is_named(read):

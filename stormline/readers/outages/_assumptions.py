@@ -66,12 +66,12 @@ def merge_assumptions(frames: Iterable[pl.DataFrame]) -> pl.DataFrame:
 
 
 def assumption_warnings(assumptions: pl.DataFrame, block: str = "outages") -> list[str]:
-    sizes = assumptions.group_by("message", "setting", maintain_order=True).agg(
+    sizes = assumptions.group_by("kind", "message", "setting", maintain_order=True).agg(
         pl.col("row_count", "customer_minutes_at_stake").sum()
     )
     return [
-        f"{message} It bears on {counted(rows, 'row')}"
+        f"{message} It bears on {counted(rows, 'gap' if kind == 'gap' else 'row')}"
         + (f" and {minutes:,.0f} customer-minutes." if minutes else ".")
         + (f" To settle it, set under [[{block}]]: {setting}" if setting else "")
-        for message, setting, rows, minutes in sizes.iter_rows()
+        for kind, message, setting, rows, minutes in sizes.iter_rows()
     ]

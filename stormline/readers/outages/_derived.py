@@ -78,7 +78,7 @@ def summed_columns(table: Table, source: OutageSource, mapping: dict[str, str]) 
             rest, found = re.subn(rf"\b({family})\b", "", " ".join(words(header)))
             meant = wording(rest).meanings
             is_count = not rest.strip() or meant & {"customers", "customer"} or meant == {"hit"}
-            is_other = meant & {"served", "minutes", "hours", "duration", "when", "aside"}
+            is_other = not meant.isdisjoint({"served", "minutes", "hours", "duration", "when", "aside"})
             is_other = is_other or is_identifier(rest) or is_of_power(header)
             if found and is_count and not is_other and (meant or columns.holds("customers", header)):
                 groups[family, key(rest)].append(header)

@@ -72,7 +72,7 @@ def read_rows(
         found.flags.add(table.rows.is_in(table.long_rows), "more_fields")
     unused = [name for name in unused if table.cells[name].count()]
 
-    suggested = None if layout.is_poll else _reject_mistyped_years(values["started_at"], found)
+    suggested = None if layout.is_poll else _reject_mistyped_years(values["started_at"], values["ended_at"], found)
     reasons = found.reasons.joined()
     is_duplicate = pl.repeat(False, height, eager=True)
     if not layout.is_poll:
@@ -153,9 +153,9 @@ def _outdated_by_polls(
     return is_outdated
 
 
-def _reject_mistyped_years(started_at: pl.Series, found: Findings) -> pl.Series | None:
+def _reject_mistyped_years(started_at: pl.Series, ended_at: pl.Series, found: Findings) -> pl.Series | None:
     """One such row would make a year of its own, and a gap of every year between."""
-    if (suggested := suggested_starts(started_at)) is not None:
+    if (suggested := suggested_starts(started_at, ended_at)) is not None:
         written, likely = (each.dt.year().cast(pl.String) for each in (started_at, suggested))
         why = "starts in " + written + ", years from the rest of the log; its neighbours suggest " + likely
         found.reasons.add(suggested.is_not_null(), why.gather)
