@@ -17,15 +17,22 @@ Read = Callable[[Table, OutageSource], ParseResult]
 
 
 def with_tried_advice(
-    parse_result: ParseResult, table: Table, source: OutageSource, read: Read, verdicts: dict[str, bool]
+    parse_result: ParseResult,
+    table: Table,
+    source: OutageSource,
+    read: Read,
+    in_use: dict[str, str],
+    verdicts: dict[str, bool],
 ) -> ParseResult:
     """Less each mapping of a column under which the rows could not be read. `verdicts` keeps those already tried."""
     offered = parse_result.assumptions["setting"].drop_nulls().unique()
     step = max(1, table.cells.height // _ROWS_TRIED)
     rejected_share = (parse_result.rejected.height - len(table.broken)) / max(table.cells.height, 1)
     for line in (each for each in offered if each.startswith("columns.") and each not in verdicts):
+        if (mapping := tomllib.loads(line)["columns"]).items() <= in_use.items():  # it confirms what has just been read
+            continue
         sample = replace(table, cells=table.cells.gather_every(step), rows=table.rows.gather_every(step), broken={})
-        trial = source.model_copy(update={"columns": source.columns | tomllib.loads(line)["columns"]})
+        trial = source.model_copy(update={"columns": source.columns | mapping})
         try:
             tried = read(sample, trial)
         except Unreadable as error:

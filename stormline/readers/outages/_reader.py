@@ -81,7 +81,7 @@ def read_open_rows(path: Path, table: Table, layout: Layout, source: OutageSourc
         known = known or find_layout(rows, settings, is_poll=True)
         return read_rows(path, rows, known, settings, timezone, EarlierRows(), EarlierExports())
 
-    return with_tried_advice(read(table, source, layout), table, source, read, {})
+    return with_tried_advice(read(table, source, layout), table, source, read, layout.chosen, {})
 
 
 @contextmanager
@@ -146,7 +146,7 @@ class _Log:
             parse_result.details["date order"] = str(described_order(order, "as elsewhere in the file"))
         self._keep_proven(parse_result)
         source = source.model_copy(update={"date_order": source.date_order or self.order})
-        parse_result = with_tried_advice(parse_result, table, source, self._try, self.advice)
+        parse_result = with_tried_advice(parse_result, table, source, self._try, self.layout.chosen, self.advice)
         if parse_result.rows_read:
             self.counts_customers.add(bool({"customers", "customer_id"} & self.layout.chosen.keys()))
         if len(self.counts_customers) > 1:
