@@ -33,6 +33,7 @@ if TYPE_CHECKING:
         CauseSettings,
         CorrectionSource,
         OutageSource,
+        PollSource,
         SnapshotSource,
         Source,
     )

@@ -74,6 +74,6 @@ def _keys(warehouse: Warehouse, found: pl.DataFrame) -> Callable[[dict[str, Any]
 
 
 def _with_readable(row: dict[str, Any]) -> dict[str, Any]:
-    values = json.loads(row["readable"] or "{}")
+    values: dict[str, Any] = json.loads(row["readable"] or "{}")
     times = {name: datetime.fromisoformat(values[name]) for name in ("started_at", "ended_at") if name in values}
     return row | values | times

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
         record_corrections,
     )
     from stormline.flows.steps.support._loading import input_listing, load_files
+    from stormline.flows.steps.support._polls import load_polls, poll_listing
     from stormline.flows.steps.support._reads import (
         ASSET_MATCHES,
         FORCED_OUTAGES,
@@ -28,7 +29,10 @@ if TYPE_CHECKING:
         files_of,
         first_difference,
         has_only_snapshots,
+        last_polled_day,
         listing_of,
+        poll_days,
+        poll_gaps,
         region_names,
         southern_regions,
         this_year,
