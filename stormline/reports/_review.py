@@ -16,6 +16,7 @@ _HELP = (
     "Times are on the clock of their heading. In the hour that comes twice, add the offset: 2024-11-03 01:30-05:00.",
     "customer_minutes follow a changed time or count by themselves. Change them only if you know better.",
     "To leave a row out, write yes under exclude. To merge two tickets, give one the other's outage_id.",
+    "To split a ticket, copy its whole row into an empty one, give the copy a new outage_id, and correct both.",
     "To add a missed outage, fill in an empty row, with a new outage_id.",
     "Save the workbook in the folder that [[corrections]] names, and keep it: deleting it takes its corrections back.",
 )

@@ -1,6 +1,7 @@
 """Read a sheet of corrections. docs/corrections.md states the rules."""
 
 import difflib
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import partial
@@ -22,6 +23,7 @@ from stormline.readers.tables import (
     quoted,
     read_tables,
     score_header,
+    zone_in_header,
 )
 
 _FIELDS = [name for name, each in OUTAGE_FIELDS.items() if each.column]
@@ -37,6 +39,10 @@ _NAMES = {
     "excluded": EXCLUDE,
     "line": "feeder",
 }
+_NOT_APPROVED = (
+    "|no?|0|false|na|none|nobody|tb[acd]|open|draft|(on)?hold|unapproved|not(yet)?(approved)?"
+    "|(pending|a?waiting|rejected|refused|denied|declined).*"
+)
 
 
 def read_corrections(path: Path, name: str, source: CorrectionSource, timezone: str) -> list[Correction]:
@@ -68,10 +74,22 @@ def _lines(table: Table, source: CorrectionSource) -> list[Line] | None:
         return None
     cells = table.cells.select(**{role: table.cells[header] for role, header in columns.chosen.items()})
     return [
-        line
+        _with_unit(line) | {"zone": zone_in_header(columns.chosen["value"])}
         for line in cells.with_columns(source_row=table.rows).to_dicts()
         if line["field"] or line["value"] or line.get("outage_id")
     ]
+
+
+def _with_unit(line: Line) -> Line:
+    """The unit of a field such as "duration (hours)" goes to its values."""
+    if not (found := re.fullmatch("duration(?:in)?(seconds|min(?:ute)?s?|hours|hrs|days)", key(line["field"] or ""))):
+        return line
+    bare = [name for name in ("value", "old_value") if re.fullmatch(r"[\d.,]+", line.get(name) or "")]
+    return line | {"field": "duration"} | {name: f"{line[name]} {found[1]}" for name in bare}
+
+
+def _approver(text: str | None) -> str | None:
+    return None if not text or re.fullmatch(_NOT_APPROVED, key(text)) else text
 
 
 def _corrections(
@@ -91,7 +109,7 @@ def _corrections(
             reason=line.get("reason"),
             author=line.get("author"),
             date=parsed["date"].value,
-            approved_by=line.get("approved_by") if YES_OR_NO.get(key(line.get("approved_by") or "?"), True) else None,
+            approved_by=_approver(line.get("approved_by")),
             expected_value=(as_text(expected.value, timezone) or "") if line.get("old_value") else None,
             logged_date=parsed["local_date"].value,
             step=parsed["step"].value,
@@ -129,7 +147,8 @@ def _parsed(lines: list[Line], values: Values) -> list[dict[str, Parsed]]:
 def _fault(line: Line, field: str | None) -> str | None:
     written, value = line["field"] or "", line.get("value")
     if field is None:
-        close = difflib.get_close_matches(key(written), _NAMES, n=1)
+        alike = [name for name in _NAMES if abs(len(name) - len(key(written))) <= 2]
+        close = difflib.get_close_matches(key(written), alike, n=1)
         hint = f"Did you mean {_NAMES[close[0]]}?" if close else f"Use {ADD}, {EXCLUDE} or one of {', '.join(_FIELDS)}"
         return f"{quoted(written)} is not a field. {hint}"
     if not line.get("outage_id") and not (line.get("file") and line.get("row")):

@@ -21,7 +21,10 @@ def edited_cells(table: Table) -> Iterator[Line]:
     """As the lines of an ordinary sheet of corrections."""
     names = {header: re.sub(r" \(.*\)$", "", header) for header in table.headers}
     zones = {name: zone_in_header(header) for header, name in names.items()}
-    for number, cells in zip(table.rows, table.cells.rename(names).iter_rows(named=True), strict=True):
+    renamed = table.cells.rename(names)
+    keys = [AS_SHOWN + name for name in KEY_COLUMNS if AS_SHOWN + name in renamed]
+    copies = renamed.select(keys).is_duplicated()
+    for number, cells, has_copy in zip(table.rows, renamed.iter_rows(named=True), copies, strict=True):
         shown = {name.removeprefix(AS_SHOWN): text for name, text in cells.items() if name.startswith(AS_SHOWN)}
         line: Line = {name: cells.get(name) for name in SIGNED_COLUMNS} | {
             name: shown.get(name) for name in KEY_COLUMNS
@@ -31,11 +34,13 @@ def edited_cells(table: Table) -> Iterator[Line]:
         if is_new:
             line["outage_id"] = cells.get("outage_id")
             yield from [line | {"field": ADD}] if edits else []
-        elif cells.get("outage_id") != shown.get("id") and "outage_id" in cells:
-            yield line | {"field": "id", "value": cells["outage_id"]}
+        elif (outage_id := cells.get("outage_id", shown.get("id"))) != shown.get("id") and not has_copy:
+            yield line | {"field": "id", "value": outage_id}
+        elif outage_id != shown.get("id"):  # a row that was copied and given a new id splits its ticket
+            line, is_new = line | dict.fromkeys(KEY_COLUMNS) | {"outage_id": outage_id}, True
+            yield line | {"field": ADD, "value": shown["outage_id"] or shown.get("id")}
         for name in edits:
-            # Whether work was planned may have come from its cause, and customer-minutes from the product.
-            seen = None if name in ("planned", "customer_minutes") or is_new else shown.get(name) or CLEARED
+            seen = None if is_new else shown.get(name) or CLEARED
             yield line | {"field": name, "value": cells[name] or CLEARED, "old_value": seen, "zone": zones[name]}
         if (mark := cells.get(EXCLUDE)) and YES_OR_NO.get(key(mark), True):
             yield line | {"field": EXCLUDE, "value": mark}

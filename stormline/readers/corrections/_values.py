@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from stormline.config import OUTAGE_FIELDS, CorrectionSource
+from stormline.readers.outages import self_described_minutes
 from stormline.readers.tables import (
     YES_OR_NO,
     Table,
@@ -41,6 +42,10 @@ class Values:
         kind = OUTAGE_FIELDS[field].type
         if kind == "TIMESTAMPTZ":
             return _each_if_need_be(lambda column: self._instants(column, zone or self._zone), texts)
+        if field == "duration":  # a bare number could be in the log's unit or in minutes
+            minutes = self_described_minutes(pl.Series(texts, dtype=pl.String), "")
+            what = "a duration with its unit, such as 90 min or 1:30"
+            return [_checked(each, text, what) for each, text in zip(minutes, texts, strict=True)]
         if kind == "VARCHAR":
             labels = parse_label(pl.Series(texts, dtype=pl.String), keep=tuple(texts))
             return [Parsed(each if field == "id" else " ".join(each.split())) for each in labels]

@@ -24,7 +24,7 @@ _WITH_UNITS = (
 _LONGEST_MINUTES = 200 * 366 * 1440
 
 
-def _self_described(text: pl.Series, header: str) -> pl.Series:
+def self_described_minutes(text: pl.Series, header: str) -> pl.Series:
     """Minutes of values that carry their own unit: 1:30, 1h 30m, PT90M, or a spreadsheet's time cell."""
     value = pl.first().str.to_lowercase().str.replace(r"^(\d+) ?h ?(\d\d)$", "${1}:${2}")
 
@@ -55,7 +55,7 @@ def parse_durations(
     if is_bad.any():
         distinct = text.filter(is_bad).unique()
         described = text.replace_strict(
-            distinct, _self_described(distinct, text.name), default=None, return_dtype=pl.Float64
+            distinct, self_described_minutes(distinct, text.name), default=None, return_dtype=pl.Float64
         )
         is_bad &= described.is_null()
     unit = source.duration_unit or stated_unit(table, text.name, _ALIASES)

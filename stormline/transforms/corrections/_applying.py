@@ -11,7 +11,7 @@ from stormline.config import ADD, EXCLUDE, OUTAGE_FIELDS
 from stormline.readers import Limits
 from stormline.readers.corrections import Correction, as_text, as_value
 from stormline.transforms.corrections._editing import TIMES, Values, edited, validated
-from stormline.transforms.corrections._log import Log, LoggedRow, NoMatchError
+from stormline.transforms.corrections._log import Log, LoggedRow, NoMatchError, id_key
 from stormline.zones import wall_time
 
 APPLIED = "applied"
@@ -23,6 +23,7 @@ class Verdict:
     correction: Correction
     # What the source had when it was first matched: the field, "" if that was blank, or the text of a rejected row.
     logged_value: str | None = None
+    matched_row: str | None = None  # by `Log.mark_of`, from then too
     status: str = APPLIED
     note: str | None = None
     rows: list[LoggedRow] = field(default_factory=list)
@@ -92,7 +93,8 @@ class _Work:
             try:
                 if each.field == ADD:
                     self._log.add(each)
-                verdict.rows = self._log.named_by(each, verdict.logged_value if each.log_row else None)
+                earlier_raw = verdict.logged_value if each.log_row else None
+                verdict.rows = self._log.named_by(each, earlier_raw, verdict.matched_row)
             except NoMatchError as error:
                 verdict.stop(error.status, error.note)
         added = {each.correction.outage_id: each for each in self._verdicts if each.correction.field == ADD}
@@ -104,10 +106,14 @@ class _Work:
                 verdict.stop("waiting", "nobody has approved it")
             if verdict.rows:
                 self._note_what_is_logged(verdict)
+            elif named := self._log.of_id(each.outage_id or ""):
+                verdict.local_date = each.logged_date or named[-1].local_date
 
     def _note_what_is_logged(self, verdict: Verdict) -> None:
         each, row = verdict.correction, verdict.rows[0]
         verdict.local_date = row.local_date
+        if row.origin == "log":
+            verdict.matched_row = verdict.matched_row or self._log.mark_of(row)
         if each.field in OUTAGE_FIELDS and (column := OUTAGE_FIELDS[str(each.field)].column):
             verdict.old_value = as_text(row.values[column], self._zone)
         if verdict.logged_value is None and row.origin != "added":
@@ -146,11 +152,21 @@ class _Work:
                 each.stop("conflict", f"{other.place} sets {other.field} to {other.new_value or 'nothing'}. Delete one")
 
     def _stop_the_rest(self) -> None:
-        """Nothing is half applied: not a line of a review, and not a row that is added or mended."""
+        """Nothing is half applied: a row of a review, a row that is added or mended, a move or a split."""
         groups: dict[object, list[Verdict]] = defaultdict(list)
         for verdict in self._verdicts:
-            for group in (verdict.correction.line, *(row for row in verdict.rows if row.origin != "log")):
+            for group in (*_partners(verdict.correction), *(row for row in verdict.rows if row.origin != "log")):
                 groups[group].append(verdict)
+        copied = {
+            (each.source_file, id_key(each.new_value))
+            for each in (verdict.correction for verdict in self._verdicts)
+            if each.field == ADD and each.new_value
+        }
+        for verdict in self._verdicts:
+            each = verdict.correction
+            original = each.source_file, id_key((each.new_value if each.field == ADD else each.outage_id) or "")
+            if original in copied and each.field in (ADD, "customers", "customer_minutes", *TIMES):
+                groups[original].append(verdict)
         while mixed := [own for own in groups.values() if len({each.status == APPLIED for each in own}) > 1]:
             for own in mixed:
                 cause = next(each for each in own if each.status != APPLIED)
@@ -217,6 +233,7 @@ class _Work:
                 found += self._versions(row, rows[row], final[row], events[row], replaced.get(row))
         for verdict in self._verdicts:
             self._check_the_source(verdict)
+            self._remark(verdict)
         held = [row for row in dict.fromkeys([*self._log.rows, *rows]) if row in rows or row.event in touched]
         return Outcome(self._verdicts, found, held)
 
@@ -234,13 +251,17 @@ class _Work:
         if row.origin == "rejected" and excluding:
             return []
         states: list[tuple[Values, Verdict | None]] = [(row.values, None)] if row.origin == "log" else []
+        # The sheet that adds or mends a row makes it in one go.
+        sheets = [each.correction.source_file for each in edits]
+        making = max(at for at, name in enumerate(sheets, 1) if name == sheets[0]) if row.origin != "log" else 0
         for count, verdict in enumerate(edits, 1):
             if row is verdict.rows[0] and verdict.correction.field in OUTAGE_FIELDS:
                 column = OUTAGE_FIELDS[str(verdict.correction.field)].column
                 verdict.old_value = as_text(self._edited(row, edits[: count - 1])[column], self._zone)
             values = final[0] if count == len(edits) else self._edited(row, edits[:count])
-            if count == len(edits) or (row.origin == "log" and (values["duration_minutes"] or 0) >= 0):
-                states.append((values, verdict if row.origin == "log" else edits[0]))
+            can_stand = count >= making and values["started_at"] and (values["duration_minutes"] or 0) >= 0
+            if count == len(edits) or can_stand:
+                states.append((values, verdict if states else edits[0]))
         for verdict in verdicts:
             verdict.local_date = wall_time(final[0]["started_at"], self._zone).date()
         *earlier, (values, gained_by) = states
@@ -252,15 +273,29 @@ class _Work:
             Version(row, values, gained_by, excluding or replaced_by, None if replaced_by else event, excluding),
         ]
 
+    def _remark(self, verdict: Verdict) -> None:
+        each = verdict.correction
+        if each.field == "id" and not self._log.of_id(each.new_value or ""):
+            verdict.note = verdict.note or "no other outage has that id, so it is renamed and not merged"
+        if each.approved_by and _same(each.approved_by) == _same(each.author):
+            verdict.note = verdict.note or "it is approved by its own author"
+
     def _check_the_source(self, verdict: Verdict) -> None:
         each = verdict.correction
         if verdict.status != APPLIED or each.field not in OUTAGE_FIELDS or verdict.rows[0].origin != "log":
             return
         logged = as_text(verdict.rows[0].values[OUTAGE_FIELDS[str(each.field)].column], self._zone)
-        seen = verdict.logged_value if each.expected_value is None else each.expected_value
+        # A review shows these two also where the log has none: as the cause has it, and as the product.
+        is_stated = each.expected_value is not None and each.field not in ("planned", "customer_minutes")
+        seen = each.expected_value if is_stated else verdict.logged_value
         if _same(seen) not in (_same(logged), _same(verdict.old_value)) and _same(logged) != _same(each.new_value):
             verdict.is_source_changed = True
             verdict.note = f"the log had {seen or 'nothing'} when this was written, and now has {logged or 'nothing'}"
+
+
+def _partners(each: Correction) -> list[object]:
+    """Its line, and the other times of its outage in that sheet."""
+    return [each.line, *([(each.source_file, *each.subject[:-1])] if each.field in TIMES else [])]
 
 
 def _same(text: str | None) -> str:

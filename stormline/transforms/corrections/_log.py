@@ -93,12 +93,15 @@ class Log:
         own = self._by_id.get(id_key(outage_id), [])
         return [row for row in own if row.values["outage_id"] == outage_id] or own
 
-    def key_of(self, row: LoggedRow) -> tuple[date | None, int | None]:
-        """The local_date and step that name this row among those of its id, where it takes them."""
-        own = self.of_id(row.values["outage_id"])
-        day = row.local_date if len({each.event for each in own}) > 1 else None
-        own = [each for each in own if day in (None, each.local_date)]
-        return day, own.index(row) + 1 if len(own) > 1 else None
+    def key_of(self, row: LoggedRow) -> tuple[date | None, int]:
+        """The local_date and step that name this row among those of its id."""
+        own = [each for each in self.of_id(row.values["outage_id"]) if each.local_date == row.local_date]
+        return row.local_date, own.index(row) + 1
+
+    def mark_of(self, row: LoggedRow) -> str:
+        """What a correction remembers of the row that it first matched, to know it in a later export."""
+        steps = sum(each.event is row.event for each in self.of_id(row.values["outage_id"]))
+        return json.dumps({"day": str(row.local_date), "steps": steps} | _signs(row))
 
     def add(self, correction: Correction) -> None:
         """Make the row of a missed outage, which its other lines then fill in."""
@@ -121,7 +124,7 @@ class Log:
         place = correction.source_file, f"added {outage_id}", correction.source_row
         self._added.setdefault(outage_id, LoggedRow(values | {"outage_id": outage_id}, file_id, *place, "added"))
 
-    def named_by(self, correction: Correction, earlier_raw: str | None) -> list[LoggedRow]:
+    def named_by(self, correction: Correction, earlier_raw: str | None, mark: str | None) -> list[LoggedRow]:
         """``earlier_raw`` is the text of the rejected row that it has mended before, which may since have moved."""
         outage_id = correction.outage_id or ""
         if correction.log_row is not None:
@@ -129,24 +132,33 @@ class Log:
         if outage_id in self._added:
             return [self._added[outage_id]]
         own = self.of_id(outage_id)
-        if not own and (
-            bad := [row for row in self.rejected if id_key(row.values["outage_id"] or "") == id_key(outage_id)]
-        ):
+        bad = [row for row in self.rejected if id_key(row.values["outage_id"] or "") == id_key(outage_id)]
+        if bad and not own:
             if len({row.raw for row in bad}) > 1:
                 raise NoMatchError("ambiguous", "several rejected rows have that id. Name one by its file and row")
             return [max(bad, key=self._rank)]
-        own = [row for row in own if correction.logged_date in (None, row.local_date)]
+        seen = json.loads(mark) if mark else None
+        own = _of_its_day(own, correction.logged_date, seen and date.fromisoformat(seen["day"]))
         if not own:
             day = f" on {correction.logged_date}" if correction.logged_date else ""
             raise NoMatchError(
                 "unmatched", f"the log has no outage {outage_id}{day}. To add one, give it a line with the field {ADD}"
             )
+        if correction.step is not None and seen:
+            return [_same_step(own, correction.step, seen, json.loads(self.mark_of(own[0]))["steps"])]
         if correction.step is not None:
             if not 1 <= correction.step <= len(own):
                 raise NoMatchError("unmatched", f"outage {outage_id} has {counted(len(own), 'step')}")
             return [own[correction.step - 1]]
         if (events := len({row.event for row in own})) > 1:
             raise NoMatchError("ambiguous", f"{events} outages have that id. Give the local_date of one, or its step")
+        beside = [row for row in bad if row.file_id == own[0].file_id]
+        if beside and not seen and correction.field in (*_OF_ONE_STEP, "start", "end"):
+            raise NoMatchError(
+                "ambiguous",
+                f"row {beside[0].source_row} of {beside[0].source_file} has that id too, and was rejected. "
+                "Give that file and row, or the step of an accepted row",
+            )
         return _steps_for(str(correction.field), own)
 
     def _rank(self, row: LoggedRow) -> int:
@@ -184,6 +196,34 @@ class Log:
 
     def is_later(self, row: LoggedRow, other: LoggedRow) -> bool:
         return self._rank(row) > self._rank(other)
+
+
+def _signs(row: LoggedRow) -> dict[str, str]:
+    return {name: str(row.values[name]) for name in ("started_at", "ended_at", "customers")}
+
+
+def _of_its_day(own: list[LoggedRow], named_day: date | None, matched_day: date | None) -> list[LoggedRow]:
+    """A later export may move an outage to another day, or use its id again."""
+    if on_the_day := [row for row in own if row.local_date == named_day]:
+        return on_the_day
+    if (day := named_day or matched_day) is None:
+        return own
+    near = {row.event for row in own if row.local_date and abs(row.local_date - day) <= _SAME_OUTAGE}
+    events = {row.event for row in own if row.local_date == day} or near
+    return [row for row in own if row.event in events] if len(events) == 1 or not near else [] if named_day else own
+
+
+def _same_step(own: list[LoggedRow], step: int, seen: dict[str, Any], steps: int) -> LoggedRow:
+    """The step that was first matched, wherever it now stands among the others."""
+    likeness = {row: sum(seen[name] == sign for name, sign in _signs(row).items()) for row in own}
+    alike = [row for row in own if likeness[row] == max(likeness.values())]
+    if steps == seen["steps"] and step <= len(own) and own[step - 1] in alike:
+        return own[step - 1]
+    if len(alike) == 1 and likeness[alike[0]] >= len(_signs(alike[0])) - 1:
+        return alike[0]
+    raise NoMatchError(
+        "ambiguous", "the log has changed the outage's steps. Check the step, and reword the reason to confirm it"
+    )
 
 
 def _first_step(row: LoggedRow, of_its_id: list[LoggedRow]) -> LoggedRow:

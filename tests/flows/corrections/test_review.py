@@ -57,10 +57,13 @@ def test_only_edited_cells_are_corrections(folder):
     for outage_id, changes in edits.items():
         for name, value in (changes | {"reason": "Crew's report", "author": "RE"}).items():
             shown[outage_id][name].value = value
+    copy = {name: cell.value for name, cell in shown["0012"].items()} | {"outage_id": "0012b", "customers": 90}
+    workbook["review"].append(list(copy.values()))
     workbook.save(path)
     assert run(folder, STEPS).failures == []
-    assert statuses(folder) == ["applied"] * 3
-    assert total_cmi(folder) == LOGGED_CMI - 5400 + 300 + 240
+    assert statuses(folder) == ["applied"] * 5
+    assert rows(folder, "SELECT customers FROM outages WHERE outage_id LIKE '0012%' ORDER BY 1") == [(10,), (90,)]
+    assert total_cmi(folder) == LOGGED_CMI + 300 + 240
 
 
 @pytest.mark.skipif(not shutil.which("soffice"), reason="needs LibreOffice")

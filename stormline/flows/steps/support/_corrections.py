@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import asdict, fields
 from datetime import date
+from typing import Any
 
 import polars as pl
 
@@ -75,8 +76,12 @@ def correct_outages(
             warehouse.replace("store.corrected_names", pl.DataFrame())
             refresh_names()
         return [], date.max
-    first_seen = {(each.subject, each.new_value): value for each, value in _remembered(history)}
-    verdicts = [Verdict(each, first_seen.get((each.subject, each.new_value))) for each in corrections]
+    seen = {(each.subject, each.new_value): row["logged_value"] for each, row in _remembered(history)}
+    marks = {(each.subject, each.new_value, each.reason): row["matched_row"] for each, row in _remembered(history)}
+    verdicts = [
+        Verdict(each, seen.get((each.subject, each.new_value)), marks.get((each.subject, each.new_value, each.reason)))
+        for each in corrections
+    ]
     mending = [each for each in verdicts if each.correction.log_row]
     log = logged_rows(
         warehouse,
@@ -103,9 +108,9 @@ def correct_outages(
     return outcome.verdicts, first_day
 
 
-def _remembered(history: pl.DataFrame) -> Iterator[tuple[Correction, str | None]]:
+def _remembered(history: pl.DataFrame) -> Iterator[tuple[Correction, dict[str, Any]]]:
     for row in history.filter(pl.col("removed_at").is_null()).iter_rows(named=True):
-        yield Correction(**{each.name: row[each.name] for each in fields(Correction)}), row["logged_value"]
+        yield Correction(**{each.name: row[each.name] for each in fields(Correction)}), row
 
 
 def _read(context: StepContext, history: pl.DataFrame) -> Iterator[Correction]:
@@ -170,7 +175,15 @@ def record_corrections(context: StepContext, verdicts: list[Verdict], counts: pl
         asdict(each.correction)
         | {
             name: getattr(each, name)
-            for name in ("status", "note", "old_value", "logged_value", "local_date", "is_source_changed")
+            for name in (
+                "status",
+                "note",
+                "old_value",
+                "logged_value",
+                "matched_row",
+                "local_date",
+                "is_source_changed",
+            )
         }
         | {
             "correction_id": each.correction.correction_id,
