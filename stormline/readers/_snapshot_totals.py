@@ -1,12 +1,17 @@
 """Rows of totals among snapshots. They are known by their sums, and then serve as a check."""
 
+from itertools import accumulate
+
 import polars as pl
 
 from stormline.common import counted
+from stormline.readers.tables import listed
 
 _NAMED_TOTAL = (
     r"(?i)^\W*((grand|sub|state|system)\W?)?(totals?|all|system|statewide|overall)( (areas|regions|counties))?\W*$"
 )
+_NAMED_SUBTOTAL = r"(?i)\b(sub\W?)?totals?\b"
+_MIN_LEVELS = 3  # distinct readings of a subtotal that is known by its sums alone
 _MIN_SHARE_UNNAMED = 0.5  # of its readings that equal the sum of the others, for a place with no name
 _MIN_SHARE_NAMED = 0.8  # and for one whose name says nothing of a total
 _MIN_PROOFS = 2  # such readings with two or more other places out, which chance does not give
@@ -17,7 +22,7 @@ def without_totals(frame: pl.DataFrame, *, has_earlier_parts: bool) -> tuple[pl.
     names = [name for name in ("code", "region", "state") if name in frame]
     if not names:
         return frame, []
-    warnings = []
+    frame, warnings = _without_subtotals(frame, names)
     labels = frame["region" if "region" in names else names[0]].unique()
     is_suspected = labels.has_nulls() or labels.str.contains(_NAMED_TOTAL).any()
     has_states = "state" in names and len(names) > 1 and frame["state"].n_unique() > 1
@@ -30,6 +35,33 @@ def without_totals(frame: pl.DataFrame, *, has_earlier_parts: bool) -> tuple[pl.
             warnings += _compare(frame.filter(is_total), frame.filter(~is_total), within)
             frame = frame.filter(~is_total)
     return frame.drop("place", strict=False), warnings
+
+
+def _without_subtotals(frame: pl.DataFrame, names: list[str]) -> tuple[pl.DataFrame, list[str]]:
+    """Such as "North Total", or a place that is always the sum of some that are listed just before it or after it."""
+    label, out = "region" if "region" in names else names[0], pl.col("customers_out")
+    placed = frame.with_columns(place=frame.select(names).hash_rows())
+    # With a random weight for each time, equal sums mean equal readings.
+    weight = (pl.col("observed_at").hash() % 2**20).cast(pl.Int64)
+    places = placed.group_by("place", maintain_order=True).agg(
+        pl.col(label).first(), weighted=(out * weight).sum(), levels=out.filter(out > 0).n_unique()
+    )
+    name = pl.col(label).fill_null("")
+    is_named = places.select(name.str.contains(_NAMED_SUBTOTAL) & ~name.str.contains(_NAMED_TOTAL)).to_series()
+    found = set(is_named.arg_true()) if not is_named.all() else set()
+    sums = [0, *accumulate(places["weighted"])]
+    edges = {total: at for at, total in enumerate(sums)}
+    for at in (places["levels"] >= _MIN_LEVELS).arg_true():
+        own = sums[at + 1] - sums[at]
+        for first, end in ((edges.get(sums[at] - own, at), at), (at + 1, edges.get(sums[at + 1] + own, at + 1))):
+            parts = places["weighted"][first : max(first, end)]
+            if (parts > 0).sum() > 1 and parts.sum() < sums[-1] - own:  # a total of all is compared with them below
+                found.add(at)
+    if not found:
+        return frame, []
+    chosen = places[sorted(found)]
+    kept = frame.filter(~placed["place"].is_in(chosen["place"].implode()))
+    return kept, [f"{listed(chosen[label].fill_null('').to_list())}: taken as subtotals, and not counted."]
 
 
 def _has_proofs(frame: pl.DataFrame, within: list[str]) -> bool:

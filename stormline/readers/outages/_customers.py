@@ -3,6 +3,7 @@
 Names propose, and customers × duration = customer-minutes decides where the log has all three.
 """
 
+import re
 from dataclasses import dataclass
 
 import polars as pl
@@ -11,6 +12,7 @@ from stormline.readers.outages._candidates import LogColumns
 from stormline.readers.outages._durations import unit_that_agrees
 from stormline.readers.outages._samples import sampled_minutes, sampled_numbers
 from stormline.readers.outages._words import LOOSE, wording
+from stormline.readers.tables import key
 
 _AGREEING_RATIOS = (0.97, 1.03)  # of a stated figure to the product, allowing for rounding
 _MIN_AGREEING_SHARE = 0.5
@@ -21,6 +23,8 @@ _MIN_FACTOR = 5  # customers or minutes; below it, the product looks like the ot
 _MIN_INFORMATIVE_ROWS = 5
 _MIN_PRODUCT_SPREAD = 10  # largest over smallest
 _PEAK_WORDS = {"max", "maximum", "peak"}
+_COUNT_WORDS = "(num|number|of|cust|custs|customers?|out|off|affected|impacted|count)"
+_OF_THE_MOMENT = f"(?=.*(cust|out|off)){_COUNT_WORDS}*(still|remaining|current|currently|now){_COUNT_WORDS}*"
 _IDENTIFIER_WORDS = ("number", "no", "num", "nbr", "nr", "id")
 
 
@@ -55,6 +59,9 @@ def take_customers(columns: LogColumns, *, prefers_peak: bool) -> CustomerChoice
         columns.candidates("customers"),
         key=lambda name: (columns.is_blank(name), columns.ranks(name)["customers"], _is_peak(name) != prefers_peak),
     )
+    if not prefers_peak and (now := [name for name in columns.free() if _is_count_of_the_moment(columns, name)]):
+        columns.excluded.update(set(by_name) - {now[0]})
+        by_name = now[:1]
     stated, proven, scale = None, None, 1.0
     if header := columns.take("customer_minutes"):
         stated = _Stated(columns, header, sampled_numbers(columns, header), sampled_minutes(columns))
@@ -74,6 +81,10 @@ def take_customers(columns: LogColumns, *, prefers_peak: bool) -> CustomerChoice
 
 def _is_peak(header: str) -> bool:
     return not _PEAK_WORDS.isdisjoint(wording(header).words)
+
+
+def _is_count_of_the_moment(columns: LogColumns, header: str) -> bool:
+    return bool(re.fullmatch(_OF_THE_MOMENT, key(header))) and columns.holds("customers", header)
 
 
 def is_identifier(header: str) -> bool:

@@ -14,8 +14,9 @@ from stormline.readers.tables import Table, find_mapped, holds_ranges, key, pars
 
 # Within each family no customer is in two classes.
 _CLASSES = (
-    r"(non ?)?(domestic|residential|res|household)|(small |large )?(commercial|com|business)|industrial|ind"
-    r"|agricultural|farm|irrigation|municipal|government|other",
+    r"(non ?)?(domestic|residential|res|household)|(small |large )?(commercial|comm?|business)|industrial|ind"
+    r"|agricultural|agri?|farm|irrigation|municipal|government|govt?|other|(street )?lighting"
+    r"|(small |large )?c (and )?i( small| large)?",
     r"urban|suburban|rural|cbd",
 )
 _PLUS = " + "
@@ -82,9 +83,17 @@ def summed_columns(table: Table, source: OutageSource, mapping: dict[str, str]) 
             is_other = is_other or is_identifier(rest) or is_of_power(header)
             if found and is_count and not is_other and (meant or columns.holds("customers", header)):
                 groups[family, key(rest)].append(header)
-    classes = max(groups.values(), key=len, default=[])
     classed = {name for group in groups.values() for name in group}
-    return tuple(classes) if len(classes) > 1 and set(columns.candidates("customers")) <= classed else ()
+    # "Gov" belongs with "Residential Customers".
+    joined = [[*group, *(groups.get((family, ""), []) if rest else [])] for (family, rest), group in groups.items()]
+    classes = [name for name in table.headers if name in max(joined, key=len, default=[])]
+    if len(classes) < 2 or not set(columns.candidates("customers")) <= classed:
+        return ()
+    summed = _total(table, tuple(classes), source).cast(pl.Int64, strict=False)
+    for name in (name for name in table.headers if key(name) in ("total", "all") and columns.holds("customers", name)):
+        if (parse_counts(table.cells[name], table, source.decimal)[0] / summed).is_between(1, 2).mean() == 1:
+            return (name,)  # it also has any class that is not known
+    return tuple(classes)
 
 
 def ranged_column(table: Table, source: OutageSource) -> str | None:

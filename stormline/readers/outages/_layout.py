@@ -38,6 +38,7 @@ _PLAIN_ROLES = (
 _MAX_KINDS_OF_WORK = 50  # distinct values of a column that tells planned work, if its name suits
 _MAX_KINDS_OF_WORK_UNNAMED = 20  # and if it does not
 _MIN_ANSWERED_SHARE = 0.2  # of the rows, where both planned work and faults are among its values
+_ROWS_FOR_REPEATS = 5000
 _WORD_LENGTHS = (2, 30)
 _FIRST_WORDS = {"first", "1st", "initial", "partial"}
 _KIND_OF_DEVICE = (
@@ -116,7 +117,7 @@ def _layout_with(
     columns.excluded |= derived.sources
     chosen, layout = columns.chosen, Layout(columns.chosen, derived=derived, is_poll=is_poll)
     layout.polled_at = next((name for name in columns.free() if _is_poll_time(table, name)), None)
-    if derived.summed and "customers" not in mapping:
+    if len(derived.summed) > 1 and "customers" not in mapping:
         layout.warnings.append(f"the customers are the sum of columns {listed(list(derived.summed))}.")
     take_id(columns)
     # "Length (km)" is no duration, nor "Outage length (min)" a distance; "Time out (min)" is no start.
@@ -130,6 +131,7 @@ def _layout_with(
     has_end = {*END_ROLES, "duration"} & chosen.keys() or has_minutes or layout.estimates or layout.steps
     if not (has_end or is_poll):
         raise NotALog(_why_no_end(columns, layout))
+    layout.polled_at = layout.polled_at or (None if is_poll else _time_of_repeats(columns))
     if not is_poll and not layout.polled_at:
         layout.warnings += drop_useless_id(columns)
     _take_attributes(columns)
@@ -147,6 +149,18 @@ def _layout_with(
 
 def _is_poll_time(table: Table, header: str) -> bool:
     return "polled_at" in roles_among("polls", [header]) and time_shape(table, header) in ("full", "date")
+
+
+def _time_of_repeats(columns: LogColumns) -> str | None:
+    """Whatever its name, a time is a poll's if most rows repeat another in all but it and the duration so far."""
+    chosen, table = columns.chosen, columns.table
+    if END_ROLES & chosen.keys() or not {"customers", "duration"} <= chosen.keys():
+        return None
+    cells = table.cells.head(_ROWS_FOR_REPEATS).drop(chosen["duration"])
+    for name in (name for name in columns.free() if time_shape(table, name) == "full"):
+        if 2 * cells.drop(name).n_unique() <= cells.n_unique():
+            return name
+    return None
 
 
 def keep_renamed(layout: Layout, table: Table, places: dict[str, int], width: int) -> None:

@@ -195,7 +195,7 @@ def _read_values(
         values["outage_id"], count = without_placeholders(values["outage_id"], values["started_at"])
         if count:
             found.warnings.append(
-                f"the ids of {counted(count, 'row')}, such as 0, do not tell them apart, and are not used."
+                f"the ids of {counted(count, 'row')}, such as 0 or TBD, do not tell them apart, and are not used."
             )
     described = None
     if "customers" in chosen:

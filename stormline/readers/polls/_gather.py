@@ -2,6 +2,7 @@
 
 import marshal
 import os
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
@@ -33,6 +34,7 @@ from stormline.readers.tables import (
 )
 
 _QUICK_BYTES = 1 << 22  # a larger file goes the usual way, which checks its size and encoding
+_OF_OUTAGES = re.compile("(?i)(outage|incident|interruption)s$")
 _MARSHAL_VERSION = 2  # later ones also record which objects are shared, so equal records could differ
 
 
@@ -138,6 +140,10 @@ class Gathered:
     def _add_json(self, document: Document, content: Any) -> None:
         lists = record_lists(content, lambda fields: self._score(tuple(fields)))
         if isinstance(content, dict):
+            if not lists:  # some maps write a quiet poll's list as null
+                lists = {
+                    name: [] for name, value in content.items() if value in (None, {}) and _OF_OUTAGES.search(name)
+                }
             if content.get("error") or content.get("errors"):
                 lists, document.problem = {}, "holds an error from the service"
             elif (name := self._stamp_key(tuple(content))) and isinstance(content[name], str):

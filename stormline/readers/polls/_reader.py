@@ -35,6 +35,7 @@ SIGHTINGS = pl.Schema(
 _STATE = ("customers", "started_at", "ended_at", "is_restored")  # a change in one begins another sighting
 _MAX_RENUMBERED_SHARE = 0.2
 _MIN_ROWS_OF_ONE_ID = 3
+_FROZEN_HOURS = 12
 
 
 @dataclass
@@ -61,6 +62,7 @@ def read_polls(
         seen = [_with_times(each, own_times, source, zone) for each in lists]
         numbers = _note_polls(batch, documents, own_times, lists, seen)
         if lists:
+            batch.warnings += _frozen_feed(documents, own_times, seen)
             _note_sightings(
                 batch, documents, lists, [each.join(numbers, "instant", "left") for each in seen], source, zone
             )
@@ -83,6 +85,18 @@ def _times_of(documents: list[Document], source: PollSource, zone: str) -> pl.Se
         if instants.has_nulls() and text.count():
             instants = instants.fill_null(poll_instants(text.alias("the time of the poll"), source, zone))
     return instants
+
+
+def _frozen_feed(documents: list[Document], own_times: pl.Series, seen: list[pl.DataFrame]) -> list[str]:
+    """A warning if the map's own time stood still while it listed outages."""
+    polls = pl.DataFrame([pl.Series("stamp", [each.stamp for each in documents], pl.String), own_times.alias("at")])
+    listing = pl.concat(each["document"] for each in seen).unique()
+    spans = polls[listing].drop_nulls().group_by("stamp").agg(hours=(pl.max("at") - pl.min("at")).dt.total_hours())
+    return [
+        f"the map's own time stayed at {quoted(stamp)} for {hours} hours while it listed outages. If it was frozen, "
+        "take those polls out, or the outages last too long."
+        for stamp, hours in spans.filter(pl.col("hours") >= _FROZEN_HOURS).sort("hours", "stamp").tail(1).rows()
+    ]
 
 
 def _outage_lists(gathered: Gathered, source: PollSource, batch: PollBatch, *, is_dated: bool) -> list[Understood]:

@@ -1,5 +1,6 @@
 """One list's distinct records, as the reader of logs understands them."""
 
+import re
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -10,12 +11,14 @@ from stormline.config import PollSource
 from stormline.readers._frames import INSTANT, ParseResult
 from stormline.readers.outages import Layout, NotALog, find_layout, read_open_rows, says_restored
 from stormline.readers.polls._gather import Listing
-from stormline.readers.tables import Table, Unreadable, found_columns, key, roles_among
+from stormline.readers.tables import Table, Unreadable, found_columns, key, parse_counts, quoted, roles_among
 
 MADE_ID = "poll-"  # then a digest of the place, and one of the start
 NO_PLACE = "anywhere"
 _PLACE = ("region", "feeder", "customer_id", "latitude", "longitude")
 _NO_START = "(no start)"
+_RESTORED_COUNT = "(num|number|total)?(of)?(cust(omer)?s?restored|restoredcust(omer)?s?)(count)?"
+_LIST_OF_RESTORED = "(recently)?(restored|resolved|closed)(outages|incidents)?"
 
 
 @dataclass(frozen=True)
@@ -46,6 +49,7 @@ def understand(listing: Listing, source: PollSource, *, is_dated: bool) -> Under
         times, cells = table.cells[header], table.cells.drop(header)
         is_filled = cells.select(pl.any_horizontal(pl.all().is_not_null())).to_series()
         table = replace(table, cells=cells.filter(is_filled), rows=table.rows.filter(is_filled))
+    table = _with_one_count(table)
     layout = find_layout(table, _of_rows(source), is_poll=True)
     found = Understood(listing, layout, table, times)
     if not (found.has_start or {"id", "customers"} <= layout.chosen.keys()):
@@ -55,6 +59,35 @@ def understand(listing: Listing, source: PollSource, *, is_dated: bool) -> Under
             "Counts of customers out by place belong under [[snapshots]]."
         )
     return found
+
+
+def _with_one_count(table: Table) -> Table:
+    """Counts that are never given together are one field, which the map has renamed."""
+    names = [name for name in table.headers if "customers" in roles_among("outages", [name])]
+    if len(names) < 2 or table.cells.select(pl.sum_horizontal(pl.col(names).is_not_null()).max()).item() != 1:
+        return table
+    return replace(table, cells=table.cells.with_columns(pl.coalesce(names)).drop(names[1:]))
+
+
+def _with_masks_halved(table: Table, header: str | None) -> tuple[Table, list[str]]:
+    """Left blank, a count that falls to "<5" would stay at its last figure."""
+    if header is None or header not in table.headers:
+        return table, []
+    limits = table.cells[header].str.extract(r"(?i)^(?:<=?|(?:less|fewer) than) ?(\d{1,4})$").cast(pl.Int64)
+    if not limits.count():
+        return table, []
+    counts = ((limits + 1) // 2).cast(pl.String).fill_null(table.cells[header])
+    warning = f'a count such as "<5" in column {quoted(header)} is taken as half its limit, rounded up.'
+    return replace(table, cells=table.cells.with_columns(counts.alias(header))), [warning]
+
+
+def _less_the_restored(records: pl.DataFrame) -> pl.DataFrame | None:
+    """None unless the count stays put as `restored` rises. If it falls, it is already of those still out."""
+    count, restored = pl.col("customers"), pl.col("restored")
+    levels = records.group_by("outage_key").agg(alone=count.n_unique(), summed=(count + restored).n_unique())
+    if levels["summed"].sum() <= levels["alone"].sum() or records.select((restored > count).any()).item():
+        return None
+    return records.with_columns(customers=count - restored.fill_null(0))
 
 
 def _of_rows(source: PollSource) -> PollSource:
@@ -70,16 +103,28 @@ def read_records(found: Understood, source: PollSource, zone: str) -> tuple[pl.D
         table = replace(table, cells=table.cells.with_columns(pl.lit("2000-01-01T00:00:00Z").alias(_NO_START)))
         layout = replace(layout, chosen=layout.chosen | {"start": _NO_START})
         source = source.model_copy(update={"time_format": None})
-    parse_result = read_open_rows(Path(), table, layout, _of_rows(source), zone)
+    table, warnings = _with_masks_halved(table, layout.chosen.get("customers"))
     unused = [name for name in layout.unused(table) if key(name) not in map(key, source.ignore)]
-    facts = pl.DataFrame(
-        {"record": table.rows, "is_restored": says_restored(table, unused)[0], "likeness": table.cells.hash_rows()}
+    restored = next((name for name in unused if re.fullmatch(_RESTORED_COUNT, key(name))), None)
+    layout = replace(layout, suspects={name: kind for name, kind in layout.suspects.items() if name != restored})
+    parse_result = read_open_rows(Path(), table, layout, _of_rows(source), zone)
+    is_restored, status = says_restored(table, unused)
+    is_over_by_list = bool(re.fullmatch(_LIST_OF_RESTORED, key(found.listing.path.rpartition(".")[2])))
+    facts = pl.DataFrame({"record": table.rows, "likeness": table.cells.hash_rows()}).with_columns(
+        is_restored=is_restored.fill_null(is_over_by_list),
+        restored=parse_counts(table.cells[restored], table, source.decimal)[0] if restored else None,
     )
     records = parse_result.tables["outages"].rename({"source_row": "record"}).drop("source_part", "duration_minutes")
     if not found.has_start:
         records = records.with_columns(started_at=pl.lit(None, INSTANT))
-    records = records.join(facts, "record").with_columns(pl.col("is_restored").fill_null(False))
-    return _keyed(records), parse_result
+    records = _keyed(records.join(facts, "record"))
+    if restored and (still_out := _less_the_restored(records)) is not None:
+        records = still_out
+        warnings.append(f"the customers still out are taken as the count less column {quoted(restored)}.")
+    details = parse_result.details | {"restoration by": f"column {quoted(status)}" if status else ""}
+    return records.drop("restored"), replace(
+        parse_result, details=details, warnings=(*parse_result.warnings, *warnings)
+    )
 
 
 def _keyed(records: pl.DataFrame) -> pl.DataFrame:

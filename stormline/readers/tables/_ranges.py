@@ -14,14 +14,20 @@ _RANGE = (
 )
 
 
+def _with_colons(text: pl.Series) -> pl.Series:
+    """0900-1130, which would otherwise be a time with its offset."""
+    return text.str.replace(r"^([0-2]\d)([0-5]\d) ?(?:[-–]|to) ?([0-2]\d)([0-5]\d)$", "${1}:${2} - ${3}:${4}")
+
+
 def holds_ranges(text: pl.Series) -> bool:
     sample = text.drop_nulls().head(200)
+    sample = sample if sample.str.contains(r"^(19|20)\d\d ?- ?(19|20)\d\d$").all() else _with_colons(sample)  # years
     return 2 * sample.str.contains(_RANGE).sum() > len(sample)
 
 
 def split_ranges(text: pl.Series) -> tuple[pl.Series, pl.Series]:
     """The starts and the ends. A cell that is no range is a start alone."""
-    parts = text.str.extract_groups(_RANGE).struct.unnest().with_columns(whole=text)
+    parts = _with_colons(text).str.extract_groups(_RANGE).struct.unnest().with_columns(whole=text)
     parts = parts.select(start=pl.coalesce("a", "a2", "a3", "whole"), end=pl.coalesce("b", "b2", "b3"))
     start, end = pl.col("start"), pl.col("end")
     # In "1:00 - 5:00 pm" the half of the day is written once.

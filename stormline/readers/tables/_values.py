@@ -28,6 +28,7 @@ _SCALES = {
     1e6: r"\bmillions?\b|\bmio\b|\((?:m|mn|x ?1[ ,.]?000[ ,.]?000)\)",
     1e3: r"\b(?:thousands?|milliers|tausend|tsd)\b|(?:[(\[]|\bx ?|×|\bin )['’]?(?:1[ ,.]?)?000(?:['’]?s)?(?![\d,.])"
     r"|\b1?000['’]?s\b|['’]000\b|[(\[]k[)\]]",
+    1e2: r"\bhundreds\b",
 }
 _HIGHEST_KV = 1200
 _MAX_CUSTOMERS = 2**31 - 1

@@ -5,7 +5,14 @@ import polars as pl
 from stormline.readers.polls import MADE_ID, NO_PLACE
 from stormline.transforms.polls._clock import PollClock, minutes_between
 
+_MAX_DAYS_BEFORE_LISTING = 360
 _CLOCK_SLACK_MINUTES = 2  # between the utility's clock and the scraper's
+
+
+def has_wild_start() -> pl.Expr:
+    """A mistyped year, or a stand-in such as 1970."""
+    first_seen = pl.col("first_seen_at").min().over("outage_key", "started_at")
+    return (first_seen - pl.col("started_at")).dt.total_days() > _MAX_DAYS_BEFORE_LISTING
 
 
 def as_episodes(sightings: pl.DataFrame, clock: PollClock) -> pl.DataFrame:
@@ -16,7 +23,7 @@ def as_episodes(sightings: pl.DataFrame, clock: PollClock) -> pl.DataFrame:
         last=instants.search_sorted(sightings["last_seen_at"]).cast(pl.Int64),
     )
     key = pl.col("outage_key")
-    runs = _linked(runs)
+    runs = _linked(runs).with_columns(started_at=pl.when(~has_wild_start()).then("started_at"))
     # A poll that was read twice counts once.
     runs = runs.sort("outage_key", "first", "batch_id", descending=[False, False, True])
     runs = runs.with_columns(first=pl.max_horizontal("first", pl.col("last").cum_max().shift().over(key) + 1))
@@ -57,9 +64,11 @@ def _linked(runs: pl.DataFrame) -> pl.DataFrame:
 
 
 def _without_future_ends(runs: pl.DataFrame) -> pl.DataFrame:
-    """An end that was shown before it came is an estimate, and stays one when its time has passed."""
+    """An end that was shown before it came is an estimate. So is one that is revised while customers are listed."""
     end, shown_from = pl.col("ended_at"), pl.col("first_seen_at").min().over("outage_key", "ended_at")
-    is_estimate = minutes_between(shown_from, end) > _CLOCK_SLACK_MINUTES
+    is_listed = ~pl.col("is_restored") & pl.col("customers").ne_missing(0)
+    is_revised = is_listed & (end.filter(is_listed).drop_nulls().n_unique().over("outage_key", "started_at") > 1)
+    is_estimate = (minutes_between(shown_from, end) > _CLOCK_SLACK_MINUTES) | is_revised
     return runs.with_columns(
         estimated_end_at=pl.coalesce("estimated_end_at", pl.when(is_estimate).then(end)),
         ended_at=pl.when(~is_estimate & (end >= pl.col("started_at")).fill_null(True)).then(end),
@@ -76,10 +85,14 @@ def _numbered(runs: pl.DataFrame, clock: PollClock) -> pl.DataFrame:
     absent_minutes = minutes_between(pl.col("poll_after").shift(), pl.col("poll_before"))
     is_after_break = ~pl.col("is_out").shift() | (absent_minutes >= clock.max_gap_minutes).fill_null(False)
     last_out = pl.when("is_out").then("last_seen_at").otherwise("ended_at").forward_fill().shift().over("outage_key")
-    is_another = (
+    is_unbroken = pl.col("is_out").shift() & (pl.col("first") == pl.col("last").shift() + 1)
+    is_another = ~is_unbroken & (
         pl.when(start.is_null())
         .then(pl.col("is_out") & is_after_break)
         .otherwise((start > last_out) & (start != start.shift()))
     )
     is_new = ~is_same_key | is_another.fill_null(False)
-    return runs.with_columns(episode=is_new.cum_sum(), is_after_break=is_after_break.fill_null(False))
+    runs = runs.with_columns(episode=is_new.cum_sum(), is_after_break=is_after_break.fill_null(False))
+    # A start cannot be revised to after the outage was seen.
+    seen_out = pl.when("is_out").then(pl.max_horizontal("first_seen_at", start)).min().over("episode")
+    return runs.with_columns(pl.when((start <= seen_out).fill_null(True)).then(start))

@@ -8,7 +8,7 @@ from stormline.common import counted
 from stormline.readers import ASSUMPTIONS, OUTAGES, with_flag
 from stormline.readers.tables import conform
 from stormline.transforms.polls._clock import PollClock, minutes_between
-from stormline.transforms.polls._episodes import as_episodes
+from stormline.transforms.polls._episodes import as_episodes, has_wild_start
 from stormline.transforms.polls._minutes import sized_outages
 from stormline.zones import local_date
 
@@ -34,6 +34,11 @@ def polled_log(sightings: pl.DataFrame, polled_at: pl.Series, max_gap_minutes: f
     runs = as_episodes(sightings, clock)
     sized = sized_outages(runs, clock)
     warnings = _check_clocks(sized)
+    if (wild := sightings.filter(has_wild_start())["outage_key"].unique().sort()).len():
+        warnings.append(
+            f"the start of {counted(len(wild), 'outage')}, such as {wild[0]}, is a year or more before its first poll. "
+            "It is not used: the polls give the start."
+        )
     if unseen := runs["episode"].n_unique() - sized.height:
         warnings.append(
             f"no poll shows {counted(unseen, 'listed outage')} in progress: they had not begun, were over, or had no "
