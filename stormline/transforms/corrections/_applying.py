@@ -170,8 +170,8 @@ class _Work:
         while mixed := [own for own in groups.values() if len({each.status == APPLIED for each in own}) > 1]:
             for own in mixed:
                 cause = next(each for each in own if each.status != APPLIED)
-                for each in own:
-                    each.stop(
+                for verdict in own:
+                    verdict.stop(
                         cause.status, f"it goes with {cause.correction.field} in {cause.correction.place}: {cause.note}"
                     )
 
