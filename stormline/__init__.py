@@ -8,7 +8,15 @@ from typing import TYPE_CHECKING
 from stormline.common import StormlineError, StormlineWarning, lazy_getattr
 
 if TYPE_CHECKING:
-    from stormline.api import connect, fit_durations, read_outages, read_weather, reliability, run_study
+    from stormline.api import (
+        connect,
+        fit_durations,
+        project_year_end,
+        read_outages,
+        read_weather,
+        reliability,
+        run_study,
+    )
 else:
     __getattr__ = lazy_getattr(__name__)
 
@@ -19,6 +27,7 @@ __all__ = [
     "__version__",
     "connect",
     "fit_durations",
+    "project_year_end",
     "read_outages",
     "read_weather",
     "reliability",

@@ -69,6 +69,27 @@ def reliability(
             return warehouse.table(_TABLE_BY[by]).sort(pl.first())
 
 
+def project_year_end(
+    outages: Records,
+    customers_served: CustomersServed = None,
+    *,
+    timezone: str,
+    targets: Mapping[str, float] | None = None,
+    **settings: Any,
+) -> pl.DataFrame:
+    """Rows of ``year_end_outlook`` for the log's last year. ``settings`` are those of [indices]."""
+    with _scratch() as scratch:
+        served, report = customers_of(customers_served, scratch), {"targets": targets or {}}
+        project = project_of(timezone, served, outages=[log_of(outages, scratch)], indices=settings, report=report)
+        with _run(project, (*_INDEX_STEPS, "bases", "year_end", "findings")) as warehouse:
+            outlook = warehouse.table("year_end_outlook")
+    if outlook.is_empty():
+        raise StormlineError(
+            "There is no outlook without SAIDI, which needs customers in the log and customers_served."
+        )
+    return outlook
+
+
 def fit_durations(outages: Records, timezone: str | None = None, **settings: Any) -> pl.DataFrame:
     """Rows of ``duration_fits``. ``settings`` are those of [statistics]."""
     if timezone is None:

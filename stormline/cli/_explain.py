@@ -129,7 +129,7 @@ def _explain_basis(
         return
     say(
         f"SAIDI for {period.label} is {saidi_minutes:.6g} minutes, from {counted(outages.height, 'interruption')}, "
-        f"{'without' if without_med else 'with'} major events. {period.description}"
+        f"{'without' if without_med else 'with'} major events. {period.rules.row['description']}"
     )
     _show_largest(outages.head(limit or _TABLE_ROWS), outages.height, saidi_minutes)
 

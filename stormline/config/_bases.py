@@ -14,6 +14,15 @@ BASIS_INDICES = tuple(
 )
 
 
+def is_target_met(figure: str, value: float | None, target: float | None, *, is_part: bool) -> bool | None:
+    """None where the missing days of a part period could still turn it."""
+    if value is None or target is None:
+        return None
+    slack = 1e-12 * target  # rounding must not fail a figure that equals its target
+    is_met = value >= target - slack if figure.startswith("restored") else value <= target + slack
+    return None if is_part and (is_met or figure.startswith(("restored", "caidi"))) else is_met
+
+
 class DeclaredDays(Settings):
     first_day: date
     last_day: date | None = None
@@ -30,6 +39,19 @@ def _day_or_span(value: object) -> object:
     return value if isinstance(value, dict) else {"first_day": value}
 
 
+def _one_or_several(value: object) -> object:
+    return [value] if isinstance(value, str) else value
+
+
+def _count_or_share(value: object) -> object:
+    if isinstance(value, float | str) and re.fullmatch(r"\d+(\.0)?", str(value)):
+        value = int(float(value))
+    found = re.fullmatch(r"\s*(\d*\.?\d+)\s*%\s*", value) if isinstance(value, str) else None
+    if (isinstance(value, int) and value >= 0) or (found and 0 < float(found[1]) <= 100):
+        return value
+    raise ValueError('must be a count such as 10, or a share such as "5%"')
+
+
 class Basis(Settings):
     name: str = Field(pattern=r"\w")
     year_starts: str = "01-01"
@@ -39,6 +61,7 @@ class Basis(Settings):
     include_planned: bool = True
     include_loss_of_supply: bool = True
     regions: Annotated[tuple[str, ...], Field(min_length=1)] | None = None
+    company: Annotated[tuple[str, ...], BeforeValidator(_one_or_several), Field(min_length=1)] | None = None
     major_events: Literal["beta", "threshold", "share", "declared", "none"] = "beta"
     med_multiplier: float = Field(default=2.5, gt=0, le=10)
     threshold_minutes: PositiveFloat | dict[int, PositiveFloat] | None = None
@@ -47,8 +70,9 @@ class Basis(Settings):
     declared_days: tuple[Annotated[DeclaredDays, BeforeValidator(_day_or_span)], ...] = ()
     restored_within_hours: tuple[PositiveFloat, ...] = ()
     cemi: tuple[PositiveInt, ...] = ()
-    worst_feeders: int = Field(default=10, ge=0)
-    feeder_index: Literal["saidi", "saifi"] = "saidi"
+    worst_feeders: Annotated[int | str, BeforeValidator(_count_or_share)] = 10
+    feeder_index: Literal["saidi", "saifi", "both"] = "saidi"
+    feeder_multiple: PositiveFloat | None = None  # of the basis's own index, above which a feeder is listed too
     feeder_least_customers: PositiveInt = 1
     feeder_years_in_a_row: PositiveInt = 1
     targets: dict[str, float] = Field(default_factory=dict)
@@ -57,6 +81,10 @@ class Basis(Settings):
     def figures(self) -> list[str]:
         restored = [f"restored_within_{hours:g}_hours" for hours in self.restored_within_hours]
         return [*BASIS_INDICES, *restored, *(f"cemi_{level}" for level in self.cemi)]
+
+    @property
+    def worst_feeder_percent(self) -> float | None:
+        return float(self.worst_feeders.strip(" %")) if isinstance(self.worst_feeders, str) else None
 
     def with_regions(self, spelling: Callable[[str], str]) -> Self:
         """With each region spelt as the warehouse has it."""
@@ -78,6 +106,8 @@ class Basis(Settings):
                 raise ValueError(f'{min(given)} needs major_events = "{rule}"')
         if self.declared_days and "major_events" not in self.model_fields_set:
             raise ValueError('declared_days needs major_events: "declared" for them alone, or a rule that they add to')
+        if self.company and self.regions:
+            raise ValueError("give company or regions, not both")
         for name, target in self.targets.items():
             if name not in self.figures:
                 raise ValueError(f'"{name}" cannot have a target. Use one of: {", ".join(self.figures)}')

@@ -16,6 +16,7 @@ from stormline.config._bases import Basis
 from stormline.config._check import CheckSettings
 from stormline.config._fetch import FetchSettings
 from stormline.config._forecast import ForecastSettings
+from stormline.config._report import ReportSettings
 from stormline.config._sources import (
     AssetSource,
     CauseSettings,
@@ -101,10 +102,6 @@ class ScheduleSettings(Settings):
 
 def _one_or_several(value: object) -> object:
     return [value] if isinstance(value, dict) else value
-
-
-class ReportSettings(Settings):
-    peers: str | None = None
 
 
 class DaskSettings(Settings):

@@ -18,6 +18,8 @@ ASSET_COLUMNS = (
     "retired",
     "units",
     "terminals",
+    "company",
+    "substation",
 )
 _TIME_FORMS = (
     *("serial", "epoch_seconds", "epoch_milliseconds", "epoch_microseconds", "epoch_nanoseconds"),
@@ -54,11 +56,11 @@ TransmissionCategory = Literal[
 WeatherKind = Literal["lightning", "wind", "precipitation"]
 
 
-def keys_among(allowed: tuple[str, ...]) -> AfterValidator:
+def keys_among(allowed: tuple[str, ...], what: str = "a column can hold") -> AfterValidator:
     def check(columns: dict[str, str]) -> dict[str, str]:
         for name in columns:
             if name not in allowed:
-                raise ValueError(f'"{name}" is not something a column can hold. Use one of: {", ".join(allowed)}')
+                raise ValueError(f'"{name}" is not something {what}. Use one of: {", ".join(allowed)}')
         return columns
 
     return AfterValidator(check)

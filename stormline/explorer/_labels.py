@@ -59,6 +59,12 @@ _LABELS = {
     "saidi_minutes_change": "SAIDI change (min)",
     "line_a": "Line",
     "line_b": "With",
+    "to_date": "So far",
+    "p10": "10 % point",
+    "p50": "50 % point",
+    "p90": "90 % point",
+    "left_to_target": "Left",
+    "chance_of_meeting": "Chance of meeting it",
     "eford": "EFORd",
     "mttr_hours": "Mean repair (h)",
 }
@@ -78,7 +84,12 @@ def written(column: str, value: object) -> str:
         return f"{value.astimezone(UTC):%Y-%m-%d %H:%M:%S} UTC" if value.tzinfo else f"{value:%Y-%m-%d %H:%M}"
     if column in ("year", "source_row", "latitude", "longitude"):
         return str(round(value, 5) if isinstance(value, float) else value)
-    if isinstance(value, float) and column in ("major_event_chance", "interval_90_coverage", "share"):
+    if isinstance(value, float) and column in (
+        "major_event_chance",
+        "chance_of_meeting",
+        "interval_90_coverage",
+        "share",
+    ):
         return percent(value)
     if isinstance(value, float) and column.startswith(_IN_TENTHS) and value < 100:
         return tenths(value)

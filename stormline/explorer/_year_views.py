@@ -9,6 +9,7 @@ from stormline.explorer._blocks import Block, Chart, Table, Text
 from stormline.explorer._charts import BLUE, COLOURS, VERMILION, chart, trace
 from stormline.explorer._context import COUNT, ViewContext
 from stormline.explorer._labels import label, written
+from stormline.explorer._outlook_views import caveats_on_earlier_years, year_end
 from stormline.flows.actions import project_problems
 from stormline.reports import long_day
 
@@ -48,6 +49,8 @@ def overview(context: ViewContext) -> Iterator[Block]:
     if covered < length:
         yield Text(f"The record covers only {covered} of those {length} days.", "warning")
     yield from caveats(context)
+    yield from caveats_on_earlier_years(context, first_day, latest)
+    yield from year_end(context)
     days = context.rows(context.query("days")).filter(pl.col("local_date") <= latest)
     for measure in (context.measure, "saidi_minutes_excl_med")[: 1 + (context.measure == "saidi_minutes")]:
         yield _running_totals(context, days, measure, starts)

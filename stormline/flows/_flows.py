@@ -14,6 +14,7 @@ from prefect.client.schemas.objects import State
 from stormline.common import is_transient
 from stormline.config import load_project, warehouse_path
 from stormline.flows._garbage import rare_garbage_collection
+from stormline.flows.actions import ReportRequest
 from stormline.flows.runner import PartlyFailedError, StepContext, TaskRunner, describe, recorded_failure
 from stormline.zones import local_now
 
@@ -54,7 +55,12 @@ def annual_report(project: str | Path = ".", year: int | None = None) -> list[st
     try:
         loaded = load_project(project)
         wanted = year or local_now(loaded.settings.utility.timezone).year - 1
-        paths = [str(path) for path in _as_task(f"report {wanted}", lambda: write_report(loaded, wanted)).result()]
+        paths = [
+            str(path)
+            for path in _as_task(
+                f"report {wanted}", lambda: write_report(loaded, ReportRequest.of_year(wanted))
+            ).result()
+        ]
     except Exception as error:
         _leave_artifact("annual-report", ["No report was written.", describe(error)])
         raise

@@ -93,5 +93,7 @@ def max_customers_served(project: Project) -> int | None:
         counts = read_customers_served(project.folder / table).tables["customers_served"]
     except (StormlineError, OSError):
         return None  # reported when the table itself is loaded
-    totals = counts.group_by("year", pl.col("region").is_null()).agg(pl.col("customers_served").sum())
+    totals = counts.group_by("year", pl.col("company", "region", "substation").is_null()).agg(
+        pl.col("customers_served").sum()
+    )
     return max(totals["customers_served"], default=None)

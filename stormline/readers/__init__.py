@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from stormline.common import lazy_getattr
 
 if TYPE_CHECKING:
+    from stormline.readers._actions import read_actions
     from stormline.readers._discovery import (
         as_text,
         find_files,

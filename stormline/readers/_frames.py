@@ -109,7 +109,11 @@ SNAPSHOTS = pl.Schema(
 )
 
 # A null year is every year. A null region is the whole system.
-CUSTOMERS_SERVED = pl.Schema({**_ORIGIN, "year": pl.Int32(), "region": pl.String(), "customers_served": pl.Int64()})
+_PARENTS = {"company": pl.String(), "substation": pl.String()}
+
+CUSTOMERS_SERVED = pl.Schema(
+    {**_ORIGIN, "year": pl.Int32(), "region": pl.String(), "customers_served": pl.Int64(), **_PARENTS}
+)
 
 ASSETS = pl.Schema(
     {
@@ -125,6 +129,7 @@ ASSETS = pl.Schema(
         "units": pl.Int64(),
         "terminals": pl.Int64(),
         "extra": pl.String(),
+        **_PARENTS,
     }
 )
 

@@ -34,7 +34,8 @@ from stormline.readers.tables import (
     score_header,
 )
 
-_WHOLE_SYSTEM = r"(?i)^(all( regions)?|(grand |system )?total|(whole )?system)$"
+_PLACES = ("company", "region", "substation")
+_WHOLE_SYSTEM = r"(?i)^(all( regions| companies| substations)?|(grand |system )?total|(whole )?system)$"
 _FORMAT_NAMES = {"assets": "asset list", "customers_served": "customers served", "units": "unit list"}
 _YEAR = r"(19|20|21)\d\d"
 
@@ -83,24 +84,26 @@ def list_parse_result(
 
 
 def read_customers_served(path: Path) -> ParseResult:
-    """Columns year, customers served and optionally region; or a region column and one column per year, or for all."""
+    """Columns year, customers served and any of the places; or the places and one column per year, or for all."""
     with naming_file(path):
         table, warnings = best_table(path, TableOptions(partial(score_header, "customers", {})))
         columns = Columns(table, "customers", {})
-        year, region = columns.take("year"), columns.take("region")
+        year, places = columns.take("year"), {role: columns.take(role) for role in _PLACES}
         served = columns.take("customers_served", must_be_sure=True)
         by_year = [] if year else [name for name in table.headers if re.fullmatch(_YEAR, name)]
-        if not ((year or region) and served) and not by_year:
+        if not ((year or any(places.values())) and served) and not by_year:
             raise Unreadable(
-                f"needs the columns year and customers_served, and optionally region; it has {listed(table.headers)}."
+                "needs the columns year and customers_served, and optionally company, region or substation; "
+                f"it has {listed(table.headers)}."
             )
         if year:
             table, _ = drop_notes(table, ~table.cells[year].str.contains(_YEAR).fill_null(False))
         reasons = RowNotes(table.cells.height)
-        frame = table.rows.to_frame("source_row").with_columns(region=pl.lit(None, pl.String))
-        if region:
-            names = parse_name(table.cells[region], keep=("NA",))
-            frame = frame.with_columns(region=names.set(names.str.contains(_WHOLE_SYSTEM).fill_null(False), None))
+        frame = table.rows.to_frame("source_row").with_columns(**dict.fromkeys(_PLACES, pl.lit(None, pl.String)))
+        for role, header in places.items():
+            if header:
+                names = parse_name(table.cells[header], keep=("NA",)).alias(role)
+                frame = frame.with_columns(names.set(names.str.contains(_WHOLE_SYSTEM).fill_null(False), None))
 
         def counts(header: str) -> pl.Series:
             text = table.cells[header]
@@ -124,10 +127,11 @@ def read_customers_served(path: Path) -> ParseResult:
         details = {"columns": columns.describe()}
 
         def describe(row: Mapping[str, object]) -> str:
-            return f"{row['year'] or 'every year'} in {quoted(row['region']) if row['region'] else 'the whole system'}"
+            place = ", ".join(quoted(row[role]) for role in _PLACES if row[role])
+            return f"{row['year'] or 'every year'} in {place or 'the whole system'}"
 
         return list_parse_result(
-            path, "customers_served", frame, table, reasons, ["year", "region"], describe, details, warnings
+            path, "customers_served", frame, table, reasons, ["year", *_PLACES], describe, details, warnings
         )
 
 
@@ -147,7 +151,7 @@ def read_assets(path: Path, source: AssetSource) -> ParseResult:
         text = {role: table.cells[header] for role, header in columns.chosen.items()}
         reasons = RowNotes(table.cells.height)
         details = {"columns": columns.describe()}
-        labels = {"id": "asset_id", "class": "asset_class", "region": "region"}
+        labels = {"id": "asset_id", "class": "asset_class", **{role: role for role in _PLACES}}
         values = {name: parse_name(text[role], keep=("NA",)) for role, name in labels.items() if role in text}
         reasons.add(values["asset_id"].is_null(), "no asset id")
 
@@ -163,7 +167,8 @@ def read_assets(path: Path, source: AssetSource) -> ParseResult:
             keep("length", "length_km", *parse_length_km(text["length"], table, source.decimal, source.length_unit))
         for role in (each for each in ("customers_served", "units", "terminals") if each in text):
             keep(role, role, *parse_counts(text[role], table, source.decimal))
-        if unused := columns.unused():
+        # The statistics of equipment are split by every column of `extra`.
+        if unused := [*columns.unused(), *(text[role].name for role in ("company", "substation") if role in text)]:
             values["extra"] = table.cells.select(pl.struct(unused).struct.json_encode()).to_series()
         values |= service_dates(text, source, reasons)
         frame = pl.DataFrame({"source_row": table.rows, **values})

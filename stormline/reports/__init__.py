@@ -5,11 +5,12 @@ from typing import TYPE_CHECKING
 from stormline.common import lazy_getattr
 
 if TYPE_CHECKING:
-    from stormline.reports._annual import write_annual_report
-    from stormline.reports._basis import write_basis_report
     from stormline.reports._briefing import Briefing, render_briefing
+    from stormline.reports._caveats import comparison_caveats
+    from stormline.reports._comparison import comparison_for
     from stormline.reports._credits import weather_credits
     from stormline.reports._feeder_chart import write_feeder_chart
+    from stormline.reports._index_page import INDEX, is_users_index, page_listing, write_index
     from stormline.reports._line_findings import (
         WEATHER_WORDS,
         cause_words,
@@ -23,15 +24,19 @@ if TYPE_CHECKING:
     )
     from stormline.reports._notices import failure_notices, is_own_page, mark_out_of_date
     from stormline.reports._numbers import long_day, percent, plain, rate, tenths
+    from stormline.reports._period import BasisPeriod, Period, ShortPeriod, last_closed_month
+    from stormline.reports._period_report import period_file, write_period_report
     from stormline.reports._review import write_review_workbook
+    from stormline.reports._rules import Rules
     from stormline.reports._storm import Storm, find_storm, storm_stem
     from stormline.reports._storm_report import write_storm_report
     from stormline.reports._subject import (
         BasisChoice,
-        BasisPeriod,
+        ReportOptions,
         of_filing,
         report_label,
         report_stem,
+        short_stem,
         stored_settings,
     )
     from stormline.reports._sweep_chart import write_sweep_chart

@@ -1,4 +1,4 @@
-"""What a report is made of. The page and the workbook are both written from these, so they cannot differ."""
+"""What a report is made of. The page, the workbook and the Word file are written from these, so all agree."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -14,6 +14,7 @@ from stormline.reports._numbers import plain
 class Text:
     text: str
     style: Literal["plain", "lead", "note", "warning", "heading"] = "plain"
+    is_for_everyone: bool = False  # a note or a warning that a filed copy keeps too
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,9 @@ class Column:
     show: Callable[[Any], str] = plain
     interval: tuple[str, str] | None = None
     has_bar: bool = False
+    is_number: bool = False  # for numbers that the frame holds as text
+    link: Callable[[dict[str, Any]], str | None] | None = None  # from a row to a page beside this one
+    is_for_everyone: bool = True  # else a filed copy leaves it out
 
 
 @dataclass(frozen=True)
@@ -37,6 +41,8 @@ class Table:
     columns: Sequence[Column]
     max_rows: int = 25
     has_sheet: bool = True  # False for a part of a frame that a Data block holds
+    is_cut_told: bool = False  # the caption says that these are the first rows
+    is_for_everyone: bool = True  # else a filed copy leaves it out
 
 
 @dataclass(frozen=True)
@@ -57,6 +63,7 @@ class Chart:
     frames: Mapping[str, pl.DataFrame]
     is_wide: bool = False
     is_large: bool = False  # shown across the page, in its own proportions
+    options: Mapping[str, str | float] = field(default_factory=dict)  # keyword arguments of ``draw``
 
 
 @dataclass(frozen=True)
@@ -80,7 +87,10 @@ class Calendar:
 
 @dataclass(frozen=True)
 class Headline:
-    """A card for each row of figure, basis, label, unit, value, last_year and five_year_mean."""
+    """A card for each row of figure, basis, label, unit, value, last_year and five_year_mean.
+
+    Where flagged outages bear on a comparison, it also has those three without them, as unflagged_value and so on.
+    """
 
     frame: pl.DataFrame
     last_year_label: str
@@ -105,8 +115,14 @@ class Section:
         return [*self.blocks, *self.details]
 
 
-def note(text: str) -> Text:
-    return Text(text, "note")
+ORIGIN = (
+    Column("source_file", "File", is_for_everyone=False),
+    Column("source_row", "Row", str, is_for_everyone=False),
+)
+
+
+def note(text: str, *, is_for_everyone: bool = False) -> Text:
+    return Text(text, "note", is_for_everyone)
 
 
 def notes_of(frame: pl.DataFrame) -> list[Text]:

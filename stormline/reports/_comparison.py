@@ -1,11 +1,13 @@
-"""Earlier years to compare with. A part year is set against the same days of those years, never against whole ones."""
+"""Earlier years to compare with. A part period is set against the same days of those years."""
 
 from dataclasses import dataclass
+from datetime import date
 
 import polars as pl
 
 from stormline.reports._numbers import listed
-from stormline.reports._year import ReportYear
+from stormline.reports._period import Period
+from stormline.reports._subject import span_name, years_back
 
 _EARLIER_YEARS = 5
 _MIN_COVERED_SHARE = 0.99  # a log seldom begins on 1 January itself
@@ -13,18 +15,32 @@ _MIN_COVERED_SHARE = 0.99  # a log seldom begins on 1 January itself
 
 @dataclass(frozen=True)
 class Comparison:
-    year: int
-    days: pl.DataFrame  # of daily_reliability with its year: this year's, and the like days of comparable years
+    """A span is known by the year in which it begins."""
+
+    first_day: date
+    last_day: date
+    days: pl.DataFrame  # with their year: this span's, and the like days of comparable years
+    totals: pl.DataFrame  # the figures of each year's days
     earlier_years: list[int]
     is_part_year: bool
+
+    @property
+    def year(self) -> int:
+        return self.first_day.year
 
     @property
     def last_year(self) -> int | None:
         return self.year - 1 if self.year - 1 in self.earlier_years else None
 
+    def span(self, year: int) -> tuple[date, date]:
+        return years_back(self.first_day, self.last_day, self.year - year)
+
+    def name(self, year: int) -> str:
+        return span_name(*self.span(year))
+
     @property
     def last_year_label(self) -> str:
-        return f"{self.year - 1}{', same days' if self.is_part_year else ''}"
+        return f"{self.name(self.year - 1)}{', same days' if self.is_part_year else ''}"
 
     @property
     def mean_label(self) -> str:
@@ -34,8 +50,11 @@ class Comparison:
         if not self.earlier_years:
             return "The log covers no earlier year well enough to compare with."
         years = [str(year) for year in self.earlier_years]
-        mean = f"The mean is of {listed(years)}." if len(years) > 1 else "A mean needs two earlier years."
-        lacking = "" if self.last_year else f" The log does not cover {self.year - 1} well enough to compare with."
+        same = "" if self.name(self.year) == str(self.year) else "the same period in "
+        mean = f"The mean is of {same}{listed(years)}." if len(years) > 1 else "A mean needs two earlier years."
+        lacking = (
+            "" if self.last_year else f" The log does not cover {self.name(self.year - 1)} well enough to compare with."
+        )
         return (
             f"{mean}{' Earlier years are taken over the same days as this one.' if self.is_part_year else ''}{lacking}"
         )
@@ -47,21 +66,28 @@ class Comparison:
             spans[2] = []
         return [_mean(by_year.filter(pl.col("year").is_in(years)), total, per) if years else None for years in spans]
 
+    def index(self, figure: str, totals: pl.DataFrame | None = None) -> list[float | None]:
+        """`values` of a column of `totals`. The mean CAIDI of several years is their SAIDI over their SAIFI."""
+        totals = self.totals if totals is None else totals
+        if "caidi" in figure:
+            return self.values(totals, figure.replace("caidi", "saidi"), figure.replace("caidi_minutes", "saifi"))
+        return self.values(totals, figure)
 
-def comparison_for(report: ReportYear) -> Comparison:
-    day, is_part_year = pl.col("local_date"), report.annual["is_part_year"]
-    days = report.all_days.with_columns(year=day.dt.year()).filter(
-        pl.col("year").is_between(report.year - _EARLIER_YEARS, report.year)
-    )
-    if is_part_year:
-        dates = [f"{each:%m-%d}" for each in report.covered_days]
-        days = days.filter(day.dt.strftime("%m-%d").is_in(dates) | (pl.col("year") == report.year))
-    is_usable = pl.col("is_covered") & (pl.col("saidi_minutes").is_not_null() | (not report.has_indices))
-    matchable = [each for each in report.covered_days if (each.month, each.day) != (2, 29)]
-    days = days.filter(
-        (is_usable.sum().over("year") >= _MIN_COVERED_SHARE * len(matchable)) | (pl.col("year") == report.year)
-    )
-    return Comparison(report.year, days, sorted(set(days["year"]) - {report.year}), is_part_year)
+
+def comparison_for(period: Period, first_day: date | None = None, last_day: date | None = None) -> Comparison:
+    """Of the period itself, or of other days by its rules."""
+    first_day, last_day = first_day or period.first_day, last_day or period.last_day
+    rules, day, is_own = period.rules, pl.col("local_date"), pl.col("year") == first_day.year
+    spans = [years_back(first_day, last_day, back) for back in range(_EARLIER_YEARS, -1, -1)]
+    days = pl.concat(rules.days(*span).with_columns(year=span[0].year) for span in spans)
+    covered = days.filter(is_own, "is_covered")["local_date"]
+    if is_part := covered.len() <= (last_day - first_day).days:
+        days = days.filter(day.dt.strftime("%m-%d").is_in(covered.dt.strftime("%m-%d").implode()) | is_own)
+    is_usable = pl.col("is_covered") & (pl.col("saidi_minutes").is_not_null() | (not period.has_indices))
+    matchable = sum((each.month, each.day) != (2, 29) for each in covered)
+    days = days.filter((is_usable.sum().over("year") >= max(_MIN_COVERED_SHARE * matchable, 1)) | is_own)
+    totals = rules.totals(days.rename({"year": "span"})).rename({"span": "year"})
+    return Comparison(first_day, last_day, days, totals, sorted(set(days["year"]) - {first_day.year}), is_part)
 
 
 def _mean(years: pl.DataFrame, total: str, per: str | None) -> float | None:

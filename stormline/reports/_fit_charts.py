@@ -33,7 +33,8 @@ def survival_tail(axes: Axes, curves: pl.DataFrame) -> None:
     log_scale(axes, "y")
 
 
-def wind_response(axes: Axes, curve: pl.DataFrame, bins: pl.DataFrame) -> None:
+def wind_response(axes: Axes, curve: pl.DataFrame, bins: pl.DataFrame, unit: str, factor: float) -> None:
+    curve, bins = (each.with_columns(pl.col("wind_max_ms") * factor) for each in (curve, bins))
     axes.fill_between(
         curve["wind_max_ms"],
         curve["ci_low"].to_numpy(),
@@ -47,7 +48,7 @@ def wind_response(axes: Axes, curve: pl.DataFrame, bins: pl.DataFrame) -> None:
     bins = bins.filter(pl.col("outages_per_day") > 0)
     axes.plot(bins["wind_max_ms"], bins["outages_per_day"], "o", color=INK, markersize=4, label="Observed")
     log_scale(axes, "y")
-    axes.set(xlabel="The day's highest hourly wind (m/s)", ylabel="Outages a day (log scale)")
+    axes.set(xlabel=f"The day's highest hourly wind ({unit})", ylabel="Outages a day (log scale)")
 
 
 def predicted_against_observed(axes: Axes, days: pl.DataFrame) -> None:

@@ -10,7 +10,9 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from stormline.reports._numbers import hundredths
-from stormline.reports._svg import BLUE, INK, ORANGE, SKY, VERMILION, log_scale
+from stormline.reports._svg import BLUE, GREY, INK, ORANGE, SKY, VERMILION, log_scale
+
+_MIN_YEARS_FOR_TREND = 5
 
 
 def saidi_by_year(axes: Axes, years: pl.DataFrame) -> None:
@@ -25,7 +27,11 @@ def saifi_by_year(axes: Axes, years: pl.DataFrame) -> None:
 
 def _index_by_year(axes: Axes, years: pl.DataFrame, index: str) -> None:
     ordinary = years[f"{index}_excl_med"].fill_null(years[index])
-    _stack(axes, years["year"], {"Ordinary days": ordinary, "Major Event Days": years[index] - ordinary})
+    _stack(axes, years["year"], {"Ordinary days": ordinary, "Major events": years[index] - ordinary})
+    whole = years.with_columns(ordinary=ordinary).filter(~pl.col("is_part_year"))
+    if whole.height >= _MIN_YEARS_FOR_TREND:
+        line = np.polynomial.Polynomial.fit(whole["year"].to_numpy(), whole["ordinary"].to_numpy(), 1)
+        axes.plot(*line.linspace(2), color=INK, linestyle="--", linewidth=1, label="Trend")
     _year_axis(axes, years)
 
 
@@ -101,3 +107,22 @@ def probability_plot(axes: Axes, days: pl.DataFrame) -> None:
     axes.plot(shown["normal_quantile"], shown["lognormal_saidi_minutes"], color=INK, linewidth=1.1, label="Lognormal")
     log_scale(axes, "y")
     axes.set(xlabel="Standard normal quantile", ylabel="SAIDI (minutes, log scale)")
+
+
+def year_so_far(axes: Axes, days: pl.DataFrame) -> None:
+    """Running totals of SAIDI. The last row has the range of the year's end, if there is one."""
+    at, end = np.arange(1, days.height + 1), days.row(-1, named=True)
+    for name, label, style in (
+        ("last_year", "Last year", {"color": GREY, "linewidth": 1.2}),
+        ("target", "Target", {"color": VERMILION, "linewidth": 1.2, "linestyle": "--"}),
+        ("this_year", "This year", {"color": BLUE, "linewidth": 2.2}),
+    ):
+        if days[name].count():
+            axes.plot(at, days[name].to_numpy(), label=label, **style)  # type: ignore[arg-type]
+    if days["p50"].count():
+        axes.plot(at, days["p50"].to_numpy(), color=BLUE, linewidth=1.2, linestyle=":")
+        reach = [[end["p50"] - end["p10"]], [end["p90"] - end["p50"]]]
+        axes.errorbar(at[-1:], [end["p50"]], reach, fmt="o", color=BLUE, capsize=4, markersize=4)
+    firsts = days.with_row_index("at", 1).filter(pl.col("local_date").dt.day() == 1)
+    axes.set_xticks(firsts["at"], [f"{day:%b}"[0] for day in firsts["local_date"]], ha="left")
+    axes.set(xlim=(0, days.height + 8), ylim=(0, None), ylabel="SAIDI (minutes)")

@@ -26,7 +26,9 @@ def write_storm_report(storm: Storm, folder: Path, executor: Executor = map_here
     row = storm.row
     name = row["name"] or f"the storm of {long_day(row['local_date'])}"
     title = f"{storm.settings['utility.name']}: {name}" + (f" in {row['region']}" if row["region"] != "all" else "")
-    return write_sections(title, _sections(storm), storm.warehouse, folder / storm_stem(row["storm_id"]), executor)
+    return write_sections(
+        title, _sections(storm), storm.warehouse, folder / storm_stem(row["storm_id"]), executor, index="../index.html"
+    )
 
 
 def _sections(storm: Storm) -> Iterator[Section]:
@@ -74,7 +76,10 @@ def _sentences(storm: Storm) -> list[str]:
     if row["ended_at"] and row["outages"]:
         back.append(f"The last restoration was at {at['ended_at']}.")
     why = (
-        [f"The commonest cause was {words(row['main_cause'])} ({percent(row['main_cause_share'])} of outages)."]
+        [
+            f"The main cause was {words(row['main_cause'])} ({percent(row['main_cause_share'])} of "
+            f"{'customer-minutes' if row['customer_minutes'] else 'outages'})."
+        ]
         if row["main_cause"]
         else []
     )

@@ -1,18 +1,26 @@
-"""What a report is of: a calendar year, or one period of a basis."""
+"""What a report is of, and how that is named."""
 
 import json
-from datetime import date
-from functools import cached_property
+from dataclasses import dataclass, field
+from datetime import date, timedelta
 from typing import Any, NamedTuple
 
 import polars as pl
 
-from stormline.common import StormlineError, slug, spelt_as
-from stormline.warehouse import Warehouse, recording
+from stormline.common import slug
+from stormline.config import ReportSettings
+from stormline.reports._numbers import long_day
+from stormline.warehouse import Warehouse
 
 
 def report_stem(basis: str | None, period_start: date) -> str:
     return f"{slug(basis, 'basis')}-{period_start:%Y-%m}" if basis else str(period_start.year)
+
+
+def short_stem(basis: str | None, first_day: date, last_day: date) -> str:
+    """Of a month or a quarter."""
+    part = f"{first_day:%m}" if first_day.month == last_day.month else f"Q{first_day.month // 3 + 1}"
+    return f"{first_day.year}-{part}" + (f"-{slug(basis, 'basis')}" if basis else "")
 
 
 def report_label(basis: str | None, period_start: date) -> str:
@@ -29,25 +37,14 @@ def stored_settings(warehouse: Warehouse) -> dict[str, Any]:
     return {name: json.loads(value or "null") for name, value, _ in warehouse.query("reports/settings").iter_rows()}
 
 
-class Subject:
-    def __init__(self, warehouse: Warehouse, basis: str | None, period_start: date, period_end: date) -> None:
-        self.warehouse = warehouse = recording(warehouse)
-        self.label, self.first_day, self.last_day = report_label(basis, period_start), period_start, period_end
-        self.is_for_filing = False
-        self.filing_key: dict[str, Any] = {"basis": basis, "period_start": period_start}
-        self.findings = warehouse.table("findings").filter(
-            pl.col("year").is_between(period_start.year, period_end.year)
-        )
-        self.settings = stored_settings(warehouse)
+@dataclass(frozen=True)
+class ReportOptions:
+    """What a report rests on outside the warehouse."""
 
-    def filed(self, table: str) -> pl.DataFrame:
-        """Its rows of a table that is keyed by basis and period."""
-        return of_filing(self.warehouse.table(table), **self.filing_key)
-
-    @cached_property
-    def is_filed(self) -> bool:
-        """Worth asking first, as a comparison with the filing is slow even if there is none."""
-        return not self.filed("filings").is_empty()
+    settings: ReportSettings = field(default_factory=ReportSettings)
+    peers: pl.DataFrame | None = None
+    actions: pl.DataFrame | None = None
+    storm_pages: frozenset[str] = frozenset()  # the stems of those that it may link to
 
 
 class BasisChoice(NamedTuple):
@@ -55,32 +52,25 @@ class BasisChoice(NamedTuple):
     month: int | None = None  # in which the period begins, for a rolling basis
 
 
-class BasisPeriod(Subject):
-    """The period of a basis that begins in ``year``."""
+def span_name(first_day: date, last_day: date) -> str:
+    after = last_day + timedelta(days=1)
+    if first_day.day != 1 or after.day != 1:
+        return f"{long_day(first_day)} to {long_day(last_day)}"
+    months = 12 * (after.year - first_day.year) + after.month - first_day.month
+    if months == 12 and first_day.month == 1:
+        return str(first_day.year)
+    if months == 3 and first_day.month % 3 == 1:
+        return f"Q{first_day.month // 3 + 1} {first_day.year}"
+    start = f"{first_day:%B}" if first_day.year == last_day.year else f"{first_day:%B %Y}"
+    return f"{first_day:%B %Y}" if months == 1 else f"{start} to {last_day:%B %Y}"
 
-    def __init__(self, warehouse: Warehouse, year: int, choice: BasisChoice) -> None:
-        warehouse = recording(warehouse)
-        rules = warehouse.table("store.basis_rules")
-        own = rules.filter(basis=spelt_as(rules["basis"])(choice.name))
-        if own.is_empty():
-            known = ", ".join(rules["basis"]) or "none: add one under [[bases]], and run"
-            raise StormlineError(f'There is no basis "{choice.name}". The last run had {known}.')
-        self.name, self.description = own["basis", "description"].row(0)
-        self.periods = warehouse.table("basis_reliability").filter(basis=self.name).sort("period_start")
-        start = pl.col("period_start")
-        found = self.periods.filter(start.dt.year() == year, start.dt.month() == (choice.month or start.dt.month()))
-        if found.height != 1:
-            starts = ", ".join(f"{day:%Y-%m}" for day in (found if found.height else self.periods)["period_start"])
-            problem = (
-                "several periods that begin then; choose one with --month"
-                if found.height
-                else "no period that begins then"
-            )
-            raise StormlineError(
-                f"{self.name} has {problem}. They begin in: {starts or 'none, as the log is too short'}."
-            )
-        self.row: dict[str, Any] = found.row(0, named=True)
-        super().__init__(warehouse, self.name, self.row["period_start"], self.row["period_end"])
 
-    def outages(self, *, without_major_events: bool = False) -> pl.DataFrame:
-        return self.warehouse.query("bases/explain", **self.row, without_major_events=without_major_events)
+def years_back(first_day: date, last_day: date, years: int) -> tuple[date, date]:
+    """The same span, that many years earlier. One that ends with February still does."""
+    first, after = (same_day(each, each.year - years) for each in (first_day, last_day + timedelta(days=1)))
+    return first, after - timedelta(days=1)
+
+
+def same_day(day: date, year: int) -> date:
+    """29 February becomes 1 March in a year without it."""
+    return date(year, day.month, 1) + timedelta(days=day.day - 1)

@@ -1,4 +1,4 @@
-"""Draws a chart as inline SVG."""
+"""Draws a chart as inline SVG, or as a PNG for Word."""
 
 import io
 import re
@@ -20,6 +20,7 @@ INK, GREY = "#1b2733", "#8a96a3"
 
 NARROW_INCHES, WIDE_INCHES = (4.6, 3.1), (9.6, 3.2)
 LARGE_INCHES = (9.6, 5.6)
+_LEGEND_LETTERS_PER_INCH = 9
 _STYLE: dict[Any, Any] = {
     "svg.fonttype": "none",
     "font.size": 10,
@@ -47,31 +48,40 @@ _STYLE: dict[Any, Any] = {
 _drawing = threading.Lock()  # matplotlib's settings are global
 
 
-def svg(draw: Callable[[Axes], None], size_inches: tuple[float, float], digest: str) -> str:
-    """``digest`` names the chart, and keeps its identifiers apart from those of the others on its page."""
+def _picture(draw: Callable[[Axes], None], size_inches: tuple[float, float], salt: str, **saving: Any) -> bytes:
     width, height = size_inches
-    with _drawing, mpl.rc_context(_STYLE | {"svg.hashsalt": digest}), warnings.catch_warnings():
+    with _drawing, mpl.rc_context(_STYLE | {"svg.hashsalt": salt}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser sets the text, in its own fonts
         figure = Figure(figsize=size_inches)
         # Fixed margins, as automatic layout draws everything twice.
         axes = figure.add_axes((0.78 / width, 0.52 / height, 1 - 1.08 / width, 1 - 0.95 / height))
         draw(axes)
-        if axes.get_legend_handles_labels()[0]:
+        if labels := axes.get_legend_handles_labels()[1]:
+            is_crowded = sum(sorted(map(len, labels))[-3:]) > _LEGEND_LETTERS_PER_INCH * width
             axes.legend(
                 loc="lower left",
                 bbox_to_anchor=(0, 1),
-                ncols=3,
+                ncols=2 if is_crowded and len(labels) <= 4 else 3,
+                fontsize=7.5 if is_crowded and len(labels) > 4 else None,
                 borderaxespad=0.1,
                 columnspacing=1,
                 handlelength=1.6,
                 handletextpad=0.5,
                 labelspacing=0.2,
             )
-        buffer = io.StringIO()
-        figure.savefig(
-            buffer, format="svg", transparent=True, metadata=dict.fromkeys(("Creator", "Date", "Format", "Type"))
-        )
-    text = buffer.getvalue()
+        buffer = io.BytesIO()
+        figure.savefig(buffer, **saving)
+    return buffer.getvalue()
+
+
+def png(draw: Callable[[Axes], None], size_inches: tuple[float, float]) -> bytes:
+    return _picture(draw, size_inches, "", format="png", dpi=200, bbox_inches="tight")
+
+
+def svg(draw: Callable[[Axes], None], size_inches: tuple[float, float], digest: str) -> str:
+    """``digest`` names the chart, and keeps its identifiers apart from those of the others on its page."""
+    undated = dict.fromkeys(("Creator", "Date", "Format", "Type"))
+    text = _picture(draw, size_inches, digest, format="svg", transparent=True, metadata=undated).decode()
     text = re.sub(
         r"<svg [^>]*(viewBox=\"[^\"]*\")[^>]*>", rf'<svg \1 data-chart="{digest}">', text[text.index("<svg") :], count=1
     )

@@ -8,7 +8,8 @@ from typing import Any
 import polars as pl
 
 from stormline.common import StormlineError
-from stormline.reports._subject import Subject
+from stormline.reports._period import Period
+from stormline.reports._subject import ReportOptions
 from stormline.warehouse import Warehouse
 from stormline.zones import midnight
 
@@ -17,18 +18,17 @@ def reportable_years(warehouse: Warehouse) -> list[int]:
     return warehouse.query("reports/years")["year"].to_list()
 
 
-class ReportYear(Subject):
-    def __init__(
-        self, warehouse: Warehouse, year: int, peers: pl.DataFrame | None = None, *, is_for_filing: bool = False
-    ) -> None:
-        """A filing never changes, so its workbook holds the fits of the whole record whatever its year."""
+class ReportYear(Period):
+    noun = "year"
+
+    def __init__(self, warehouse: Warehouse, year: int, options: ReportOptions | None = None) -> None:
         years = reportable_years(Warehouse(warehouse.connection))  # not recorded: a later year's coming is no change
         if year not in years:
             covered = f"It covers {', '.join(map(str, years))}." if years else "It has no outages yet."
             raise StormlineError(f"The log covers no day of {year}. {covered}")
-        super().__init__(warehouse, None, date(year, 1, 1), date(year, 12, 31))
-        self.year, self.peers = year, peers
-        self.is_latest, self.is_for_filing = year == years[-1], is_for_filing
+        super().__init__(warehouse, None, date(year, 1, 1), date(year, 12, 31), options)
+        self.is_latest = year == years[-1]
+        self.has_fits = True  # in its summary
         annual = self.rows_of("annual_reliability").filter(pl.col("days_covered") > 0)
         self.has_units_alone = annual.is_empty()
         self.annual: dict[str, Any] = (annual.clear(1) if self.has_units_alone else annual).row(0, named=True)
@@ -44,15 +44,17 @@ class ReportYear(Subject):
 
     def query(self, name: str, /, **parameters: object) -> pl.DataFrame:
         start, end = (midnight(date(self.year + later, 1, 1), self.settings["utility.timezone"]) for later in (0, 1))
-        return self.warehouse.query(name, year=self.year, year_starts_at=start, year_ends_at=end, **parameters)
-
-    @cached_property
-    def largest_events(self) -> pl.DataFrame:
-        return self.query("reports/largest_events", customers_served=self.annual["customers_served"], max_rows=100)
+        return super().query(name, year_starts_at=start, year_ends_at=end, **parameters)
 
     @property
-    def has_indices(self) -> bool:
-        return self.annual["saidi_minutes"] is not None
+    def title(self) -> str:
+        subject = "generation " if self.has_units_alone else "transmission " if self.is_transmission else ""
+        part = " (part year)" if self.annual["is_part_year"] else ""
+        return f"{self.settings['utility.name']}: {subject}reliability report {self.year}{part}"
+
+    def worst_feeders(self, years_earlier: int = 0) -> pl.DataFrame:
+        """The run has summed them already."""
+        return self.warehouse.table("worst_feeders", year=self.year - years_earlier).sort("rank", "feeder")
 
     @property
     def is_transmission(self) -> bool:
@@ -61,10 +63,6 @@ class ReportYear(Subject):
     @cached_property
     def transmission(self) -> pl.DataFrame:
         return self.rows_of("transmission_statistics")
-
-    @cached_property
-    def covered_days(self) -> list[date]:
-        return self.days.filter("is_covered")["local_date"].to_list()
 
     @cached_property
     def flagged(self) -> pl.DataFrame:

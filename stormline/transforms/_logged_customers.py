@@ -11,10 +11,25 @@ class LoggedCustomers(NamedTuple):
     counts: pl.DataFrame  # year, region and customers_served; the system's has no region
     summed: dict[int, Literal["region", "feeder"]]  # the years whose total is a sum, and of what
     unclear: dict[int, tuple[int, int]]  # those whose counts fit no reading, with the least and the most
+    companies: pl.DataFrame  # year, company and customers_served, where the counts differ by company
 
 
 def logged_customers(stated: pl.DataFrame) -> LoggedCustomers:
-    """``stated`` has the size, total, least and most of the counts, by year, region and feeder."""
+    """``stated`` has the size, total, least and most of the counts, by year, company, region and feeder."""
+    whole = _of_one_company(stated)
+    parts = {name: _of_one_company(own) for (name,), own in stated.partition_by("company", as_dict=True).items()}
+    if len(parts) < 2 or not (whole.summed or whole.unclear):  # else every company's rows state the group's count
+        return whole
+    counts = pl.concat(each.counts.with_columns(company=pl.lit(name, pl.String)) for name, each in parts.items())
+    return LoggedCustomers(
+        counts.group_by("year", "region", maintain_order=True).agg(pl.col("customers_served").sum()),
+        {year: kind for each in parts.values() for year, kind in each.summed.items()},
+        {year: span for each in parts.values() for year, span in each.unclear.items()},
+        counts.filter(pl.col("region").is_null()).drop_nulls("company").select(whole.companies.columns),
+    )
+
+
+def _of_one_company(stated: pl.DataFrame) -> LoggedCustomers:
     rows: list[tuple[int, str | None, int]] = []
     summed: dict[int, Literal["region", "feeder"]] = {}
     unclear = {}
@@ -48,4 +63,5 @@ def logged_customers(stated: pl.DataFrame) -> LoggedCustomers:
         rows += [(year, region, int(count)) for region, count in regions.drop_nulls("region")["region", "count"].rows()]
         rows.append((year, None, int(regions["count"].sum())))
     schema = {"year": pl.Int32, "region": pl.String, "customers_served": pl.Int64}
-    return LoggedCustomers(pl.DataFrame(rows, schema, orient="row"), summed, unclear)
+    found = pl.DataFrame(rows, schema, orient="row")
+    return LoggedCustomers(found, summed, unclear, found.clear().rename({"region": "company"}))

@@ -40,7 +40,7 @@ def test_assets(tmp_path):
         "007,cable,25,10,1998,31/12/2020\nF2,overhead,25,long,2001,\nTotal,,,10,,\n"
     )
     reading = accounted(read_assets(saved(tmp_path, content), AssetSource(files="")))
-    assert reading.tables["assets"].drop("source_part", "region", "customers_served").rows() == [
+    assert reading.tables["assets"].select(each for each in reading.tables["assets"] if each.count()).rows() == [
         (2, "007", "cable", 25, pytest.approx(16.09344), date(1998, 1, 1), date(2020, 12, 31))
     ]
     assert reading.rejected["source_row"].to_list() == [3]

@@ -20,7 +20,18 @@ if TYPE_CHECKING:
     from stormline.flows.actions._health import project_health, project_problems
     from stormline.flows.actions._log_source import log_source, log_source_digest
     from stormline.flows.actions._parameter_sets import current_parameter_sets, list_parameter_sets, load_parameter_set
-    from stormline.flows.actions._reporting import changed_settings, project_peers, write_report, write_storm
+    from stormline.flows.actions._reporting import (
+        ReportRequest,
+        changed_settings,
+        check_output,
+        replace_file,
+        report_options,
+        requested_period,
+        storm_pages,
+        write_report,
+        write_report_file,
+        write_storm,
+    )
     from stormline.flows.actions._review import logged_rows, write_review
     from stormline.flows.actions._settings import settings_table
     from stormline.flows.actions._stations import choose_stations

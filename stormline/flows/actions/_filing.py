@@ -5,6 +5,7 @@ brings back whichever is missing.
 """
 
 import json
+from dataclasses import replace
 from datetime import UTC, date, datetime
 from pathlib import Path
 from typing import Any
@@ -14,25 +15,26 @@ import polars as pl
 from stormline import __version__
 from stormline.common import StormlineError
 from stormline.config import Project
-from stormline.flows.actions._reporting import changed_settings, project_peers, require_published, write_either
-from stormline.reports import BasisChoice, BasisPeriod, ReportYear, report_stem
+from stormline.flows.actions._reporting import (
+    ReportRequest,
+    changed_settings,
+    document_file,
+    refresh_index,
+    requested_period,
+    require_published,
+)
+from stormline.reports import report_stem
 from stormline.warehouse import Warehouse, building, read_warehouse, sole_writer
 
 _FOLDER = Path("reports", "filed")
-_FILES = {".html": "page", ".xlsx": "workbook"}
+_FILES = {".html": "page", ".xlsx": "workbook", ".docx": "document"}
 _RECORD = "stormline_filing"  # the key of the filing's own row in its Parquet file
 
 
-def freeze_report(
-    project: Project,
-    year: int,
-    peers_path: Path | None = None,
-    *,
-    amend: bool = False,
-    basis: BasisChoice | None = None,
-) -> list[Path]:
+def freeze_report(project: Project, request: ReportRequest, *, amend: bool = False) -> list[Path]:
     """File it as the published warehouse has it. Reads no new input, so what was reviewed is what is filed."""
-    peers = project_peers(project, peers_path)
+    from stormline.reports import write_period_report  # matplotlib is slow to import
+
     with read_warehouse(project.warehouse_path) as published:
         published.require_current()
         if changed := changed_settings(project, published):
@@ -43,10 +45,8 @@ def freeze_report(
     with sole_writer(project.warehouse_path), building(project.warehouse_path) as build:
         warehouse = build.warehouse
         recover_filings(project, warehouse)
-        report = (
-            BasisPeriod(warehouse, year, basis) if basis else ReportYear(warehouse, year, peers, is_for_filing=True)
-        )
-        report.is_for_filing = True
+        report = requested_period(project, warehouse, request)
+        report.is_for_filing, report.options = True, replace(report.options, storm_pages=frozenset())
         key, findings, earlier = report.filing_key, report.findings, report.filed("filings").sort("version")
         if earlier.height and not amend:
             raise StormlineError(
@@ -63,7 +63,7 @@ def freeze_report(
         while any((project.folder / _FOLDER).glob(f"{_stem(**key, version=version)}.*")):  # never overwrite one
             version += 1
         row = key | {
-            "year": year,
+            "year": report.year,
             "version": version,
             "filed_at": datetime.now(UTC),
             "stormline_version": __version__,
@@ -72,10 +72,14 @@ def freeze_report(
         }
         warehouse.append("store.filings", pl.DataFrame([row]))
         warehouse.execute("filings/store_outages", **row)
-        page, workbook = write_either(report, build.outputs / "reports")
-        warehouse.execute("filings/store_files", **row, page=page.read_bytes(), workbook=workbook.read_bytes())
+        write_period_report(requested_period(project, warehouse, request), build.outputs / "reports")
+        report.stem = _stem(**key, version=version)
+        page, workbook = (each.read_bytes() for each in write_period_report(report, build.outputs / _FOLDER))
+        document = document_file(project, report, request.document, ".docx")
+        warehouse.execute("filings/store_files", **row, page=page, workbook=workbook, document=document)
         write_missing_filings(project, warehouse, build.outputs)
     require_published(project, build.unpublished)
+    refresh_index(project)
     return [project.folder / _FOLDER / f"{_stem(**key, version=version)}{suffix}" for suffix in _FILES]
 
 

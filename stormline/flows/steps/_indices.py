@@ -28,6 +28,8 @@ from stormline.transforms import (
     yearly_thresholds,
 )
 
+_YEARLY_COUNTS = ("customers_served", "store.missing_customers", "store.listed_customers")
+
 
 def _refresh(context: StepContext) -> None:
     warehouse, settings = context.warehouse, context.project.settings
@@ -82,15 +84,15 @@ def _refresh_days(context: StepContext) -> pl.DataFrame:
             "Add the missing export or, if there truly were none, raise max_gap_days under [indices]."
         )
     served = settings.utility.customers_served
+    logged = logged_customers(warehouse.query("indices/logged_customers", from_log=served == CUSTOMERS_FROM_LOG))
     warehouse.execute(
         "indices/customers_served",
         days=days,
         constant=served if isinstance(served, int) else None,
         table_path=customers_table(context.project),
         has_log=not has_only_snapshots(context),
-        from_log=logged_customers(
-            warehouse.query("indices/logged_customers", from_log=served == CUSTOMERS_FROM_LOG)
-        ).counts,
+        from_log=logged.counts,
+        companies_from_log=logged.companies,
     )
     if has_only_snapshots(context):
         regions = pl.concat(warehouse.table(name)["region"] for name in ("snapshot_regions", "customers_served"))
@@ -109,7 +111,7 @@ def _refresh_days(context: StepContext) -> pl.DataFrame:
 
 
 def _figures_by_day(context: StepContext) -> list[pl.DataFrame]:
-    yearly = (context.warehouse.table(name) for name in ("customers_served", "store.missing_customers"))
+    yearly = (context.warehouse.table(name) for name in _YEARLY_COUNTS)
     dated = [each.with_columns(local_date=pl.date("year", 1, 1)) for each in yearly]
     return [context.warehouse.table("daily_reliability"), *dated]
 
@@ -133,6 +135,7 @@ STEP = Step(
     reads=(
         *FORCED_OUTAGES,
         "assets",
+        "store.parents",
         region_names,
         files_of("customers_served", "snapshots"),
         has_only_snapshots,
@@ -145,6 +148,7 @@ STEP = Step(
         *("reliability_indices", "transmission_statistics", "store.member_customers", "store.outage_days"),
         *(
             "store.missing_customers",
+            "store.listed_customers",
             "store.asset_years",
             "store.energy_days",
             "store.repeat_days",

@@ -52,6 +52,7 @@ from stormline.flows.steps._units import STEP as UNITS
 from stormline.flows.steps._weather import STEP as WEATHER
 from stormline.flows.steps._weather_files import STEP as WEATHER_FILES
 from stormline.flows.steps._weather_states import STEP as WEATHER_STATES
+from stormline.flows.steps._year_end import STEP as YEAR_END
 from stormline.warehouse import Warehouse
 
 STEPS: tuple[Step, ...] = (
@@ -64,6 +65,7 @@ STEPS: tuple[Step, ...] = (
     INDICES,
     REGISTER,
     BASES,
+    YEAR_END,
     WEATHER_FILES,
     WEATHER,
     WEATHER_STATES,

@@ -13,7 +13,7 @@ from stormline.flows.steps.support import (
     flag_words,
     record_corrections,
 )
-from stormline.transforms import categorise_causes, settled_names
+from stormline.transforms import categorise_causes, name_keys, settled_names
 from stormline.zones import offsets_by_day
 
 _COUNTING_RULES = {"sustained_minutes", "include_planned", "include_loss_of_supply", "first_day", "last_day"}
@@ -25,6 +25,8 @@ def _refresh(context: StepContext) -> None:
         warehouse.replace("store.zone_days", offsets_by_day(settings.utility.timezone))
     added, gone = changed_files_of(context, "outages")
     renamed = _refresh_names(context, added, gone)
+    logs = warehouse.query("layer/logs")
+    parents = warehouse.query("layer/parents", logs=name_keys(logs["log"]))
     changed_files = pl.concat([added, gone])
     replacing = warehouse.query("layer/file_spans", changed_files=changed_files, is_first=not context.earlier_parts)
     exclusions = pl.DataFrame(
@@ -36,7 +38,7 @@ def _refresh(context: StepContext) -> None:
         orient="row",
     )
     rules = [settings.causes, settings.indices, settings.validation]
-    everything = context.is_stale("logs", [warehouse.query("layer/logs"), renamed, replacing, rules])
+    everything = context.is_stale("logs", [logs, renamed, parents, replacing, rules])
     scope = {"changed_files": changed_files, "everything": everything}
     flags = warehouse.query(
         "layer/select_outage_rows",
@@ -73,7 +75,7 @@ def _refresh_names(context: StepContext, added: pl.DataFrame, gone: pl.DataFrame
 
 
 def _settle_names(context: StepContext) -> pl.DataFrame:
-    """Of regions, feeders and causes. Returns the spellings that give way to another."""
+    """Of places and causes. Returns the spellings that give way to another."""
     warehouse = context.warehouse
     causes = warehouse.query("layer/distinct_causes")["cause"].to_list()
     warehouse.replace("causes", categorise_causes(causes, context.project.settings.causes))
@@ -122,7 +124,7 @@ STEP = Step(
     writes=(
         *("outages", "excluded_outages", "causes", "store.logged_names", "store.names", "store.zone_days"),
         *("store.file_pairs", "store.file_spans", "store.match_warnings", "store.overlap_counts"),
-        *("store.exclusions", "store.overlapped_rows"),
+        *("store.exclusions", "store.overlapped_rows", "store.parents"),
         *("store.corrected_names", "store.corrected_rows", "store.correction_days", "store.correction_history"),
     ),
     is_essential=True,

@@ -116,10 +116,12 @@ def _kind_of_table(table: Table) -> str | None:
         "customers_served": (
             {"year", "customers_served"} <= served
             or bool(years)
-            or (len(headers) == 2 and served == {"region", "customers_served"})
+            or (len(headers) == len(served) > 1 and "customers_served" in served)
         )
         and "start" not in log,
-        "assets": "id" in assets and bool(assets & {"length", "voltage", "in_service"}) and "cause" not in log,
+        "assets": "id" in assets
+        and bool(assets & {"length", "voltage", "in_service", "substation"})
+        and "cause" not in log,
         "units": is_unit_list(table),
     }
     return max((kind for kind in scores if is_possible.get(kind)), key=scores.__getitem__, default=None)

@@ -32,5 +32,6 @@ if TYPE_CHECKING:
     )
     from stormline.models.statistics._spread import OUTCOME_SHARES, Spread, mixed_range, ranked_probability_scores
     from stormline.models.statistics._survival import Durations, KaplanMeier, kaplan_meier
+    from stormline.models.statistics._year_end import rest_of_year, usual_shares
 else:
     __getattr__ = lazy_getattr(__name__)

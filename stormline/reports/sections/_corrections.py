@@ -3,9 +3,9 @@
 import polars as pl
 
 from stormline.common import counted
-from stormline.reports._blocks import Block, Column, Data, Section, Table, Text, filled, note
-from stormline.reports._numbers import significant, tenths, thousandths
-from stormline.reports._subject import Subject
+from stormline.reports._blocks import Block, Column, Section, Table, Text, filled, note
+from stormline.reports._numbers import significant, tenths, thousandths, whole
+from stormline.reports._period import Period
 from stormline.reports._year import ReportYear
 
 _INDICES = {
@@ -22,32 +22,27 @@ _COLUMNS = (
     Column("field", "Field"),
     Column("old_value", "Before"),
     Column("new_value", "After"),
-    Column("saidi_minutes_change", "SAIDI (min)", significant),
-    Column("saifi_change", "SAIFI", significant),
     Column("reason", "Reason"),
     Column("author", "Author"),
     Column("date", "Date"),
     Column("approved_by", "Approved by"),
     Column("status", "Status"),
 )
+_EFFECTS = (Column("saidi_minutes_change", "SAIDI (min)", significant), Column("saifi_change", "SAIFI", significant))
+_SUMS = (Column("customers_change", "CI", whole), Column("customer_minutes_change", "CMI", whole))
 
 
-def _register(report: Subject) -> pl.DataFrame:
+def _register(period: Period) -> pl.DataFrame:
     """A filing also keeps those that had been edited or deleted by then."""
-    days = {"first_day": report.first_day, "last_day": report.last_day}
-    return report.warehouse.query("corrections/of_period", **days, with_history=report.is_for_filing)
+    rows = period.query("corrections/of_period", with_history=period.is_for_filing)
+    if period.rules.companies and rows.height:
+        ids = rows["outage_id"].drop_nulls().to_list()
+        own = period.query("periods/company_outages", companies=period.rules.companies, ids=ids)
+        rows = rows.join(own, "outage_id", "semi", maintain_order="left")
+    return rows
 
 
-def register_of(report: Subject) -> list[Block]:
-    """For a basis, whose own rules may weigh them otherwise."""
-    rows, caption = (
-        _register(report),
-        "The corrections of these days, with their effects on the calendar year's indices",
-    )
-    return [Data("corrections", caption, rows)] if rows.height else []
-
-
-def corrections(report: ReportYear) -> Section | None:
+def corrections(report: Period) -> Section | None:
     rows = _register(report)
     if rows.is_empty():
         return None
@@ -55,7 +50,7 @@ def corrections(report: ReportYear) -> Section | None:
     applied, waiting = (current.filter(status=each).height for each in ("applied", "waiting"))
     text = f"The figures include {counted(applied, 'correction or exclusion', 'corrections and exclusions')}."
     blocks: list[Block] = []
-    if report.has_indices and (logged := report.rows_of("annual_as_logged")).height:
+    if isinstance(report, ReportYear) and report.has_indices and (logged := report.rows_of("annual_as_logged")).height:
         before, after = logged.row(0, named=True), report.annual
         text += (
             f" As logged, SAIDI was {tenths(before['saidi_minutes'])} minutes and SAIFI {thousandths(before['saifi'])};"
@@ -70,9 +65,12 @@ def corrections(report: ReportYear) -> Section | None:
         blocks.append(Table("as_logged", "As logged and as corrected", both, [Column("index", "Index"), *columns]))
     text += f" Waiting for approval, and not included: {waiting:,}." if waiting else ""
     if others := current.height - applied - waiting:
-        text += f" Not applied, as the findings explain: {others:,}."
+        text += f" Not applied, as they could not be matched or read: {others:,}."
+    # A basis has other customers, and may not count every outage that was corrected.
+    effects, of = (_SUMS, "the log's totals") if report.basis else (_EFFECTS, "the indices with Major Event Days")
+    columns = filled(rows, [*_COLUMNS[:4], *effects, *_COLUMNS[4:]])
     details: list[Block] = [
-        Table("corrections", "The register, largest effect first", rows, filled(rows, _COLUMNS), 50),
-        note("Each effect is on the indices with Major Event Days, after the corrections before it, so they add up."),
+        Table("corrections", "The register, largest effect first", rows, columns, 50),
+        note(f"Each effect is on {of}, after the corrections before it, so they add up.", is_for_everyone=True),
     ]
     return Section("corrections", "Corrections", [Text(text), *blocks], details)

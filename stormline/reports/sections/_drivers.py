@@ -6,6 +6,7 @@ from datetime import date
 import polars as pl
 
 from stormline.common import counted
+from stormline.reports._caveats import flagged_years
 from stormline.reports._comparison import Comparison
 from stormline.reports._numbers import SUM_PLACES, listed, long_day, percent, tenths, whole, words
 from stormline.reports._year import ReportYear
@@ -57,6 +58,9 @@ def _major_events(report: ReportYear, comparison: Comparison) -> str:
         change = round(saidi - float(last["saidi_minutes"].sum()), SUM_PLACES)
         than = f"{tenths(abs(change))} {'more' if change > 0 else 'fewer'} than" if change else "as"
         text += f", {than} in {same_days}{comparison.last_year}"
+        own, before, _ = comparison.index("unflagged_saidi_minutes")
+        if {comparison.year, comparison.last_year} & set(flagged_years(report, comparison)) and own and before:
+            text += f" (without flagged outages, {tenths(abs(own - before))} {'more' if own > before else 'fewer'})"
     if report.annual["med_threshold_minutes"] is None:
         return f"{text}."
     if major.is_empty():

@@ -49,14 +49,14 @@ def eia_861(report: ReportYear) -> Section:
 
 
 def _ranking(report: ReportYear, figures: pl.DataFrame) -> list[Block]:
-    if report.peers is None:
+    if report.options.peers is None:
         return [note("To rank the utility among others, give EIA's reliability table as peers under [report].")]
     if report.annual["is_part_year"] and report.annual["days_covered"] < 362:
         return [note("A part year is not ranked against other utilities' whole years.")]
     rows = []
     for own in figures.iter_rows(named=True):
         for name, label in _INDICES.items():
-            values = report.peers.filter(basis=own["basis"])[name].drop_nulls()
+            values = report.options.peers.filter(basis=own["basis"])[name].drop_nulls()
             if own[name] is not None and values.len():
                 rows.append(
                     {
@@ -80,7 +80,7 @@ def _ranking(report: ReportYear, figures: pl.DataFrame) -> list[Block]:
         Column("share_of_peers_worse", "Better than", percent),
         Column("peer_median", "Median (quartiles)", _value, ("peer_lower_quartile", "peer_upper_quartile")),
     ]
-    peer_year = report.peers["year"][0]
+    peer_year = report.options.peers["year"][0]
     caveat = (
         f" Storms differ from year to year, and this report is of {report.year}." if peer_year != report.year else ""
     )

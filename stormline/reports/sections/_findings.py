@@ -7,12 +7,12 @@ import polars as pl
 from stormline.common import counted
 from stormline.reports._blocks import Bars, Block, Column, Section, Table, Text, filled, note
 from stormline.reports._numbers import hundredths, tenths, words
-from stormline.reports._subject import Subject
+from stormline.reports._period import Period
 
 _MAX_LEADING = 5
 
 
-def findings(report: Subject) -> Section:
+def findings(report: Period) -> Section:
     found = report.findings
     if found.is_empty():
         return Section("findings", "Findings", [note("The check found no assumption that could move these figures.")])

@@ -8,7 +8,8 @@ from stormline.common import counted
 from stormline.reports._blocks import Bars, Block, Column, Data, Headline, Section, Table, Text, filled, note
 from stormline.reports._numbers import MISSING, hundredths, tenths, tied, whole, words
 from stormline.reports._year import ReportYear
-from stormline.reports.sections._summary import HEADLINE, cautions
+from stormline.reports.sections._standing import HEADLINE
+from stormline.reports.sections._summary import cautions
 
 _EARLIER_YEARS = 5
 
@@ -51,7 +52,7 @@ def summary(report: ReportYear) -> Section:
     )
     frame = pl.DataFrame(rows, HEADLINE, orient="row")
     blocks: list[Block] = [
-        *(Text(each, "warning") for each in cautions(report)),
+        *cautions(report),
         Text(text, "lead"),
         Headline(frame, str(report.year - 1), f"{count if count > 1 else _EARLIER_YEARS}-year mean"),
         note("The project has no outage log, so there are no customer indices."),

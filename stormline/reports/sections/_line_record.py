@@ -29,9 +29,14 @@ def lines_over_the_record(report: ReportYear) -> Section | None:
     columns.append(Column("worse_in", "Worse in", lambda causes: causes or "all causes together"))
     blocks: list[Block] = [Text(found.worst_lines_text(lines))]
     if worst.height:
-        blocks.append(
-            Table("lines_to_look_at", "Lines that are worse than chance explains", worst, filled(worst, columns), 10)
-        )
+        rows = worst.select("feeder", "outages", above=(pl.col("outages") - pl.col("expected_outages")).clip(0)).rows()
+        blocks += [
+            Bars("Their outages. Orange is the part above what is usual.", rows[:5]),
+            Table("lines_to_look_at", "Lines that are worse than chance explains", worst, filled(worst, columns), 10),
+        ]
+    else:
+        most = lines.filter(_ALL_YEARS, cause="all").drop_nulls("feeder").sort(-pl.col("outages"), "feeder")
+        blocks.append(Bars("The lines with the most outages.", most["feeder", "outages"].head(5).rows()))
     blocks.append(Text(found.length_text(lengths)))
     for cause in found.causes_to_draw(lengths):
         frames = {f"length_{cause}"[:31]: found.outages_by_length(lines, cause)}

@@ -5,12 +5,11 @@ import calendar
 import polars as pl
 
 from stormline.common import counted
-from stormline.reports._blocks import Bars, Block, Column, Data, Section, Table, Text, filled, note
+from stormline.reports._blocks import ORIGIN, Bars, Block, Column, Data, Section, Table, Text, filled, note
 from stormline.reports._numbers import hundredths, percent, tenths, whole, words
 from stormline.reports._year import ReportYear
 
 _MAX_REJECTED_ROWS = 10_000
-_ORIGIN = (Column("source_file", "File"), Column("source_row", "Row", str))
 _OUTAGE = (
     Column("outage_id", "Outage"),
     Column("local_date", "Day"),
@@ -81,7 +80,7 @@ def _rows(report: ReportYear, files: pl.DataFrame) -> list[Block]:
     rejected = report.query("reports/rejected", files=files["source_file"].to_list(), max_rows=_MAX_REJECTED_ROWS)
     if rejected.is_empty():
         return [*blocks, note("No row of these files was rejected.")]
-    blocks.append(Table("rejected_rows", "Rejected rows", rejected, [*_ORIGIN, Column("reason", "Reason")], 10))
+    blocks.append(Table("rejected_rows", "Rejected rows", rejected, [*ORIGIN, Column("reason", "Reason")], 10))
     if rejected.height < files["rows_rejected"].sum():
         blocks.append(note(f"The workbook stops at {_MAX_REJECTED_ROWS:,}. The view rejected_rows has them all."))
     return blocks
@@ -101,7 +100,7 @@ def _flagged_and_excluded(report: ReportYear) -> list[Block]:
         if frame.is_empty():
             blocks.append(note(f"No outage of this year is {name}."))
         else:
-            blocks.append(Table(f"{name}_outages", caption, frame, filled(frame, [*_OUTAGE, reason, *_ORIGIN]), 10))
+            blocks.append(Table(f"{name}_outages", caption, frame, filled(frame, [*_OUTAGE, reason, *ORIGIN]), 10))
     return blocks
 
 

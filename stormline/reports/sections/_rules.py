@@ -4,10 +4,13 @@ import polars as pl
 
 from stormline.reports._blocks import Block, Column, Data, Section, Table, Text, filled, note
 from stormline.reports._numbers import tenths, whole
+from stormline.reports._period import Period
 from stormline.reports._year import ReportYear
 
 
-def rules(report: ReportYear) -> Section:
+def rules(report: Period) -> Section:
+    if not isinstance(report, ReportYear):
+        return Section("rules", "Rules", details=[Text(each) for each in _sentences(report)])
     is_whole = report.is_latest or report.is_for_filing
     settings = report.warehouse.table("settings") if is_whole else report.query("reports/settings")
     but = "" if is_whole else ", but for the exclusions and accepted findings of other years"
@@ -20,19 +23,21 @@ def rules(report: ReportYear) -> Section:
     return Section("rules", "Rules and settings", details=blocks)
 
 
-def _sentences(report: ReportYear) -> list[str]:
+def _sentences(report: Period) -> list[str]:
     settings = report.settings
     day = (
         f"An outage belongs wholly to the day on which it began, in the zone {settings['utility.timezone']}. "
         "Durations are elapsed time. An outage in several exports counts once, as the latest gives it."
     )
-    if report.is_transmission:
+    if report.basis:
+        return [day, report.rules.row["description"]]
+    if isinstance(report, ReportYear) and report.is_transmission:
         return [f"{day} Planned work is left out of the forced outages."]
     boundary_minutes = 5 if settings["indices.sustained_minutes"] is None else settings["indices.sustained_minutes"]
     planned, supply = (
         "counts" if settings[f"indices.include_{name}"] else "is left out" for name in ("planned", "loss_of_supply")
     )
-    served = report.annual["customers_served"]
+    served = report.figures["customers_served"]
     denominator = f" The indices are per {whole(served)} customers served." if served else ""
     ends = [
         f"{word} {settings[f'indices.{end}_day']}"
@@ -67,4 +72,5 @@ def _weather_rules(report: ReportYear) -> list[Block]:
         Column("is_snow", "Snow"),
     ]
     caption = "An hour reaches a weather state if it meets any one of its limits"
-    return [Table("weather_rules", caption, frame, filled(frame, columns), 12)] if frame.height else []
+    table = Table("weather_rules", caption, frame, filled(frame, columns), 12, is_for_everyone=False)
+    return [table] if frame.height else []

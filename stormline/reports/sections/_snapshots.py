@@ -11,7 +11,7 @@ from stormline.reports.sections._summary import cautions
 
 def summary(report: ReportYear) -> Section:
     annual, days = report.annual, report.days
-    blocks: list[Block] = [Text(text, "warning") for text in cautions(report)]
+    blocks: list[Block] = [*cautions(report)]
     text = f"By the snapshots, {whole(float(days['customer_minutes'].sum()))} customer-minutes were lost"
     if report.has_indices:
         text += (

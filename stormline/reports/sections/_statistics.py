@@ -116,7 +116,8 @@ def weather(report: ReportYear) -> Section:
     blocks: list[Block] = [Text(_weather_effect(fitted.filter(region=region), place))]
     if curve.height:
         frames = {"wind_curve": curve.sort("wind_max_ms"), "wind_observed": bins.drop_nulls("outages_per_day")}
-        blocks.append(Chart(f"Forced outages against wind in {place}.", charts.wind_response, frames))
+        unit: dict[str, str | float] = {"unit": report.units.wind.label, "factor": report.units.wind.factor}
+        blocks.append(Chart(f"Forced outages against wind in {place}.", charts.wind_response, frames, options=unit))
     if test_days.height:
         caption = "Each test day's outages against the prediction from its observed weather."
         blocks.append(Chart(caption, charts.predicted_against_observed, {"test_days": test_days}))

@@ -6,7 +6,7 @@ import polars as pl
 
 from stormline.common import to_digits
 from stormline.reports._blocks import Bars, Block, Data, Section, Text
-from stormline.reports._numbers import hundredths, whole, words
+from stormline.reports._numbers import hundredths, words
 from stormline.reports._year import ReportYear
 from stormline.reports.sections import _storms
 
@@ -14,7 +14,9 @@ from stormline.reports.sections import _storms
 def costs(report: ReportYear) -> Section | None:
     causes = report.rows_of("interruption_costs").filter(dimension="cause").sort(-pl.col("cost"), "member")
     rows = [(words(cause), cost) for cause, cost in causes.select("member", "cost").rows()]
-    return _pictured(_storms.costs(report), Bars("The cost by cause.", rows, lambda cost: whole(to_digits(cost, 2))))
+    return _pictured(
+        _storms.costs(report), Bars("The cost by cause.", rows, lambda cost: report.units.money(to_digits(cost, 2)))
+    )
 
 
 def weather_or_us(report: ReportYear) -> Section | None:

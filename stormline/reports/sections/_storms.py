@@ -1,7 +1,8 @@
 """The year's storms and their trend, what its interruptions cost, and what the weather and the work explain."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -68,6 +69,7 @@ def storms(report: ReportYear) -> Section | None:
     for worst in own.head(1).iter_rows(named=True):
         text += f" The worst began on {long_day(worst['local_date'])}"
         text += f" and added {tenths(worst['saidi_minutes'])} minutes to SAIDI." if worst["saidi_minutes"] else "."
+    columns = [replace(STORM_COLUMNS[0], link=report.storm_link), *STORM_COLUMNS[1:]]
     blocks: list[Block] = [
         Text(f"{text} {_trend(report, record.filter('is_large'))}"),
         Chart(
@@ -76,7 +78,7 @@ def storms(report: ReportYear) -> Section | None:
             {"storm_sizes": record.select("storm_id", "year_fraction", "size", "is_large")},
             is_wide=True,
         ),
-        Table("", f"The storms of {report.year}", own, filled(own, STORM_COLUMNS), 10, has_sheet=False),
+        Table("", f"The storms of {report.year}", own, filled(own, columns), 10, has_sheet=False),
         Data("storms", "The year's storms, in the system and in each region", every.filter(year == report.year)),
         note("The command stormline storm, with a storm's first day, writes its report."),
     ]
@@ -107,10 +109,10 @@ def _trend(report: ReportYear, large: pl.DataFrame) -> str:
     )
 
 
-def cost_sentence(subject: str, row: Mapping[str, Any]) -> str:
+def cost_sentence(subject: str, row: Mapping[str, Any], money: Callable[[float], str] = whole) -> str:
     rounded = to_digits(row["cost"], 2)
     return (
-        f"{subject} cost customers about {whole(rounded)}, at the prices of {row['price_year']}. Of that, "
+        f"{subject} cost customers about {money(rounded)}, at the prices of {row['price_year']}. Of that, "
         f"{percent(row['share_beyond_table'])} is extrapolated beyond the longest duration of the damage functions."
     )
 
@@ -123,7 +125,11 @@ def costs(report: ReportYear) -> Section | None:
         (pl.col("dimension") != "feeder") | (pl.int_range(pl.len()).over("dimension") < _MAX_FEEDERS_COSTED)
     )
     blocks: list[Block] = [
-        Text(cost_sentence("The year's interruptions", every.filter(dimension="system").row(0, named=True))),
+        Text(
+            cost_sentence(
+                "The year's interruptions", every.filter(dimension="system").row(0, named=True), report.units.money
+            )
+        ),
         Data("costs", f"Costs by cause and storm, and of the {_MAX_FEEDERS_COSTED} costliest feeders", listed),
     ]
     whole_system = report.warehouse.table("storms", without=("rank",), region="all")["storm_id"].implode()
@@ -134,7 +140,7 @@ def costs(report: ReportYear) -> Section | None:
         name = Column("member", dimension.capitalize(), words if dimension == "cause" else str)
         columns = [
             name,
-            Column("cost", "Cost", whole, has_bar=True),
+            Column("cost", "Cost", report.units.money, has_bar=True),
             Column("share_beyond_table", "Extrapolated", percent),
         ]
         blocks.append(Table("", f"The dearest by {dimension}", own, columns, 5, has_sheet=False))

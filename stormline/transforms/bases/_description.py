@@ -13,7 +13,7 @@ def describe_basis(basis: Basis) -> str:
         "counts" if each else "is left out" for each in (basis.include_planned, basis.include_loss_of_supply)
     )
     area = "a region's" if basis.event_area == "region" else "all"
-    regions = ", ".join(basis.regions or ["every region"])
+    regions = ", ".join(basis.regions or basis.company or ["every region"])
     rules = {
         "beta": f"a day above the Beta method's threshold at {basis.med_multiplier:g} β",
         "threshold": "a day with SAIDI above the approved threshold",
@@ -29,3 +29,16 @@ def describe_basis(basis: Basis) -> str:
             f"A major event is {', or '.join(kinds)}." if kinds else "Nothing is a major event.",
         ]
     )
+
+
+def describe_feeder_rule(basis: Basis) -> str:
+    index = {"saidi": "SAIDI", "saifi": "SAIFI", "both": "SAIDI or SAIFI"}[basis.feeder_index]
+    rules = []
+    if basis.worst_feeders:
+        count = f"{basis.worst_feeder_percent:g} %" if basis.worst_feeder_percent else basis.worst_feeders
+        years = f" for {basis.feeder_years_in_a_row} years running" if basis.feeder_years_in_a_row > 1 else ""
+        rules.append(f"it is among the worst {count} by its own {index}{years}")
+    if basis.feeder_multiple:
+        rules.append(f"its {index} is over {basis.feeder_multiple:g} times the system's")
+    size = f" of {basis.feeder_least_customers:,} customers or more" if basis.feeder_least_customers > 1 else ""
+    return f"A circuit{size} is listed if {', or if '.join(rules)}, without major events." if rules else ""

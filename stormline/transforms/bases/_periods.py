@@ -4,7 +4,7 @@ from datetime import date, timedelta
 
 import polars as pl
 
-from stormline.config import Basis
+from stormline.config import Basis, is_target_met
 from stormline.transforms.bases._events import MajorEvents
 
 _DAY = pl.col("local_date")
@@ -92,12 +92,8 @@ def against_targets(basis: Basis, indices: pl.DataFrame, shares: pl.DataFrame) -
             for _, figure, is_count, value in shares.filter(period_start=period["period_start"]).rows():
                 values[figure] = value / period["customers_served"] if is_count else value
         for figure in basis.figures:
-            value, target, is_met = values.get(figure), basis.targets.get(figure), None
-            if value is not None and target is not None:
-                slack = 1e-12 * target  # rounding must not fail a figure that equals its target
-                is_met = value >= target - slack if figure.startswith("restored") else value <= target + slack
-                if period["is_part_period"] and (is_met or figure.startswith(("restored", "caidi"))):
-                    is_met = None  # the missing days could still turn it
+            value, target = values.get(figure), basis.targets.get(figure)
+            is_met = is_target_met(figure, value, target, is_part=period["is_part_period"])
             rows.append((period["period_start"], figure, value, target, is_met))
     schema = {
         "period_start": pl.Date,

@@ -7,7 +7,7 @@ from pytest import approx
 
 from stormline.config import StatisticsSettings
 from stormline.flows.actions import load_parameter_set
-from stormline.reports import ReportYear, write_annual_report
+from stormline.reports import ReportYear, write_period_report
 from stormline.reports._line_findings import length_text, lines_to_look_at
 from stormline.transforms.fits import cause_length_rows, line_rows
 from stormline.warehouse import read_warehouse
@@ -58,7 +58,7 @@ def study(folder, text):
 
 def test_the_report_says_what_was_planted(planted):
     with read_warehouse(planted / "warehouse.duckdb") as warehouse:
-        page, _ = write_annual_report(ReportYear(warehouse, 2019), planted / "reports")
+        page, _ = write_period_report(ReportYear(warehouse, 2019), planted / "reports")
     text = page_text(page)
     assert "Lightning outages grow with a line's length. Wind outages do not grow with it" in text
     assert "1 of the 40 lines has more outages than chance explains. Look at L1 (" in text

@@ -17,7 +17,7 @@ from stormline.readers.corrections import Correction, read_corrections
 from stormline.transforms.corrections import Outcome, Verdict, apply_corrections, named_ids
 from stormline.warehouse import Warehouse
 
-_NAMED = ("region", "feeder", "cause", "equipment")
+_NAMED = ("company", "region", "substation", "feeder", "cause", "equipment")
 _LINKS = ("gained_by", "lost_by", "excluded_by")
 _MAX_WARNINGS = 10
 

@@ -1,5 +1,6 @@
 SELECT
-    * EXCLUDE (customer_minutes, customers, customer_minutes_excl_med, customers_excl_med),
+    * EXCLUDE (customers, customers_excl_med),
+    customers AS customers_interrupted, customers_excl_med AS customers_interrupted_excl_med,
     store.saidi(customer_minutes, customers_served) AS saidi_minutes,
     store.saifi(customers, customers_served) AS saifi,
     store.caidi(customer_minutes, customers) AS caidi_minutes,

@@ -25,7 +25,7 @@ WITH marked AS (  -- Form EIA-861 has rules of its own, whatever the settings
     SELECT *, store.is_sustained(duration_minutes, 5, false) AS is_on_form FROM outages WHERE local_date >= $since AND is_in_period
 ), by_file AS (
     SELECT
-        local_date, source_file_id AS file_id, region, is_loss_of_supply, count(*) FILTER (is_first_step) AS outages,
+        local_date, source_file_id AS file_id, company, region, is_loss_of_supply, count(*) FILTER (is_first_step) AS outages,
         count(customers) AS with_customers, min(ended_local) AS first_ended,
         sum(customers) FILTER (is_interruption) AS customers, sum(store.exact(customer_minutes)) FILTER (is_interruption) AS minutes,
         count(customers) FILTER (is_on_form) AS form_steps, sum(customers) FILTER (is_on_form) AS form_customers,
@@ -36,6 +36,6 @@ WITH marked AS (  -- Form EIA-861 has rules of its own, whatever the settings
 SELECT
     local_date, log, region, is_loss_of_supply, sum(outages), sum(with_customers) > 0, min(first_ended)::DATE,
     coalesce(sum(customers), 0), coalesce(sum(minutes), 0), sum(form_steps), coalesce(sum(form_customers), 0),
-    coalesce(sum(form_minutes), 0)
+    coalesce(sum(form_minutes), 0), company
 FROM by_file JOIN store.ranked_files USING (file_id)
 GROUP BY ALL

@@ -8,6 +8,8 @@ WITH logged AS NOT MATERIALIZED (
 FROM (
     SELECT 'region' AS kind, region AS spelling FROM (SELECT DISTINCT region FROM logged)
     UNION ALL SELECT 'feeder', feeder FROM (SELECT DISTINCT feeder FROM logged)
+    UNION ALL SELECT 'company', company FROM (SELECT DISTINCT company FROM logged)
+    UNION ALL SELECT 'substation', substation FROM (SELECT DISTINCT substation FROM logged)
     UNION ALL SELECT 'cause', cause FROM (SELECT DISTINCT cause FROM logged)
     UNION ALL SELECT 'equipment', equipment FROM (SELECT DISTINCT equipment FROM logged)
 )

@@ -36,6 +36,12 @@ CREATE OR REPLACE MACRO store.interval_factor(total, sum_of_squares, days) AS
         1.6448536269514722 * sqrt(greatest(sum_of_squares - total * total / days, 0) * days / (days - 1)) / total
     ), 6) END;
 
+-- Of the weather as a log gives it, in words or in four-letter codes. Rain alone is not bad weather.
+CREATE OR REPLACE MACRO store.names_bad_weather(words) AS regexp_matches(
+    regexp_replace(words, '\b(no|not|non|light|low|calm|slight)[ -]\w+', '', 'gi'),
+    '\b(wind|gale|gust|snow|bliz|ice\b|icing|sleet|freezing rain|hail|thun|lightning|t?storm|hurr|torn|cyclon|flo+d|heavy rain)', 'i'
+);
+
 CREATE OR REPLACE MACRO store.member_of(dimension, region, feeder, cause) AS
     CASE dimension WHEN 'system' THEN 'all' WHEN 'region' THEN region WHEN 'feeder' THEN feeder ELSE cause END;
 

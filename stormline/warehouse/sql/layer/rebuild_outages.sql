@@ -42,6 +42,8 @@ WITH joined AS (
             coalesce(c.customers, CASE WHEN customer_id IS NOT NULL THEN 1 END) AS customers,
             coalesce(c.is_planned, k.is_planned, false) AS is_planned,
             coalesce(c.is_loss_of_supply, k.is_loss_of_supply, false) AS is_loss_of_supply,
+            coalesce(c.company, of_feeder.company, of_region.company, of_log.company) AS company,
+            coalesce(spelt.name, c.substation, of_feeder.substation) AS substation,
             w.flag_details AS flag_details
         ),
         store.wall_time(started_at, at_start) AS started_local, store.wall_time(ended_at, at_end) AS ended_local,
@@ -58,6 +60,11 @@ WITH joined AS (
     LEFT JOIN twins USING (file_id, row_index)
     LEFT JOIN causes k USING (cause)
     LEFT JOIN flag_words w ON coalesce(w.stored_flags, '') = coalesce(c.flag_details, '') AND w.lacks_customers = c.lacks_customers
+    LEFT JOIN (SELECT spelling, name FROM renamed WHERE kind = 'substation') spelt ON spelt.spelling = c.substation
+    LEFT JOIN (SELECT name, company, substation FROM store.parents WHERE kind = 'feeder' AND coalesce(company, substation) NOTNULL) of_feeder
+        ON of_feeder.name = c.feeder
+    LEFT JOIN (SELECT name, company FROM store.parents WHERE kind = 'region') of_region ON of_region.name = c.region
+    LEFT JOIN (SELECT name, company FROM store.parents WHERE kind = 'log') of_log ON of_log.name = c.log
     JOIN store.zone_days at_start ON at_start.utc_day = store.utc_day(started_at)
     JOIN store.zone_days at_end ON at_end.utc_day = store.utc_day(ended_at)
     WHERE s.is_overlapped IS NOT TRUE

@@ -45,14 +45,15 @@ CREATE OR REPLACE TEMP TABLE renamed AS FROM store.names WHERE spelling <> name;
 -- Without an id, rows match across exports by start and place; with no place either, by start and customers.
 CREATE OR REPLACE TEMP MACRO keyed(stored) AS TABLE
 SELECT *, coalesce(store.id_key(outage_id), 'auto-' || hash(
-    epoch_us(started_at), region, feeder, customer_id, latitude, longitude,
+    epoch_us(started_at), company, region, feeder, customer_id, latitude, longitude,
     CASE WHEN coalesce(region, feeder, customer_id) IS NULL AND latitude IS NULL THEN customers END
 )) AS outage_key
 FROM (
-    SELECT s.* REPLACE (coalesce(r.name, s.region) AS region, coalesce(f.name, s.feeder) AS feeder)
+    SELECT s.* REPLACE (coalesce(r.name, s.region) AS region, coalesce(f.name, s.feeder) AS feeder, coalesce(c.name, s.company) AS company)
     FROM query_table(stored) s
     LEFT JOIN (FROM renamed WHERE kind = 'region') r ON r.spelling = s.region
     LEFT JOIN (FROM renamed WHERE kind = 'feeder') f ON f.spelling = s.feeder
+    LEFT JOIN (FROM renamed WHERE kind = 'company') c ON c.spelling = s.company
 );
 
 CREATE OR REPLACE TEMP VIEW chosen_rows AS

@@ -1,9 +1,11 @@
 DELETE FROM assets;
 CREATE OR REPLACE TEMP VIEW named_assets AS
-SELECT a.* REPLACE (f.name AS asset_id, r.name AS region, k.name AS asset_class)
+SELECT a.* REPLACE (f.name AS asset_id, r.name AS region, k.name AS asset_class, c.name AS company, s.name AS substation)
 FROM store.assets_rows a
 JOIN store.names f ON f.kind = 'feeder' AND f.spelling = asset_id
 LEFT JOIN store.names r ON r.kind = 'region' AND r.spelling = region
+LEFT JOIN store.names c ON c.kind = 'company' AND c.spelling = company
+LEFT JOIN store.names s ON s.kind = 'substation' AND s.spelling = substation
 LEFT JOIN store.equipment k ON k.spelling = asset_class;
 
 INSERT INTO assets BY NAME

@@ -17,6 +17,7 @@ WITH stormy AS (
 SELECT
     local_date, region, cause_category,
     CASE WHEN s.hour IS NOT NULL OR weather_state NOT IN ('normal', 'unknown') THEN 'bad' ELSE weather_state END AS weather,
+    cause_category IN ('weather', 'lightning') OR coalesce(store.names_bad_weather(logged_weather), false) AS is_logged_as_bad,
     count(*) AS size, coalesce(sum(store.exact(customer_minutes)), 0) AS minutes, max(customer_minutes) AS largest_minutes
 FROM store.interruption_rows o
 SEMI JOIN event_days USING (local_date)
@@ -30,7 +31,8 @@ WITH totals AS (
         local_date, sum(size) AS sample_size, max(largest_minutes) AS largest_minutes,
         max(largest_minutes) * 1e6 / nullif(sum(minutes), 0) AS largest_outage_share,
         sum(if(weather = 'bad', minutes, 0)) / nullif(sum(minutes), 0) AS bad_weather_share,
-        sum(if(weather = 'unknown', minutes, 0)) / nullif(sum(minutes), 0) AS unknown_weather_share
+        sum(if(weather = 'unknown', minutes, 0)) / nullif(sum(minutes), 0) AS unknown_weather_share,
+        sum(if(is_logged_as_bad, minutes, 0)) / nullif(sum(minutes), 0) AS logged_weather_share
     FROM event_parts
     GROUP BY ALL
 ), largest AS (
@@ -67,20 +69,24 @@ WITH totals AS (
 SELECT
     local_date, is_major_event_day, meets_1998_rule, saidi_minutes, med_threshold_minutes, sample_size,
     largest_outage_id, largest_outage_share, main_cause, main_region, weather_region, weather_state, weather_condition,
-    wind_max_ms, gust_max_ms, precipitation_mm, snowfall_cm, bad_weather_share, unknown_weather_share,
+    wind_max_ms, gust_max_ms, precipitation_mm, snowfall_cm, bad_weather_share, unknown_weather_share, logged_weather_share,
     coalesce(
         is_major_event_day AND largest_outage_share > 0.5
             AND saidi_minutes * (1 - largest_outage_share) <= med_threshold_minutes,
         false
     ) AS is_due_to_one_outage,
-    CASE WHEN 1 - bad_weather_share - unknown_weather_share > 0.5 THEN false
+    CASE WHEN logged_weather_share > 0.5 THEN true  -- a station can miss what the crews saw
+        WHEN 1 - bad_weather_share - unknown_weather_share > 0.5 THEN false
         WHEN unknown_weather_share <= 0.75 AND 2 * bad_weather_share >= 1 - unknown_weather_share THEN true
     END AS is_explained_by_weather,
     concat_ws(
         ' ',
-        CASE is_explained_by_weather
-            WHEN true THEN 'Where the weather is known, most customer-minutes began in or just after bad weather.'
-            WHEN false THEN 'Weather does not explain it: most customer-minutes began in normal weather.'
+        CASE
+            WHEN logged_weather_share > 0.5 AND 1 - bad_weather_share - unknown_weather_share > 0.5
+                THEN 'The log puts most customer-minutes down to bad weather, though the stations observed normal weather.'
+            WHEN logged_weather_share > 0.5 THEN 'The log puts most customer-minutes down to bad weather.'
+            WHEN is_explained_by_weather THEN 'Where the weather is known, most customer-minutes began in or just after bad weather.'
+            WHEN NOT is_explained_by_weather THEN 'Weather does not explain it: most customer-minutes began in normal weather.'
             ELSE 'Too little of its weather is known to say whether weather explains it.'
         END,
         CASE WHEN is_due_to_one_outage THEN 'Outage ' || largest_outage_id || ' alone makes it a Major Event Day.' END

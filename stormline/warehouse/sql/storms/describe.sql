@@ -14,7 +14,11 @@ SET main_cause = c.cause_category, main_cause_share = c.share, weather_condition
 FROM (
     WITH causes_of AS (
         SELECT storm_id, first(cause_category ORDER BY size DESC, cause_category) AS cause_category, max(size) / sum(size) AS share
-        FROM (SELECT storm_id, cause_category, sum(size) AS size FROM store.storm_sums GROUP BY ALL) GROUP BY ALL
+        FROM (  -- by CMI, as a day's main cause is
+            SELECT storm_id, cause_category,
+                if(sum(sum(minute_millionths)) OVER (PARTITION BY storm_id) > 0, coalesce(sum(minute_millionths), 0), sum(size)) AS size
+            FROM store.storm_sums GROUP BY storm_id, cause_category
+        ) GROUP BY ALL
     ), weather_of AS (
         SELECT storm_id, first(weather_condition ORDER BY weather_condition = 'normal', size DESC, weather_condition) AS condition
         FROM (SELECT storm_id, weather_condition, sum(size) AS size FROM store.storm_sums WHERE weather_condition <> 'unknown' GROUP BY ALL) GROUP BY ALL

@@ -9,9 +9,9 @@ WITH steps AS (
     UNION ALL
     SELECT
         basis, period_start, year(period_start), is_major_event, true, 0,
-        outage_id, local_date, is_planned, is_loss_of_supply, is_first_step, event_minutes, customers, customer_minutes,
+        outage_id, local_date, is_planned, is_loss_of_supply, is_first_step, event_minutes, customers, o.customer_minutes,
         region, feeder, cause_category, source_file, source_part, source_row
-    FROM main.basis_outages JOIN main.basis_reliability USING (basis)
+    FROM main.basis_outages o JOIN main.basis_reliability USING (basis)
     WHERE local_date BETWEEN period_start AND period_end
 ), as_filed AS (  -- a filing of an earlier release has the ids that it made
     SELECT DISTINCT f.basis, f.period_start, path, i.source_part, i.source_row, earlier_id

@@ -1,1 +1,0 @@
-FROM worst_feeders WHERE year = $year ORDER BY rank, feeder LIMIT 250
