@@ -5,12 +5,15 @@ DEV := -c constraints.txt -e ".[dask,opendss,dev,explore]"
 # Tests start many processes, and each would compile every library again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test quick check bench dictionary
+.PHONY: demo test test-all quick check bench dictionary
 
 demo: .venv/.installed
 	$(BIN)/stormline demo demo
 
 test: .venv/.installed-dev
+	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder -m "not long"
+
+test-all: .venv/.installed-dev
 	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
 
 quick: .venv/.installed-dev

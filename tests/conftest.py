@@ -19,13 +19,16 @@ SHARED = Path(__file__).resolve().parents[2] / "shared"
 # These run many whole projects, or other processes.
 SLOW = ("agreement", "api", "cli", "explorer", "fetch", "flows", "releases", "reports")
 QUICK_AMONG_THEM = ("agreement/test_cases.py", "flows/steps/test_indices.py", "flows/filing/test_findings.py")
+LONG = {line for line in Path(__file__).with_name("long.txt").read_text().splitlines() if not line.startswith("#")}
 
 
 def pytest_collection_modifyitems(items):
     for item in items:
         name = item.path.relative_to(Path(__file__).parent).as_posix()
         is_slow = name.startswith(SLOW) and name not in QUICK_AMONG_THEM
-        if is_slow or {"demo", "bchydro", "bpa", "real"} & {*item.fixturenames}:
+        if is_long := {f"{name}::{item.name}", f"{name}::{item.originalname}"} & LONG:
+            item.add_marker("long")
+        if is_slow or is_long or {"demo", "bchydro", "bpa", "real"} & {*item.fixturenames}:
             item.add_marker("slow")
     # The quick files last, so that no process is left to finish a long one alone.
     slow_files = {item.path for item in items if item.get_closest_marker("slow")}

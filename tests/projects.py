@@ -31,6 +31,7 @@ CORE_STEPS = (
     "indices",
     "register",
     "bases",
+    "year_end",
     "findings",
     "weather_files",
     "weather",

@@ -42,3 +42,10 @@ def test_help_loads_no_heavy_library():
     heavy = {"numpy", "polars", "duckdb", "prefect", "pydantic"}
     code = f"import sys, stormline.cli._app; print(*{heavy} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout == "\n"
+
+
+def test_each_long_test_exists():
+    tests = Path(__file__).parent
+    for line in (tests / "long.txt").read_text().splitlines()[1:]:
+        file, _, name = line.partition("[")[0].partition("::")
+        assert f"def {name}(" in (tests / file).read_text(encoding="utf-8"), line

@@ -23,7 +23,6 @@ _KINDS = {
     "shared_id": ("ids that two files share", (-1, 1)),
 }
 _OTHER = ("an assumption about the log", (-1, 1))
-_NOT_IN_COMPARISONS = ("part_year",)  # only like days are compared
 _MAX_NAMED = 3
 
 
@@ -53,9 +52,21 @@ def _flagged(period: Period, comparison: Comparison) -> list[str]:
         counted, left_out = (
             _against(comparison, comparison.index(f"{each}saidi_minutes{suffix}")) for each in ("", "unflagged_")
         )
-        if counted != left_out and flagged_years(period, comparison, suffix):
+        if not suffix or (
+            _is_moved(comparison, f"saidi_minutes{suffix}") and flagged_years(period, comparison, suffix)
+        ):
             text += f" {days} {period.rules.major_events}, SAIDI is {counted}; if they are left out, it is {left_out}."
     return [text]
+
+
+def _is_moved(comparison: Comparison, figure: str) -> bool:
+    """Whether flagged outages move a comparison by a point or more."""
+    counted, left_out = (comparison.index(prefix + figure) for prefix in ("", "unflagged_"))
+    changes = [
+        (relative_change(counted[0], a), relative_change(left_out[0], b))
+        for a, b in zip(counted, left_out, strict=True)
+    ]
+    return any(a is not None and b is not None and abs(a - b) >= 0.01 for a, b in changes)
 
 
 def finding_caveats(period: Period, comparison: Comparison) -> list[str]:
@@ -65,14 +76,8 @@ def finding_caveats(period: Period, comparison: Comparison) -> list[str]:
     years = {each.year for year in (*comparison.earlier_years, comparison.year) for each in comparison.span(year)}
     is_of_years = comparison.name(comparison.year) == str(comparison.year) and not comparison.is_part_year
     is_told = pl.col("year").is_in(list(flagged_years(period, comparison))) | (not is_of_years)
-    found = period.warehouse.table("findings", is_material=True).filter(
-        pl.col("year").is_in(years),
-        ~pl.col("kind").is_in(_NOT_IN_COMPARISONS),
-        ~(is_told & (pl.col("kind") == "flagged")),
-    )
-    size = pl.col("saidi_minutes_at_stake")
-    kinds = found.group_by("year", "kind").agg(pl.when(size.null_count() == 0).then(size.sum().round(6)))
-    rows = kinds.sort("year", "kind", descending=[True, False]).rows()
+    found = period.query("periods/material_findings", years=sorted(years))
+    rows = found.filter(~(is_told & (pl.col("kind") == "flagged"))).rows()
     if not rows:
         return []
     parts = [

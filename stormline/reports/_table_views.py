@@ -7,6 +7,7 @@ from stormline.reports._figures import relative_change, shown_as, signed_percent
 from stormline.reports._numbers import significant, whole
 
 _LONG_TEXT = 28
+_NOTABLE_CHANGE = 0.01
 
 
 def table_view(table: Table) -> dict[str, Any]:
@@ -48,7 +49,8 @@ def headline_view(headline: Headline) -> dict[str, Any]:
         for name, label in (("last_year", headline.last_year_label), ("five_year_mean", headline.mean_label)):
             change = _change(row["value"], row[name])
             unflagged = _change(row.get("unflagged_value"), row.get(f"unflagged_{name}"))
-            is_other = row.get(f"unflagged_{name}") is not None and unflagged != change
+            ratios = [relative_change(row.get(f"{each}value"), row.get(f"{each}{name}")) for each in ("", "unflagged_")]
+            is_other = ratios[0] is not None and ratios[1] is not None and abs(ratios[0] - ratios[1]) >= _NOTABLE_CHANGE
             comparisons.append(
                 {
                     "label": label,

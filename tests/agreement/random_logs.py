@@ -124,6 +124,7 @@ class Utility:
             "customers": row.customers,
             "region": row.spelt[0] or row.region,
             "feeder": row.spelt[1] or row.feeder,
+            "substation": f"{row.spelt[0] or row.region} {int(row.feeder[-1]) % 2}",
             "cause": row.cause,
             "planned": "yes" if row.is_planned else "no",
             "equipment": row.equipment,

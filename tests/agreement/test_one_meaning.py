@@ -15,6 +15,8 @@ from pytest import approx
 import stormline
 from stormline.explorer._downloads import table_file
 from stormline.explorer._url_state import UrlState
+from stormline.reports import Rules
+from stormline.warehouse import read_warehouse
 from stormline.warehouse._dictionary import relations
 from tests.agreement.random_logs import CAUSES, REGIONS, Sums, random_utility
 from tests.projects import CORE_STEPS, frame, run
@@ -120,6 +122,7 @@ PLACES = {
 CHECKED_BELOW = {
     *("interruptions", "outages", "basis_outages", "basis_reliability", "basis_regions", "eia_861_reliability"),
     *("cause_shares", "weather_state_indices", "storms", "storm_outages", "equipment_statistics", "equipment_splits"),
+    *("company_reliability", "hierarchy_reliability"),
 }
 ANOTHER_BASIS = {
     "annual_as_logged": "without corrections and exclusions",
@@ -331,3 +334,33 @@ def test_the_report_and_its_workbook(case, year):
     }
     for name, place in places.items():
         case.check(sheet(workbook, name), place)
+
+
+def test_months_add_up_to_quarters_and_years_on_every_basis(case):
+    with read_warehouse(case.folder / "warehouse.duckdb") as warehouse:
+        for basis in (None, "Same"):
+            rules = Rules(warehouse, basis, {})
+            days = rules.daily.filter(pl.col("local_date").dt.year() == 2026)
+            sums = {}
+            for period, length in (("month", "1mo"), ("quarter", "1q"), ("year", "1y")):
+                totals = rules.totals(days.with_columns(span=pl.col("local_date").dt.truncate(length)))
+                sums[period] = totals.select(pl.col("^(customers_interrupted|customer_minutes|sai).*$").sum()).row(0)
+                if period != "quarter":
+                    case.check(totals.to_dicts(), lambda row, period=period: (period, row["span"]))
+            assert sums["month"] == approx(sums["quarter"]) == sums["year"]
+
+
+def test_circuits_add_up_to_substations_regions_and_the_company(case):
+    levels = {"company": "'system', 'all'", "region": "'region', region", "feeder": "'feeder', feeder"}
+    for level, member in levels.items():
+        found = case.table(f"(SELECT *, [{member}] AS place FROM hierarchy_reliability WHERE level = '{level}')")
+        case.check(found, lambda row: of_year(row, *row["place"]))
+    sums = "year, region, sum(customers_interrupted), round(sum(COLUMNS('^customer_minutes')), 3)"
+    regions, substations, feeders = (
+        frame(
+            case.folder, f"SELECT {sums} FROM hierarchy_reliability WHERE level = '{level}' GROUP BY ALL ORDER BY ALL"
+        ).rows()
+        for level in ("region", "substation", "feeder")
+    )
+    assert regions == substations == feeders
+    assert frame(case.folder, "SELECT count(DISTINCT substation) FROM hierarchy_reliability").item() == 6

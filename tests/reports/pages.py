@@ -28,7 +28,7 @@ def assert_same_outputs(nightly, fresh):
     """Each page and workbook of the fresh project is the other's too, but for when it was written."""
     ours, theirs = ({p.relative_to(each) for p in (each / "reports").rglob("*.*")} for each in (nightly, fresh))
     assert theirs and theirs <= ours
-    for name in theirs:
+    for name in (each for each in theirs if each.stem != "index" or ours == theirs):  # nights leave more months
         assert _timeless(nightly / name) == _timeless(fresh / name), name
 
 

@@ -36,7 +36,7 @@ def utility(tmp_path_factory):
 
 
 def test_a_report_drawn_with_a_helper_is_the_same(utility, tmp_path):
-    with ready_process("stormline.reports._annual") as helpers:
+    with ready_process("stormline.reports._period_report") as helpers:
         assert not run(two_years(tmp_path), WITH_REPORTS, executors=Executors(local=helpers)).failures
     here, there = ((each / "reports/2023.html").read_text(encoding="utf-8") for each in (utility, tmp_path))
     assert re.findall("<svg.*?</svg>", here) == re.findall("<svg.*?</svg>", there) != []
@@ -61,7 +61,7 @@ def test_a_disk_that_fills_as_the_workbook_is_closed_is_told_as_a_full_disk(tmp_
 def test_a_report_that_cannot_be_drawn_publishes_no_workbook(tmp_path, monkeypatch):
     monkeypatch.setattr("stormline.reports._page.svg", lambda *_: 1 / 0)
     failures = run(two_years(tmp_path), WITH_REPORTS).failures
-    assert ["ZeroDivisionError" in each for each in failures] == [True, True]
+    assert ["ZeroDivisionError" in each for each in failures] == [True] * 3  # two years and a month
     assert not list(tmp_path.glob("reports/*"))
 
 
@@ -136,7 +136,8 @@ def test_a_run_rewrites_only_the_years_that_changed(tmp_path):
     run(two_years(tmp_path), WITH_REPORTS)
     assert run(tmp_path, WITH_REPORTS).outputs == []
     write_log(tmp_path, "late.csv", [outage("late", "2023-06-01T00:00", 10, 100)])
-    assert run(tmp_path, WITH_REPORTS).outputs == ["reports/2023.html", "reports/2023.xlsx"]
+    changed = [f"reports/{name}.{suffix}" for name in ("2023-12", "2023") for suffix in ("html", "xlsx")]
+    assert run(tmp_path, WITH_REPORTS).outputs == changed  # the month shows its year to date
     assert headline(tmp_path / "reports/2023.html")["saidi_minutes"] == 849.5
     (tmp_path / "reports/2022.xlsx").unlink()
     assert run(tmp_path, WITH_REPORTS).outputs == ["reports/2022.html", "reports/2022.xlsx"]

@@ -14,7 +14,7 @@ _LARGE_INPUT_BYTES, _LARGE_WAREHOUSE_BYTES = 4 * 2**20, 128 * 2**20
 _MAX_PROCESSES = 3
 RUN_MODULES = (
     "stormline.flows.steps._order",
-    "stormline.reports._annual",
+    "stormline.reports._period_report",
     "scipy.stats",
     "statsmodels.genmod.generalized_linear_model",
 )

@@ -77,7 +77,7 @@ def _companies(context: StepContext, logged: pl.DataFrame, counts: pl.DataFrame)
         )
     if len(named) < 2:
         return set()
-    if (lacking := sorted(named - counted)) and context.warehouse.table("customers_served").height:
+    if (lacking := sorted(named - counted)) and (counted or context.warehouse.table("customers_served").height):
         others = " and others" if len(lacking) > _MAX_NAMED else ""
         context.warn(
             f"These companies have no indices or Major Event Days of their own: {', '.join(lacking[:_MAX_NAMED])}"

@@ -70,6 +70,7 @@ STEP = Step(
     reads=(
         *(OUTAGES, "annual_reliability", "causes", "customers_served", "daily_reliability", "store.outage_days"),
         *("store.file_pairs", "store.file_spans", "store.match_warnings", "snapshot_faults", "store.missing_customers"),
+        "store.listed_customers",
         *("corrections", "store.corrected_rows", "store.repeat_days", poll_days, files_of("outages"), _held, this_year),
         lambda context: context.warehouse.query("expectations/failed"),
     ),

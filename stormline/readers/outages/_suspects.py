@@ -70,7 +70,8 @@ def check_columns(
         taken = layout.chosen[role]
         message = f"column {quoted(taken)} is taken as the {role}, but {quoted(name)} differs and is not used."
         assumptions.add(("time", name), message, setting_line(f"columns.{role}", name), is_timed, impact)
-    for name, kind in layout.suspects.items():
+    found_company = layout.chosen.get("company") if "company" not in assumptions.source.columns else None
+    for name, kind in (layout.suspects | ({found_company: "company"} if found_company else {})).items():
         text = table.cells[name]
         if kind == "company" and key(name) not in map(key, [*assumptions.source.where, *assumptions.source.skip]):
             _check_companies(text, impact, assumptions)
@@ -206,6 +207,7 @@ def _check_companies(text: pl.Series, impact: pl.Series, assumptions: Assumption
     )
     if len(set(map(key, names))) > 1:
         message = f"column {quoted(text.name)} names several companies ({listed(names, 8)}), and all of them count."
+        message += f" If they should, confirm it with {setting_line('columns.company', text.name)}."
         setting = setting_line("where", {**assumptions.source.where, text.name: names[0]})
         assumptions.add(("company", text.name), message, setting, text.is_not_null(), impact)
 

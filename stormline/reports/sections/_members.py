@@ -79,8 +79,10 @@ def _places(period: Period, dimension: str, anchor: str, title: str) -> Section:
         return Section(anchor, title, [note(f"The log names no {dimension}s.")])
     columns = [Column("member", dimension.capitalize(), _given), Column("outages", "Outages"), *_SUMS]
     columns += _OWN if frame["customers_served"].count() else _PARTS
-    table = Table(f"{dimension}s", f"By {dimension}", frame, filled(frame, columns))
-    return Section(anchor, title, _largest_part(period, frame, dimension, _given), [table])
+    details: list[Block] = [Table(f"{dimension}s", f"By {dimension}", frame, filled(frame, columns))]
+    if period.has_indices and not frame["customers_served"].count():
+        details.append(note(f"Indices by {dimension} need the customers served in each."))
+    return Section(anchor, title, _largest_part(period, frame, dimension, _given), details)
 
 
 def _largest_part(period: Period, members: pl.DataFrame, kind: str, name: Callable[[str], str]) -> list[Block]:

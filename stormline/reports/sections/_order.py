@@ -56,7 +56,7 @@ OF_ANY_PERIOD: dict[str, Callable[[Period], Section | None]] = {
     "findings": _findings.findings,
     "rules": _rules.rules,
 }
-_BRIEF_ROWS = {"causes": 6, "largest-outages": 5, "circuits": 5, "major-events": 8}
+_BRIEF_ROWS = {"causes": 11, "largest-outages": 5, "circuits": 5, "major-events": 6}
 
 
 def sections_of(period: Period) -> Iterator[Section]:
@@ -66,7 +66,11 @@ def sections_of(period: Period) -> Iterator[Section]:
         yield from map(arranged, filter(None, (build(period) for build in builders)))
     elif period.is_brief:
         yield from filter(None, (OF_ANY_PERIOD[name](period) for name in ("summary", "outlook")))
-        yield from filter(None, (_brief(OF_ANY_PERIOD[name](period), rows) for name, rows in _BRIEF_ROWS.items()))
+        for name, rows in _BRIEF_ROWS.items():
+            section = _brief(OF_ANY_PERIOD[name](period), rows)
+            if section is None and name == "circuits":  # the log names none
+                section = _brief(_members.regions(period), rows)
+            yield from filter(None, [section])
     else:
         yield from map(arranged, filter(None, (build(period) for build in OF_ANY_PERIOD.values())))
 

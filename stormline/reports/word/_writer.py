@@ -11,7 +11,7 @@ from docx.document import Document
 from docx.shared import Emu, Inches
 from matplotlib.axes import Axes
 
-from stormline.reports._blocks import Bars, Block, Calendar, Chart, Headline, Section, Table, Text
+from stormline.reports._blocks import Bars, Block, Calendar, Chart, Data, Headline, Section, Table, Text
 from stormline.reports._credits import Credit
 from stormline.reports._plain_pictures import bars_view, calendar_view
 from stormline.reports._svg import png
@@ -40,8 +40,11 @@ def render_word(
     document.add_paragraph(printable(byline), NOTE)
     for section in (each for each in sections if each.is_on_page):
         document.add_paragraph(printable(section.title), "Heading 1")
-        for block in section.every_block:
+        blocks = [block for block in section.every_block if not isinstance(block, Data)]
+        for at, block in enumerate(blocks):
             _add(document, block)
+            if not at and isinstance(block, Text) and len(blocks) > 1:  # the conclusion stays with its picture
+                document.paragraphs[-1].paragraph_format.keep_with_next = True
     for credit in credits:
         document.add_paragraph(f"{credit.text} ({credit.address})", NOTE)
     content = io.BytesIO()

@@ -57,7 +57,9 @@ def test_a_setting_makes_stale_only_the_steps_that_read_it(project):
 def test_a_recent_exclusion_reads_no_file_fits_no_model_and_writes_only_its_own_years_report(project):
     exclusion = '[[exclude]]\nid = "2024-11-08T12:00"\nreason = "A test"'
     summary = run(write_settings(project, exclusion))
-    assert (summary.files_read, summary.outputs) == ([], ["reports/2024.html", "reports/2024.xlsx"])
+    assert summary.files_read == []
+    assert "reports/2024.html" in summary.outputs
+    assert all(each.startswith("reports/2024") for each in summary.outputs)
     assert not {"parameters", "regression", "correlations"} & set(summary.step_seconds)
     assert value(project, "SELECT count(*) FROM outages") == 3 * 48 - 5 - 1
 

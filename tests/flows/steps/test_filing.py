@@ -49,7 +49,7 @@ def test_corrections_leave_the_filing_as_it_is_and_are_explained(frozen):
     assert "saidi_minutes: filed 848.5, now 699" in status
     assert "storm of 2023-03-01, corrected: 300,000 customer-minutes, now 150,000" in status
     command("report", 2023, "--project", frozen)
-    assert "saidi minutes 848.500 699 −149.5" in page_text(frozen / "reports/2023.html")
+    assert "SAIDI (min) 848.5 699.0 −149.5" in page_text(frozen / "reports/2023.html")
     assert "missed 2023-12-31 added" in page_text(frozen / "reports/2023.html")
     assert filed_files(frozen) == before
     assert headline(frozen / "reports/filed/2023.html")["saidi_minutes"] == 848.5

@@ -151,4 +151,5 @@ SELECT coalesce(d.year, y.year), 'assumption', path, message, d.kind, setting, r
 FROM store.assumptions d
 JOIN store.ranked_files USING (file_id)
 LEFT JOIN file_years y ON y.file_id = d.file_id AND d.year IS NULL
+WHERE d.kind <> 'company' OR NOT EXISTS (FROM store.listed_customers WHERE dimension = 'company')  -- then each has its own
 ORDER BY ALL
