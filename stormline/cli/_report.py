@@ -10,7 +10,7 @@ from stormline.cli._period import period_days
 
 
 def report(
-    period: Annotated[str, typer.Argument(help="A year, quarter or month: 2025, 2025-Q4 or 2025-11.")],
+    year: Annotated[str, typer.Argument(metavar="PERIOD", help="A year, quarter or month: 2025, 2025-Q4 or 2025-11.")],
     project: ProjectOption = Path(),
     output: Annotated[
         Path | None,
@@ -57,7 +57,7 @@ def report(
     from stormline.warehouse import read_warehouse
 
     choice = BasisChoice(basis or "", month) if basis or month else None
-    request = ReportRequest(*period_days(period), choice, peers, document)
+    request = ReportRequest(*period_days(year), choice, peers, document)
     for is_wrong, hint, why in (
         (
             request.first_day == request.last_day,

@@ -43,7 +43,7 @@ def year_end(context: ViewContext) -> Iterator[Block]:
     saidi = rows.filter(pl.col("figure").str.starts_with("saidi")).drop_nulls("p50")
     yield from (_chart(rules, row) for row in saidi.head(1).iter_rows(named=True))
     yield Table("Where the year will end", query, _COLUMNS)
-    yield Text(" ".join([STORM_CAUTION, *rows["note"].drop_nulls().unique(maintain_order=True)]))
+    yield Text(" ".join([STORM_CAUTION, *rows.drop_nulls("to_date")["note"].drop_nulls().unique(maintain_order=True)]))
 
 
 def _chart(rules: Rules, row: Row) -> Chart:

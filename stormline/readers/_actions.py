@@ -11,6 +11,7 @@ _NAMES = {
     "feeder": ("feeder", "feederid", "feedername", "circuit", "circuitid", "circuitname", "assetid"),
     "action": ("action", "actions", "actiontaken", "actiontakenorplanned", "remedy", "remedialaction", "work"),
     "year": ("year", "reportyear", "reportingyear"),
+    "company": ("company", "companyname", "opco", "utility"),
     "status": ("status",),
     "date": ("date", "due", "duedate", "completed", "datecompleted", "completiondate"),
 }
@@ -21,7 +22,7 @@ def _columns(headers: list[str]) -> dict[str, str]:
 
 
 def read_actions(path: Path) -> pl.DataFrame:
-    """Each feeder, the year of the report that it is for, if any, and the action with its status and date."""
+    """Each feeder, its company and the year of its report, if given, and the action with its status and date."""
     with naming_file(path):
         table, _ = best_table(path, TableOptions(lambda cells: len(_columns(cells))))
         columns = _columns(table.headers)
@@ -39,4 +40,4 @@ def read_actions(path: Path) -> pl.DataFrame:
     day = pl.col("date").str.replace(r"[ T]00:00:00(\.0+)?$", "")
     state = pl.concat_str("status", day, separator=", ", ignore_nulls=True)
     action = pl.when(state == "").then("action").otherwise(pl.format("{} ({})", "action", state))
-    return rows.select("feeder", year=year, action=action)
+    return rows.select("feeder", "company", year=year, action=action)

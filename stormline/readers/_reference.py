@@ -35,7 +35,9 @@ from stormline.readers.tables import (
 )
 
 _PLACES = ("company", "region", "substation")
-_WHOLE_SYSTEM = r"(?i)^(all( regions| companies| substations)?|(grand |system )?total|(whole )?system)$"
+_WHOLE_SYSTEM = (
+    r"(?i)^(all( regions| companies| substations)?|(grand |system |company |sub[ -]?)?totals?|(whole )?system)$"
+)
 _FORMAT_NAMES = {"assets": "asset list", "customers_served": "customers served", "units": "unit list"}
 _YEAR = r"(19|20|21)\d\d"
 
@@ -173,6 +175,12 @@ def read_assets(path: Path, source: AssetSource) -> ParseResult:
         values |= service_dates(text, source, reasons)
         frame = pl.DataFrame({"source_row": table.rows, **values})
         identity: list[str] = [name for name in ("asset_id", "in_service_on") if name in values]
+        if "company" in values:
+            shared = frame.group_by("asset_id").agg(pl.col("company").drop_nulls().str.to_lowercase().n_unique())
+            for name in shared.drop_nulls().filter(pl.col("company") > 1)["asset_id"].sort():
+                raise Unreadable(
+                    f"several companies have an asset {quoted(name)}. Give each its own id, here and in the log."
+                )
         return list_parse_result(
             path, "assets", frame, table, reasons, identity, lambda row: quoted(row["asset_id"]), details, warnings
         )

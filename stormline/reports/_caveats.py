@@ -15,7 +15,7 @@ _KINDS = {
     "gap": ("days that the log may not cover", (1,)),
     "omitted": ("outages missing from a later export", (-1,)),
     "overlap": ("outages that may count twice", (-1,)),
-    "flagged": ("flagged outages", (-1,)),
+    "flagged": ("flagged outages that are not in SAIDI as it stands, or whose cause is in doubt", ()),
     "doubtful_column": ("a column that was read on an assumption", (-1, 1)),
     "customers_served": ("a doubtful count of customers served", (-1, 1)),
     "control_total": ("a difference from the outage system's totals", (-1, 1)),
@@ -77,7 +77,8 @@ def finding_caveats(period: Period, comparison: Comparison) -> list[str]:
     is_of_years = comparison.name(comparison.year) == str(comparison.year) and not comparison.is_part_year
     is_told = pl.col("year").is_in(list(flagged_years(period, comparison))) | (not is_of_years)
     found = period.query("periods/material_findings", years=sorted(years))
-    rows = found.filter(~(is_told & (pl.col("kind") == "flagged"))).rows()
+    is_matched = (pl.col("kind") == "gap") & (not is_of_years)  # only like days are compared
+    rows = found.filter(~(is_told & (pl.col("kind") == "flagged")), ~is_matched, pl.col("kind") != "no_company").rows()
     if not rows:
         return []
     parts = [
@@ -86,8 +87,13 @@ def finding_caveats(period: Period, comparison: Comparison) -> list[str]:
         for year, kind, minutes in rows[:_MAX_NAMED]
     ]
     more = [f"{len(rows) - _MAX_NAMED} more"] if len(rows) > _MAX_NAMED else []
-    text = f"Material findings bear on the years compared: {listed([*parts, *more])}."
-    if is_of_years and not period.basis and (sized := [row for row in rows if row[2] is not None]):
+    bear = "bear on the years compared" if is_of_years else "of these calendar years may bear on the days compared"
+    text = f"Material findings {bear}: {listed([*parts, *more])}."
+    if (
+        is_of_years
+        and not period.basis
+        and (sized := [row for row in rows if row[2] is not None and row[1] != "flagged"])
+    ):
         ends = [
             _against(comparison, comparison.index("saidi_minutes", _moved(comparison, sized, end))) for end in (-1, 1)
         ]

@@ -44,7 +44,7 @@ class Comparison:
 
     @property
     def mean_label(self) -> str:
-        return f"{len(self.earlier_years)}-year mean" if len(self.earlier_years) > 1 else "5-year mean"
+        return f"{len(self.earlier_years)}-year mean" if len(self.earlier_years) > 1 else "Earlier mean"
 
     def explanation(self) -> str:
         if not self.earlier_years:

@@ -106,7 +106,7 @@ class Period:
             last_day=last_day,
             served=figures["customers_served"],
             is_classed=figures["customer_minutes_excl_med"] is not None,
-            is_of_companies=bool(self.rules.companies),
+            companies=self.rules.companies,
         )
 
     def worst_feeders(self, years_earlier: int = 0) -> pl.DataFrame:

@@ -23,6 +23,7 @@ def table_view(table: Table) -> dict[str, Any]:
         style = "number" if is_number else "long" if max(map(len, texts)) > _LONG_TEXT else "short"
         bars = [round(100 * (value or 0) / longest) for value in values] if column.has_bar and longest else None
         links = [column.link(row) for row in rows] if column.link else None
+        style += " words" if style == "short" and any(" " in text and not text[0].isdigit() for text in texts) else ""
         columns.append({"label": column.label, "style": style, "texts": texts, "bars": bars, "links": links})
         if column.interval and any(intervals := [_interval(column, row) for row in rows]):
             columns.append({"label": "", "style": "interval", "texts": intervals, "bars": None, "links": None})

@@ -114,6 +114,7 @@ def test_a_filing_keeps_its_word_file_and_an_amendment_says_what_changed(utility
     assert "saidi minutes" not in text
     document = written(project, tmp_path / "v2.docx", 2023, "--freeze", "--amend")
     assert re.search("SAIDI fell from 848.5 to 848.0 minutes between version 1 of .* and version 2", text_of(document))
+    assert "1 outage was excluded" in text_of(document)
     assert "Entered twice" in text_of(document)
     assert 'href="2023-v2.xlsx"' in (project / "reports/filed/2023-v2.html").read_text()
 

@@ -77,6 +77,16 @@ def _companies(context: StepContext, logged: pl.DataFrame, counts: pl.DataFrame)
         )
     if len(named) < 2:
         return set()
+    for year, of_companies, total in context.warehouse.query("bases/excess_customers").rows():
+        context.warn(
+            f"The companies' customers in {year} come to {of_companies:,}, but the whole system has {total:,}. Their "
+            "indices may be too low. Look for a row of the customers served that is a sum of others."
+        )
+    if (shared := context.warehouse.query("bases/shared_feeders")["feeder"]).len():
+        context.warn(
+            f"Several companies have a feeder of one name ({', '.join(shared[:_MAX_NAMED])}). A company's report "
+            "keeps them apart, but the system's tables take them as one. Give them different names."
+        )
     if (lacking := sorted(named - counted)) and (counted or context.warehouse.table("customers_served").height):
         others = " and others" if len(lacking) > _MAX_NAMED else ""
         context.warn(
@@ -114,7 +124,8 @@ def _refresh_one(
     indices = warehouse.query("bases/indices", totals=period_totals(periods, days, sums, events, notes))
     store("basis_reliability", indices)
     if basis.company:
-        served = served.join(warehouse.query("bases/shared_regions"), "region", "anti")
+        of_regions = warehouse.table("store.company_regions").filter(pl.col("company").is_in(basis.company))
+        served = of_regions.group_by("year", "region").agg(pl.col("customers_served").sum())
     regional = [
         period_totals(
             periods, with_customers(days if basis.company else every_day, served, (region,)), own, events, {}
@@ -188,7 +199,15 @@ STEP = Step(
     _refresh,
     reads=(
         *(OUTAGES, "customers_served", "daily_reliability", "store.member_customers", "store.outage_days"),
-        *("store.missing_customers", "store.parents", region_names, this_year, poll_gaps, last_polled_day),
+        *(
+            "store.missing_customers",
+            "store.parents",
+            "store.company_regions",
+            region_names,
+            this_year,
+            poll_gaps,
+            last_polled_day,
+        ),
     ),
     writes=(
         *("basis_reliability", "basis_regions", "basis_figures", "basis_worst_feeders", "basis_major_events"),

@@ -71,6 +71,7 @@ STEP = Step(
         *(OUTAGES, "annual_reliability", "causes", "customers_served", "daily_reliability", "store.outage_days"),
         *("store.file_pairs", "store.file_spans", "store.match_warnings", "snapshot_faults", "store.missing_customers"),
         "store.listed_customers",
+        "store.basis_rules",
         *("corrections", "store.corrected_rows", "store.repeat_days", poll_days, files_of("outages"), _held, this_year),
         lambda context: context.warehouse.query("expectations/failed"),
     ),

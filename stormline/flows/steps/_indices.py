@@ -28,7 +28,7 @@ from stormline.transforms import (
     yearly_thresholds,
 )
 
-_YEARLY_COUNTS = ("customers_served", "store.missing_customers", "store.listed_customers")
+_YEARLY_COUNTS = ("customers_served", "store.missing_customers", "store.listed_customers", "store.company_regions")
 
 
 def _refresh(context: StepContext) -> None:
@@ -149,6 +149,7 @@ STEP = Step(
         *(
             "store.missing_customers",
             "store.listed_customers",
+            "store.company_regions",
             "store.asset_years",
             "store.energy_days",
             "store.repeat_days",

@@ -207,7 +207,7 @@ def _check_companies(text: pl.Series, impact: pl.Series, assumptions: Assumption
     )
     if len(set(map(key, names))) > 1:
         message = f"column {quoted(text.name)} names several companies ({listed(names, 8)}), and all of them count."
-        message += f" If they should, confirm it with {setting_line('columns.company', text.name)}."
+        message += f" If they should, set {setting_line('columns.company', text.name)}. If not, keep only one."
         setting = setting_line("where", {**assumptions.source.where, text.name: names[0]})
         assumptions.add(("company", text.name), message, setting, text.is_not_null(), impact)
 

@@ -3,7 +3,7 @@
 import polars as pl
 
 from stormline.common import counted
-from stormline.reports._blocks import Block, Column, Section, Table, Text, filled, note
+from stormline.reports._blocks import Bars, Block, Column, Section, Table, Text, filled, note
 from stormline.reports._numbers import significant, tenths, thousandths, whole
 from stormline.reports._period import Period
 from stormline.reports._year import ReportYear
@@ -62,6 +62,8 @@ def corrections(report: Period) -> Section | None:
             orient="row",
         ).with_columns(difference=(pl.col("as_corrected") - pl.col("as_logged")).round(9))
         columns = [Column(name, name.replace("_", " ").capitalize(), significant) for name in both.columns[1:]]
+        saidi = [("As logged", before["saidi_minutes"]), ("As corrected", after["saidi_minutes"])]
+        blocks.append(Bars("SAIDI in minutes.", saidi, tenths))
         blocks.append(Table("as_logged", "As logged and as corrected", both, [Column("index", "Index"), *columns]))
     text += f" Waiting for approval, and not included: {waiting:,}." if waiting else ""
     if others := current.height - applied - waiting:

@@ -126,15 +126,16 @@ def _how(moves: Moves, when: str) -> str:
 
 def _why(moves: Moves, changes: pl.DataFrame) -> str:
     parts = []
-    kinds = changes.group_by("change", maintain_order=True).agg(pl.len(), pl.col("saidi_change_minutes").sum())
+    others = changes.filter(pl.col("change") != "day reclassified")
+    kinds = others.group_by("change", maintain_order=True).agg(pl.len(), pl.col("saidi_change_minutes").sum())
     for change, count, minutes in kinds.rows():
-        what = f"{counted(count, 'outage')} {'was' if count == 1 else 'were'}"
-        if change == "day reclassified":
-            parts.append(f"{what} moved into or out of a major event")
-        else:
-            parts.append(
-                f"{what} {change}" + (f" ({'+' * (minutes > 0)}{hundredths(minutes)} minutes)" if minutes else "")
-            )
+        size = f" ({'+' * (minutes > 0)}{hundredths(minutes)} minutes)" if minutes else ""
+        parts.append(f"{counted(count, 'outage')} {'was' if count == 1 else 'were'} {change}{size}")
+    for was_major, way in ((False, "became part of"), (True, "ceased to be part of")):
+        if (moved := changes.filter(was_major_event=was_major, is_major_event=not was_major)).height:
+            days = moved["local_date"].unique()
+            when = long_day(days[0]) if days.len() == 1 else counted(days.len(), "day")
+            parts.append(f"{counted(moved.height, 'outage')} of {when} {way} a major event")
     parts += [f"{words} {_moved(name, *moves[name])}" for name, words in _OTHER_INPUTS.items() if name in moves]
     if not parts:
         return "No outage counts differently, so the cause is a denominator, the history or a setting."

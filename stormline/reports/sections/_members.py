@@ -5,7 +5,7 @@ from collections.abc import Callable
 import polars as pl
 
 from stormline.reports._blocks import ORIGIN, Bars, Block, Column, Data, Section, Table, Text, filled, note
-from stormline.reports._numbers import hundredths, long_day, percent, tenths, thousandths, tied, whole, words
+from stormline.reports._numbers import MISSING, hundredths, long_day, percent, tenths, thousandths, tied, whole, words
 from stormline.reports._period import BasisPeriod, Period
 from stormline.reports._year import ReportYear
 
@@ -23,6 +23,10 @@ _OWN = (
 )
 
 
+def _small(value: float | None) -> str:
+    return "< 0.001" if value and value < 0.0005 else MISSING if value is None else f"{value:.3f}"
+
+
 def _given(name: str | None) -> str:
     return name or "not given"
 
@@ -33,7 +37,7 @@ def causes(period: Period) -> Section:
         return Section("causes", "Causes", [note(f"No sustained interruption began this {period.noun}.")])
     columns = [
         *(Column("member", "Cause", words), Column("outages", "Outages"), Column("share", "Share", percent)),
-        *(*_SUMS, *_PARTS, Column("system_saifi", "Part of SAIFI", thousandths)),
+        *(*_SUMS, *_PARTS, Column("system_saifi", "Part of SAIFI", _small)),
     ]
     details: list[Block] = [Table("causes", "By cause", frame, filled(frame, columns))]
     if isinstance(period, ReportYear):

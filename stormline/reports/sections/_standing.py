@@ -44,16 +44,18 @@ def _better_or_worse(comparison: Comparison, prefix: str, suffix: str) -> tuple[
     ways, parts = [], []
     for name, (own, earlier) in zip(("SAIDI", "SAIFI"), pairs, strict=True):
         if own is None or earlier is None:
-            return None
+            break  # snapshots have no SAIFI
         change = relative_change(own, earlier)
         way = (own > 0) if change is None else (change > _SAME_SHARE) - (change < -_SAME_SHARE)
         size = "" if change is None else f"{percent(abs(change))} "
         ways.append(int(way))
         parts.append(f"{name} was {size}{'higher' if way > 0 else 'lower'}" if way else f"{name} was level")
+    if not ways:
+        return None
     names = {1: "worse", -1: "better", 0: "about the same"}
-    if ways[0] * ways[1] < 0:
+    if ways[0] * ways[-1] < 0:
         return f"{names[ways[0]]} in minutes lost, but {names[ways[1]]} in interruptions,", " and ".join(parts)
-    return names[ways[0] or ways[1]], " and ".join(parts)
+    return names[ways[0] or ways[-1]], " and ".join(parts)
 
 
 def index_cards(period: Period, comparison: Comparison) -> Headline:

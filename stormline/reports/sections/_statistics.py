@@ -15,6 +15,7 @@ from stormline.reports._numbers import (
     whole,
     words,
 )
+from stormline.reports._units import ReportUnits
 from stormline.reports._year import ReportYear
 
 _INTERVAL = ("ci_low", "ci_high")
@@ -113,6 +114,7 @@ def weather(report: ReportYear) -> Section:
         report.warehouse.table(name).filter(region=region)
         for name in ("wind_response_curve", "wind_response_bins", "forecast_test_days")
     )
+    fitted = _per_unit(fitted, report.units)
     blocks: list[Block] = [Text(_weather_effect(fitted.filter(region=region), place))]
     if curve.height:
         frames = {"wind_curve": curve.sort("wind_max_ms"), "wind_observed": bins.drop_nulls("outages_per_day")}
@@ -136,6 +138,18 @@ def weather(report: ReportYear) -> Section:
     days = sizes.filter(has_weather, region=region).drop_nulls("forced_outages")["local_date"].sort()
     span = f"From the days with weather, {long_day(days[0])} to {long_day(days[-1])}, not from this year alone."
     return Section(anchor, title, [*blocks, note(span)], details)
+
+
+def _per_unit(terms: pl.DataFrame, units: ReportUnits) -> pl.DataFrame:
+    """Each effect for one of the report's own units, in place of the fit's."""
+    for stored, unit in (("m/s", units.wind), ("mm", units.precipitation), ("cm", units.snowfall)):
+        if unit.label != stored:
+            is_own, ratios = pl.col("meaning").str.starts_with(f"Each 1 {stored} "), ("rate_ratio", "ci_low", "ci_high")
+            terms = terms.with_columns(
+                *(pl.when(is_own).then(pl.col(name) ** (1 / unit.factor)).otherwise(name) for name in ratios),
+                pl.col("meaning").str.replace(f"Each 1 {stored} ", f"Each 1 {unit.label} ", literal=True),
+            )
+    return terms
 
 
 def _weather_effect(terms: pl.DataFrame, place: str) -> str:

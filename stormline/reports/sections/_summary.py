@@ -8,7 +8,7 @@ from stormline.common import counted
 from stormline.reports._blocks import Block, Headline, Section, Text, note
 from stormline.reports._comparison import Comparison, comparison_for
 from stormline.reports._line_findings import line_findings
-from stormline.reports._numbers import listed, tenths
+from stormline.reports._numbers import listed, tenths, whole
 from stormline.reports._period import BasisPeriod, Period
 from stormline.reports._year import ReportYear
 from stormline.reports.sections._drivers import saidi_drivers, transmission_drivers
@@ -65,7 +65,7 @@ def cautions(period: Period) -> list[Text]:
     """What a reader must know before using the figures."""
     if isinstance(period, ReportYear):
         return _of_the_calendar_year(period)
-    texts = [*_of_the_whole_log(period), *part_period(period)]
+    texts = [*_of_the_whole_log(period), *part_period(period), *_held_files(period), *_left_out(period)]
     if isinstance(period, BasisPeriod):
         texts += [_warning(each) for each in since_filing(period)]
         texts += [_warning(period.row["note"], is_for_everyone=period.has_indices)] if period.row["note"] else []
@@ -78,7 +78,8 @@ def _of_the_whole_log(period: Period) -> list[Text]:
     if not period.rules.companies:
         return [_warning(each) for each in leading_findings(period.findings)]
     count = period.findings.filter(is_material=True, is_accepted=False).height
-    text = f"The log of all companies has {counted(count, 'material finding')} for these days. See Findings, below."
+    text = f"The log of all companies has {counted(count, 'material finding')}, which may bear on this one. "
+    text += f"`stormline check {period.year}` lists them."
     return [_warning(text)] if count else []
 
 
@@ -89,9 +90,7 @@ def _of_the_calendar_year(report: ReportYear) -> list[Text]:
         texts.append(_warning(f"Part year: no unit is on record for more than {days}.", is_for_everyone=True))
     elif not report.has_units_alone:
         texts += part_period(report)
-    if held := report.query("reports/held_files")["source_file"].to_list():
-        others = " and others" if len(held) > 3 else ""
-        texts.append(_warning(f"Held back, and in no figure here: {listed(held[:3])}{others}."))
+    texts += _held_files(report)
     texts += map(_warning, since_filing(report))
     if not report.has_indices:
         return texts
@@ -107,6 +106,32 @@ def _of_the_calendar_year(report: ReportYear) -> list[Text]:
             _warning(f"{what} still open, in SAIFI but not SAIDI: {so_far} minutes so far.", is_for_everyone=True)
         )
     return texts
+
+
+def _held_files(period: Period) -> list[Text]:
+    """A held log is a finding, which only a month's and a company's report do not list."""
+    held = period.query("reports/held_files", with_logs=period.is_brief or bool(period.rules.companies))[
+        "source_file"
+    ].to_list()
+    others = " and others" if len(held) > 3 else ""
+    return [_warning(f"Held back, and in no figure here: {listed(held[:3])}{others}.")] if held else []
+
+
+def _left_out(period: Period) -> list[Text]:
+    """What the figures of a month or a basis lack, if it is notable."""
+    texts, figures = [], period.figures
+    count, customers = period.query("periods/open_outages").row(0)
+    if count and (customers or 0) >= _NOTABLE_SHARE * (figures["customers_interrupted"] or 0):
+        what = f"{counted(count, 'outage')} of {whole(customers)} customers"
+        texts.append(f"Still open, and so in SAIFI but not in SAIDI: {what}.")
+    count, minutes = period.query("periods/without_company").row(0) if period.rules.companies else (0, 0)
+    if count and minutes >= _NOTABLE_SHARE * (figures["customer_minutes"] or 0):
+        size = f", against the {whole(figures['customer_minutes'])} that are" if figures["customer_minutes"] else ""
+        texts.append(
+            f"The log names no company for {counted(count, 'outage')} of these days, so they are not in these figures: "
+            f"{whole(minutes)} customer-minutes{size}."
+        )
+    return [_warning(each, is_for_everyone=True) for each in texts]
 
 
 def _warning(text: str, *, is_for_everyone: bool = False) -> Text:

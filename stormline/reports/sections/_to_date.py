@@ -21,7 +21,6 @@ from stormline.reports.sections._standing import (
 from stormline.reports.sections._summary import cautions
 
 _FIGURES = ("saidi_minutes", "saifi", "caidi_minutes", "customers_interrupted", "customer_minutes")
-_NOTABLE_SHARE = 0.01
 
 
 def to_date(period: Period) -> Section:
@@ -35,7 +34,6 @@ def to_date(period: Period) -> Section:
     lead = (period.has_indices and verdict(period, own)) or plain_lead(period)
     blocks: list[Block] = [
         *cautions(period),
-        *_open_outages(period),
         Text(lead + _against_target(period, spans), "lead"),
     ]
     blocks.append(index_cards(period, own) if period.has_indices else count_cards(own))
@@ -47,16 +45,6 @@ def to_date(period: Period) -> Section:
             note(_explanation(period, spans), is_for_everyone=True),
         ]
     return Section("summary", "Summary", blocks)
-
-
-def _open_outages(period: Period) -> list[Text]:
-    count, customers = period.query("periods/open_outages").row(0)
-    if not count or (customers or 0) < _NOTABLE_SHARE * (period.figures["customers_interrupted"] or 0):
-        return []
-    text = (
-        f"Outages with no end yet, which count in SAIFI but not in SAIDI: {count:,}, of {whole(customers)} customers."
-    )
-    return [Text(text, "warning", is_for_everyone=True)]
 
 
 def _target(period: Period, comparison: Comparison, figure: str) -> float | None:
@@ -112,7 +100,14 @@ def _tables(period: Period, spans: dict[str, Comparison]) -> list[Block]:
             rows.append(row)
         frame = pl.DataFrame(rows).drop("^customer.*_target$").with_columns(pl.col(pl.Null).cast(pl.Float64))
         if frame["customer_minutes"].count():
-            tables.append(Table(sheet, f"{days} {period.rules.major_events}", frame, filled(frame, columns)))
+            tables.append(
+                Table(
+                    sheet,
+                    f"{days} {period.rules.major_events}" if period.has_indices else "All days",
+                    frame,
+                    filled(frame, columns),
+                )
+            )
     return tables
 
 
@@ -139,6 +134,10 @@ def _caveats(period: Period, spans: dict[str, Comparison]) -> list[Text]:
 
 def _explanation(period: Period, spans: dict[str, Comparison]) -> str:
     text = f"CI is customers interrupted, and CMI customer-minutes interrupted. {spans[period.name].explanation()}"
+    if any(each.is_part_year for each in spans.values()) and not spans[period.name].is_part_year:
+        text += " Where the log lacks days, last year is taken over the same days as this one."
+    if not period.has_indices:
+        text += " There is no SAIDI or SAIFI, as the customers served are not given."
     if targets := [each for each in YEAR_END_FIGURES if each in period.rules.targets]:
         _, years = seasonal_shares(period.rules.daily, period.rules.year_start(period.covered_days[-1]), targets[0])
         spread = "by season, as earlier years were" if years else "evenly, as there is no earlier whole year"

@@ -65,7 +65,7 @@ def _by_minutes(period: Period, every: pl.DataFrame) -> tuple[list[Block], list[
     worst = f"{whole(rows[0][1])} customer-minutes{tied(frame['customer_minutes'])}"
     text = f"On ordinary days the worst circuit was {rows[0][0]}, with {worst}."
     if not period.is_brief and (repeats := frame["repeat"].count()):
-        text += f" Last year's worst also had {repeats} of these {min(frame.height, _LISTED)}."
+        text += f" Repeats from last year among the {min(frame.height, _LISTED)} worst: {repeats}."
     table = Table(
         "feeders",
         f"The circuits with the most CMI, without {major}",
@@ -104,7 +104,7 @@ def _by_the_rule(period: BasisPeriod, every: pl.DataFrame) -> tuple[list[Block],
     first, repeats = frame.row(0, named=True), frame["repeat"].count()
     text = (
         f"Of {counted(first['feeders_ranked'], 'circuit')}, {frame.height:,} {'is' if frame.height == 1 else 'are'} "
-        f"listed as the worst. Last year's worst also had {repeats or 'none'} of them."
+        f"listed as the worst. Repeats from last year: {repeats or 'none'}."
     )
     index, name, show = (
         ("saifi", "SAIFI", thousandths) if "SAIDI" not in rule else ("saidi_minutes", "SAIDI in minutes", tenths)
@@ -139,8 +139,10 @@ def _described(period: Period, frame: pl.DataFrame, feeders: pl.Series) -> pl.Da
 
 def _actions(period: Period) -> dict[str, list[str]]:
     found: dict[str, list[str]] = {}
-    for feeder, year, action in () if period.options.actions is None else period.options.actions.rows():
-        if year is None or period.year <= year <= period.last_day.year:
+    own = set(map(name_key, period.rules.companies))
+    for feeder, company, year, action in () if period.options.actions is None else period.options.actions.rows():
+        is_own = not (own and company) or name_key(company) in own
+        if is_own and (year is None or period.year <= year <= period.last_day.year):
             found.setdefault(name_key(feeder), []).append(action)
     return found
 

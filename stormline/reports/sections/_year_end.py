@@ -39,6 +39,7 @@ def outlook(period: Period) -> Section | None:
         blocks.append(Chart(caption, charts.year_so_far, {f"running_{row['figure']}": running_totals(rules, row)}))
     blocks.append(Data("outlook", title, rows))
     if not is_over:
+        rows = rows.drop_nulls("to_date")
         notes = rows["note"].drop_nulls().unique(maintain_order=True)
         blocks += [_table(rows, as_of), note(" ".join([STORM_CAUTION, *notes]), is_for_everyone=True)]
     return Section("outlook", title, blocks)

@@ -87,7 +87,9 @@ def _card_columns(cards: Sequence[dict[str, Any]]) -> list[dict[str, Any]]:
         columns.append(column(own[0]["label"], [each["value"] for each in own]))
         columns.append(column("Change", [each["change"]["text"] for each in own]))
         if any(each["unflagged"] for each in own):
-            columns.append(column("Without flagged", [(each["unflagged"] or each["change"])["text"] for each in own]))
+            columns.append(
+                column("Change without flagged", [(each["unflagged"] or each["change"])["text"] for each in own])
+            )
     return columns
 
 

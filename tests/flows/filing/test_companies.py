@@ -12,6 +12,7 @@ from pytest import approx
 from tests.projects import (
     CORE_STEPS,
     assert_same_results,
+    command,
     frame,
     outage,
     rows,
@@ -170,3 +171,25 @@ def test_fg_and_e_among_the_three_utilities_of_massachusetts(real, tmp_path):
     assert_frame_equal(*found)
     assert found[0]["saidi_minutes_excl_med"][-1] == approx(104.3, abs=0.05)
     assert rows(folder, "SELECT is_explained_by_weather FROM major_events WHERE local_date = '2018-10-16'") == [(True,)]
+
+
+def test_what_a_companys_figures_lack_is_said_and_a_shared_region_keeps_its_counts(tmp_path):
+    outages = [row | {"region": "Shared"} for row in log() if row["start"] >= "2023"]
+    outages += [
+        outage("nobody", "2023-05-01T10:00", 1000, 400, company="", region="Shared"),
+        outage("open", "2023-12-30T10:00", None, 400, company="Small", region="Shared"),
+    ]
+    served = "company,region,customers_served\nSmall,Shared,200\nSmall,Own,300\nSmall,Subtotal,500\nBig,Shared,20000\n"
+    assert not run_core(project(tmp_path, outages, served)).failures
+    assert rows(tmp_path, "SELECT company, customers_served FROM company_reliability") == [*reversed(SERVED.items())]
+    shared = [("Big", 20_000), ("Small", 200)]
+    assert rows(tmp_path, "SELECT basis, customers_served FROM basis_regions ORDER BY 1") == shared
+    in_hierarchy = "hierarchy_reliability WHERE level = 'region' AND company NOTNULL ORDER BY 1"
+    assert rows(tmp_path, f"SELECT company, customers_served FROM {in_hierarchy}") == shared
+    assert rows(tmp_path, "SELECT is_material FROM findings WHERE kind = 'no_company'") == [(True,)]
+    assert not command(
+        "report", 2023, "--company", "small", "--project", tmp_path, "--output", tmp_path / "a.html"
+    ).returncode
+    text = page_text(tmp_path / "a.html")
+    assert "names no company for 1 outage of these days, so they are not in these figures: 400,000" in text
+    assert "in SAIFI but not in SAIDI: 1 outage of 400 customers" in text

@@ -116,6 +116,9 @@ WITH counted AS NOT MATERIALIZED (  -- what [indices] leaves out as planned or l
     SELECT year, 'no_region', '', NULL, at_row(source_file, source_row), minutes
     FROM counted WHERE $needs_regions AND region IS NULL AND customers > 0
     UNION ALL
+    SELECT year, 'no_company', '', NULL, at_row(source_file, source_row), minutes
+    FROM counted WHERE EXISTS (FROM store.basis_rules WHERE companies NOTNULL) AND company IS NULL AND customers > 0
+    UNION ALL
     SELECT year, 'open', '', NULL, at_row(source_file, source_row), customers * open_minutes
     FROM counted WHERE is_open AND (year < $this_year OR is_end_missing)
         AND (NOT is_flagged OR NOT list_has_any(flag_details ->> '$[*].affects', $moving))

@@ -84,6 +84,16 @@ GROUP BY year
 HAVING count(region) = count(*)
 ORDER BY year;
 
+DELETE FROM store.company_regions;
+INSERT INTO store.company_regions
+WITH stated AS (
+    SELECT year, company, region, size FROM counts WHERE level = 'region' AND is_logged AND company NOTNULL AND region NOTNULL
+), alone AS (
+    SELECT region, min(company) AS company FROM store.outage_days GROUP BY region HAVING count(DISTINCT company) = 1
+)
+FROM stated
+UNION ALL SELECT year, company, region, customers_served FROM customers_served JOIN alone USING (region) ANTI JOIN stated USING (year, region);
+
 DROP TABLE by_companies;
 DROP TABLE counts;
 DROP TABLE logged_companies

@@ -10,13 +10,16 @@ WITH sums AS (
     FROM store.period_outages
     WHERE basis IS NOT DISTINCT FROM $basis::VARCHAR AND local_date BETWEEN $first_day AND $last_day
     GROUP BY ALL
-), shared AS (
-    SELECT region FROM store.outage_days WHERE $is_of_companies AND $dimension = 'region' AND region NOTNULL GROUP BY region HAVING count(DISTINCT company) > 1
+), counts AS (
+    SELECT year, member, customers_served FROM store.member_customers
+    WHERE dimension = $dimension AND NOT (dimension = 'region' AND len($companies::VARCHAR[]) > 0)
+    UNION ALL
+    SELECT year, region, sum(customers_served) FROM store.company_regions
+    WHERE $dimension = 'region' AND list_contains($companies::VARCHAR[], company) GROUP BY ALL
 ), served AS (
     SELECT s.*, if($dimension = 'cause', $served::DOUBLE, m.customers_served) AS customers_served
     FROM sums s
-    LEFT JOIN store.member_customers m ON m.year = year($first_day::DATE + (($last_day::DATE - $first_day::DATE) // 2)::INTEGER)
-        AND m.dimension = $dimension AND m.member = s.member AND m.member NOT IN (FROM shared)
+    LEFT JOIN counts m ON m.year = year($first_day::DATE + (($last_day::DATE - $first_day::DATE) // 2)::INTEGER) AND m.member = s.member
 )
 SELECT
     *, store.saidi(customer_minutes, $served::DOUBLE) AS system_saidi_minutes, store.saifi(customers_interrupted, $served::DOUBLE) AS system_saifi,

@@ -47,7 +47,8 @@ SELECT
     ) AS saidi_change_minutes,
     coalesce(present.source_file, filed.source_file) AS source_file,
     coalesce(present.source_row, filed.source_row) AS source_row,
-    filed.detail AS filed_detail, present.detail AS current_detail, p.basis, p.period_start
+    filed.detail AS filed_detail, present.detail AS current_detail, p.basis, p.period_start,
+    filed.is_major_event_day AS was_major_event, present.is_major_event_day AS is_major_event
 FROM paired p
 LEFT JOIN annual_reliability a ON a.year = p.year
 LEFT JOIN basis_reliability r ON r.basis = p.basis AND r.period_start = p.period_start

@@ -33,10 +33,12 @@ WITH own_rules AS (
 ), served AS (
     SELECT n.*, CASE
         WHEN level = 'company' AND count(*) OVER (PARTITION BY n.year, level) = 1 THEN coalesce(m.customers_served, s.customers_served)
+        WHEN level = 'region' AND r.customers_served IS NOT NULL THEN r.customers_served
         WHEN count(*) OVER (PARTITION BY n.year, level, n.member) = 1 THEN m.customers_served
     END AS customers_served
     FROM named n
     LEFT JOIN store.member_customers m ON m.year = n.year AND m.dimension = n.level AND m.member = n.member
+    LEFT JOIN store.company_regions r ON r.year = n.year AND r.company = n.company AND r.region = n.region
     LEFT JOIN customers_served s ON s.year = n.year AND s.region IS NULL
 )
 SELECT
