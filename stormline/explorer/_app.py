@@ -7,12 +7,13 @@ from pathlib import Path
 from typing import Any
 
 import flask
-from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update
+from dash import ALL, ClientsideFunction, Dash, Input, Output, dcc, html
 from werkzeug import serving
 
 from stormline.common import StormlineError
 from stormline.explorer._downloads import table_file
-from stormline.explorer._layout import page
+from stormline.explorer._layout import filters_of, page
+from stormline.explorer._status import state_of
 from stormline.explorer._url_state import UrlState
 
 _HOST = "127.0.0.1"
@@ -39,22 +40,18 @@ def _app(folder: Path) -> Any:
         suppress_callback_exceptions=True,
     )
     app.server.config["TRUSTED_HOSTS"] = [_HOST, "localhost"]  # or another site could point its own name here
-    app.layout = html.Div([dcc.Location(id="address", refresh="callback-nav"), html.Div(id="page")])
+    stores = [dcc.Location(id="address", refresh="callback-nav"), dcc.Store(id="run")]
+    # assets/page.js puts the browser's own fields in `typed`. Dash's move the cursor while one types quickly.
+    filters = html.Div([html.Div(id="typed"), html.Div(id="choices")], id="filters", className="filters")
+    app.layout = html.Div([*stores, html.Div([html.Div(id="head"), filters, html.Div(id="body")], id="page")])
     path, search = Input("address", "pathname"), Input("address", "search")
-    here = State("address", "pathname"), State("address", "search")
-    leads = {"output": Output("address", "href", allow_duplicate=True), "prevent_initial_call": True}
 
-    def show(path: str, search: str | None) -> list[Any]:
-        return page(folder, UrlState.of(path, search or ""))
-
-    def choose(values: list[str | None], path: str, search: str | None) -> Any:
+    def show(path: str, search: str | None, _run: object) -> tuple[Any, ...]:
         url = UrlState.of(path, search or "")
-        chosen = {each["id"]["filter"]: value for each, value in zip(ctx.inputs_list[0], values, strict=True)}
-        return no_update if (target := url.to(url.view, **chosen)) == str(url) else target
+        return *page(folder, url), " ".join(["filters", *(f"with-{name}" for name in filters_of(url))])
 
-    def follow(_clicks: list[Any]) -> Any:
-        click = ctx.triggered[0]["value"]
-        return (click and click["points"][0].get("customdata")) or no_update
+    def state() -> flask.Response:
+        return flask.Response(state_of(folder), mimetype="text/plain", headers={"Cache-Control": "no-store"})
 
     def download(name: str, kind: str, view: str = "") -> flask.Response:
         try:
@@ -67,9 +64,19 @@ def _app(folder: Path) -> Any:
         response.headers.update({"Content-Security-Policy": _POLICY, "X-Content-Type-Options": "nosniff"})
         return response
 
-    app.callback(Output("page", "children"), path, search)(show)
-    app.callback(inputs=[Input({"filter": ALL}, "value"), *here], **leads)(choose)
-    app.callback(inputs=[Input({"chart": ALL}, "clickData")], **leads)(follow)
+    parts = [Output(name, "children") for name in ("head", "choices", "body")]
+    app.callback([*parts, Output("filters", "className")], [path, search, Input("run", "data")])(show)
+    # In assets/page.js, so that the address follows a choice at once, whatever the server does.
+    for name, kind, value in (
+        ("choose", "filter", "value"),
+        ("follow", "chart", "clickData"),
+    ):
+        leads = Output("address", "href", allow_duplicate=True)
+        app.clientside_callback(
+            ClientsideFunction("stormline", name), leads, Input({kind: ALL}, value), prevent_initial_call=True
+        )
+    app.clientside_callback(ClientsideFunction("stormline", "fill"), search)
+    app.server.add_url_rule("/state", view_func=state)
     for rule in ("", "<view>"):
         app.server.add_url_rule(f"/download/<name>.<any(csv, xlsx):kind>/{rule}", view_func=download)
     app.server.after_request(guarded)

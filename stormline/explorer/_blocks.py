@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 from stormline.warehouse import sql_literal
 
@@ -16,6 +16,13 @@ class Query:
     name: str
     sql: str
     values: dict[str, object]
+
+    def sorted_by(self, column: str, *, is_descending: bool) -> Self:
+        """Its own order then breaks the ties, so that no row is on two pages."""
+        key = f'"{column}" {"DESC" if is_descending else "ASC"} NULLS LAST'
+        rows, found, order = self.sql.rpartition("ORDER BY ")
+        is_own = found and order.count("(") == order.count(")")
+        return replace(self, sql=f"{rows}ORDER BY {key}, {order}" if is_own else f"{self.sql}\nORDER BY {key}")
 
     def __str__(self) -> str:
         """With its values written in, to be shown. What runs has them bound."""
@@ -32,7 +39,7 @@ class Query:
 @dataclass(frozen=True)
 class Text:
     text: str
-    style: Literal["lead", "note", "warning"] = "note"
+    style: Literal["lead", "note", "warning", "chosen", "code"] = "note"
     link: tuple[str, str] | None = None  # its words and address
 
 
@@ -46,6 +53,7 @@ class Table:
     links: Mapping[str, Callable[[Row], str | None]] = field(default_factory=dict)
     max_rows: int = 25
     if_empty: str = ""
+    labels: Mapping[str, str] = field(default_factory=dict)  # in place of the usual headings
     is_record: bool = False  # one row, shown downwards
 
 

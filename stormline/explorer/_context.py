@@ -10,7 +10,7 @@ from stormline.common import StormlineError, spelt_as
 from stormline.config import Project
 from stormline.explorer._blocks import Query
 from stormline.explorer._url_state import MEMBERS, UrlState
-from stormline.reports import stored_settings
+from stormline.reports import Storm, find_storm, stored_settings
 from stormline.warehouse import Warehouse, recording, sql_text
 
 COUNT = "sustained_outages"
@@ -21,8 +21,10 @@ class ViewContext:
     def __init__(self, project: Project, warehouse: Warehouse, url: UrlState, filters: tuple[str, ...]) -> None:
         """``filters`` are those that bear on this view."""
         self.project, self.url = project, url
+        self.unrecorded = warehouse  # for what is not the view's own
         self.warehouse = warehouse = recording(warehouse)
         self.settings = stored_settings(warehouse)
+        self.timezone: str = self.settings["utility.timezone"]
         self.daily = warehouse.table("daily_reliability")
         self.members = {name: url.query.get(name) if name in filters else None for name in MEMBERS}
         for name in ("region", "feeder"):
@@ -33,6 +35,12 @@ class ViewContext:
         self.last_day: date = last[1]
         if self.first_day > self.last_day:
             raise StormlineError("The period ends before it begins.")
+        self.storm: Storm | None = None
+        if "storm" in filters and url.query.get("storm"):
+            self.storm = find_storm(warehouse, url.query["storm"])
+            self.first_day = max(self.first_day, self.storm.days["first_day"])
+            self.last_day = min(self.last_day, self.storm.days["last_day"])
+        self.box = url.numbers("box", 4) if url.view in ("map", "outages") else None
         if (basis := self.members["basis"]) and basis not in self.choices.get("basis", []):
             raise StormlineError(f'There is no basis "{basis}".')
 
@@ -42,7 +50,7 @@ class ViewContext:
 
     @property
     def is_filtered(self) -> bool:
-        return any(self.members.values())
+        return any(self.members.values()) or self.storm is not None
 
     @property
     def has_log(self) -> bool:
@@ -64,12 +72,14 @@ class ViewContext:
         if parts:
             sql = "WITH " + ", ".join(f"{part} AS (\n{text})" for part, text in parts.items()) + f"\n{sql}"
         common: dict[str, object] = {
-            **dict.fromkeys(("south", "north", "west", "east", "storm")),
+            **dict(zip(("south", "north", "west", "east"), self.box or (None,) * 4, strict=True)),
+            "storm": self.storm and self.storm.row["storm_id"],
             **self.members,
             "first_day": self.first_day,
             "last_day": self.last_day,
         }
         return Query(f"by_{values['dimension']}" if name == "by_member" else name, sql, common | values)
 
-    def rows(self, query: Query, max_rows: int | None = None) -> pl.DataFrame:
-        return self.warehouse.select(query.sql + (f"\nLIMIT {max_rows}" if max_rows else ""), query.values)
+    def rows(self, query: Query, max_rows: int | None = None, skipped: int = 0) -> pl.DataFrame:
+        limit = f"\nLIMIT {max_rows} OFFSET {skipped}" if max_rows else ""
+        return self.warehouse.select(query.sql + limit, query.values)

@@ -7,6 +7,7 @@ import polars as pl
 
 from stormline.common import StormlineError, spreadsheet_safe
 from stormline.explorer._blocks import Table
+from stormline.explorer._tables import ordered
 from stormline.explorer._url_state import UrlState
 from stormline.explorer._views import VIEWS, opened
 from stormline.reports import MAX_ROWS, Sheet, write_workbook
@@ -17,7 +18,7 @@ def table_file(folder: Path, url: UrlState, name: str, kind: str) -> bytes:
         tables = (each for each in VIEWS[url.view].blocks(context) if isinstance(each, Table))
         if not (table := next((each for each in tables if each.query.name == name), None)):
             raise StormlineError(f'This view has no table "{name}".')
-        frame, timezone = context.rows(table.query, MAX_ROWS + 1), context.settings["utility.timezone"]
+        frame, timezone = context.rows(ordered(table, url), MAX_ROWS + 1), context.settings["utility.timezone"]
     if frame.height > MAX_ROWS:
         raise StormlineError(
             f"The table has over {MAX_ROWS:,} rows. Narrow the filters, or give its SQL to `stormline sql --output`."

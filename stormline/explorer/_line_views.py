@@ -22,7 +22,7 @@ from stormline.reports import (
 
 _RATES = ("outages_per_100_km_year", "outages_per_unit_year", "outages_per_terminal_year")
 _MONTHS = {"title": "", "tickvals": list(range(1, 13)), "ticktext": calendar.month_abbr[1:], "range": [0.5, 12.5]}
-_WHOLE_RECORD = "This view rests on the whole record, and takes no filter."
+_WHOLE_RECORD = "This view rests on the whole log."
 
 
 def lines(context: ViewContext) -> Iterator[Block]:

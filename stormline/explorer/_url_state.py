@@ -11,7 +11,9 @@ from stormline.common import StormlineError
 
 PERIOD = ("from", "to")
 MEMBERS = ("basis", "region", "feeder", "cause")
-FILTERS = (*PERIOD, *MEMBERS)
+FILTERS = (*PERIOD, *MEMBERS, "storm")
+OF_ONE_CUSTOMER = ("device", "customer")
+KEPT = (*FILTERS, *OF_ONE_CUSTOMER)  # from view to view, whether or not they apply
 
 
 @dataclass(frozen=True)
@@ -30,7 +32,9 @@ class UrlState:
         """Another view with the same filters. ``period`` sets both ends."""
         if "period" in changes:
             changes |= dict.fromkeys(PERIOD, changes.pop("period"))
-        kept = {name: value for name, value in self.query.items() if view == self.view or name in FILTERS}
+        kept = {name: value for name, value in self.query.items() if view == self.view or name in KEPT}
+        if any(name in KEPT for name in changes):  # other rows, so their first page
+            kept = {name: value for name, value in kept.items() if not name.startswith("page.")}
         return str(
             UrlState(view, {name: str(each) for name, each in (kept | changes).items() if each not in (None, "")})
         )

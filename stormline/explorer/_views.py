@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from stormline.common import StormlineError
 from stormline.config import load_project
-from stormline.explorer import _check_views, _line_views, _outage_views, _storm_views, _year_views
+from stormline.explorer import _check_views, _feeder_views, _line_views, _outage_views, _storm_views, _year_views
 from stormline.explorer._blocks import Block
 from stormline.explorer._context import ViewContext
-from stormline.explorer._url_state import FILTERS, MEMBERS, PERIOD, UrlState
+from stormline.explorer._url_state import FILTERS, MEMBERS, OF_ONE_CUSTOMER, PERIOD, UrlState
 from stormline.warehouse import read_warehouse
 
 
@@ -26,13 +26,15 @@ VIEWS = {
     "days": View("Days", _year_views.days, FILTERS),
     "outages": View("Outages", _outage_views.outages, FILTERS),
     "map": View("Map", _outage_views.outage_map, FILTERS),
-    "feeder": View("Feeders", _outage_views.feeder, FILTERS),
+    "feeder": View("Feeders", _feeder_views.feeder, FILTERS),
+    "history": View("History", _feeder_views.history, (*PERIOD, "feeder", *OF_ONE_CUSTOMER)),
     "storms": View("Storms", _storm_views.storms, (*PERIOD, "region")),
     "weather": View("Weather", _storm_views.weather, (*PERIOD, "region")),
     "lines": View("Lines", _line_views.lines, ()),
     "equipment": View("Equipment", _line_views.equipment, ()),
     "fits": View("Fits", _check_views.fits, ("region",)),
     "findings": View("Findings", _check_views.findings, PERIOD),
+    "corrections": View("Corrections", _check_views.corrections, PERIOD),
     "forecast": View("Forecast", _storm_views.forecast, ("region",)),
     "row": View("One outage", _outage_views.row, (), is_in_menu=False),
 }

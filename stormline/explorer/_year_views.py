@@ -10,7 +10,6 @@ from stormline.explorer._charts import BLUE, COLOURS, VERMILION, chart, trace
 from stormline.explorer._context import COUNT, ViewContext
 from stormline.explorer._labels import label, written
 from stormline.explorer._outlook_views import caveats_on_earlier_years, year_end
-from stormline.flows.actions import project_problems
 from stormline.reports import long_day
 
 SUMS = (COUNT, "customers_interrupted", "customer_minutes", "saidi_minutes", "saidi_minutes_excl_med")
@@ -19,14 +18,14 @@ _NO_FILTERS = "Snapshots give these figures for the whole system only. Clear the
 _INDICES = ("saidi_minutes", "saidi_minutes_excl_med", "saifi", "saifi_excl_med", "caidi_minutes")
 _STORM_COLUMNS = (
     *("storm_id", "name", "outages", "peak_customers_out", "saidi_minutes", "hours_to_50_percent"),
-    *("hours_to_95_percent", "main_cause", "gust_max_ms", "rank"),
+    *("hours_to_90_percent", "hours_to_95_percent", "main_cause", "gust_max_ms", "rank"),
 )
 _YEARS_DRAWN = 6
 _MAX_BARS = 800
 
 
 def overview(context: ViewContext) -> Iterator[Block]:
-    yield from _health(context)
+    yield from _open_findings(context)
     units = ("level", "name", "failures", "forced_outage_rate", "efor", "eford", "mttr_hours")
     if context.daily.is_empty() or (context.is_filtered and not context.has_log):
         yield from (
@@ -74,12 +73,7 @@ def overview(context: ViewContext) -> Iterator[Block]:
     yield Table("Generating units", context.query("units"), units)
 
 
-def _health(context: ViewContext) -> Iterator[Block]:
-    problems = project_problems(context.project, context.warehouse)
-    yield from (Text(problem, "warning") for problem in problems)
-    if not problems:
-        finished = context.warehouse.table("store.runs")["finished_at"].max()
-        yield Text(f"The last run, at {written('finished_at', finished)}, succeeded.")
+def _open_findings(context: ViewContext) -> Iterator[Block]:
     if count := context.warehouse.table("findings").filter("is_material", ~pl.col("is_accepted")).height:
         yield Text(f"Material findings that are not accepted: {count:,}. ", "warning", ("See them", "/findings"))
 
@@ -90,7 +84,11 @@ def caveats(context: ViewContext) -> Iterator[Block]:
         yield Text(f"Outages are counted{planned}. A column of customers in the log would add SAIDI and SAIFI.")
     elif context.measure == "customer_minutes":
         yield Text("SAIDI and SAIFI need customers_served under [utility].")
-    elif any(context.members[name] for name in ("region", "feeder", "cause")) or context.url.view == "feeder":
+    elif (
+        any(context.members[name] for name in ("region", "feeder", "cause"))
+        or context.storm
+        or context.url.view == "feeder"
+    ):
         whole = "basis" if context.members["basis"] else "system"
         yield Text(f"SAIDI here is what the chosen outages add to the whole {whole}'s, not their own.")
     is_shown = pl.col("local_date").is_between(context.first_day, context.last_day)
@@ -117,6 +115,8 @@ def _to_date(context: ViewContext, years: pl.DataFrame, first_day: date, latest:
     amount = name.get(measure, "there have been {} sustained outages").format(written(measure, now[measure] or 0))
     since = "In the year up" if first_day == date(latest.year, 1, 1) else f"From {long_day(first_day)}"
     text = f"{since} to {long_day(latest)}, {amount}{both(now)}."
+    if chosen := ", ".join(f"{label(name).lower()} {value}" for name, value in context.members.items() if value):
+        text = f"For {chosen}: {text[0].lower()}{text[1:]}"
     if not context.is_filtered:
         earlier = earlier.drop_nulls(measure)
     if earlier.height:
@@ -165,9 +165,9 @@ def days_chart(context: ViewContext) -> Iterator[Block]:
 
 
 def members_table(context: ViewContext, dimension: str, max_rows: int = 10) -> Table:
-    view = "feeder" if dimension == "feeder" else context.url.view
-    link = {"member": lambda row: row["member"] and context.url.to(view, **{dimension: row["member"]})}
-    return Table(f"By {dimension}", context.query("by_member", dimension=dimension), ("member", *SUMS), link, max_rows)
+    link = {"member": lambda row: row["member"] and context.url.to(context.url.view, **{dimension: row["member"]})}
+    query, labels = context.query("by_member", dimension=dimension), {"member": dimension.capitalize()}
+    return Table(f"By {dimension}", query, ("member", *SUMS), link, max_rows, labels=labels)
 
 
 def storms_table(context: ViewContext, max_rows: int) -> Table:

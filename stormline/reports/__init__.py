@@ -23,7 +23,7 @@ if TYPE_CHECKING:
         season_correlations,
     )
     from stormline.reports._notices import failure_notices, is_own_page, mark_out_of_date
-    from stormline.reports._numbers import long_day, percent, plain, rate, tenths
+    from stormline.reports._numbers import hundredths, long_day, percent, plain, rate, tenths
     from stormline.reports._period import BasisPeriod, Period, ShortPeriod, last_closed_month
     from stormline.reports._period_report import period_file, write_period_report
     from stormline.reports._review import write_review_workbook
@@ -36,6 +36,7 @@ if TYPE_CHECKING:
         of_filing,
         report_label,
         report_stem,
+        same_day,
         short_stem,
         stored_settings,
     )

@@ -40,7 +40,7 @@ def first_row(page, table):
 
 def test_from_a_year_to_a_day_to_an_outages_row(page, explore, demo):
     page.goto(explore(demo))
-    expect(page.locator("main")).to_contain_text("succeeded")
+    expect(page.locator("main")).to_contain_text("From the run of")
     year = record(demo, "FROM annual_reliability WHERE year = 2025")
     for table in ("years", "to_date"):  # the year is whole, so the two agree
         assert first_row(page, table)["SAIDI (min)"] == f"{year['saidi_minutes']:,.1f}"
@@ -106,13 +106,13 @@ def test_markup_stays_text_and_a_new_warehouse_is_picked_up(page, explore, tmp_p
     page.goto(f"{address}/feeder")
     page.locator("#by_feeder tbody a").click()
     shown(page, "feeder=")
-    assert {first_row(page, "outages")[name] for name in ("Cause", "Feeder")} == {MARKUP, f"={MARKUP}"}
-    assert len(rows(tmp_path, page.locator("#outages pre").text_content())) == 4
+    assert {first_row(page, "history")[name] for name in ("Cause", "Feeder")} == {MARKUP, f"={MARKUP}"}
+    assert len(rows(tmp_path, page.locator("#history pre").text_content())) == 4
     assert "'=<img" in httpx.get(f"{address}/download/outages.csv/outages").text
     sheet = load_workbook(io.BytesIO(httpx.get(f"{address}/download/by_feeder.xlsx/feeder").content)).active
-    assert (sheet["A2"].value, sheet["A2"].data_type) == (f"={MARKUP}", "s")
+    assert (sheet["B2"].value, sheet["B2"].data_type) == (f"={MARKUP}", "s")
     assert httpx.get(address, headers={"Host": "example.org"}).status_code == 400
     write_log(tmp_path, "b.csv", [outage("new", "2024-03-02T00:00", 600, 100)])
     run(tmp_path, CORE_STEPS)
     page.goto(address)
-    expect(page.locator(".lead")).to_contain_text("SAIDI is 68.0 minutes")
+    expect(page.locator(".lead").first).to_contain_text("SAIDI is 68.0 minutes")

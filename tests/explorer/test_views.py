@@ -29,7 +29,7 @@ def test_every_view_opens(request, project):
     for view in VIEWS:
         for query in ({}, {"from": "2024-02", "region": "None such", "feeder": "F", "cause": "weather"}):
             main = page(folder, UrlState(view, query))[-1]
-            assert [getattr(each, "className", "") for each in main.children] != ["warning"], main.children
+            assert "This view failed" not in str(main.children), main.children
 
 
 @pytest.mark.parametrize("dimension", ["cause", "region"])
@@ -73,6 +73,6 @@ def test_a_bare_log_says_what_would_add_the_rest(tmp_path):
     remedies = {"": "customers_served", "map": "latitude", "weather": "[[weather]]", "feeder": "a feeder"}
     assert [view for view, words in remedies.items() if words not in said(tmp_path, view)] == []
     assert "covers only 1 of those 61 days" in said(tmp_path, "")
-    assert "Major event" not in str(page(tmp_path, UrlState("days", {}))[-1].children[2].children[1])
+    assert "Major event" not in str(page(tmp_path, UrlState("days", {}))[-1]["worst_days"].children[1])
     with pytest.raises(StormlineError, match="not a year, month or day"):
         table(tmp_path, "days", "worst_days", to="2024-02-30")

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
         served_regions,
         staleness,
     )
-    from stormline.flows.actions._health import project_health, project_problems
+    from stormline.flows.actions._health import project_health, project_problems, run_state
     from stormline.flows.actions._log_source import log_source, log_source_digest
     from stormline.flows.actions._parameter_sets import current_parameter_sets, list_parameter_sets, load_parameter_set
     from stormline.flows.actions._reporting import (

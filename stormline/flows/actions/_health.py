@@ -23,26 +23,22 @@ def project_health(project: Project) -> dict[str, Any]:
     if attempt and not project.warehouse_path.exists():
         raise StormlineError("".join(_unpublished(project)) or "The first run is under way, and has not yet published.")
     with read_warehouse(project.warehouse_path) as warehouse:
-        state = _run_state(warehouse)
+        state = run_state(warehouse)
         health = _stored_health(warehouse, state)
     health["is_running"] = attempt is not None and attempt["state"] == "running"
     health["has_later_failed_run"] = (
         attempt is not None and attempt["state"] != "running" and not _has_published(attempt, state)
     )
-    problems = _problems(project, state)
+    problems = project_problems(project, state)
     return {"is_healthy": not problems, "problems": problems, **health}
 
 
-def project_problems(project: Project, warehouse: Warehouse) -> list[str]:
-    return _problems(project, _run_state(warehouse))
-
-
-def _problems(project: Project, state: dict[str, Any]) -> list[str]:
+def project_problems(project: Project, state: dict[str, Any]) -> list[str]:
     failures = json.loads(state["last_run"]["summary"])["failures"]
     return [*_unpublished(project, state), *failures, *_staleness(project, state)]
 
 
-def _run_state(warehouse: Warehouse) -> dict[str, Any]:
+def run_state(warehouse: Warehouse) -> dict[str, Any]:
     return {
         "last_run": warehouse.table("store.runs").sort("finished_at").row(-1, named=True),
         **warehouse.query("runs/totals").row(0, named=True),

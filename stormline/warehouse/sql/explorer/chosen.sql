@@ -23,3 +23,7 @@ JOIN (
 WHERE local_date BETWEEN $first_day AND $last_day AND ($region::VARCHAR IS NULL OR region = $region)
     AND ($feeder::VARCHAR IS NULL OR feeder = $feeder) AND ($cause::VARCHAR IS NULL OR $cause IN (cause_category, cause))
     AND ($south::DOUBLE IS NULL OR (latitude BETWEEN $south AND $north AND longitude BETWEEN $west AND $east))
+    AND ($storm::VARCHAR IS NULL OR (source_file, source_part, source_row) IN (
+        SELECT (source_file, source_part, source_row) FROM storm_outages
+        WHERE storm_id = $storm AND local_date BETWEEN $first_day AND $last_day
+    ))

@@ -1,0 +1,1 @@
+SELECT DISTINCT device FROM outages WHERE device IS NOT NULL
