@@ -15,8 +15,10 @@ from stormline.cli._forecast import forecast
 from stormline.cli._init import init
 from stormline.cli._inspect import inspect
 from stormline.cli._network import network
+from stormline.cli._now import now
 from stormline.cli._parameters import parameters
 from stormline.cli._report import report
+from stormline.cli._request import request
 from stormline.cli._restore import restore
 from stormline.cli._review import review
 from stormline.cli._run import run
@@ -43,7 +45,9 @@ _COMMANDS: tuple[Callable[..., None], ...] = (
     report,
     explain,
     explore,
+    now,
     storm,
+    request,
     forecast,
     study,
     network,

@@ -7,7 +7,7 @@ from stormline.common import lazy_getattr
 if TYPE_CHECKING:
     from stormline.config._analysis import CONDITIONS, StatisticsSettings, WeatherLevel, WeatherStateSettings
     from stormline.config._base import Settings, check_timezone, describe_problem, settings_at
-    from stormline.config._bases import BASIS_INDICES, Basis, is_target_met
+    from stormline.config._bases import BASIS_INDICES, Basis, ExclusionRequest, is_target_met
     from stormline.config._check import CheckSettings, ControlTotals
     from stormline.config._corrections import ADD, AS_SHOWN, EXCLUDE, KEY_COLUMNS, REVIEW_FIELDS, SIGNED_COLUMNS
     from stormline.config._fetch import Addresses, DatabaseFetch, FetchSettings, ForecastFetch, WeatherFetch

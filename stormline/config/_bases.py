@@ -1,12 +1,14 @@
 """Settings for reporting on a regulator's own basis."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import date
+from itertools import combinations
 from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, PositiveFloat, PositiveInt, model_validator
 
+from stormline.common import name_key
 from stormline.config._base import Settings
 
 BASIS_INDICES = tuple(
@@ -33,6 +35,46 @@ class DeclaredDays(Settings):
         if self.last_day and self.first_day > self.last_day:
             raise ValueError("first_day is after last_day")
         return self
+
+
+class ExclusionRequest(DeclaredDays):
+    """[[exclusion_requests]]"""
+
+    basis: str | None = None  # left out, the rules of [indices]
+    status: Literal["asked", "granted", "refused"] = "asked"
+    name: str | None = None
+    reference: str | None = None
+    asked_on: date | None = None
+    decided_on: date | None = None
+    text: str = ""
+
+    @model_validator(mode="after")
+    def _is_in_order(self) -> Self:
+        if self.decided_on and self.status == "asked":
+            raise ValueError('decided_on needs status = "granted" or "refused"')
+        if self.asked_on and self.decided_on and self.decided_on < self.asked_on:
+            raise ValueError("decided_on is before asked_on")
+        return self
+
+    def overlaps(self, other: Self) -> bool:
+        mine, theirs = ({*map(name_key, each.regions or ())} for each in (self, other))
+        return (
+            name_key(self.basis or "") == name_key(other.basis or "")
+            and max(self.first_day, other.first_day) <= min(each.last_day or each.first_day for each in (self, other))
+            and bool(not mine or not theirs or mine & theirs)
+        )
+
+
+def check_requests(requests: Sequence[ExclusionRequest], bases: Sequence["Basis"]) -> None:
+    names = {name_key(each.name) for each in bases}
+    for each in requests:
+        if each.basis is not None and name_key(each.basis) not in names:
+            raise ValueError(
+                f'the exclusion request of {each.first_day} names "{each.basis}", which is not in [[bases]]'
+            )
+    for first, second in combinations(requests, 2):
+        if first.overlaps(second):
+            raise ValueError(f"the exclusion requests of {first.first_day} and {second.first_day} cover the same day")
 
 
 def _day_or_span(value: object) -> object:
@@ -68,6 +110,7 @@ class Basis(Settings):
     event_share: float = Field(default=0.1, gt=0, le=1)
     event_area: Literal["system", "region"] = "system"
     declared_days: tuple[Annotated[DeclaredDays, BeforeValidator(_day_or_span)], ...] = ()
+    only_granted: bool = False  # an event is left out only if its request under [[exclusion_requests]] was granted
     restored_within_hours: tuple[PositiveFloat, ...] = ()
     cemi: tuple[PositiveInt, ...] = ()
     worst_feeders: Annotated[int | str, BeforeValidator(_count_or_share)] = 10
@@ -106,6 +149,8 @@ class Basis(Settings):
                 raise ValueError(f'{min(given)} needs major_events = "{rule}"')
         if self.declared_days and "major_events" not in self.model_fields_set:
             raise ValueError('declared_days needs major_events: "declared" for them alone, or a rule that they add to')
+        if self.only_granted and (self.declared_days or self.major_events == "none"):
+            raise ValueError('only_granted goes with neither declared_days nor major_events = "none"')
         if self.company and self.regions:
             raise ValueError("give company or regions, not both")
         for name, target in self.targets.items():

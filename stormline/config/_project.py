@@ -12,7 +12,7 @@ from pydantic import BeforeValidator, Field, ValidationError, model_validator
 from stormline.common import StormlineError, parse_toml, read_typed_text, slug
 from stormline.config._analysis import StatisticsSettings, WeatherStateSettings
 from stormline.config._base import Settings, TimeZoneName, describe_problem
-from stormline.config._bases import Basis
+from stormline.config._bases import Basis, ExclusionRequest, check_requests
 from stormline.config._check import CheckSettings
 from stormline.config._fetch import FetchSettings
 from stormline.config._forecast import ForecastSettings
@@ -94,6 +94,7 @@ class StudyEntry(Settings):
 class ScheduleSettings(Settings):
     nightly: str = "0 2 * * *"
     annual: str = "0 6 15 1 *"
+    refresh_minutes: float | None = Field(default=None, ge=0.1, le=1440)
     settle_seconds: float = Field(default=2, ge=0, le=3600)
     run_stale_after_hours: float = Field(default=48, gt=0)
     outages_stale_after_days: float | None = Field(default=None, gt=0)
@@ -129,6 +130,7 @@ class ProjectSettings(Settings):
     studies: tuple[StudyEntry, ...] = ()
     forecast: Annotated[tuple[ForecastSettings, ...], BeforeValidator(_one_or_several)] = ()
     bases: tuple[Basis, ...] = ()
+    exclusion_requests: tuple[ExclusionRequest, ...] = ()
     check: CheckSettings = CheckSettings()
     storms: StormSettings = StormSettings()
     costs: CostSettings | None = None
@@ -164,6 +166,7 @@ class ProjectSettings(Settings):
     def _bases_differ(self) -> Self:
         if len({slug(each.name, "") for each in self.bases}) < len(self.bases):
             raise ValueError("two [[bases]] have the same name")
+        check_requests(self.exclusion_requests, self.bases)
         return self
 
 

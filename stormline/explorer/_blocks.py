@@ -32,7 +32,7 @@ class Query:
 @dataclass(frozen=True)
 class Text:
     text: str
-    style: Literal["lead", "note", "warning"] = "note"
+    style: Literal["plain", "lead", "note", "warning"] = "note"
     link: tuple[str, str] | None = None  # its words and address
 
 

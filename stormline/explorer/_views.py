@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from stormline.common import StormlineError
 from stormline.config import load_project
-from stormline.explorer import _check_views, _line_views, _outage_views, _storm_views, _year_views
+from stormline.explorer import _check_views, _desk_view, _line_views, _outage_views, _storm_views, _year_views
 from stormline.explorer._blocks import Block
 from stormline.explorer._context import ViewContext
 from stormline.explorer._url_state import FILTERS, MEMBERS, PERIOD, UrlState
-from stormline.warehouse import read_warehouse
+from stormline.warehouse import freshest, read_warehouse
 
 
 class View(NamedTuple):
@@ -23,6 +23,7 @@ class View(NamedTuple):
 
 VIEWS = {
     "": View("Overview", _year_views.overview, MEMBERS),
+    "now": View("Now", _desk_view.now, ()),
     "days": View("Days", _year_views.days, FILTERS),
     "outages": View("Outages", _outage_views.outages, FILTERS),
     "map": View("Map", _outage_views.outage_map, FILTERS),
@@ -44,6 +45,7 @@ def opened(folder: Path, url: UrlState) -> Iterator[ViewContext]:
     if url.view not in VIEWS:
         raise StormlineError(f'There is no view "{url.view}".')
     project = load_project(folder)
-    with read_warehouse(project.warehouse_path) as warehouse:
+    # A refresh brings only the outages up to date, so no other view may mix them with the night's sums.
+    with read_warehouse(freshest(project.warehouse_path) if url.view == "now" else project.warehouse_path) as warehouse:
         warehouse.require_current()
         yield ViewContext(project, warehouse, url, VIEWS[url.view].filters)

@@ -5,10 +5,17 @@ from typing import TYPE_CHECKING
 from stormline.common import lazy_getattr
 
 if TYPE_CHECKING:
+    from stormline.reports._blocks import Chart, Section, Table, Text
     from stormline.reports._briefing import Briefing, render_briefing
     from stormline.reports._caveats import comparison_caveats
     from stormline.reports._comparison import comparison_for
     from stormline.reports._credits import weather_credits
+    from stormline.reports._desk import Desk
+    from stormline.reports._desk_choice import open_desk, parse_instant
+    from stormline.reports._desk_history import fit_history, fitted_until
+    from stormline.reports._desk_log import LogDesk
+    from stormline.reports._desk_page import desk_page, desk_sections, desk_title
+    from stormline.reports._document import single_file
     from stormline.reports._feeder_chart import write_feeder_chart
     from stormline.reports._index_page import INDEX, is_users_index, page_listing, write_index
     from stormline.reports._line_findings import (
@@ -29,7 +36,9 @@ if TYPE_CHECKING:
     from stormline.reports._review import write_review_workbook
     from stormline.reports._rules import Rules
     from stormline.reports._storm import Storm, find_storm, storm_stem
-    from stormline.reports._storm_report import write_storm_report
+    from stormline.reports._storm_event import find_event
+    from stormline.reports._storm_report import storm_file, write_storm_report
+    from stormline.reports._storm_request import request_file, write_request_report
     from stormline.reports._subject import (
         BasisChoice,
         ReportOptions,
@@ -40,6 +49,8 @@ if TYPE_CHECKING:
         stored_settings,
     )
     from stormline.reports._sweep_chart import write_sweep_chart
+    from stormline.reports._table_views import table_view
+    from stormline.reports._units import ReportUnits
     from stormline.reports._workbook import MAX_ROWS, Sheet, write_workbook
     from stormline.reports._year import ReportYear, reportable_years
 else:

@@ -8,9 +8,10 @@ from typing import Any
 import polars as pl
 
 from stormline.common import StormlineError, slug, spelt_as
+from stormline.reports._storm_steps import changes_of, curve_of
 from stormline.reports._subject import stored_settings
 from stormline.warehouse import Warehouse, recording
-from stormline.zones import wall_time
+from stormline.zones import midnight, wall_time
 
 
 def storm_stem(storm_id: str) -> str:
@@ -41,23 +42,20 @@ class Storm:
         """By instant and region, how many were interrupted and restored: customers, or outages if none are logged."""
         if self.row["outages"] is None:
             return self.warehouse.query("snapshots/one_storm", **self.row)
-        weight = pl.col("customers").fill_null(0) if self.row["customers_interrupted"] else pl.lit(1, pl.Int64)
-        none = pl.lit(0, pl.Int64)
-        return pl.concat(
-            [
-                self.outages.select("region", at="started_at", interrupted=weight, restored=none),
-                self.outages.drop_nulls("restored_at").select(
-                    "region", at="restored_at", interrupted=none, restored=weight
-                ),
-            ]
-        ).sort("at")
+        return changes_of(self.outages, has_customers=bool(self.row["customers_interrupted"]))
 
     @cached_property
     def curve(self) -> pl.DataFrame:
-        totals = self.changes.group_by("at", maintain_order=True).agg(pl.col("interrupted", "restored").sum())
-        totals = totals.with_columns(pl.col("interrupted", "restored").cum_sum())
-        totals = totals.with_columns(out=pl.col("interrupted") - pl.col("restored"))
+        totals = curve_of(self.changes)
         return totals.select("at", "out") if self.row["outages"] is None else totals
+
+    @cached_property
+    def as_of(self) -> datetime | None:
+        """The last instant that is known, if it has not ended."""
+        if self.row["ended_at"]:
+            return None
+        log_at, snapshots_at = self.warehouse.query("desk/latest").row(0)
+        return snapshots_at if self.row["outages"] is None else log_at  # type: ignore[no-any-return]
 
     @cached_property
     def shown_until(self) -> datetime:
@@ -66,7 +64,10 @@ class Storm:
         last: datetime = curve.filter(pl.col("out") > 0.005 * pl.col("out").max())["at"][-1]
         first: datetime = curve["at"][0]
         end: datetime = curve["at"][-1]
-        return max(min(last + (last - first) / 10, end), first + timedelta(hours=1))
+        until = max(min(last + (last - first) / 10, end), first + timedelta(hours=1))
+        if self.as_of:  # open outages wait up to then, and nothing is known after
+            return self.as_of if curve["out"][-1] > 0.005 * curve["out"].to_numpy().max() else min(until, self.as_of)
+        return until
 
 
 def find_storm(warehouse: Warehouse, which: str, region: str | None = None) -> Storm:
@@ -82,6 +83,11 @@ def find_storm(warehouse: Warehouse, which: str, region: str | None = None) -> S
         except ValueError:
             raise StormlineError(f"{which} is not a day.") from None
         found = inside.join(warehouse.table("store.storm_days", local_date=day), "storm_id", "semi")
+        if found.is_empty():  # no outage of a storm began that day, but some may still have been out
+            zone = stored_settings(warehouse)["utility.timezone"]
+            latest = max(filter(None, warehouse.query("desk/latest").row(0)), default=None)
+            until = pl.col("ended_at").fill_null(pl.lit(latest, storms.schema["ended_at"]))
+            found = inside.filter(pl.col("local_date") <= day, until > midnight(day, zone))
     if found.is_empty():
         largest = ", ".join(inside.sort("rank", pl.col("region") != "all")["storm_id"].head(5))
         known = f"The largest are {largest}; the table storms has all." if largest else "The record has none there."

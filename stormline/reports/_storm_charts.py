@@ -12,11 +12,11 @@ from stormline.reports._numbers import tick
 from stormline.reports._svg import BLUE, GREEN, GREY, ORANGE, SKY, VERMILION, log_scale
 
 
-def wind(axes: Axes, hours: pl.DataFrame) -> None:
-    axes.plot(hours["local_time"], hours["wind_speed_ms"], color=BLUE, label="Wind")
+def wind(axes: Axes, hours: pl.DataFrame, factor: float = 1, label: str = "m/s") -> None:
+    axes.plot(hours["local_time"], factor * hours["wind_speed_ms"], color=BLUE, label="Wind")
     if hours["wind_gust_ms"].count():
-        axes.plot(hours["local_time"], hours["wind_gust_ms"], ".", color=VERMILION, label="Gust")
-    axes.set_ylabel("m/s")
+        axes.plot(hours["local_time"], factor * hours["wind_gust_ms"], ".", color=VERMILION, label="Gust")
+    axes.set_ylabel(label)
     _clock(axes, hours["local_time"])
 
 

@@ -9,37 +9,66 @@ import polars as pl
 from stormline.common import Executor, counted, map_here
 from stormline.reports import _storm_charts as charts
 from stormline.reports._blocks import Block, Chart, Column, Data, Section, Table, Text, filled, note
-from stormline.reports._document import write_sections
+from stormline.reports._document import single_file, write_sections
 from stormline.reports._numbers import long_day, percent, tenths, whole, words
 from stormline.reports._storm import Storm, storm_stem
+from stormline.reports._storm_local import in_local_time
+from stormline.reports._storm_steps import steps_table
+from stormline.reports._storm_weather import StormWeather, logged_weather, station_words, unserved
+from stormline.reports._units import ReportUnits
 from stormline.reports.sections import STORM_COLUMNS, cost_sentence, nearest_places, places_of
 from stormline.zones import local_time
 
 _CHART_POINTS = 400
 _MAX_CHANGES = 4000  # a larger storm's workbook has only the chart's points, as cells are slow to write
-_STEP_HOURS = 4
-_REGIONS_SHOWN = 6
 _SHARE_MAPPED = 0.98
 
 
-def write_storm_report(storm: Storm, folder: Path, executor: Executor = map_here) -> list[Path]:
-    row = storm.row
-    name = row["name"] or f"the storm of {long_day(row['local_date'])}"
-    title = f"{storm.settings['utility.name']}: {name}" + (f" in {row['region']}" if row["region"] != "all" else "")
+def write_storm_report(storm: Storm, units: ReportUnits, folder: Path, executor: Executor = map_here) -> list[Path]:
+    stem = folder / storm_stem(storm.row["storm_id"])
     return write_sections(
-        title, _sections(storm), storm.warehouse, folder / storm_stem(row["storm_id"]), executor, index="../index.html"
+        _title(storm), _sections(storm, units), storm.warehouse, stem, executor, index="../index.html"
     )
 
 
-def _sections(storm: Storm) -> Iterator[Section]:
-    yield Section("summary", "Summary", [*map(Text, _sentences(storm)), *_charts(storm), *_notes(storm)])
-    yield Section("restoration", "Restoration", [_steps(storm)])
+def storm_file(storm: Storm, units: ReportUnits, suffix: str, template: Path | None) -> bytes:
+    return single_file(_title(storm), _sections(storm, units), storm.warehouse, suffix, template)
+
+
+def _title(storm: Storm) -> str:
+    row = storm.row
+    name = row["name"] or f"the storm of {long_day(row['local_date'])}"
+    return f"{storm.settings['utility.name']}: {name}" + (f" in {row['region']}" if row["region"] != "all" else "")
+
+
+def _sections(storm: Storm, units: ReportUnits) -> Iterator[Section]:
+    def section(anchor: str, title: str, blocks: list[Block]) -> Section:
+        return in_local_time(units.applied(Section(anchor, title, blocks)), storm.timezone)
+
+    weather = StormWeather(
+        storm.warehouse.table("storm_weather", storm_id=storm.row["storm_id"]), units, storm.timezone
+    )
+    summary = [*_as_of(storm), *map(Text, _sentences(storm, weather, units)), *_charts(storm, weather, units)]
+    yield section("summary", "Summary", [*summary, *_notes(storm)])
+    yield section("restoration", "Restoration", [_steps(storm)])
+    if readings := list(weather.blocks()):
+        yield section("weather", "Weather", readings)
     if storm.outages.height:
-        yield Section("outages", "Where, why and how long", _outages(storm))
-    yield Section("earlier", "Earlier storms, and the forecast", [_similar(storm), _forecast(storm)])
+        yield section("outages", "Where, why and how long", _outages(storm))
+    yield section("earlier", "Earlier storms, and the forecast", [_similar(storm), _forecast(storm)])
 
 
-def _sentences(storm: Storm) -> list[str]:
+def _as_of(storm: Storm) -> Iterator[Block]:
+    if storm.as_of:
+        local = storm.local(storm.as_of)
+        yield Text(
+            f"As of {local:%H:%M} on {long_day(local.date())}, the last instant on record. It has not ended, so these "
+            "figures are provisional.",
+            "warning",
+        )
+
+
+def _sentences(storm: Storm, weather: StormWeather, units: ReportUnits) -> list[str]:
     row = storm.row
     at = {
         name: f"{storm.local(row[name]):%H:%M} on {long_day(storm.local(row[name]).date())}"
@@ -47,8 +76,6 @@ def _sentences(storm: Storm) -> list[str]:
         if row[name]
     }
     size = f"It began at {at['started_at']}."
-    if not row["ended_at"]:
-        size += " It has not ended, so these figures are provisional."
     if row["outages"]:
         interrupted = row["customers_interrupted"]
         size += f" There were {counted(row['outages'], 'outage')}" + (
@@ -64,7 +91,7 @@ def _sentences(storm: Storm) -> list[str]:
     size += f", and holds {counted(row['major_event_days'], 'Major Event Day')}." if row["major_event_days"] else "."
     reached = [
         f"{share} % after {tenths(hours)} hours"
-        for share in (50, 90, 95)
+        for share in (50, 90, 95, 100)
         if (hours := row[f"hours_to_{share}_percent"]) is not None
     ]
     back = [f"Counted from its start, restoration reached {', '.join(reached)}."] if reached else []
@@ -83,24 +110,18 @@ def _sentences(storm: Storm) -> list[str]:
         if row["main_cause"]
         else []
     )
-    measured = [
-        f"{what} {tenths(row[name])} {unit}"
-        for name, what, unit in (
-            ("wind_max_ms", "wind", "m/s"),
-            ("gust_max_ms", "gusts", "m/s"),
-            ("precipitation_mm", "a day's precipitation", "mm"),
-        )
-        if row[name] is not None
-    ]
-    if measured:
-        why.append(f"The highest readings were {', '.join(measured)}.")
+    if row["outages"]:
+        regions, span = None if row["region"] == "all" else [row["region"]], (row["started_at"], row["last_started_at"])
+        why.append(logged_weather(storm.warehouse, (storm.days["first_day"], storm.days["last_day"]), span, regions))
+    if measured := weather.sentence():
+        why += [measured, unserved(storm.warehouse, storm.outages)]
     elif row["outages"] is None and row["region"] != "all":
         why.append("Snapshots are set against the weather for the whole system only.")
     else:
         why.append("No station recorded its weather.")
     for cost in storm.warehouse.table("interruption_costs", dimension="storm", member=row["storm_id"]).to_dicts():
-        why.append(cost_sentence("It", cost))
-    return [text for text in (size, " ".join(back), " ".join(why)) if text]
+        why.append(cost_sentence("It", cost, units.money))
+    return [text for text in (size, " ".join(back), " ".join(filter(None, why))) if text]
 
 
 def _notes(storm: Storm) -> list[Block]:
@@ -127,16 +148,18 @@ def _local(storm: Storm, column: str) -> pl.Expr:
     return local_time(column, storm.timezone).alias("local_time")
 
 
-def _charts(storm: Storm) -> Iterator[Block]:
+def _charts(storm: Storm, weather: StormWeather, units: ReportUnits) -> Iterator[Block]:
     # Snapshots have customers out before and after a storm, which its curve does not hold.
     first, last = storm.curve["at"][0] - timedelta(hours=3 if storm.row["outages"] else 0), storm.shown_until
-    hours = storm.warehouse.query("storms/wind", first=first, last=last, region=storm.row["region"])
-    if hours.height > 1:
+    station = weather.windiest
+    hours = storm.warehouse.query("storms/wind", first=first, last=last, station_id=station and station["station_id"])
+    if station and hours.height > 1:
         ends = pl.DataFrame({"observed_at": [first, last]}).cast(
             {"observed_at": hours["observed_at"].dtype}
         )  # so that both charts share one clock
         shown = pl.concat([ends[:1], hours, ends[1:]], how="diagonal").with_columns(_local(storm, "observed_at"))
-        yield Chart(f"Wind at station {hours['station_id'][0]}.", charts.wind, {"wind": shown}, is_wide=True)
+        options: dict[str, str | float] = {"factor": units.wind.factor, "label": units.wind.label}
+        yield Chart(f"Wind at {station_words(station)}.", charts.wind, {"wind": shown}, is_wide=True, options=options)
     grid = pl.DataFrame({"at": [first + (last - first) * n / _CHART_POINTS for n in range(_CHART_POINTS + 1)]}).cast(
         {"at": storm.curve["at"].dtype}
     )
@@ -158,29 +181,10 @@ def _charts(storm: Storm) -> Iterator[Block]:
 
 
 def _steps(storm: Storm) -> Table:
-    start, step = storm.row["started_at"].replace(minute=0, second=0, microsecond=0), timedelta(hours=_STEP_HOURS)
-    count = (storm.curve["at"][-1] - start) // step + 1
-    steps = pl.DataFrame({"at": [start + n * step for n in range(1, count + 1)]}).cast({"at": storm.curve["at"].dtype})
-    if storm.row["outages"] is None:  # the readings go on after the storm, so its closing zero is not one
-        steps = steps.filter(pl.col("at") < storm.curve["at"][-1])
-    out = (pl.col("interrupted") - pl.col("restored")).cum_sum()
-    regions = {
-        name: own.select("at", out=out) for (name,), own in storm.changes.partition_by("region", as_dict=True).items()
-    }
-    largest = sorted(regions, key=lambda name: (-regions[name]["out"].to_numpy().max(), name or ""))
-    curves = {"All": storm.curve} | {f"{name or 'No region'} ": regions[name] for name in largest if len(regions) > 1}
-    frame = steps.select(_local(storm, "at").dt.strftime("%d %b %H:%M")).with_columns(
-        steps.join_asof(each, on="at")["out"].fill_null(0).alias(name) for name, each in curves.items()
-    )
-    room = 1 + _REGIONS_SHOWN + (len(curves) == _REGIONS_SHOWN + 2)  # one more needs no more room than their sum
-    shown, rest = list(curves)[:room], list(curves)[room:]
-    columns = [Column("local_time", "Time"), *(Column(name, name.strip(), whole) for name in shown)]
-    if rest:
-        others = frame.select(pl.sum_horizontal(frame[name] for name in rest)).to_series()
-        frame = frame.insert_column(len(columns), others.alias("Others"))
-        columns.append(Column("Others", f"{len(rest)} more", whole))
     what = "Customers" if storm.row["peak_customers_out"] else "Outages"
-    return Table("customers_out", f"{what} out every {_STEP_HOURS} hours", frame, columns, 36)
+    # Snapshots go on after the storm, so its closing zero is no reading.
+    known_until = storm.row["last_started_at"] if storm.row["outages"] is None else storm.as_of
+    return steps_table(storm.changes, storm.timezone, what, known_until)
 
 
 def _outages(storm: Storm) -> list[Block]:

@@ -35,5 +35,6 @@ if TYPE_CHECKING:
     from stormline.warehouse._publishing import building, in_memory, publish_files, restore_previous
     from stormline.warehouse._queries import QueryResult, user_query
     from stormline.warehouse._recording import Read, RecordingWarehouse, recording
+    from stormline.warehouse._side_copy import freshest, side_copy
 else:
     __getattr__ = lazy_getattr(__name__)

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from stormline.common import lazy_getattr
 
 if TYPE_CHECKING:
+    from stormline.flows.actions._desk import opened_desk, sections_of_desk, write_desk_file, write_desk_page
     from stormline.flows.actions._filing import freeze_report, recover_filings, write_missing_filings
     from stormline.flows.actions._findings import findings_of
     from stormline.flows.actions._forecast import (
@@ -30,11 +31,11 @@ if TYPE_CHECKING:
         storm_pages,
         write_report,
         write_report_file,
-        write_storm,
     )
     from stormline.flows.actions._review import logged_rows, write_review
     from stormline.flows.actions._settings import settings_table
     from stormline.flows.actions._stations import choose_stations
+    from stormline.flows.actions._storms import write_request, write_storm
     from stormline.flows.actions._studies import run_read_study, run_study_file, study_inputs
     from stormline.flows.actions._withdrawal import withdrawal
 else:

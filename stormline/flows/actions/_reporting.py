@@ -20,7 +20,6 @@ from stormline.reports import (
     ReportOptions,
     ReportYear,
     ShortPeriod,
-    find_storm,
     is_users_index,
     page_listing,
     write_index,
@@ -129,14 +128,6 @@ def _named_document(project: Project, name: str | None) -> Document | None:
     if (found := known.get(spelt_as(known)(name))) is None:
         raise StormlineError(f'There is no document "{name}". Use one of: {", ".join([*known, FULL_REPORT])}.')
     return found
-
-
-def write_storm(project: Project, which: str, region: str | None) -> list[Path]:
-    from stormline.reports import write_storm_report
-
-    with read_warehouse(project.warehouse_path) as warehouse:
-        storm = find_storm(warehouse, which, region)
-        return _published(project, project.reports_folder / "storms", partial(write_storm_report, storm))
 
 
 def _published(project: Project, target: Path, write: Callable[[Path], list[Path]]) -> list[Path]:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from stormline.common import lazy_getattr
 
 if TYPE_CHECKING:
+    from stormline.flows.runner._aside import run_steps_aside
     from stormline.flows.runner._attempts import describe, recorded_failure, unpublished_attempt
     from stormline.flows.runner._code_digest import code_digest, reading_code_digest
     from stormline.flows.runner._outputs import Output, mark_split_pairs, unlike_their_record

@@ -143,7 +143,8 @@ def _rules(basis: Basis) -> pl.DataFrame:
         "description": describe_basis(basis),
         "companies": basis.company and list(basis.company),
         "is_of_company": name_key(basis.name) in map(name_key, basis.company or ()),
-        "has_event_days": basis.major_events in ("beta", "threshold") and not basis.declared_days,
+        "has_event_days": basis.major_events in ("beta", "threshold")
+        and not (basis.declared_days or basis.only_granted),
         "feeder_rule": describe_feeder_rule(basis),
         "targets": json.dumps(basis.targets),
     }
@@ -174,6 +175,7 @@ def _major_events(
     elif basis.major_events == "share":
         runs = warehouse.query("bases/events", basis=basis.name, by_region=basis.event_area == "region")
         events = large_events(basis, days, runs, served)
+    events.keep_granted(basis, context.project.settings.exclusion_requests, timezone, spelt_as(region_names(context)))
     events.add_declared(basis, timezone)
     logged = set(warehouse.table("store.outage_days")["region"].drop_nulls())
     named = {*(basis.regions or ()), *(name for each in basis.declared_days for name in each.regions or ())}
@@ -196,5 +198,5 @@ STEP = Step(
     ),
     lookback=timedelta(0),
     is_essential=True,
-    settings=("bases", "indices"),
+    settings=("bases", "exclusion_requests", "indices"),
 )

@@ -40,6 +40,7 @@ from stormline.flows.steps._programmes import STEP as PROGRAMMES
 from stormline.flows.steps._register import STEP as REGISTER
 from stormline.flows.steps._regression import STEP as REGRESSION
 from stormline.flows.steps._reports import STEP as REPORTS
+from stormline.flows.steps._restoration import STEP as RESTORATION
 from stormline.flows.steps._settings import STEP as SETTINGS
 from stormline.flows.steps._snapshot_weather import STEP as SNAPSHOT_WEATHER
 from stormline.flows.steps._snapshots import STEP as SNAPSHOTS
@@ -80,6 +81,7 @@ STEPS: tuple[Step, ...] = (
     ADJUSTED_YEARS,
     SNAPSHOT_WEATHER,
     STORMS,
+    RESTORATION,
     COSTS,
     PROGRAMMES,
     CIRCUITS,

@@ -7,7 +7,7 @@ from pathlib import Path
 import polars as pl
 
 from stormline.flows.runner import Output, Step, StepContext
-from stormline.reports import Storm, storm_stem
+from stormline.reports import ReportUnits, Storm, storm_stem
 from stormline.warehouse import Warehouse
 
 
@@ -20,8 +20,9 @@ def _refresh(context: StepContext) -> None:
     present = {path.stem for path in (context.project.reports_folder / "storms").glob("*")}
     ever = {each for each in warehouse.table("store.storm_ids")["storm_id"] if storm_stem(each) in present}
     wanted = storms.filter(pl.col("storm_id").is_in([*ever, *recent["storm_id"]]))["storm_id"]
+    style = context.project.settings.report.model_dump(include={"units", "currency"})
     for storm_id in wanted:
-        context.refresh(Output(_stem(storm_id), partial(_write, context, storm_id)))
+        context.refresh(Output(_stem(storm_id), partial(_write, context, storm_id), inputs=style))
     for stem in context.outputs.left_over(
         context.step, "reports/storms/.+", set(map(_stem, wanted)), set(map(_stem, ever))
     ):
@@ -35,7 +36,9 @@ def _stem(storm_id: str) -> str:
 def _write(context: StepContext, storm_id: str, source: Warehouse, folder: Path) -> None:
     from stormline.reports import write_storm_report  # matplotlib is slow to import
 
-    write_storm_report(Storm(source, storm_id), folder, context.executors.local)
+    write_storm_report(
+        Storm(source, storm_id), ReportUnits.of(context.project.settings.report), folder, context.executors.local
+    )
 
 
 STEP = Step("storm_pages", _refresh, fed_by=("storms", "costs", "forecast"), is_always_run=True)

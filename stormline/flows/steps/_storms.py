@@ -12,12 +12,14 @@ from stormline.flows.steps.support import (
     NOT_IN_SNAPSHOTS,
     OUTAGE_WEATHER,
     OUTAGES,
+    SOURCE_COLUMNS,
+    STATION_RANKS,
     files_of,
     first_difference,
     has_only_snapshots,
 )
 from stormline.transforms.storms import area_storms, identified, least_outages
-from stormline.warehouse import Warehouse
+from stormline.warehouse import Rows, Warehouse
 from stormline.zones import local_date
 
 _INSTANTS = ("started_at", "last_started_at", "ended_at", "peak_at")
@@ -56,6 +58,8 @@ def _refresh(context: StepContext) -> None:
     warehouse.execute(
         "storms/describe", since=since, min_outages=min_outages, large_saidi_minutes=settings.large_saidi_minutes
     )
+    warehouse.replace("storm_weather", warehouse.query("storms/weather", places=warehouse.query("storms/places")))
+    warehouse.execute("storms/describe_weather")
     for storm_id in sorted(set(settings.names) - set(storms["storm_id"])):
         context.warn(f'[storms.names] names "{storm_id}", which is no storm_id in the table storms.')
 
@@ -86,11 +90,14 @@ STEP = Step(
         OUTAGES,
         OUTAGE_WEATHER,
         "daily_reliability",
-        "region_days",
+        STATION_RANKS,
+        "stations",
+        Rows("weather_hourly", without=SOURCE_COLUMNS),
+        Rows("weather_daily", without=SOURCE_COLUMNS),
         "store.outage_days",
         files_of("snapshots"),
     ),
-    writes=("storms", "store.storm_days", "store.storm_ids", "store.storm_sums"),
+    writes=("storms", "storm_weather", "store.storm_days", "store.storm_ids", "store.storm_sums"),
     lookback=timedelta(0),
     settings=("storms",),
 )

@@ -21,12 +21,15 @@ def describe_basis(basis: Basis) -> str:
         "from its first start to its last restoration",
     }
     kinds = [*filter(None, [rules.get(basis.major_events)]), *(["a declared day"] if basis.declared_days else [])]
+    if basis.only_granted and not kinds:
+        kinds = ["a day that the regulator has agreed to"]
     return " ".join(
         [
             f"{period} {start.day} {start:%B}.",
             f"Interruptions of {boundary.format(basis.sustained_minutes)} count, in {regions}.",
             f"Planned work {planned}. Loss of supply {supply}.",
             f"A major event is {', or '.join(kinds)}." if kinds else "Nothing is a major event.",
+            *(["It is left out only once a request to exclude it has been granted."] if basis.only_granted else []),
         ]
     )
 

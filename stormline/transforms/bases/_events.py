@@ -1,14 +1,16 @@
 """The major events of a basis, as spans of time."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from typing import Any
 
 import polars as pl
 
-from stormline.config import Basis
+from stormline.common import name_key
+from stormline.config import Basis, ExclusionRequest
 from stormline.transforms._major_events import yearly_thresholds
-from stormline.zones import midnight
+from stormline.zones import midnight, wall_time
 
 _LONGEST_EVENT = timedelta(days=30)
 
@@ -28,6 +30,41 @@ class MajorEvents:
         for each in basis.declared_days:
             for region in each.regions or [None]:
                 self.add_days(each.first_day, each.last_day or each.first_day, timezone, region=region, rule="declared")
+
+    def keep_granted(
+        self, basis: Basis, requests: Sequence[ExclusionRequest], timezone: str, spelling: Callable[[str], str]
+    ) -> None:
+        """With ``only_granted``, an event stays only if it began on the days of a granted request, in its regions."""
+        own = [each for each in requests if name_key(each.basis or "") == name_key(basis.name)]
+        if not basis.only_granted:
+            self.warnings += [
+                f"its request of {each.first_day} was refused, but that changes no figure without only_granted = true."
+                for each in own
+                if each.status == "refused"
+            ]
+            return
+        found, self.spans = self.spans, []
+        self.warnings += [
+            f"the granted request of {each.first_day} names no basis, so it leaves nothing out here."
+            for each in requests
+            if each.status == "granted" and each.basis is None
+        ]
+        for request in (each for each in own if each.status == "granted"):
+            first, last, count = request.first_day, request.last_day or request.first_day, len(self.spans)
+            for region in dict.fromkeys(map(spelling, request.regions)) if request.regions else [None]:
+                if basis.major_events == "declared":
+                    self.add_days(first, last, timezone, region=region, rule="declared")
+                self.spans += [
+                    span | {"region": region or span.get("region")}
+                    for span in found
+                    if first <= wall_time(span["started_at"], timezone).date() <= last
+                    and (region is None or span.get("region") in (None, region))
+                ]
+            if len(self.spans) == count:
+                self.warnings.append(
+                    f"its request of {first} was granted, but no event that meets its rule began on those days, so "
+                    "nothing is left out."
+                )
 
 
 def basis_year(basis: Basis) -> pl.Expr:

@@ -3,7 +3,7 @@ DELETE FROM store.storm_sums WHERE local_date >= $since;
 INSERT INTO store.storm_sums
 SELECT
     storm_id, local_date, cause_category, weather_condition, count(*) AS size, sum(customers) AS customers,
-    sum(store.exact(customer_minutes)) AS minute_millionths
+    sum(store.exact(customer_minutes)) AS minute_millionths, region, min(started_at) AS first_at, max(started_at) AS last_at
 FROM storm_outages
 WHERE local_date >= $since
 GROUP BY ALL;
@@ -43,18 +43,15 @@ FROM daily_reliability d
 WHERE s.outages IS NULL AND d.local_date = s.local_date;
 
 UPDATE storms s
-SET wind_max_ms = f.wind_max_ms, gust_max_ms = f.gust_max_ms, precipitation_mm = f.precipitation_mm,
+SET hours_to_100_percent = if(s.outages IS NULL, NULL, (epoch_us(s.ended_at) - epoch_us(s.started_at)) / 36e8),
     major_event_days = f.major_event_days, rank = f.rank,
     is_large = coalesce(s.saidi_minutes > coalesce($large_saidi_minutes::DOUBLE, f.threshold), s.outages >= 5 * $min_outages, false)
 FROM (
-    WITH weather_of AS (
-        SELECT storm_id, max(wind_max_ms) AS wind_max_ms, max(gust_max_ms) AS gust_max_ms, max(precipitation_mm) AS precipitation_mm
-        FROM store.storm_days days JOIN region_days r USING (local_date) WHERE days.region IN ('all', r.region) GROUP BY ALL
-    ), indices_of AS (
+    WITH indices_of AS (
         SELECT storm_id, count(*) FILTER (is_major_event_day) AS major_event_days, arg_min(med_threshold_minutes, local_date) AS threshold
         FROM store.storm_days JOIN daily_reliability USING (local_date) GROUP BY ALL
     )
     FROM (SELECT storm_id, rank() OVER (PARTITION BY region ORDER BY customer_minutes DESC NULLS LAST, outages DESC) AS rank FROM storms)
-    LEFT JOIN weather_of USING (storm_id) LEFT JOIN indices_of USING (storm_id)
+    LEFT JOIN indices_of USING (storm_id)
 ) f
 WHERE f.storm_id = s.storm_id

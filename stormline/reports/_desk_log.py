@@ -1,0 +1,161 @@
+"""The storm desk of an outage log: its open jobs, and their planning ranges."""
+
+from collections.abc import Sequence
+from datetime import date, datetime
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from stormline.config import Basis
+from stormline.models.restoration import MAX_AGE_HOURS, OpenJobs, Regime, RestorationModel
+from stormline.reports._desk import AREAS, LEFT, TO_90, Desk
+from stormline.reports._desk_history import fitted_until, restoration_model
+from stormline.warehouse import Warehouse
+
+NO_REGION = "No region"
+
+
+class LogDesk(Desk):
+    def __init__(self, warehouse: Warehouse, latest: datetime, as_of: datetime | None, bases: Sequence[Basis]) -> None:
+        super().__init__(warehouse, latest, as_of)
+        self._bases = bases
+        self.rows = self.source.query("desk/rows", since=self._first, as_of=self.as_of)
+        self.has_customers = bool(self.source.table("store.ranked_files", kind="outages")["log_has_customers"].any())
+        regions = self.source.table("store.names", kind="region")["name"]
+        # Where others have a region, those without one need a row too, or the rows would not add up.
+        self._forced = self.rows.filter("is_sustained", ~pl.col("is_planned")).with_columns(
+            pl.col("region").fill_null(NO_REGION) if regions.len() else pl.col("region")
+        )
+        size = pl.col("customers").fill_null(0)
+        one = pl.lit(1, pl.Int64)
+        self.changes = pl.concat(
+            [
+                self._forced.select("region", at="started_at", customers=size, jobs=one),
+                self._forced.drop_nulls("ended_at").select("region", at="ended_at", customers=-size, jobs=-one),
+            ]
+        ).sort("at", maintain_order=True)
+
+    @cached_property
+    def model(self) -> RestorationModel:
+        return restoration_model(self.source, fitted_until(self.as_of, self.timezone), self.timezone, self.max_days)
+
+    @cached_property
+    def open_rows(self) -> pl.DataFrame:
+        def hours(span: pl.Expr) -> pl.Expr:
+            return span.dt.total_microseconds() / 36e8
+
+        promised, is_recent = hours(pl.col("estimated_end_at") - self.as_of), pl.col("age_hours") < MAX_AGE_HOURS
+        rows = self._forced.filter(pl.col("ended_at").is_null())
+        return rows.with_columns(age_hours=hours(self.as_of - pl.col("started_at"))).with_columns(
+            is_recent=is_recent,
+            open_in_region=is_recent.sum().over("region").clip(1),
+            promised_hours=pl.when(promised > 0).then(promised),  # one that has passed says nothing more
+            is_overdue=(promised <= 0).fill_null(False),
+        )
+
+    @cached_property
+    def regime(self) -> Regime | None:
+        return self.model.regime(int(self.open_rows["is_recent"].sum())) if self.open_rows.height else None
+
+    def _ranges(self, rows: pl.DataFrame) -> tuple[np.ndarray, list[float | None]]:
+        """Of each row, and to 90 % restored."""
+        promised = rows["promised_hours"].to_numpy()
+        sizes = rows["customers"].fill_null(0).cast(pl.Float64).to_numpy()
+        if self.regime is None:
+            weights, order = sizes if sizes.any() else np.ones_like(sizes), np.argsort(promised)
+            reached = promised[order][np.searchsorted(np.cumsum(weights[order]), 0.9 * weights.sum())]
+            is_promised = not np.isnan(promised).any()
+            return np.repeat(promised[:, None], 3, axis=1), [round(float(reached), 2) if is_promised else None] * 3
+        now = self.local(self.as_of)
+        clock = np.full(rows.height, now.hour + now.minute / 60)
+        jobs = OpenJobs(rows["age_hours"].to_numpy(), sizes, rows["open_in_region"].to_numpy(), clock)
+        of_jobs, to_90 = self.regime.ranges(jobs, promised)
+        of_jobs[~rows["is_recent"].to_numpy() & np.isnan(promised)] = np.nan  # none so old was fitted or tested
+        return of_jobs, to_90.round(2).tolist()
+
+    @cached_property
+    def jobs(self) -> pl.DataFrame:
+        """The open jobs, the largest first. One that has a row for each step or customer ends with its last."""
+        rows = self.open_rows
+        ranges = self._ranges(rows)[0] if rows.height else np.empty((0, 3))
+        rows = rows.with_columns(pl.Series(name, ranges[:, at], nan_to_null=True) for at, name in enumerate(LEFT))
+        jobs = rows.group_by("outage_id", "region", "feeder", maintain_order=True).agg(
+            pl.when(pl.col("customers").count() > 0).then(pl.col("customers").sum()).alias("customers_out"),
+            pl.min("started_at"),
+            pl.max("age_hours", *LEFT, "estimated_end_at"),
+            pl.col("is_overdue").any(),
+            is_crews_estimate=pl.col("promised_hours").is_not_null().all(),
+        )
+        return jobs.sort("customers_out", "age_hours", descending=True, nulls_last=True, maintain_order=True)
+
+    @cached_property
+    def circuits(self) -> pl.DataFrame:
+        restored = self._restored.group_by("region", "feeder").agg(customers_restored=pl.sum("customers"))
+        circuits = self.jobs.drop_nulls("feeder").group_by("region", "feeder")
+        return (
+            circuits.agg(pl.sum("customers_out"), open_outages=pl.len())
+            .join(restored, ["region", "feeder"], "left", nulls_equal=True)
+            .with_columns(pl.col("customers_restored").fill_null(0))
+            .with_columns(pl.when(self.has_customers).then(pl.col("customers_out", "customers_restored")))
+            .sort("customers_out", "open_outages", "feeder", "region", descending=[True, True, False, False])
+        )
+
+    @cached_property
+    def _restored(self) -> pl.DataFrame:
+        return self._forced.filter(pl.col("ended_at") > self.since)
+
+    def _area(self, region: str, changes: pl.DataFrame) -> dict[str, Any]:
+        rows, jobs, restored = (
+            each if region == "all" else each.filter(region=region)
+            for each in (self.open_rows, self.jobs, self._restored)
+        )
+        row = super()._area(region, changes) | {"open_outages": jobs.height}
+        if self.has_customers:
+            row["customers_restored"] = restored["customers"].sum()
+        return row | (dict(zip(TO_90, self._ranges(rows)[1], strict=True)) if rows.height else {})
+
+    def _with_quiet_regions(self, areas: pl.DataFrame) -> pl.DataFrame:
+        """A row for each region that had ever had an outage."""
+        zero = {"open_outages": 0} | dict.fromkeys(
+            ("customers_out", "peak_customers_out", "customers_restored"), 0 if self.has_customers else None
+        )
+        regions = set(self.source.query("desk/regions", as_of=self.as_of)["region"]) - set(areas["region"])
+        quiet = [{"region": name, "as_of": self.as_of, "since": self.since, **zero} for name in sorted(regions)]
+        return pl.concat([areas, pl.DataFrame(quiet, AREAS)])
+
+    def _minutes(self) -> pl.DataFrame:
+        return self.rows.filter("is_counted", "is_sustained")
+
+    @property
+    def sizes_so_far(self) -> dict[str, int]:
+        own = self._forced.filter(pl.col("started_at") > self.since)
+        return {"outages_by_then": int(own["is_first_step"].sum()), "customers_by_then": int(own["customers"].sum())}
+
+    @cached_property
+    def long_open(self) -> dict[str, Any]:
+        return self.source.query("desk/long_open", since=self._first, as_of=self.as_of).row(0, named=True)
+
+    @cached_property
+    def shares(self) -> list[dict[str, Any]]:
+        """For each basis that goes by a share of customers: each area's largest event, by the basis's own rule."""
+        found = []
+        for basis in (each for each in self._bases if each.major_events == "share"):
+            rows = self._plain.query("desk/basis_rows", recent=self.rows, basis=basis.name)
+            runs = self._plain.query(
+                "bases/events", basis_outages=rows, basis=basis.name, by_region=basis.event_area == "region"
+            )
+            runs = runs.filter(pl.col("ended_at") > self.since).sort("customers", descending=True, maintain_order=True)
+            for run in runs.unique("region", keep="first", maintain_order=True).to_dicts():
+                served = self._served_on_basis(basis, run["region"], run["local_date"])
+                share = run["customers"] / served if served else None
+                found.append(run | {"basis": basis.name, "share": share, "threshold": basis.event_share})
+        return found
+
+    def _served_on_basis(self, basis: Basis, region: str | None, day: date) -> float | None:
+        if region:
+            return self.customers_served(region, day)
+        days = self.source.table("store.basis_calendar", basis=basis.name).drop_nulls("customers_served")
+        own = days.filter(pl.col("local_date").is_between(day.replace(month=1, day=1), day)).sort("local_date")
+        return own["customers_served"][-1] if own.height else None

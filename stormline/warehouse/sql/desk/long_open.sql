@@ -1,0 +1,3 @@
+SELECT count(*) FILTER (is_first_step) AS outages, sum(customers)::BIGINT AS customers
+FROM outages
+WHERE started_at < $since AND coalesce(ended_at > $as_of, true) AND NOT is_planned
