@@ -25,8 +25,8 @@ def open_desk(warehouse: Warehouse, as_of: datetime | None, bases: Sequence[Basi
     first_day = min(warehouse.table("daily_reliability").filter("is_covered")["local_date"], default=None)
     if as_of and first_day and as_of < midnight(first_day, zone):
         raise StormlineError(f"The history begins on {first_day}, so nothing is known of that time.")
-    log_at, snapshots_at, as_of = (each and each.astimezone(UTC) for each in (log_at, snapshots_at, as_of))
-    return LogDesk(warehouse, log_at, as_of, bases) if log_at else SnapshotDesk(warehouse, snapshots_at, as_of)
+    latest = (log_at or snapshots_at).astimezone(UTC)
+    return LogDesk(warehouse, latest, as_of, bases) if log_at else SnapshotDesk(warehouse, latest, as_of)
 
 
 def parse_instant(text: str, timezone: str) -> datetime:

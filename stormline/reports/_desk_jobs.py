@@ -14,18 +14,19 @@ from stormline.reports._desk_log import LogDesk
 from stormline.reports._numbers import MISSING, long_day, percent, tenths, whole
 
 _JOBS_SHOWN = 8
+_MAX_DAYS = MAX_AGE_HOURS // 24
 
 
 def clock(desk: Desk, instant: datetime, *, is_dated: bool = False) -> str:
     local = desk.local(instant)
-    is_near = abs((local.date() - desk.day).days) <= 3  # further off, a weekday could be last week's or next
-    if local.date() == desk.day and not is_dated:
-        return f"{local:%H:%M}"
-    return f"{local:%a %H:%M}" if is_near and not is_dated else f"{local.day} {local:%b %H:%M}"
+    days = abs((local.date() - desk.day).days)
+    if days <= 3 and not is_dated:  # further off, a weekday could be last week's or next
+        return f"{local:%a %H:%M}" if days else f"{local:%H:%M}"
+    return f"{local.day} {local:%b}{'' if local.year == desk.day.year else f' {local.year}'} {local:%H:%M}"
 
 
 def hours(value: float | None) -> str:
-    return MISSING if value is None else whole(value) if value >= 3 else f"{value:.1f}"
+    return MISSING if value is None else whole(value) if value >= 2.95 else f"{value:.1f}"
 
 
 def range_sentence(desk: LogDesk) -> Iterator[Block]:
@@ -33,12 +34,19 @@ def range_sentence(desk: LogDesk) -> Iterator[Block]:
     jobs = desk.jobs
     if jobs.is_empty():
         return
+    old = jobs.filter(pl.col("age_hours") >= MAX_AGE_HOURS, ~pl.col("is_crews_estimate"))
+    if middle is None and old.height and (desk.regime or old.height == jobs.height):
+        yield note(
+            f"There is no planning range: most have been out for over {_MAX_DAYS} days, and none so old is fitted."
+        )
+        return
     if middle is None:
         what = "few storms" if desk.open_rows.height >= desk.model.storm_level else "little history"
         yield note(f"There is no planning range: up to the start of this month, the log has too {what} to test one.")
         return
     who = f"90 % of the {'customers now out' if desk.has_customers else 'jobs now open'}"
-    if desk.regime is None or jobs["is_crews_estimate"].all():
+    who += f", {counted(old.height, 'job')} of over {_MAX_DAYS} days aside," if old.height else ""
+    if desk.regime is None or jobs["is_crews_estimate"].sum() + old.height == jobs.height:
         back = clock(desk, desk.as_of + middle * HOUR)
         yield Text(f"By the crews' estimates, {who} are back at {back}, in {hours(middle)} hours.", "lead")
         return
@@ -71,7 +79,7 @@ def log_warnings(desk: LogDesk) -> Iterator[Block]:
     for chosen, text in (
         (pl.col("is_in_older_file"), "Counted as open, but listed only in an older export"),
         (pl.col("is_above_served"), "Counted, but with more customers than are served"),
-        (~pl.col("is_recent"), f"Counted, but open for over {MAX_AGE_HOURS // 24} days, and perhaps never closed"),
+        (~pl.col("is_recent"), f"Counted, but open for over {_MAX_DAYS} days, and perhaps never closed"),
         (pl.col("customers").is_null() & desk.has_customers, "Without a count of customers, so more are out"),
     ):
         if (own := rows.filter(chosen)).height:

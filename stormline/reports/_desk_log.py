@@ -9,6 +9,7 @@ import numpy as np
 import polars as pl
 
 from stormline.config import Basis
+from stormline.models.core import FloatArray
 from stormline.models.restoration import MAX_AGE_HOURS, OpenJobs, Regime, RestorationModel
 from stormline.reports._desk import AREAS, LEFT, TO_90, Desk
 from stormline.reports._desk_history import fitted_until, restoration_model
@@ -59,27 +60,40 @@ class LogDesk(Desk):
     def regime(self) -> Regime | None:
         return self.model.regime(int(self.open_rows["is_recent"].sum())) if self.open_rows.height else None
 
-    def _ranges(self, rows: pl.DataFrame) -> tuple[np.ndarray, list[float | None]]:
-        """Of each row, and to 90 % restored."""
-        promised = rows["promised_hours"].to_numpy()
-        sizes = rows["customers"].fill_null(0).cast(pl.Float64).to_numpy()
-        if self.regime is None:
-            weights, order = sizes if sizes.any() else np.ones_like(sizes), np.argsort(promised)
-            reached = promised[order][np.searchsorted(np.cumsum(weights[order]), 0.9 * weights.sum())]
-            is_promised = not np.isnan(promised).any()
-            return np.repeat(promised[:, None], 3, axis=1), [round(float(reached), 2) if is_promised else None] * 3
+    def _known(self, rows: pl.DataFrame) -> OpenJobs:
         now = self.local(self.as_of)
+        sizes = rows["customers"].fill_null(0).cast(pl.Float64).to_numpy()
         clock = np.full(rows.height, now.hour + now.minute / 60)
-        jobs = OpenJobs(rows["age_hours"].to_numpy(), sizes, rows["open_in_region"].to_numpy(), clock)
-        of_jobs, to_90 = self.regime.ranges(jobs, promised)
-        of_jobs[~rows["is_recent"].to_numpy() & np.isnan(promised)] = np.nan  # none so old was fitted or tested
-        return of_jobs, to_90.round(2).tolist()
+        return OpenJobs(rows["age_hours"].to_numpy(), sizes, rows["open_in_region"].to_numpy(), clock)
+
+    def _hours_left(self, rows: pl.DataFrame) -> FloatArray:
+        promised = rows["promised_hours"].to_numpy()
+        left = np.repeat(promised[:, None], len(LEFT), axis=1)
+        if self.regime:
+            is_open = np.isnan(promised) & rows["is_recent"].to_numpy()  # none that is older was fitted or tested
+            left[is_open] = self.regime.hours_left(self._known(rows))[is_open]
+        return left
+
+    def _to_90(self, every: pl.DataFrame) -> dict[str, float]:
+        """Old jobs without a crew's estimate are left out. Where they are most of it, there is no figure."""
+        rows = every.filter(pl.col("is_recent") | pl.col("promised_hours").is_not_null())
+        if rows.is_empty() or 2 * rows["customers"].sum() < every["customers"].sum():
+            return {}
+        jobs, promised = self._known(rows), rows["promised_hours"].to_numpy()
+        if not np.isnan(promised).any():
+            weights = jobs.customers if jobs.customers.any() else None
+            return dict.fromkeys(
+                TO_90, round(float(np.quantile(promised, 0.9, weights=weights, method="inverted_cdf")), 2)
+            )
+        if self.regime is None:
+            return {}
+        return dict(zip(TO_90, self.regime.hours_to_90_percent(jobs, promised).round(2).tolist(), strict=True))
 
     @cached_property
     def jobs(self) -> pl.DataFrame:
         """The open jobs, the largest first. One that has a row for each step or customer ends with its last."""
         rows = self.open_rows
-        ranges = self._ranges(rows)[0] if rows.height else np.empty((0, 3))
+        ranges = self._hours_left(rows)
         rows = rows.with_columns(pl.Series(name, ranges[:, at], nan_to_null=True) for at, name in enumerate(LEFT))
         jobs = rows.group_by("outage_id", "region", "feeder", maintain_order=True).agg(
             pl.when(pl.col("customers").count() > 0).then(pl.col("customers").sum()).alias("customers_out"),
@@ -114,7 +128,7 @@ class LogDesk(Desk):
         row = super()._area(region, changes) | {"open_outages": jobs.height}
         if self.has_customers:
             row["customers_restored"] = restored["customers"].sum()
-        return row | (dict(zip(TO_90, self._ranges(rows)[1], strict=True)) if rows.height else {})
+        return row | self._to_90(rows)
 
     def _with_quiet_regions(self, areas: pl.DataFrame) -> pl.DataFrame:
         """A row for each region that had ever had an outage."""

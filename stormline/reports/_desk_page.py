@@ -27,10 +27,11 @@ def desk_title(desk: Desk) -> str:
     return f"{desk.settings['utility.name']}: storm desk"
 
 
-def desk_page(desk: Desk, sections: Sequence[Section], name: str) -> str:
-    """A browser that has it open loads it again by itself, as it runs no script that could age it."""
+def desk_page(desk: Desk, sections: Sequence[Section], name: str = "") -> str:
+    """With a ``name`` it is the page that refreshes write, and a browser that has it open loads it again."""
     page = render_page(desk_title(desk), "", sections, name=name, credits=weather_credits(desk.source), is_brief=True)
-    return page.replace("</title>", f'</title>\n<meta http-equiv="refresh" content="{_RELOAD_SECONDS}">', 1)
+    reload = f'\n<meta http-equiv="refresh" content="{_RELOAD_SECONDS}">' if name else ""
+    return page.replace("</title>", f"</title>{reload}", 1)
 
 
 def desk_sections(desk: Desk, units: ReportUnits, now: datetime, problems: Sequence[str] = ()) -> list[Section]:
@@ -57,6 +58,8 @@ def _long(desk: Desk, instant: datetime) -> str:
 
 def _span(span: timedelta) -> str:
     minutes = int(span.total_seconds() // 60)
+    if minutes < 1:
+        return "under a minute"
     if minutes < 120:
         return counted(minutes, "minute")
     return counted(minutes // 60, "hour") if minutes < 48 * 60 else counted(minutes // 1440, "day")
@@ -139,7 +142,7 @@ def _major_event(desk: Desk) -> Iterator[Block]:
         return
     shown = days.filter(pl.col("is_major_event_day") | (pl.col("local_date") >= desk.day - timedelta(days=1)))
     for day in shown.tail(_MAX_DAYS).to_dicts():
-        text = f"{day['local_date']:%A} {day['local_date'].day}: SAIDI so far is {hundredths(day['saidi_minutes'])}"
+        text = f"{day['local_date']:%A} {day['local_date'].day} {day['local_date']:%B}: SAIDI so far is {hundredths(day['saidi_minutes'])}"
         if threshold := day["med_threshold_minutes"]:
             kind = "provisional threshold" if day["is_provisional"] else "threshold"
             text += f" minutes, against a {kind} of {hundredths(threshold)}. "
@@ -183,7 +186,7 @@ def _forecast(desk: Desk, units: ReportUnits) -> Iterator[Block]:
         yield Text(text + (f"bad weather {listed(spells)}." if spells else "no more bad weather."))
         days = own.filter(pl.col("local_date") >= desk.day)
         columns = [
-            Column("local_date", "Day", lambda day: f"{day:%a} {day.day}"),
+            Column("local_date", "Day", lambda day: f"{day:%a} {day.day} {day:%b}"),
             Column("conditions", "Weather"),
             Column("wind_max_ms", f"Wind ({units.wind.label})", units.wind.number),
             Column("expected_outages", "Outages", whole, ("range_low", "range_high")),

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -36,6 +37,15 @@ class HourlyCourse:
     @property
     def is_bad(self) -> BoolArray:
         return np.asarray(np.any(list(self.weather.values()), axis=0))
+
+
+class Repairs(NamedTuple):
+    """What a briefing needs, besides the plan's columns, to put it in its own words."""
+
+    is_possible: bool  # work is allowed in some hour of the storm
+    take_first: list[str]
+    assumptions: str  # the end of a sentence on its savings
+    is_on_costs_alone: bool  # it sends crews out, and no rule stops work
 
 
 class Planner:
@@ -73,13 +83,21 @@ class Planner:
         order = problem.repair_order().tolist()
         during, deferred = ([names[at] for at in order if plan.is_during[at] == choice] for choice in (True, False))
         all_during, all_deferred = (problem.cost(self._problem.blanket(each)) for each in (True, False))
+        is_possible = any((each.is_bad & ~each.is_stopped & window).any() for each in given)
+        first = [name for name in (*during, *deferred) if name in self._busiest or not self.is_on_log]
+        repairs = Repairs(
+            is_possible,
+            first[:_FIRST_IN_ORDER] if len(names) > 1 else [],
+            self._study.costs.assumptions(self._inputs) if self.is_on_log else "",
+            bool(during) and not any(each.is_stopped.any() for each in given),
+        )
         if self.is_on_log:
             savings = {"deferring all": all_deferred - plan.cost} if during else {}
             savings |= {"making all": all_during - plan.cost} if deferred else {}
-            advice = self._advice_on_circuits(given, window, during, deferred, savings)
+            advice = _advice_on_circuits(repairs, during, deferred, savings)
         else:
-            first = listed([*during, *deferred][:_FIRST_IN_ORDER])
-            advice = f"{_in_words(during, deferred, _MAX_NAMES)} Of faults waiting, take first {first}."
+            waiting = listed(first[:_FIRST_IN_ORDER])
+            advice = f"{_in_words(during, deferred, _MAX_NAMES)} Of faults waiting, take first {waiting}."
         return {
             "storm_cost": plan.cost,
             "storm_cost_all_during": all_during,
@@ -87,32 +105,8 @@ class Planner:
             "storm_repair_during": during,
             "repair_order": [names[at] for at in order],
             "plan": advice,
+            "repairs": repairs,
         }
-
-    def _advice_on_circuits(
-        self,
-        courses: list[Course],
-        window: BoolArray,
-        during: list[str],
-        deferred: list[str],
-        savings: dict[str, float],
-    ) -> str:
-        if any((each.is_bad & ~each.is_stopped & window).any() for each in courses):
-            same = "" if during and deferred else "The advice is the same for every circuit. "
-            saved = " and ".join(f"{to_digits(cost, 2):,.0f} against {name}" for name, cost in savings.items())
-            plan, assumptions = _in_words(during, deferred, _MAX_CIRCUITS), self._study.costs.assumptions(self._inputs)
-            advice = f"{same}{plan.rstrip('.')}: that saves about {saved}{assumptions}."
-            if during and not any(each.is_stopped.any() for each in courses):
-                advice += " This weighs costs alone: your own rules say when work is unsafe."
-        else:
-            advice = "No repair can be made in the storm, so there is nothing to choose."
-        if len(self._problem.names) == 1:
-            return advice
-        likely = [name for name in (*during, *deferred) if name in self._busiest]
-        return (
-            f"{advice} Of the circuits that fail most, take first {listed(likely[:_FIRST_IN_ORDER])}: their faults "
-            "keep most customers waiting for each hour of work."
-        )
 
     def _course(self, course: HourlyCourse, is_stopped: BoolArray) -> Course:
         factors = course.outages / max(self._fitted.conditions[0].outages_per_year.value / 8760, 1e-9)
@@ -124,6 +118,24 @@ class Planner:
             for condition, by_kind in self._slowdowns.items():
                 slowdowns = np.maximum(slowdowns, by_kind[:, None] * course.weather.get(condition, False))
         return Course(course.chance, course.is_bad | is_stopped, is_stopped, factors, slowdowns)
+
+
+def _advice_on_circuits(repairs: Repairs, during: list[str], deferred: list[str], savings: dict[str, float]) -> str:
+    if repairs.is_possible:
+        same = "" if during and deferred else "The advice is the same for every circuit. "
+        saved = " and ".join(f"{to_digits(cost, 2):,.0f} against {name}" for name, cost in savings.items())
+        plan = _in_words(during, deferred, _MAX_CIRCUITS)
+        advice = f"{same}{plan.rstrip('.')}: that saves about {saved}{repairs.assumptions}."
+        if repairs.is_on_costs_alone:
+            advice += " This weighs costs alone: your own rules say when work is unsafe."
+    else:
+        advice = "No repair can be made in the storm, so there is nothing to choose."
+    if not repairs.take_first:
+        return advice
+    return (
+        f"{advice} Of the circuits that fail most, take first {listed(repairs.take_first)}: their faults "
+        "keep most customers waiting for each hour of work."
+    )
 
 
 def _in_words(during: list[str], deferred: list[str], max_names: int) -> str:

@@ -29,19 +29,21 @@ def sections_of_desk(project: Project, desk: Desk, problems: Sequence[str] = ())
 
 
 def write_desk_file(project: Project, desk: Desk, path: Path) -> None:
-    from stormline.reports import desk_title, single_file
+    from stormline.reports import desk_page, desk_title, single_file
 
     sections = sections_of_desk(project, desk)
-    replace_file(
-        path, single_file(desk_title(desk), sections, desk.source, path.suffix.lower(), word_template(project))
-    )
+    if path.suffix.lower() == ".html":
+        replace_file(path, desk_page(desk, sections).encode())
+    else:
+        replace_file(path, single_file(desk_title(desk), sections, desk.source, ".docx", word_template(project)))
 
 
 def write_desk_page(project: Project, problems: Sequence[str] = ()) -> Path:
     from stormline.reports import desk_page
 
     path = project.reports_folder / f"{_PAGE}.html"
-    if not (is_new := not path.exists()) and not is_own_page(path):
+    is_new = not path.exists()
+    if not is_new and not is_own_page(path):
         raise StormlineError(f"{path} is not Stormline's own page, and is left alone. Move it, or rename it.")
     with opened_desk(project) as desk:
         replace_file(path, desk_page(desk, sections_of_desk(project, desk, problems), _PAGE).encode())

@@ -1,8 +1,9 @@
 """Turns one forecast file into an outlook, with what the warehouse knows of its region."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, timedelta
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,11 +17,11 @@ from stormline.flows.actions._parameter_sets import list_parameter_sets, load_pa
 from stormline.models.core import ParameterSet
 from stormline.readers.forecasts import ForecastFile
 from stormline.studies import LOG, FopraStudy, Planner, StudyFile, StudyInputs, parse_study, prefixed, read_study
-from stormline.studies.outlook import Outlook, RegionHistory, circuits_at_risk, outlook_for
+from stormline.studies.outlook import Caution, Outlook, RegionHistory, circuits_at_risk, outlook_for
 from stormline.transforms.fits import OutageModel
 from stormline.transforms.weather_states import distance_km
 from stormline.warehouse import RecordingWarehouse, Warehouse
-from stormline.zones import local_time
+from stormline.zones import local_time, wall_time
 
 if TYPE_CHECKING:
     from stormline.reports import Briefing
@@ -45,6 +46,7 @@ class Prediction:
     outlook: Outlook
     usual_outages: float  # on the region's mean day
     circuits: pl.DataFrame  # in the worst storm
+    settings: ForecastSettings
 
     @property
     def source(self) -> str:
@@ -90,15 +92,18 @@ class Prediction:
                 local_time(name, timezone) for name in frame.select(pl.selectors.datetime()).columns
             )
 
-        days, hours = local(outlook.days), local(outlook.hours)
+        cautions = {"topic": pl.String, "text": pl.String, "is_warning": pl.Boolean, "local_date": pl.Date}
         briefing = Briefing(
             self.place.region,
             self.source,
-            days,
-            hours,
+            self.file.issued_at and wall_time(self.file.issued_at, timezone),
+            self.settings,
+            local(outlook.days),
+            local(outlook.hours),
             self.usual_outages,
-            outlook.notes,
-            outlook.warnings,
+            pl.DataFrame(list(map(tuple, outlook.cautions)), cautions, orient="row"),
+            local(outlook.stops),
+            outlook.repairs,
             self.circuits,
         )
         if crews:
@@ -114,13 +119,14 @@ def briefing_page(
     name: str = "",
 ) -> str:
     """One page for them all. It names those of ``regions`` that it does not cover."""
-    from stormline.reports import failure_notices, render_briefing
+    from stormline.reports import ReportUnits, failure_notices, render_briefing
 
     covered, utility = [each.place.region for each in predictions], project.settings.utility
     place = f" for {covered[0]}" if len(covered) == 1 and covered != ["all"] else ""
     left_out = [] if "all" in covered else [each for each in regions if each not in covered]
     briefings = [each.briefing(utility.timezone) for each in predictions]
-    return render_briefing(f"{utility.name}: outage outlook{place}", briefings, left_out, failure_notices(source), name)
+    title, units = f"{utility.name}: outage outlook{place}", ReportUnits.of(project.settings.report)
+    return render_briefing(title, briefings, units, left_out, failure_notices(source), name)
 
 
 def fitted_regions(warehouse: Warehouse) -> list[str]:
@@ -176,15 +182,15 @@ def predict(
         planner, plan_notes = _planner(warehouse, project, study, history.parameter_set, settings)
         outlook = outlook_for(file, history, planner, settings)
     circuits = warehouse.table("store.circuits", **({} if place.region == "all" else {"region": place.region}))
-    notes = [*outlook.notes, *_reading_notes(warehouse, place, outlook, plan_notes)]
     warnings = staleness(name, file, settings)
     if place.distance_km is not None and place.distance_km > _NEAR_KM:
         served = "the whole system" if place.region == "all" else place.region
         warnings.append(f"{name} is for a place {place.distance_km:,.0f} km from the station of {served}.")
-    warnings += outlook.warnings
+    cautions = [*(Caution("file", text, True) for text in warnings), *outlook.cautions]
+    cautions += _reading_notes(warehouse, place, outlook, plan_notes)
     usual_outages = history.days.select(pl.col("forced_outages").mean()).item()
     at_risk = circuits_at_risk(circuits, outlook.days)
-    return Prediction(name, file, place, replace(outlook, notes=notes, warnings=warnings), usual_outages, at_risk)
+    return Prediction(name, file, place, replace(outlook, cautions=cautions), usual_outages, at_risk, settings)
 
 
 def _planner(
@@ -248,28 +254,29 @@ def staleness(name: str, file: ForecastFile, settings: ForecastSettings) -> list
     return []
 
 
-def _reading_notes(warehouse: Warehouse, place: Place, outlook: Outlook, plan_notes: list[str]) -> list[str]:
-    days, hours = outlook.days, outlook.hours
-    notes = ["A range holds 90 % of days if the weather comes as forecast. It leaves out the forecast's own error."]
+def _reading_notes(warehouse: Warehouse, place: Place, outlook: Outlook, plan_notes: list[str]) -> Iterator[Caution]:
+    days, hours, outages = outlook.days, outlook.hours, partial(Caution, "outages")
+    yield outages(
+        "A range holds 90 % of days if the weather comes as forecast. It leaves out the forecast's own error."
+    )
     if hours["probability_source"].eq("given").any():
-        notes.append("Where the file gives a chance, the figures mix that weather coming and not coming.")
+        yield Caution("weather", "Where the file gives a chance, the figures mix that weather coming and not coming.")
     if days["method"].str.ends_with("wind only").any():
-        notes.append("Some days rest on wind and season alone, as the file or the station lacks other weather.")
+        yield outages("Some days rest on wind and season alone, as the file or the station lacks other weather.")
     if days["range_low"].null_count() > days["expected_outages"].null_count():
-        notes.append("The record has too few days for a range.")
+        yield outages("The record has too few days for a range.")
     if days["storm_outages"].count():
-        notes += plan_notes
+        yield from (Caution("plan", text) for text in plan_notes)
     elif days["storm_hours"].count():
-        notes.append("There is no repair plan: it needs a history of this weather from an hourly station.")
+        yield Caution("plan", "There is no repair plan: it needs a history of this weather from an hourly station.")
     else:
-        notes.append("A day without bad weather needs no plan: repairs go on as usual.")
+        yield Caution("plan", "A day without bad weather needs no plan: repairs go on as usual.")
     record = warehouse.query("forecast/track_record", region=place.region).row(0, named=True)
     if record["days"]:
-        notes.append(
+        yield outages(
             f"Over {counted(record['days'], 'day')} scored so far, forecasts were out by "
             f"{record['mean_absolute_error']:.1f} outages on average, and {record['in_range']:,} of "
             f"{record['ranged']:,} counts lay in the range."
         )
     if warehouse.table("store.stale_tables").filter(pl.col("step").is_in(["parameters", "regression"])).height:
-        notes.append("The last fit failed, so earlier parameters are used.")
-    return notes
+        yield outages("The last fit failed, so earlier parameters are used.")

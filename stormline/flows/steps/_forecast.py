@@ -123,7 +123,9 @@ def _page(context: StepContext, stem: str, jobs: list[_Job], problems: list[str]
             _store(context, jobs[0], stem)
         return predictions[0].outlook.warnings if is_own else []
 
-    inputs = [context.project.settings.utility.name, [(job.name, job.forecast_id, job.stale) for job in jobs]]
+    settings = context.project.settings
+    style = settings.report.model_dump(include={"units", "currency"})
+    inputs = [settings.utility.name, style, [(job.name, job.forecast_id, job.stale) for job in jobs]]
     return Output(stem, write, inputs=inputs, problems=problems)
 
 

@@ -129,4 +129,4 @@ def _time_of_last_tenth(share_out: Callable[[FloatArray], FloatArray], count: in
         middle = (low + high) / 2
         is_reached = share_out(np.expm1(middle)) <= 0.1 + 1e-9
         low, high = np.where(is_reached, low, middle), np.where(is_reached, middle, high)
-    return np.expm1(high)
+    return np.asarray(np.expm1(high))

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
-from typing import NamedTuple, Self
+from typing import Self
 
 import numpy as np
 
@@ -18,11 +18,6 @@ _MAX_MOMENTS, _MAX_ROWS = 2000, 500_000  # more would only take longer
 _FITTED_SHARE = 2 / 3
 
 
-class Ranges(NamedTuple):
-    of_jobs: FloatArray  # a row for each, with its 10, 50 and 90 % points
-    to_90_percent: FloatArray
-
-
 @dataclass(frozen=True)
 class Regime:
     """The scores are those of a fit to the earlier moments on the later. ``fit`` itself has them all."""
@@ -35,13 +30,13 @@ class Regime:
     tested_moments: int
     tested_episodes: int
 
-    def ranges(self, jobs: OpenJobs, promised_hours: FloatArray) -> Ranges:
-        """In hours from now. A crew's own estimate, where ``promised_hours`` has one, is taken as it stands."""
-        own = self.fit.hours_left(jobs, is_baseline=self.job_score.is_baseline_better)
-        return Ranges(
-            np.where(np.isnan(promised_hours)[:, None], own, promised_hours[:, None]),
-            self.fit.hours_to_90_percent(jobs, promised_hours, is_baseline=self.system_score.is_baseline_better),
-        )
+    def hours_left(self, jobs: OpenJobs) -> FloatArray:
+        """A row for each job, with its 10, 50 and 90 % points."""
+        return self.fit.hours_left(jobs, is_baseline=self.job_score.is_baseline_better)
+
+    def hours_to_90_percent(self, jobs: OpenJobs, promised_hours: FloatArray) -> FloatArray:
+        """The same three points. A crew's own estimate, where ``promised_hours`` has one, is taken as it stands."""
+        return self.fit.hours_to_90_percent(jobs, promised_hours, is_baseline=self.system_score.is_baseline_better)
 
 
 @dataclass(frozen=True)

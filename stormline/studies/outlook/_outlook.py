@@ -1,5 +1,6 @@
 """A forecast's days: their weather, the outages to expect, and the cheapest repair plan."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any
@@ -13,6 +14,7 @@ from stormline.models.fopra import Forecast, ForecastHour
 from stormline.readers.forecasts import ForecastFile
 from stormline.studies._results import StudyResult
 from stormline.studies._storm_plan import Planner
+from stormline.studies.outlook._cautions import Caution, Topic
 from stormline.studies.outlook._conditions import forecast_conditions, without
 from stormline.studies.outlook._expected import expected
 from stormline.studies.outlook._history import RegionHistory
@@ -38,6 +40,26 @@ _QUANTITIES = {
 }
 
 _LONG_STORM_HOURS = 24
+_LONG_STORM = "Few storms in a log last this long, and the model goes mostly by the peak. Expect more, not less."
+_STOPS = pl.Schema(
+    {
+        "local_date": pl.Date(),
+        "weather": pl.String(),
+        "above_wind_ms": pl.Float64(),
+        "is_certain": pl.Boolean(),
+        "hours": pl.Int32(),
+        **dict.fromkeys(("starts_at", "ends_at"), pl.Datetime("us", "UTC")),
+    }
+)
+_REPAIRS = pl.Schema(
+    {
+        "local_date": pl.Date(),
+        "is_possible": pl.Boolean(),
+        "take_first": pl.List(pl.String()),
+        "assumptions": pl.String(),
+        "is_on_costs_alone": pl.Boolean(),
+    }
+)
 
 DAYS = pl.Schema(
     {
@@ -88,15 +110,24 @@ _SIGNS = {"ice": ("is_freezing_rain",), "lightning": ("is_thunder",), "snow": ("
 class Outlook:
     days: pl.DataFrame  # DAYS
     hours: pl.DataFrame  # all from the first to the last
-    notes: list[str]
-    warnings: list[str]
+    cautions: list[Caution]
     crews: CrewOutlook | None
+    stops: pl.DataFrame  # _STOPS
+    repairs: pl.DataFrame  # _REPAIRS
+
+    @property
+    def notes(self) -> list[str]:
+        return [str(each) for each in self.cautions if not each.is_warning]
+
+    @property
+    def warnings(self) -> list[str]:
+        return [str(each) for each in self.cautions if each.is_warning]
 
 
 def outlook_for(
     file: ForecastFile, history: RegionHistory, planner: Planner | None, settings: ForecastSettings
 ) -> Outlook:
-    notes, warnings = list(file.notes), list[str]()
+    notes = list(file.notes)
     unmeasured = _unmeasured(file.hours, history, notes)
     hours = forecast_conditions(without(file.hours, unmeasured), history.rules)
     known = hours.filter(pl.col("weather_condition") != UNKNOWN)
@@ -104,51 +135,57 @@ def outlook_for(
         raise StormlineError("No hour has a wind speed, which the weather rules need. Fetch the forecast with wind.")
     if known.height < hours.height:
         notes.append(f"Left out for want of a wind speed: {counted(hours.height - known.height, 'hour')}.")
+    cautions = [Caution("weather", text) for text in (_probabilities(known), *notes)]
     known = known.with_columns(local_date=local_date("observed_at", history.timezone))
     dated = file.hours.join(known["observed_at", "local_date"], "observed_at", maintain_order="left")
     expectation = expected(dated, history, unmeasured)
     storms = Storms(expectation.courses, history, planner, settings)
     storm_rows, rows = storms.rows(), {}
+    stops = [(day, *stop) for day, row in storm_rows.items() for stop in row.pop("stops")]
+    repairs = [(day, *row.pop("repairs")) for day, row in storm_rows.items() if "repairs" in row]
     for row in expectation.days:
         day = known.filter(local_date=row["local_date"])
         row |= _weather(day, history.timezone) | storm_rows.get(row["local_date"], {})
-        remarks = ([_beyond_record(row)] if row["is_beyond_record"] else []) + (
-            [row.get("note", "")] if "note" in row else []
-        )
+        remarks: list[tuple[Topic, str]] = [("outages", _beyond_record(row))] if row["is_beyond_record"] else []
+        if "note" in row:
+            remarks.append(("plan", row["note"]))
         fitted = {each.name for each in history.parameter_set.conditions if each.time_share.value}
         unseen = sorted(set(day.filter(pl.col("probability") > 0)["weather_condition"]) - fitted)
         if unseen and (fitted or row["expected_outages"] is None):
             outcome = "there is no figure for it" if row["expected_outages"] is None else "its outages may be misjudged"
-            remarks.append(f"The region has too little history of {' and '.join(unseen)}, so {outcome}.")
+            remarks.append(("outages", f"The region has too little history of {' and '.join(unseen)}, so {outcome}."))
         elif planner and not planner.is_on_log and day["probability"].sum():
             try:
                 plan = planner.yearly(_pram_forecast(day))
                 row |= _yearly_plan(plan)
-                remarks += plan.warnings
+                remarks += [("plan", text) for text in plan.warnings]
             except StormlineError as error:
-                remarks.append(f"There are no yearly figures. {error}")
+                remarks.append(("plan", f"There are no yearly figures. {error}"))
         if row.get("storm_ends_at") == known["observed_at"][-1] + timedelta(hours=1):
-            remarks.append("The storm lasts to the end of the forecast, so it may be longer and cost more.")
+            remarks.append(("plan", "The storm lasts to the end of the forecast, so it may be longer and cost more."))
         if (row.get("storm_hours") or 0) > _LONG_STORM_HOURS and row["method"].startswith("storm response"):
-            remarks.append(
-                "Few storms in a log last this long, and the model goes mostly by the peak. Expect more, not less."
-            )
-        warnings += [f"{row['local_date']}: {remark}" for remark in remarks]
-        rows[row["local_date"]] = row | {"note": " ".join(remarks) or None}
+            remarks.append(("outages", _LONG_STORM))
+        cautions += [Caution(topic, text, True, row["local_date"]) for topic, text in remarks]
+        rows[row["local_date"]] = row | {"note": " ".join(text for _, text in remarks) or None}
 
+    cautions += [Caution("stop", text, True) for text in _unapplied_bans(known, dated, planner, settings)]
+    cautions += [Caution("outages", _skill(each)) for each in expectation.variants]
+    crews = _crews(storms, list(rows.values()), history, cautions) if settings.crews else None
+    by_hour = storms.hours().join(known, "observed_at", "left", maintain_order="left")
+    parts = (pl.DataFrame(own, schema, orient="row") for own, schema in ((stops, _STOPS), (repairs, _REPAIRS)))
+    return Outlook(pl.DataFrame(list(rows.values()), DAYS), by_hour, cautions, crews, *parts)
+
+
+def _unapplied_bans(
+    known: pl.DataFrame, dated: pl.DataFrame, planner: Planner | None, settings: ForecastSettings
+) -> Iterator[str]:
     has_limit = settings.stop_above_wind_ms or (planner and planner.rules.stop_above_wind_ms)
     has_state_ban = planner and set(planner.rules.forbidden_conditions) - set(CONDITIONS)
     if (has_limit or has_state_ban) and known.filter(pl.col("stated_condition") != NORMAL).height:
-        warnings.append(
-            "The file names conditions without wind speeds, so no ban by wind speed or state can be applied."
-        )
+        yield "The file names conditions without wind speeds, so no ban by wind speed or state can be applied."
     for name in planner.rules.forbidden_conditions if planner else ():
         if name in _SIGNS and not any(known["stated_condition"].count() + dated[each].count() for each in _SIGNS[name]):
-            warnings.append(f"The file does not say whether {name} will come, so the plan cannot apply the ban on it.")
-    notes += map(_skill, expectation.variants)
-    crews = _crews(storms, list(rows.values()), history, notes) if settings.crews else None
-    by_hour = storms.hours().join(known, "observed_at", "left", maintain_order="left")
-    return Outlook(pl.DataFrame(list(rows.values()), DAYS), by_hour, [_probabilities(known), *notes], warnings, crews)
+            yield f"The file does not say whether {name} will come, so the plan cannot apply the ban on it."
 
 
 def _beyond_record(row: dict[str, Any]) -> str:
@@ -160,7 +197,9 @@ def _beyond_record(row: dict[str, Any]) -> str:
     return f"The day {verb} past the record in {measures}, so the ranges are widened, and the outages may be far more."
 
 
-def _crews(storms: Storms, rows: list[dict[str, Any]], history: RegionHistory, notes: list[str]) -> CrewOutlook | None:
+def _crews(
+    storms: Storms, rows: list[dict[str, Any]], history: RegionHistory, cautions: list[Caution]
+) -> CrewOutlook | None:
     """For the storm with most outages, whose row gets the advice."""
     worst = max(rows, key=lambda row: row.get("storm_outages") or 0)
     if not worst.get("storm_outages"):
@@ -176,7 +215,8 @@ def _crews(storms: Storms, rows: list[dict[str, Any]], history: RegionHistory, n
     crews = storms.crews(worst["local_date"], customers / outages) if customers and outages else None
     if crews:
         worst |= {"cheapest_crews": crews.choices.filter("is_cheapest")["crews"].item(), "crew_advice": crews.advice}
-    notes.append(crews.assumptions if crews else "There is no advice on crews: the log has no customers interrupted.")
+    lacking = "There is no advice on crews: the log has no customers interrupted."
+    cautions.append(Caution("crews", crews.assumptions if crews else lacking))
     return crews
 
 

@@ -1,9 +1,10 @@
 """A forecast's storms: when they come, when work must stop, the repair plan, and how many crews to call."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import date, timedelta
-from typing import Any
+from datetime import date, datetime, timedelta
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
@@ -28,6 +29,15 @@ class CrewOutlook:
     customers_out: pl.DataFrame  # crews, at, customers_out
     advice: str
     assumptions: str
+
+
+class WorkStop(NamedTuple):
+    weather: str | None  # that is forbidden, in words; else it is the wind
+    above_wind_ms: float | None
+    is_certain: bool
+    hours: int
+    starts_at: datetime
+    ends_at: datetime
 
 
 class Storms:
@@ -83,7 +93,8 @@ class Storms:
                     row |= self._planner.storm(self._courses, list(self._stops), window)
                 except StormlineError as error:  # rules that this storm defeats must not cost the whole outlook
                     row["plan"] = row["note"] = f"There is no repair plan. {error}"
-            row["plan"] = " ".join(filter(None, [self._stoppage(window), row.get("plan")])) or None
+            row["stops"] = stops = list(self._work_stops(window))
+            row["plan"] = " ".join(filter(None, [*map(self._in_words, stops), row.get("plan")])) or None
         return found
 
     def crews(self, day: date, customers_per_outage: float) -> CrewOutlook | None:
@@ -164,19 +175,21 @@ class Storms:
         pairs = zip(self._courses, self._is_bad, strict=True)
         return np.array([np.where(window & self._in_storm(is_bad), each.outages, 0) for each, is_bad in pairs])
 
-    def _stoppage(self, window: BoolArray) -> str:
+    def _work_stops(self, window: BoolArray) -> Iterator[WorkStop]:
         rules = {f"the {name}" if name in CONDITIONS else f"{name} weather": ([name], None) for name in self._forbidden}
-        sentences = []
-        for reason, rule in (*rules.items(), (f"wind above {self._limit or 0:g} m/s", ([], self._limit))):
-            chances = window * (self._chances @ [each.stopped(*rule) for each in self._courses])
+        for weather, (names, limit) in (*rules.items(), (None, ([], self._limit))):
+            chances = window * (self._chances @ [each.stopped(names, limit) for each in self._courses])
             if hours := np.flatnonzero(chances).tolist():
-                start = wall_time(self._times[hours[0]], self._timezone)
-                end = wall_time(self._times[hours[-1]] + timedelta(hours=1), self._timezone)
-                sentences.append(
-                    f"Work {'stops' if chances.max() > 0.999 else 'may have to stop'} for {reason}: "
-                    f"{counted(len(hours), 'hour')} between {start:%a %H:%M} and {end:%a %H:%M}."
-                )
-        return " ".join(sentences)
+                span = (self._times[hours[0]], self._times[hours[-1]] + timedelta(hours=1))
+                yield WorkStop(weather, limit, bool(chances.max() > 0.999), len(hours), *span)
+
+    def _in_words(self, stop: WorkStop) -> str:
+        start, end = (wall_time(each, self._timezone) for each in (stop.starts_at, stop.ends_at))
+        reason = stop.weather or f"wind above {stop.above_wind_ms:g} m/s"
+        return (
+            f"Work {'stops' if stop.is_certain else 'may have to stop'} for {reason}: "
+            f"{counted(stop.hours, 'hour')} between {start:%a %H:%M} and {end:%a %H:%M}."
+        )
 
     def _hourly(self, chance: float, hours: pl.DataFrame, in_full: pl.DataFrame, rules: pl.DataFrame) -> HourlyCourse:
         """A ban goes by all that the file says, even what the station never measured."""
