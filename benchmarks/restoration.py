@@ -24,6 +24,17 @@ from stormline.zones import midnight
 MIN_OPEN, MAX_DAYS = 50, 30
 
 
+def write_bchydro_with_unannounced_work(real, folder):
+    """Only a cause that says "planned" is planned, so work such as a pole's replacement counts as forced."""
+    write_bchydro(real, folder)
+    for path in list((folder / "outages").iterdir()):
+        log = pl.read_csv(path, infer_schema=False)
+        path.parent.chmod(0o755)
+        path.unlink()
+        is_planned = pl.col("cause").str.contains("(?i)planned").fill_null(False)
+        log.with_columns(is_planned=is_planned).write_csv(path.with_suffix(""))
+
+
 def write_mec(real, folder):
     write_massachusetts(real, folder)
     pl.read_csv(folder / "log.csv", infer_schema=False).filter(region="MEC").write_csv(folder / "log.csv")
@@ -66,6 +77,10 @@ if __name__ == "__main__":
     parser.add_argument("--real", type=Path, default=Path(__file__).parents[2] / "shared/real")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as temporary:
-        for name, write, years in (("BC Hydro", write_bchydro, (2024, 2025)), ("MEC", write_mec, (2018, 2018))):
+        for name, write, years in (
+            ("BC Hydro", write_bchydro, (2024, 2025)),
+            ("BC Hydro, with unannounced work as forced", write_bchydro_with_unannounced_work, (2024, 2025)),
+            ("MEC", write_mec, (2018, 2018)),
+        ):
             write(options.real, Path(temporary, name))
             report(name, Path(temporary, name), *years)

@@ -52,8 +52,8 @@ def render_briefing(
 def _issued(briefing: Briefing) -> Text:
     if at := briefing.issued_at:
         return Text(f"The forecast was issued at {at:%H:%M} on {at:%A} {long_day(at.date())}.")
-    first = briefing.hours["observed_at"][0]
-    return Text(f"The forecast does not say when it was issued. It begins on {long_day(first.date())}.")
+    first = long_day(briefing.days["local_date"][0])
+    return Text(f"The forecast does not say when it was issued. It begins on {first}.")
 
 
 def _for_each(regions: Sequence[Briefing], texts: list[list[Text]]) -> Iterator[Text]:

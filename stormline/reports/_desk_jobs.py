@@ -75,6 +75,9 @@ def _to_the_hour(desk: Desk, later_hours: float) -> str:
 
 
 def log_warnings(desk: LogDesk) -> Iterator[Block]:
+    for log, last in desk.lagging_logs:
+        name = f'The log "{log}"' if log else "The log without a name"
+        yield Text(f"{name} is older: it has nothing since {clock(desk, last, is_dated=True)}.", "warning")
     rows = desk.open_rows
     for chosen, text in (
         (pl.col("is_in_older_file"), "Counted as open, but listed only in an older export"),

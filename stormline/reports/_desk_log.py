@@ -1,7 +1,7 @@
 """The storm desk of an outage log: its open jobs, and their planning ranges."""
 
 from collections.abc import Sequence
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from functools import cached_property
 from typing import Any
 
@@ -16,14 +16,15 @@ from stormline.reports._desk_history import fitted_until, restoration_model
 from stormline.warehouse import Warehouse
 
 NO_REGION = "No region"
+_LAG = timedelta(hours=3)
 
 
 class LogDesk(Desk):
     def __init__(self, warehouse: Warehouse, latest: datetime, as_of: datetime | None, bases: Sequence[Basis]) -> None:
         super().__init__(warehouse, latest, as_of)
-        self._bases = bases
+        self._bases, self._files = bases, self.source.table("store.desk_files")
         self.rows = self.source.query("desk/rows", since=self._first, as_of=self.as_of)
-        self.has_customers = bool(self.source.table("store.ranked_files", kind="outages")["log_has_customers"].any())
+        self.has_customers = bool(self._files["log_has_customers"].any())
         regions = self.source.table("store.names", kind="region")["name"]
         # Where others have a region, those without one need a row too, or the rows would not add up.
         self._forced = self.rows.filter("is_sustained", ~pl.col("is_planned")).with_columns(
@@ -146,6 +147,16 @@ class LogDesk(Desk):
     def sizes_so_far(self) -> dict[str, int]:
         own = self._forced.filter(pl.col("started_at") > self.since)
         return {"outages_by_then": int(own["is_first_step"].sum()), "customers_by_then": int(own["customers"].sum())}
+
+    @property
+    def lagging_logs(self) -> list[tuple[str, datetime]]:
+        """Of several logs, those that end well before the newest. Its age says nothing of theirs."""
+        logs = self._files.select("log", "log_latest_instant").unique().sort("log")
+        return (
+            logs.filter(pl.col("log_latest_instant") < min(self.as_of, self.latest) - _LAG).rows()
+            if logs.height > 1
+            else []
+        )
 
     @cached_property
     def long_open(self) -> dict[str, Any]:

@@ -142,7 +142,8 @@ def _major_event(desk: Desk) -> Iterator[Block]:
         return
     shown = days.filter(pl.col("is_major_event_day") | (pl.col("local_date") >= desk.day - timedelta(days=1)))
     for day in shown.tail(_MAX_DAYS).to_dicts():
-        text = f"{day['local_date']:%A} {day['local_date'].day} {day['local_date']:%B}: SAIDI so far is {hundredths(day['saidi_minutes'])}"
+        when = day["local_date"]
+        text = f"{when:%A} {when.day} {when:%B}: SAIDI so far is {hundredths(day['saidi_minutes'])}"
         if threshold := day["med_threshold_minutes"]:
             kind = "provisional threshold" if day["is_provisional"] else "threshold"
             text += f" minutes, against a {kind} of {hundredths(threshold)}. "
@@ -167,7 +168,7 @@ def _major_event(desk: Desk) -> Iterator[Block]:
             yield Text(f"{text}, or {100 * run['share']:.2f} %. The rule's {100 * run['threshold']:g} % is {verdict}.")
     if not desk.shares and desk.began_at and (served := desk.customers_served(None, desk.day)):
         share = percent(desk.sizes_so_far["customers_by_then"] / served)
-        yield Text(f"The customers interrupted since this began are {share} of those served. No basis sets a share.")
+        yield Text(f"The customers interrupted since this began are {share} of those served.")
 
 
 def _forecast(desk: Desk, units: ReportUnits) -> Iterator[Block]:

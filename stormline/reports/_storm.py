@@ -18,6 +18,13 @@ def storm_stem(storm_id: str) -> str:
     return slug(storm_id, "storm")
 
 
+def last_instant(warehouse: Warehouse, *, has_log: bool = True) -> datetime | None:
+    """Of any log, or of the snapshots."""
+    log_at, snapshots_at = warehouse.query("desk/latest").row(0)
+    logs = warehouse.table("store.ranked_files", kind="outages")["latest_instant"]
+    return max(filter(None, [log_at, *logs] if has_log else [snapshots_at]), default=None)
+
+
 class Storm:
     def __init__(self, warehouse: Warehouse, storm_id: str) -> None:
         self.warehouse = warehouse = recording(warehouse)
@@ -54,8 +61,7 @@ class Storm:
         """The last instant that is known, if it has not ended."""
         if self.row["ended_at"]:
             return None
-        log_at, snapshots_at = self.warehouse.query("desk/latest").row(0)
-        return snapshots_at if self.row["outages"] is None else log_at  # type: ignore[no-any-return]
+        return last_instant(self.warehouse, has_log=self.row["outages"] is not None)
 
     @cached_property
     def shown_until(self) -> datetime:
@@ -85,7 +91,7 @@ def find_storm(warehouse: Warehouse, which: str, region: str | None = None) -> S
         found = inside.join(warehouse.table("store.storm_days", local_date=day), "storm_id", "semi")
         if found.is_empty():  # no outage of a storm began that day, but some may still have been out
             zone = stored_settings(warehouse)["utility.timezone"]
-            latest = max(filter(None, warehouse.query("desk/latest").row(0)), default=None)
+            latest = last_instant(warehouse, has_log=bool(storms["outages"].count()))
             until = pl.col("ended_at").fill_null(pl.lit(latest, storms.schema["ended_at"]))
             found = inside.filter(pl.col("local_date") <= day, until > midnight(day, zone))
     if found.is_empty():

@@ -182,9 +182,10 @@ def _charts(storm: Storm, weather: StormWeather, units: ReportUnits) -> Iterator
 
 def _steps(storm: Storm) -> Table:
     what = "Customers" if storm.row["peak_customers_out"] else "Outages"
-    # Snapshots go on after the storm, so its closing zero is no reading.
-    known_until = storm.row["last_started_at"] if storm.row["outages"] is None else storm.as_of
-    return steps_table(storm.changes, storm.timezone, what, known_until)
+    if storm.row["outages"] is None:  # the readings go on after the storm, so its closing zero is not one
+        last = storm.row["last_started_at"]
+        return steps_table(storm.changes, storm.timezone, what, last, has_last_row=storm.as_of is not None)
+    return steps_table(storm.changes, storm.timezone, what, storm.as_of)
 
 
 def _outages(storm: Storm) -> list[Block]:

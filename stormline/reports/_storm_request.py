@@ -11,6 +11,7 @@ from stormline.reports import _storm_charts as charts
 from stormline.reports._blocks import Block, Chart, Column, Data, Section, Table, Text, filled, note
 from stormline.reports._document import single_file, write_sections
 from stormline.reports._numbers import hundredths, listed, long_day, tenths, thousandths, whole, words
+from stormline.reports._storm import last_instant
 from stormline.reports._storm_event import Event
 from stormline.reports._storm_local import in_local_time
 from stormline.reports._storm_steps import changes_of, curve_of, steps_table
@@ -82,6 +83,12 @@ def _summary(event: Event) -> Iterator[Block]:
     text += f" The most out at once was {whole(peak['out'][0])}"
     text += f" ({_share(peak['out'][0] / served)})" if served else ""
     yield Text(f"{text}, at {_at(event, peak['at'][0])}.")
+    if event.rule == "share" and event.is_met:  # so that the share above is not taken for the one that is tested
+        run = event.runs.row(0, named=True)
+        yield Text(
+            f"It meets the test: its forced outages interrupted {_share(run['share'])} of the customers"
+            + (f" in {run['region']}." if run["region"] else ".")
+        )
     if (flagged := rows.filter("is_size_uncertain")).height:
         yield Text(
             f"These figures include {counted(flagged.height, 'row')} whose time or count is flagged, with "
@@ -89,9 +96,14 @@ def _summary(event: Event) -> Iterator[Block]:
             "warning",
             True,
         )
-    status = f"Status: {request.status}." if event.is_recorded else "Status: a draft, not yet in the settings."
+    status = f"Status: {request.status}." if event.is_recorded else "Status: a draft."
     for label, value in (("Asked on", request.asked_on), ("Decided on", request.decided_on)):
         status += f" {label} {long_day(value)}." if value else ""
+    if not event.is_recorded:
+        status += (
+            f" To record it, add [[exclusion_requests]] with first_day = {event.first_day}, last_day = {event.last_day}"
+            + (f' and basis = "{event.rules.basis}".' if event.rules.basis else ".")
+        )
     yield Text(status + (f" Reference: {request.reference}" if request.reference else ""))
     yield note(
         f"Times are in {event.timezone}. A customer who was interrupted twice counts twice.", is_for_everyone=True
@@ -165,7 +177,7 @@ def _share_test(event: Event) -> Iterator[Block]:
 def _restoration(event: Event) -> Iterator[Block]:
     rows, start = event.outages, event.outages["started_at"][0]
     changes = changes_of(rows, has_customers=True)
-    known_until = event.source.query("desk/latest")["log_at"][0] if rows["restored_at"].has_nulls() else None
+    known_until = last_instant(event.source) if rows["restored_at"].has_nulls() else None
     curve = curve_of(changes)
     last = curve.filter(pl.col("out") > 0.005 * pl.col("out").max())["at"].tail(1)
     shown = curve.filter(pl.col("at") <= max([start, *last]))
@@ -211,8 +223,8 @@ def _weather(event: Event, units: ReportUnits) -> Iterator[Block]:
     )
     event.source.table("stations")  # so that the page credits their source, and tells of a step that failed
     weather = StormWeather(event.plain.query("storms/weather", places=places), units, event.timezone)
-    texts = [weather.sentence() or "No station recorded its weather.", unserved(event.source, rows)]
-    yield Text(" ".join(filter(None, texts)))
+    measured = weather.sentence()
+    yield Text(f"{measured} {unserved(event.source, rows)}".strip() if measured else "No station recorded its weather.")
     yield from weather.blocks()
     causes = rows.group_by("cause").agg(
         pl.sum("is_first_step").alias("outages"), pl.sum("customers", "customer_minutes")

@@ -1,6 +1,6 @@
 """A storm's restoration in steps, by region."""
 
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 
 import polars as pl
 
@@ -30,13 +30,20 @@ def curve_of(changes: pl.DataFrame) -> pl.DataFrame:
 
 
 def steps_table(
-    changes: pl.DataFrame, timezone: str, what: str, known_until: datetime | None = None, max_rows: int = 36
+    changes: pl.DataFrame,
+    timezone: str,
+    what: str,
+    known_until: datetime | None = None,
+    max_rows: int = 36,
+    *,
+    has_last_row: bool = True,
 ) -> Table:
-    """Nothing is said of a time after ``known_until``, which gets the last row."""
+    """Nothing is said of a time after ``known_until``, which gets a row too if it ``has_last_row``."""
     start, step = changes["at"][0].replace(minute=0, second=0, microsecond=0), timedelta(hours=_STEP_HOURS)
     times = [start + n * step for n in range(1, ((known_until or changes["at"][-1]) - start) // step + 2)]
-    times = [*(each for each in times if each < known_until), known_until] if known_until else times
-    steps = pl.DataFrame({"at": times}).cast({"at": changes["at"].dtype})
+    if known_until:
+        times = sorted({*(each for each in times if each <= known_until), *([known_until] if has_last_row else [])})
+    steps = pl.DataFrame({"at": [each.astimezone(UTC) for each in times]}, {"at": changes["at"].dtype})
     regions = {name: curve_of(own) for (name,), own in changes.partition_by("region", as_dict=True).items()}
     largest = sorted(regions, key=lambda name: (-regions[name]["out"].to_numpy().max(), name or ""))
     curves = {"All": curve_of(changes)}

@@ -11,6 +11,7 @@ from stormline.flows.actions import write_desk_page
 from stormline.flows.runner import describe, run_steps_aside
 from stormline.flows.steps._files import STEP as FILES
 from stormline.flows.steps._outages import STEP as OUTAGES
+from stormline.flows.steps._settings import STEP as SETTINGS
 from stormline.flows.steps._snapshots import STEP as SNAPSHOTS
 from stormline.warehouse import BusyError
 
@@ -18,7 +19,7 @@ from stormline.warehouse import BusyError
 def refresh_desk(project: Project) -> tuple[Path, list[str]]:
     """Returns the page, and what could not be read. The page is written even with nothing new, as it gives an age."""
     try:
-        failures = run_steps_aside(project, (FILES, OUTAGES, SNAPSHOTS)).failures
+        failures = run_steps_aside(project, (SETTINGS, FILES, OUTAGES, SNAPSHOTS)).failures
     except BusyError:
         raise
     except Exception as error:

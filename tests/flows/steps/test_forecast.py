@@ -55,7 +55,8 @@ def test_the_demo_shows_the_whole_chain(demo):
     assert windy["storm_cost"] < min(windy["storm_cost_all_during"], windy["storm_cost_all_deferred"])
     text = page_text(demo / "reports/forecast.html")
     assert "The file gave the probability of ice in 7 hours. It was assumed to be 1 for wind in 13 hours." in text
-    order = ["What to expect", "Lakeside: bad", "Northfield: bad", "Prairie: no storm", "What to do", "crews ready"]
+    order = ["does not say when it was issued", "What to do", "crews ready", "What to expect", "Lakeside: bad"]
+    order += ["Northfield: bad", "Prairie: no storm"]
     assert sorted(order, key=text.index) == order
     assert "Work stops for wind above 22 m/s" in text
     assert text.count("forced outages from it in those hours") == 2
@@ -190,3 +191,31 @@ def test_real_forecasts_run_on_rbts_bus_2_with_bc_hydros_parameters(bchydro, rea
 def test_a_region_without_a_station_of_its_own_is_refused(demo):
     result = command("forecast", demo / "forecasts/simulated.csv", "--project", demo, "--region", "all")
     assert "Choose one of: Lakeside, Northfield, Prairie." in result.stderr
+
+
+def test_the_briefing_fits_a_phone_in_the_readers_units_and_lists_what_is_deferred(demo, browser, tmp_path):
+    project = copy_project(demo, tmp_path / "demo")
+    settings = (project / "stormline.toml").read_text(encoding="utf-8")
+    own = '[report]\ncurrency = "€"\nunits = { wind = "km/h" }\n'
+    (project / "stormline.toml").write_text(
+        settings.replace("[report]\n", own) if "[report]\n" in settings else f"{settings}\n{own}", encoding="utf-8"
+    )
+    found = forecast(project, project / "forecasts/simulated.csv", "--html", tmp_path / "briefing.html")
+    tab = browser.new_page(viewport={"width": 390, "height": 700})
+    tab.goto((tmp_path / "briefing.html").as_uri())
+    assert tab.evaluate("[...document.querySelectorAll('html, .scroll')].every(e => e.scrollWidth <= e.clientWidth)")
+    for words in (
+        "crews ready. That saves about €",
+        "Work stops for wind above 79.2 km/h",
+        "Repair during the storm, if",
+    ):
+        box = tab.get_by_text(words).first.bounding_box()
+        assert box["y"] + box["height"] < 700
+        assert box["height"] < 5 * 22  # lines
+    storm = found["days"][1]
+    deferred = set(storm["repair_order"]) - set(storm["storm_repair_during"])
+    listed = tab.get_by_text("Defer until after the storm").first.inner_text()
+    assert deferred
+    assert {name for name in storm["repair_order"] if name in listed} == deferred
+    assert "m/s" not in tab.inner_text("main")
+    tab.close()

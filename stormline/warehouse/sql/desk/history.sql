@@ -4,4 +4,5 @@ SELECT
     coalesce(customers, 0)::DOUBLE AS customers, hash(region) AS region
 FROM outages
 WHERE started_at >= $since AND started_at < $until AND NOT is_planned AND (is_sustained OR ended_at > $until)
+    AND coalesce(source_file_id NOT IN (SELECT file_id FROM store.ranked_files ANTI JOIN store.desk_files USING (file_id)), true)
     AND epoch(least(ended_at, $until)) - epoch(started_at) <= $max_days * 86400

@@ -18,6 +18,7 @@ WITH sightings AS (  -- the layer gives a polled outage its largest count and it
     LEFT JOIN store.ranked_files f ON f.file_id = o.source_file_id
     LEFT JOIN sightings s ON s.outage_id = o.outage_id AND s.source_file_id = o.source_file_id AND coalesce(o.ended_at > $as_of, true)
     WHERE o.started_at BETWEEN $since AND $as_of
+        AND coalesce(o.source_file_id NOT IN (SELECT file_id FROM store.ranked_files ANTI JOIN store.desk_files USING (file_id)), true)
 ), parts AS (
     SELECT * REPLACE (if(is_out, NULL, ended_at) AS ended_at, coalesce(last_seen, customers) AS customers) FROM cut
     UNION ALL  -- the customers of a polled outage who are already back
