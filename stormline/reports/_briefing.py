@@ -69,7 +69,8 @@ def _expectation(briefing: Briefing) -> str:
         return f"{briefing.place}: the record cannot tell what this weather will bring."
     text = (
         f"{briefing.place}: {_storm(briefing)}. "
-        f"The worst day is {day_name(worst['local_date'])}, with about {about(worst['expected_outages'])} forced outages"
+        f"The worst day is {day_name(worst['local_date'])}, "
+        f"with about {about(worst['expected_outages'])} forced outages"
         f"{_between(worst['range_low'], worst['range_high'])}; the mean day has {about(briefing.usual_outages)}."
     )
     if worst["expected_customers"] is not None:

@@ -14,6 +14,7 @@ from stormline.reports._desk_log import LogDesk
 from stormline.reports._numbers import MISSING, long_day, percent, tenths, whole
 
 _JOBS_SHOWN = 8
+_GROWING, _MIN_GROWTH = 1.25, 5  # of the jobs open an hour before
 _MAX_DAYS = MAX_AGE_HOURS // 24
 
 
@@ -61,6 +62,9 @@ def range_sentence(desk: LogDesk) -> Iterator[Block]:
         f"{when}{kind}A planning range, not a promise, and without the outages still to come. In its test it was out "
         f"by {tenths(error)} hours on average, and held {percent(coverage)} of the time."
     )
+    earlier = desk.curve.filter(pl.col("at") <= desk.as_of - HOUR)["jobs"].tail(1).sum()
+    if desk.began_at and desk.open_rows.height > max(_GROWING * earlier, earlier + _MIN_GROWTH):
+        yield Text("It is still growing. New jobs will compete for crews, so expect the high end or more.", "warning")
     if desk.open_rows["is_recent"].sum() > desk.regime.max_open:
         yield Text(
             f"More are open than at any time fitted ({whole(desk.regime.max_open)}), so it may take far longer.",

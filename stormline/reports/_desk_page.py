@@ -97,7 +97,7 @@ def _headline(desk: Desk) -> Iterator[Block]:
         earlier = desk.curve.filter(pl.col("at") <= desk.as_of - HOUR)["customers"].tail(1).sum()
         if desk.began_at:
             change = row["customers_out"] - earlier
-            text += f" {whole(abs(change))} {'more' if change >= 0 else 'fewer'} are out than an hour ago."
+            text += f" Against an hour ago, {whole(abs(change))} {'more' if change >= 0 else 'fewer'} are out."
         yield Text(text)
     if isinstance(desk, LogDesk):
         yield from range_sentence(desk)
