@@ -16,7 +16,7 @@ from stormline.zones import midnight, wall_time, zone_rules
 
 def open_desk(warehouse: Warehouse, as_of: datetime | None, bases: Sequence[Basis] = ()) -> Desk:
     """Without ``as_of``, at the last instant of the log, or of the snapshots where there is no log."""
-    log_at, snapshots_at = warehouse.query("desk/latest").row(0)
+    log_at, snapshots_at = (warehouse.query(f"desk/{name}_end").item() for name in ("log", "snapshots"))
     if not (log_at or snapshots_at):
         raise StormlineError("The warehouse has no outage and no snapshot, so there is nothing to show.")
     zone = stored_settings(warehouse)["utility.timezone"]

@@ -84,7 +84,7 @@ def log_warnings(desk: LogDesk) -> Iterator[Block]:
         yield Text(f"{name} is older: it has nothing since {clock(desk, last, is_dated=True)}.", "warning")
     rows = desk.open_rows
     for chosen, text in (
-        (pl.col("is_in_older_file"), "Counted as open, but listed only in an older export"),
+        (pl.col("is_in_older_file"), "Counted as open, but listed only in an export that ends before the newest"),
         (pl.col("is_above_served"), "Counted, but with more customers than are served"),
         (~pl.col("is_recent"), f"Counted, but open for over {_MAX_DAYS} days, and perhaps never closed"),
         (pl.col("customers").is_null() & desk.has_customers, "Without a count of customers, so more are out"),

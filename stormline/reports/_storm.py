@@ -20,9 +20,10 @@ def storm_stem(storm_id: str) -> str:
 
 def last_instant(warehouse: Warehouse, *, has_log: bool = True) -> datetime | None:
     """Of any log, or of the snapshots."""
-    log_at, snapshots_at = warehouse.query("desk/latest").row(0)
-    logs = warehouse.table("store.ranked_files", kind="outages")["latest_instant"]
-    return max(filter(None, [log_at, *logs] if has_log else [snapshots_at]), default=None)
+    ends = [warehouse.query("desk/log_end" if has_log else "desk/snapshots_end").item()]
+    if has_log:
+        ends += warehouse.table("store.ranked_files", kind="outages")["latest_instant"]
+    return max(filter(None, ends), default=None)
 
 
 class Storm:

@@ -11,7 +11,7 @@ from stormline.zones import wall_time
 
 
 def _until(context: StepContext) -> datetime | None:
-    latest = context.warehouse.query("desk/latest")["log_at"][0]
+    latest = context.warehouse.query("desk/log_end").item()
     return fitted_until(latest, context.project.settings.utility.timezone) if latest else None
 
 

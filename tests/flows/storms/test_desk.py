@@ -273,3 +273,10 @@ def test_a_log_of_lines_is_left_out_and_a_log_that_lags_is_named(tmp_path):
     result = command("now", "--project", tmp_path, "--format", "csv")
     assert result.stdout.splitlines()[1].startswith("all,2024-03-01T20:00:00Z,105,2,")
     assert 'The log "East" is older: it has nothing since 1 Mar 09:00.' in result.stderr
+
+
+def test_the_forecast_is_shown_only_from_when_it_was_stored(demo):
+    assert "Lakeside, by the forecast of" in command("now", "--project", demo).stdout
+    replay = command("now", "--project", demo, "--as-of", "2025-12-03T00:00").stdout
+    assert "No forecast of these days had been stored." in replay
+    assert "6,990 customers out" in replay

@@ -1,0 +1,1 @@
+SELECT max(observed_at) AS latest_at FROM customers_out
