@@ -1,6 +1,7 @@
 """The storm desk: what was known at one instant. Nothing here may read what came later."""
 
 import math
+from abc import ABC, abstractmethod
 from datetime import date, datetime, timedelta
 from functools import cached_property
 from typing import Any
@@ -31,7 +32,7 @@ AREAS = pl.Schema(
 )
 
 
-class Desk:
+class Desk(ABC):
     """What a log and snapshots share. ``changes`` has region, at, customers and jobs: what came and went."""
 
     changes: pl.DataFrame
@@ -106,9 +107,9 @@ class Desk:
         peak_at, peak = max(points, key=lambda point: point[1])
         return row | {"customers_out": points[-1][1], "peak_customers_out": peak, "peak_at": peak_at if peak else None}
 
+    @abstractmethod
     def _minutes(self) -> pl.DataFrame:
         """local_date and customer_minutes, up to now."""
-        raise NotImplementedError
 
     @cached_property
     def days(self) -> pl.DataFrame:

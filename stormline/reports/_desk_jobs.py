@@ -62,7 +62,7 @@ def range_sentence(desk: LogDesk) -> Iterator[Block]:
         f"{when}{kind}A planning range, not a promise, and without the outages still to come. In its test it was out "
         f"by {tenths(error)} hours on average, and held {percent(coverage)} of the time."
     )
-    earlier = desk.curve.filter(pl.col("at") <= desk.as_of - HOUR)["jobs"].tail(1).sum()
+    earlier = int(desk.curve.filter(pl.col("at") <= desk.as_of - HOUR)["jobs"].tail(1).sum())
     if desk.began_at and desk.open_rows.height > max(_GROWING * earlier, earlier + _MIN_GROWTH):
         yield Text("It is still growing. New jobs will compete for crews, so expect the high end or more.", "warning")
     if desk.open_rows["is_recent"].sum() > desk.regime.max_open:

@@ -279,4 +279,6 @@ def test_the_forecast_is_shown_only_from_when_it_was_stored(demo):
     assert "Lakeside, by the forecast of" in command("now", "--project", demo).stdout
     replay = command("now", "--project", demo, "--as-of", "2025-12-03T00:00").stdout
     assert "No forecast of these days had been stored." in replay
-    assert "6,990 customers out" in replay
+    moment = "TIMESTAMPTZ '2025-12-03 06:00Z'"
+    out = value(demo, f"SELECT sum(customers)::INT FROM outages WHERE started_at <= {moment} AND ended_at > {moment}")
+    assert f"{out:,} customers out" in replay
