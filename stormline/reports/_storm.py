@@ -22,7 +22,7 @@ def last_instant(warehouse: Warehouse, *, has_log: bool = True) -> datetime | No
     """Of any log, or of the snapshots."""
     ends = [warehouse.query("desk/log_end" if has_log else "desk/snapshots_end").item()]
     if has_log:
-        ends += warehouse.table("store.ranked_files", kind="outages")["latest_instant"]
+        ends.extend(warehouse.table("store.ranked_files", kind="outages")["latest_instant"])
     return max(filter(None, ends), default=None)
 
 
