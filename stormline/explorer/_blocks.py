@@ -39,7 +39,7 @@ class Query:
 @dataclass(frozen=True)
 class Text:
     text: str
-    style: Literal["lead", "note", "warning", "chosen", "code"] = "note"
+    style: Literal["plain", "lead", "note", "warning", "chosen", "code"] = "note"
     link: tuple[str, str] | None = None  # its words and address
 
 
