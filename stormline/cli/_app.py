@@ -15,7 +15,9 @@ from stormline.cli._forecast import forecast
 from stormline.cli._init import init
 from stormline.cli._inspect import inspect
 from stormline.cli._network import network
+from stormline.cli._notify import notify
 from stormline.cli._parameters import parameters
+from stormline.cli._publish import publish
 from stormline.cli._report import report
 from stormline.cli._restore import restore
 from stormline.cli._review import review
@@ -49,6 +51,8 @@ _COMMANDS: tuple[Callable[..., None], ...] = (
     network,
     withdraw,
     restore,
+    publish,
+    notify,
     serve,
 )
 

@@ -27,10 +27,11 @@ def stations(
         typer.Option("--place", metavar="[REGION=]LAT,LON", help="Used in place of the outages' positions."),
     ] = None,
     first_year: Annotated[int | None, typer.Option(min=1800, max=2200, help="Else that of the log.")] = None,
+    write: Annotated[bool, typer.Option("--write", help="Add the settings to stormline.toml.")] = False,
     output_format: FormatOption = Format.TABLE,
 ) -> None:
     """Rank weather stations for each region, and print the settings that fetch the best."""
-    from stormline.config import load_project
+    from stormline.config import SETTINGS_FILE, add_settings, load_project
     from stormline.flows.actions import choose_stations
 
     given, loaded = list(map(_parse_place, places or [])), load_project(project)
@@ -46,6 +47,11 @@ def stations(
         print(choice.settings)
     else:
         print_rows(choice.ranks.columns, choice.ranks.iter_rows(), output_format)
+    if write and "\n[[fetch.weather]]" in choice.settings:
+        add_settings(loaded.folder, choice.settings)
+        note(f"Added to {SETTINGS_FILE}. `stormline run` fetches them.")
+    elif write:
+        note(f"{SETTINGS_FILE} has these stations already, and is unchanged.")
     for warning in choice.warnings:
         note(f"Warning: {warning}")
 

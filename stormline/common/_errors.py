@@ -2,7 +2,11 @@
 
 import errno
 
+from stormline.common._windows import is_sharing_violation
+
 _TRANSIENT = {errno.EAGAIN, errno.EBUSY, errno.EINTR, errno.EIO, errno.ESTALE, errno.ENETDOWN, errno.EHOSTUNREACH}
+# Of a Windows share: not found, busy, an unexpected error, gone, and timed out.
+_TRANSIENT_ON_WINDOWS = {53, 54, 59, 64, 121}
 
 
 class StormlineError(ValueError):
@@ -16,8 +20,10 @@ class StormlineWarning(UserWarning):
 def is_transient(error: BaseException | None) -> bool:
     """True for a busy or unreachable disk or host, even inside another error. Never for bad data or a full disk."""
     while error is not None:
-        if isinstance(error, TimeoutError | ConnectionError) or (
-            isinstance(error, OSError) and error.errno in _TRANSIENT
+        if isinstance(error, TimeoutError | ConnectionError) or is_sharing_violation(error):
+            return True
+        if isinstance(error, OSError) and (
+            error.errno in _TRANSIENT or getattr(error, "winerror", None) in _TRANSIENT_ON_WINDOWS
         ):
             return True
         error = error.__cause__ or error.__context__

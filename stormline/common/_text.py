@@ -1,5 +1,6 @@
 """Small helpers for text that people read."""
 
+import codecs
 import re
 import tomllib
 from pathlib import Path
@@ -31,9 +32,24 @@ def read_typed_text(path: Path) -> str:
     """A settings or query file, as editors on any system save it."""
     content = path.read_bytes()
     try:
-        return content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        if content[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
+            return content.decode("utf-16")
+        return _with_appended_utf16(path, content) if b"\0" in content else content.decode("utf-8-sig")
     except UnicodeDecodeError:
         raise StormlineError(f"{path} is not UTF-8 text. Save it as UTF-8.") from None
+
+
+def _with_appended_utf16(path: Path, content: bytes) -> str:
+    """As `>>` leaves a file in Windows PowerShell 5.1. On the way it garbles all but ASCII, so no more is believed."""
+    start = max(content.index(b"\0") - 1, 0)
+    own = content[:start].removesuffix(codecs.BOM_UTF16_LE).decode("utf-8-sig")
+    added = content[start:].decode("utf-16-le", errors="replace").replace("\ufeff", "")
+    if added.endswith("\n") and all(line.isascii() or line.startswith("#") for line in added.split("\n")):
+        return own + added
+    raise StormlineError(
+        f"{path} is UTF-16 from line {own.count(chr(10)) + 1} on, as `>>` writes it in Windows PowerShell. Delete "
+        "those lines and save it as UTF-8. To add stations, use `stormline stations --write`."
+    )
 
 
 def slug(name: str, otherwise: str) -> str:

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from stormline.config._bases import BASIS_INDICES, Basis, is_target_met
     from stormline.config._check import CheckSettings, ControlTotals
     from stormline.config._corrections import ADD, AS_SHOWN, EXCLUDE, KEY_COLUMNS, REVIEW_FIELDS, SIGNED_COLUMNS
+    from stormline.config._delivery import EventKind, ExportSettings, NotifySettings
     from stormline.config._fetch import Addresses, DatabaseFetch, FetchSettings, ForecastFetch, WeatherFetch
     from stormline.config._forecast import ForecastSettings
     from stormline.config._outage_fields import OUTAGE_FIELDS, STORED_FIELDS, OutageField
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
         ProjectSettings,
         ScheduleSettings,
         ValidationSettings,
+        add_settings,
         load_project,
         warehouse_path,
     )

@@ -14,7 +14,7 @@ _STATION_IDS = {"ghcnh": r"[A-Z]{2}[\w-]{9}", "iem": r"[A-Z0-9]{3,4}", "eccc": r
 _SINCE = r"(?<![:\w\\]):since\b"
 
 
-def _check_variable(setting: str, name: str | None) -> None:
+def check_variable(setting: str, name: str | None) -> None:
     """Called for a whole block, so that the error does not repeat a secret that was written in the name's place."""
     if name is not None and not re.fullmatch(r"[A-Z_][A-Z0-9_]*", name):
         raise ValueError(f"{setting} must be the name of an environment variable, in capitals, and not its value")
@@ -97,7 +97,7 @@ class DatabaseFetch(Settings):
 
     @model_validator(mode="after")
     def _is_whole(self) -> Self:
-        _check_variable("url_variable", self.url_variable)
+        check_variable("url_variable", self.url_variable)
         if self.key and not self.takes_since:
             raise ValueError("a query without :since is fetched whole, and takes no key")
         return self
@@ -116,7 +116,7 @@ class FetchSettings(Settings):
 
     @model_validator(mode="after")
     def _is_whole(self) -> Self:
-        _check_variable("open_meteo_key_variable", self.open_meteo_key_variable)
+        check_variable("open_meteo_key_variable", self.open_meteo_key_variable)
         folders = [each.folder for blocks in (self.weather, self.forecast, self.database) for each in blocks]
         for folder in (each for each in folders if folders.count(each) > 1):
             raise ValueError(f"two blocks fetch into {folder}. Keep one; a station can list several regions")

@@ -9,11 +9,12 @@ from typing import Annotated, Any, Self, TypeVar
 
 from pydantic import BeforeValidator, Field, ValidationError, model_validator
 
-from stormline.common import StormlineError, parse_toml, read_typed_text, slug
+from stormline.common import StormlineError, parse_toml, read_typed_text, slug, write_whole
 from stormline.config._analysis import StatisticsSettings, WeatherStateSettings
 from stormline.config._base import Settings, TimeZoneName, describe_problem
 from stormline.config._bases import Basis
 from stormline.config._check import CheckSettings
+from stormline.config._delivery import ExportSettings, NotifySettings
 from stormline.config._fetch import FetchSettings
 from stormline.config._forecast import ForecastSettings
 from stormline.config._report import ReportSettings
@@ -104,6 +105,12 @@ def _one_or_several(value: object) -> object:
     return [value] if isinstance(value, dict) else value
 
 
+def _as_blocks(value: object) -> object:
+    """Anything else would be quoted in the error, and may be an address."""
+    blocks = value if isinstance(value, list | tuple) else [value]
+    return [each if isinstance(each, dict | NotifySettings) else {} for each in blocks]
+
+
 class DaskSettings(Settings):
     address: str | None = None
 
@@ -138,6 +145,8 @@ class ProjectSettings(Settings):
     schedule: ScheduleSettings = ScheduleSettings()
     dask: DaskSettings = DaskSettings()
     fetch: FetchSettings | None = None
+    notify: Annotated[tuple[NotifySettings, ...], BeforeValidator(_as_blocks)] = ()
+    export: ExportSettings | None = None
 
     def with_fetched(self) -> Self:
         """With a block for each fetched folder. The user's own come first, and so can say how one is read."""
@@ -164,6 +173,12 @@ class ProjectSettings(Settings):
     def _bases_differ(self) -> Self:
         if len({slug(each.name, "") for each in self.bases}) < len(self.bases):
             raise ValueError("two [[bases]] have the same name")
+        return self
+
+    @model_validator(mode="after")
+    def _addresses_differ(self) -> Self:
+        if len({each.url_variable for each in self.notify}) < len(self.notify):
+            raise ValueError("two [[notify]] have the same url_variable. List all of its events in one")
         return self
 
 
@@ -207,6 +222,19 @@ def load_project(folder: Path | str) -> Project:
     except ValidationError as error:
         problems = "\n".join(f"  {describe_problem(problem, ProjectSettings)}" for problem in error.errors())
         raise StormlineError(f"{path} needs correcting:\n{problems}") from None
+
+
+def add_settings(folder: Path, blocks: str) -> None:
+    """Append to the settings, which become UTF-8 and keep their line ends, unless the result would not load."""
+    path = (folder / SETTINGS_FILE).resolve()
+    own = read_typed_text(path)
+    line_end = "\r\n" if "\r\n" in own else "\n"
+    text = own + ("" if own.endswith("\n") else line_end) + f"{blocks}\n".replace("\n", line_end)
+    try:
+        ProjectSettings.model_validate(parse_toml(text))
+    except (tomllib.TOMLDecodeError, ValidationError):
+        raise StormlineError(f"{path} is unchanged, as these settings clash with its own. Add them by hand.") from None
+    write_whole(path, text.encode())
 
 
 def _read_toml(path: Path) -> dict[str, Any]:

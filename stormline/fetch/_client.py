@@ -4,6 +4,7 @@ import json
 import logging
 import os
 import re
+import ssl
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from datetime import UTC, datetime
@@ -13,9 +14,11 @@ from math import inf
 from time import monotonic, sleep
 from typing import Any, TypeVar
 
+import certifi
 import httpx
+import truststore
 
-from stormline.common import StormlineError
+from stormline.common import StormlineError, proxy_for
 from stormline.config import Addresses, FetchSettings
 from stormline.readers.tables import quoted
 
@@ -58,7 +61,7 @@ logging.getLogger("httpx").addFilter(_hide_key)  # it logs each address
 
 
 class Client:
-    def __init__(self, service: str, settings: FetchSettings, http: Callable[[], httpx.Client]) -> None:
+    def __init__(self, service: str, settings: FetchSettings, http: Callable[[str], httpx.Client]) -> None:
         self.title, self._pace_seconds = _SERVICES[service]
         self._settings, self._http = settings, http
         self._address = getattr(settings.addresses, service).rstrip("/")
@@ -89,7 +92,8 @@ class Client:
                 f"{self.title} allows only so many calls an hour and a day. A later run goes on from here."
             )
         parameters = {**(parameters or {}), **({"apikey": self._key} if self._key else {})}
-        request = self._http().build_request("GET", self._address + path, params=parameters or None, headers=headers)
+        http = self._http(self._address)
+        request = http.build_request("GET", self._address + path, params=parameters or None, headers=headers)
         for attempt in range(self._settings.attempts):
             try:
                 result = read(self._checked(self._send(request, calls), also))
@@ -112,6 +116,7 @@ class Client:
             try:
                 reply = self._whole(request)
             except httpx.HTTPError as error:
+                self._refuse_lasting(error)
                 raise BadReply(f"gave no whole reply ({type(error).__name__}: {self._hidden(str(error))})") from None
             finally:
                 self._calls_left -= calls
@@ -122,9 +127,30 @@ class Client:
             request = onward
         return reply
 
+    def _refuse_lasting(self, error: BaseException | None) -> None:
+        """No second try mends a certificate, or a proxy's refusal."""
+        while error is not None:
+            if isinstance(error, ssl.SSLCertVerificationError):
+                why = str(getattr(error, "verify_message", None) or error).rstrip(". ")
+                raise FetchError(
+                    f"The certificate of {self.title} is not trusted ({why}). If a proxy inspects HTTPS, add its root "
+                    "certificate to the system's store, or name that file in SSL_CERT_FILE."
+                ) from None
+            if isinstance(error, httpx.ProxyError) and (status := str(error)[:3]) in ("403", "407"):
+                raise FetchError(self._proxy_refusal(int(status))) from None
+            error = error.__cause__ or error.__context__
+
+    def _proxy_refusal(self, status: int) -> str:
+        remedy = (
+            "Give a name and password in HTTPS_PROXY, as in http://NAME:PASSWORD@HOST:PORT."
+            if status == 407
+            else f"Have it allow {httpx.URL(self._address).host}."
+        )
+        return f"The proxy refused the request to {self.title} ({status}). {remedy}"
+
     def _whole(self, request: httpx.Request) -> httpx.Response:
         deadline, body = monotonic() + _LONGEST_REPLY_SECONDS, bytearray()
-        reply = self._http().send(request, stream=True)
+        reply = self._http(self._address).send(request, stream=True)
         try:
             for block in reply.iter_bytes():
                 body += block
@@ -142,6 +168,8 @@ class Client:
         status = reply.status_code
         if status == 200 or status in also:
             return reply
+        if status == 407:
+            raise FetchError(self._proxy_refusal(status))
         why = f"answered {status}" + (f", {self._hidden(excerpt(reply))}" if reply.content else "")
         if status not in (408, 429) and status < 500:
             advice = " If it has moved, set its address under [fetch.addresses]." if reply.is_redirect else ""
@@ -168,16 +196,30 @@ def clients(settings: FetchSettings) -> Iterator[dict[str, Client]]:
     with ExitStack() as stack:
 
         @cache
-        def http() -> httpx.Client:
+        def through(proxy: str | None) -> httpx.Client:
             """Made on first use, so that a bad proxy or certificate file fails a request and not the run."""
             try:
                 return stack.enter_context(
-                    httpx.Client(headers={"User-Agent": agent}, timeout=settings.timeout_seconds)
+                    httpx.Client(
+                        headers={"User-Agent": agent},
+                        timeout=settings.timeout_seconds,
+                        proxy=proxy,
+                        verify=_trusted_certificates(),
+                        trust_env=False,
+                    )
                 )
             except (OSError, ValueError, ImportError, httpx.InvalidURL) as error:  # which may quote a proxy's password
                 raise FetchError(f"Check HTTPS_PROXY and SSL_CERT_FILE ({type(error).__name__}).") from None
 
+        http = cache(lambda address: through(proxy_for(address)))
         yield {service: Client(service, settings, http) for service in _SERVICES}
+
+
+def _trusted_certificates() -> ssl.SSLContext:
+    """The system's store, where a company puts its own root. A bare container has none, so a file is added."""
+    context = truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+    context.load_verify_locations(os.environ.get("SSL_CERT_FILE") or certifi.where())
+    return context
 
 
 def excerpt(reply: httpx.Response) -> str:

@@ -1,13 +1,12 @@
 """A folder of fetched files, with a note of what has been fetched. Readers pass over names that start with a dot."""
 
 import json
-import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from stormline.common import file_sha256
+from stormline.common import file_sha256, flush_file, rename_patiently
 
 
 class Folder:
@@ -43,6 +42,5 @@ class Folder:
 
 
 def _rename(draft: Path, target: Path) -> None:
-    with draft.open("rb+") as file:
-        os.fsync(file.fileno())
-    draft.replace(target)
+    flush_file(draft)
+    rename_patiently(draft, target)

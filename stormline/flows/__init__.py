@@ -4,7 +4,7 @@ import os
 import sys
 from typing import TYPE_CHECKING
 
-from stormline.common import lazy_getattr
+from stormline.common import keep_loopback_direct, lazy_getattr
 
 # Prefect reads these when it is imported, and a temporary server inherits them.
 os.environ["DO_NOT_TRACK"] = "1"
@@ -12,6 +12,7 @@ os.environ["PREFECT_SERVER_ANALYTICS_ENABLED"] = "false"
 os.environ.setdefault("PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS", "300")
 # One transaction for each change of a task's state would double the work of a server that shares the run's cores.
 os.environ.setdefault("PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_BATCH_SIZE", "100")
+keep_loopback_direct()
 
 if sys.platform == "linux":
     import resource

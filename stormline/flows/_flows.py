@@ -13,6 +13,7 @@ from prefect.client.schemas.objects import State
 
 from stormline.common import is_transient
 from stormline.config import load_project, warehouse_path
+from stormline.flows._aftermath import aftermath
 from stormline.flows._garbage import rare_garbage_collection
 from stormline.flows.actions import ReportRequest
 from stormline.flows.runner import PartlyFailedError, StepContext, TaskRunner, describe, recorded_failure
@@ -31,10 +32,11 @@ def nightly(project: str | Path = ".") -> dict[str, Any]:
     from stormline.flows.steps import run_pipeline
 
     try:
-        with recorded_failure(warehouse_path(Path(project))):
-            loaded = load_project(project)
-        with rare_garbage_collection():
-            summary = run_pipeline(loaded, run_task=task_graph())
+        with aftermath(project, get_run_logger().warning):
+            with recorded_failure(warehouse_path(Path(project))):
+                loaded = load_project(project)
+            with rare_garbage_collection():
+                summary = run_pipeline(loaded, run_task=task_graph())
     except Exception as error:
         _leave_artifact("nightly", ["Nothing was published.", describe(error)])
         raise

@@ -5,6 +5,7 @@ import gc
 import os
 import re
 import signal
+import sys
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -13,6 +14,7 @@ from typing import Any
 
 from stormline.common import StormlineError
 from stormline.config import Project, load_project, warehouse_path
+from stormline.flows._aftermath import aftermath
 from stormline.flows._garbage import rare_garbage_collection
 from stormline.flows._termination import exit_on_signal
 from stormline.flows.runner import PartlyFailedError, RunSummary, bulk_inputs, describe, recorded_failure
@@ -21,6 +23,11 @@ from stormline.warehouse import sole_writer, work_folder
 
 def run_nightly(folder: Path, *, is_direct: bool = False) -> RunSummary:
     """Run the nightly flow with Prefect's own log kept off the terminal, or its steps without Prefect."""
+    with aftermath(folder, lambda problem: print(f"Warning: {problem}", file=sys.stderr)):
+        return _run(folder, is_direct=is_direct)
+
+
+def _run(folder: Path, *, is_direct: bool) -> RunSummary:
     published = warehouse_path(folder)
     with recorded_failure(published):  # the plain mistakes are reported before Prefect takes its time to start
         project = load_project(folder)

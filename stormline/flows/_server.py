@@ -14,7 +14,7 @@ from filelock import BaseFileLock, FileLock
 from prefect import get_client
 from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_settings
 
-from stormline.common import StormlineError
+from stormline.common import APART, StormlineError
 
 _HOST = "127.0.0.1"
 _START_SECONDS = 300
@@ -44,10 +44,10 @@ def prefect_server(
     with (
         nullcontext() if must_schedule else _turn_to_start() as turn,
         (folder / ("server.log" if must_schedule else "temporary-server.log")).open("w") as log,
-        # In a session of its own, so that Ctrl-C does not end it before the runs have reported their end.
+        # Apart, so that Ctrl-C does not end it before the runs have reported their end.
         # Leaving the block closes its input, and so stops it.
         subprocess.Popen(
-            command, env=os.environ | settings, stdin=subprocess.PIPE, stdout=log, stderr=log, start_new_session=True
+            command, env=os.environ | settings, stdin=subprocess.PIPE, stdout=log, stderr=log, **APART
         ) as server,
     ):
         meanwhile()

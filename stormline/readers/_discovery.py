@@ -3,10 +3,13 @@
 import glob
 import os
 import stat
+import sys
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
+
+from stormline.common import changed_at, is_open_elsewhere
 
 _UNFINISHED_SUFFIXES = (".tmp", ".part", ".partial", ".crdownload", ".filepart", ".swp", "~")
 _NOT_INPUTS = {"stormline.toml", "warehouse.duckdb", "warehouse.duckdb.wal", "thumbs.db", "desktop.ini"}
@@ -52,7 +55,7 @@ def as_text(name: str) -> str:
 def signature(path: Path) -> str:
     """Changes whenever the content may have. The change time catches a copy that keeps size and date."""
     facts = path.stat()
-    return f"{facts.st_size} {facts.st_mtime_ns} {facts.st_ctime_ns}"
+    return f"{facts.st_size} {facts.st_mtime_ns} {changed_at(path, facts)}"
 
 
 def unfinished(signatures: dict[Path, str], settle_seconds: float) -> set[Path]:
@@ -77,7 +80,9 @@ def _is_noise(name: str) -> bool:
 
 
 def _open_for_writing(paths: Iterable[Path]) -> set[Path]:
-    """Known on Linux alone, and there for the processes that this user may see."""
+    """Known on Windows, and on Linux for the processes that this user may see."""
+    if sys.platform == "win32":
+        return {path for path in paths if is_open_elsewhere(path, for_writing=True)}
     by_target = {path.resolve(): path for path in paths}
     found = set()
     for descriptors in Path("/proc").glob("[0-9]*/fd"):

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     )
     from stormline.warehouse._dictionary import sql_text
     from stormline.warehouse._digests import Rows, day_digests
+    from stormline.warehouse._export import EXPORT_TABLES, write_export
     from stormline.warehouse._files import (
         FILE_STEPS,
         FileVersion,
@@ -32,7 +33,15 @@ if TYPE_CHECKING:
         update_version,
     )
     from stormline.warehouse._lock import BusyError, is_being_written, sole_writer, work_folder
-    from stormline.warehouse._publishing import building, in_memory, publish_files, restore_previous
+    from stormline.warehouse._publishing import (
+        BuildWaitsError,
+        building,
+        has_waiting_build,
+        in_memory,
+        publish_files,
+        publish_waiting_build,
+        restore_previous,
+    )
     from stormline.warehouse._queries import QueryResult, user_query
     from stormline.warehouse._recording import Read, RecordingWarehouse, recording
 else:

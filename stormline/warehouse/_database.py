@@ -9,7 +9,7 @@ from typing import Any
 import duckdb
 import polars as pl
 
-from stormline.common import StormlineError, fingerprint
+from stormline.common import StormlineError, fingerprint, is_open_elsewhere
 from stormline.warehouse._dictionary import latest_migration, relations, sql_text
 from stormline.warehouse._lineage import parsed
 
@@ -167,7 +167,10 @@ def connect_read_only(path: Path) -> duckdb.DuckDBPyConnection:
         connection.close()
         remedy = (
             "A client has it open for writing: close that client, and open it read-only from now on."
+            # Windows says "being used by another process", in the user's language.
             if "lock" in str(error).lower().split()
+            or "used by another process" in str(error)
+            or is_open_elsewhere(path, for_writing=True)
             else "If it is damaged, `stormline restore` brings back the previous one."
         )
         raise StormlineError(f"{path} cannot be opened. {remedy} DuckDB said: {error}") from None

@@ -1,20 +1,28 @@
 """Builds the warehouse in a copy and publishes it by rename, so that readers see the old file or the new, whole."""
 
+import json
 import os
 import shutil
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from stormline.common import StormlineError
+from stormline.common import StormlineError, is_open_elsewhere, rename_patiently, write_whole
 from stormline.warehouse._database import Warehouse, is_storage_fault, read_warehouse, write_warehouse
 from stormline.warehouse._lock import sole_writer, work_folder
 from stormline.warehouse._schema import prepare_schema
 
-_RENAME_ATTEMPTS = 5
+_NOTE = "note.json"  # beside a waiting build: the warehouse that it is to replace, and whether it changes anything
+
+
+class BlockedError(StormlineError):
+    """A file cannot be replaced, as on Windows while a program has it open."""
+
+
+class BuildWaitsError(StormlineError):
+    """The warehouse could not be replaced, and the finished build is kept until it can."""
 
 
 @dataclass
@@ -35,8 +43,14 @@ def previous_path(published: Path) -> Path:
 
 
 @contextmanager
-def building(published: Path) -> Iterator[Build]:
-    """Give a writable copy, and publish it unless the block raises. The caller must be the `sole_writer`."""
+def building(published: Path, *, may_wait: bool = False) -> Iterator[Build]:
+    """Give a writable copy, and publish it unless the block raises. The caller must be the `sole_writer`.
+
+    With ``may_wait``, a build that a client keeps out is kept, and the next one goes on from it.
+    """
+    if not may_wait:
+        _refuse_waiting_build(published)
+    note = _waiting_note(published)
     folder = work_folder(published) / "build"
     shutil.rmtree(folder, ignore_errors=True)  # whatever a killed run left
     folder.mkdir(parents=True)
@@ -45,17 +59,93 @@ def building(published: Path) -> Iterator[Build]:
         _refuse_pending_changes(published)
         if not is_new:
             # Opening it refuses a newer format, and a file that a client is writing.
-            with read_warehouse(published):
-                shutil.copyfile(published, copy)
+            with read_warehouse(source := _waiting_folder(published) / published.name if note else published):
+                shutil.copyfile(source, copy)
         with write_warehouse(copy) as warehouse:
             build = Build(warehouse, folder, is_changed=prepare_schema(warehouse, published, is_new=is_new))
             yield build
             warehouse.connection.execute("CHECKPOINT")  # close() would hide a full disk
         with _staged(build.outputs, published.parent) as moves:  # so that a full disk shows while nothing has changed
-            _swap_in(copy, published, keep_previous=build.is_changed and not is_new)
+            is_changed = build.is_changed or bool(note and note["is_changed"])
+            try:
+                _swap_in(copy, published, keep_previous=is_changed and not is_new)
+            except BlockedError:
+                if is_new or not may_wait or not copy.exists():
+                    raise
+                _keep_waiting(build, published, is_changed=is_changed)
+                raise _waits(published) from None
+            shutil.rmtree(_waiting_folder(published), ignore_errors=True)
             build.unpublished = _move(moves)
     finally:
         shutil.rmtree(folder, ignore_errors=True)
+
+
+def has_waiting_build(published: Path) -> bool:
+    return _waiting_note(published) is not None
+
+
+def publish_waiting_build(published: Path) -> dict[Path, str] | None:
+    """Returns the outputs that could not be published, or None if nothing waits. The caller is the `sole_writer`."""
+    folder, note = _waiting_folder(published), _waiting_note(published)
+    if note is None:
+        return None
+    if is_open_elsewhere(published):
+        raise _waits(published)
+    try:
+        _swap_in(folder / published.name, published, keep_previous=bool(note["is_changed"]))
+    except BlockedError:
+        if has_waiting_build(published):
+            raise _waits(published) from None
+        raise
+    unpublished = publish_files(folder / "outputs", published.parent)
+    shutil.rmtree(folder, ignore_errors=True)
+    return unpublished
+
+
+def _waiting_folder(published: Path) -> Path:
+    return work_folder(published) / "waiting"
+
+
+def _identity(published: Path) -> list[int]:
+    facts = published.stat()
+    return [facts.st_size, facts.st_mtime_ns]
+
+
+def _waiting_note(published: Path) -> dict[str, object] | None:
+    """A build made from another warehouse, as before a backup was put back, must not replace this one."""
+    folder = _waiting_folder(published)
+    with suppress(FileNotFoundError, ValueError):
+        note: dict[str, object] = json.loads((folder / _NOTE).read_bytes())
+        if note["replaces"] == _identity(published) and (folder / published.name).is_file():
+            return note
+    return None
+
+
+def _keep_waiting(build: Build, published: Path, *, is_changed: bool) -> None:
+    """In an order that never leaves pages beside another build than their own. A run writes any that are missing."""
+    folder = _waiting_folder(published)
+    folder.mkdir(exist_ok=True)
+    shutil.rmtree(folder / "outputs", ignore_errors=True)
+    _rename(build.folder / published.name, folder / published.name)
+    write_whole(folder / _NOTE, json.dumps({"replaces": _identity(published), "is_changed": is_changed}).encode())
+    if build.outputs.exists():
+        _rename(build.outputs, folder / "outputs")
+
+
+def _waits(published: Path) -> BuildWaitsError:
+    return BuildWaitsError(
+        f"{published} cannot be replaced: a program has it open, such as a SQL client or a notebook, or you may not "
+        "write in its folder. The new warehouse and its pages are kept. Close that program, and they are published; "
+        "`stormline publish` does it at once."
+    )
+
+
+def _refuse_waiting_build(published: Path) -> None:
+    if has_waiting_build(published):
+        raise StormlineError(
+            f"The last run is waiting to be published. Close the program that has {published} open, and run "
+            "`stormline publish` first."
+        )
 
 
 @contextmanager
@@ -72,6 +162,7 @@ def restore_previous(published: Path) -> None:
     if not previous.is_file():
         raise StormlineError(f"There is no previous warehouse at {previous}. One is kept whenever a run changes it.")
     with sole_writer(published):
+        _refuse_waiting_build(published)
         with read_warehouse(previous):
             copy = previous.with_name("restoring.duckdb")
             _duplicate(previous, copy)
@@ -123,16 +214,39 @@ def _move(moves: dict[Path, Path]) -> dict[Path, str]:
 def _swap_in(copy: Path, published: Path, *, keep_previous: bool) -> None:
     _refuse_pending_changes(copy)
     _refuse_pending_changes(published)
+    if os.name != "posix":  # where flushing needs the right to write
+        copy.chmod(0o666)
     _flush(copy)
-    if os.name == "posix":  # Windows cannot replace a read-only file
-        copy.chmod(0o444)  # so that a client cannot leave a .wal beside it
     outgoing = previous_path(published).with_name("outgoing.duckdb")
-    if keep_previous:
-        _duplicate(published, outgoing)
-    _rename(copy, published)
-    if keep_previous:
-        _rename(outgoing, previous_path(published))
+    with _read_only_afterwards(copy, published):
+        if keep_previous:
+            _duplicate(published, outgoing)
+        try:
+            _rename(copy, published)
+        except BlockedError:
+            with suppress(OSError):
+                outgoing.unlink()
+            raise
+        if keep_previous:
+            _rename(outgoing, previous_path(published))
     _flush(published.parent)
+
+
+@contextmanager
+def _read_only_afterwards(copy: Path, published: Path) -> Iterator[None]:
+    """So that a client cannot open it for writing, which locks runs out and leaves a .wal beside it."""
+    if os.name == "posix":
+        copy.chmod(0o444)
+        yield
+        return
+    for path in (published, previous_path(published)):  # Windows cannot replace a read-only file
+        with suppress(OSError):
+            path.chmod(0o666)
+    try:
+        yield
+    finally:
+        with suppress(OSError):
+            published.chmod(0o444)
 
 
 def _refuse_pending_changes(database: Path) -> None:
@@ -146,6 +260,8 @@ def _refuse_pending_changes(database: Path) -> None:
 
 
 def _duplicate(source: Path, target: Path) -> None:
+    if os.name != "posix" and target.exists():
+        target.chmod(0o666)
     target.unlink(missing_ok=True)
     try:
         target.hardlink_to(source)
@@ -171,14 +287,10 @@ def _fsync(path: Path, flags: int) -> None:
 
 
 def _rename(source: Path, target: Path) -> None:
-    for attempt in range(_RENAME_ATTEMPTS):
-        try:
-            source.replace(target)
-        except PermissionError:  # Windows, while a program has the target open
-            time.sleep(0.2 * 2**attempt)
-        else:
-            return
-    raise StormlineError(
-        f"{target} cannot be replaced, and is unchanged. Close the program that has it open, or check your right to "
-        "write in its folder, and run again."
-    )
+    try:
+        rename_patiently(source, target)
+    except PermissionError:
+        raise BlockedError(
+            f"{target} cannot be replaced, and is unchanged. Close the program that has it open, or check your right "
+            "to write in its folder, and run again."
+        ) from None

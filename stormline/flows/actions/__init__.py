@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from stormline.common import lazy_getattr
 
 if TYPE_CHECKING:
+    from stormline.flows.actions._alerts import send_alerts, try_addresses
     from stormline.flows.actions._filing import freeze_report, recover_filings, write_missing_filings
     from stormline.flows.actions._findings import findings_of
     from stormline.flows.actions._forecast import (
@@ -36,6 +37,7 @@ if TYPE_CHECKING:
     from stormline.flows.actions._settings import settings_table
     from stormline.flows.actions._stations import choose_stations
     from stormline.flows.actions._studies import run_read_study, run_study_file, study_inputs
+    from stormline.flows.actions._waiting_build import publish_when_free, start_waiting
     from stormline.flows.actions._withdrawal import withdrawal
 else:
     __getattr__ = lazy_getattr(__name__)

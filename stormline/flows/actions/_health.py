@@ -10,8 +10,9 @@ from stormline.common import StormlineError
 from stormline.config import Project
 from stormline.flows.runner import unlike_their_record, unpublished_attempt
 from stormline.models.core import listed
+from stormline.notify import unsent
 from stormline.reports import of_filing, report_label
-from stormline.warehouse import FILE_STEPS, Warehouse, read_warehouse
+from stormline.warehouse import FILE_STEPS, Warehouse, read_warehouse, work_folder
 
 _UNSET_OUTAGES_STALE_DAYS = 14
 _CHANGES_LISTED = 10
@@ -29,12 +30,16 @@ def project_health(project: Project) -> dict[str, Any]:
     health["has_later_failed_run"] = (
         attempt is not None and attempt["state"] != "running" and not _has_published(attempt, state)
     )
-    problems = _problems(project, state)
+    problems = _problems(project, state) + unsent(work_folder(project.warehouse_path), project.settings.notify)
     return {"is_healthy": not problems, "problems": problems, **health}
 
 
 def project_problems(project: Project, warehouse: Warehouse) -> list[str]:
     return _problems(project, _run_state(warehouse))
+
+
+def stale_data(project: Project, warehouse: Warehouse) -> list[str]:
+    return _staleness(project, _run_state(warehouse))
 
 
 def _problems(project: Project, state: dict[str, Any]) -> list[str]:

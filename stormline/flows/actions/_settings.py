@@ -8,7 +8,7 @@ from pydantic import BaseModel
 
 from stormline.config import Project
 
-_NO_BEARING_ON_RESULTS = ("schedule", "dask", "report", "forecast", "fetch")
+_NO_BEARING_ON_RESULTS = ("schedule", "dask", "report", "forecast", "fetch", "notify", "export")
 
 
 def settings_table(project: Project) -> pl.DataFrame:

@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from stormline.flows.runner._attempts import describe, recorded_failure, unpublished_attempt
     from stormline.flows.runner._code_digest import code_digest, reading_code_digest
     from stormline.flows.runner._outputs import Output, mark_split_pairs, unlike_their_record
-    from stormline.flows.runner._pipeline import has_stale_step, run_steps, run_steps_in_memory
+    from stormline.flows.runner._pipeline import has_stale_step, publish_waiting_run, run_steps, run_steps_in_memory
     from stormline.flows.runner._step import Step, StepContext
     from stormline.flows.runner._step_runner import TaskRunner, run_here
     from stormline.flows.runner._summary import PartlyFailedError, RunSummary

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import asdict
 from datetime import UTC, datetime
 from pathlib import Path
@@ -12,8 +12,9 @@ import polars as pl
 from stormline import __version__
 from stormline.common import Executors, StormlineError, fingerprint
 from stormline.config import Project
-from stormline.flows.runner._attempts import attempt
+from stormline.flows.runner._attempts import attempt, unpublished_attempt
 from stormline.flows.runner._code_digest import code_digest
+from stormline.flows.runner._export import refresh_export
 from stormline.flows.runner._outputs import Outputs, mark_split_pairs
 from stormline.flows.runner._state import StateStore
 from stormline.flows.runner._step import Step, StepContext
@@ -28,6 +29,7 @@ from stormline.warehouse import (
     forget_versions,
     in_memory,
     is_interruption,
+    publish_waiting_build,
     read_warehouse,
     sole_writer,
     thin_superseded,
@@ -45,7 +47,7 @@ def run_steps(
     with sole_writer(project.warehouse_path), attempt(project.warehouse_path, started_at) as problems:
         if not any(step.name == "fetch" for step in steps):  # which checks when it has fetched
             require_inputs(project)
-        with building(project.warehouse_path) as build:
+        with building(project.warehouse_path, may_wait=True) as build:
             warehouse = build.warehouse
             if project.settings.fetch is None:
                 warehouse.execute("runs/forget_step", step="fetch")
@@ -60,9 +62,27 @@ def run_steps(
         if build.unpublished:
             mark_split_pairs(build.unpublished, project.warehouse_path)
             problems += build.unpublished.values()
-            summary.failures += problems
             summary.outputs = [name for name in summary.outputs if project.folder / name not in build.unpublished]
+        problems += refresh_export(project)
+        summary.failures += problems
     return summary
+
+
+def publish_waiting_run(project: Project) -> list[str] | None:
+    """Finish a run that a client kept out. Returns what could not be published with it, or None if none waits."""
+    published = project.warehouse_path
+    with sole_writer(published):
+        if (unpublished := publish_waiting_build(published)) is None:
+            return None
+        with read_warehouse(published) as warehouse:
+            started_at = warehouse.table("store.runs").sort("finished_at")["started_at"][-1]
+        # A later run may have failed for a reason of its own, which still stands.
+        is_last = (unpublished_attempt(published) or {}).get("run") == started_at.isoformat()
+        with ExitStack() as stack:
+            problems = stack.enter_context(attempt(published, started_at)) if is_last else []
+            mark_split_pairs(unpublished, published)
+            problems += [*unpublished.values(), *refresh_export(project)]
+        return problems
 
 
 def has_stale_step(project: Project, steps: Sequence[Step]) -> bool:

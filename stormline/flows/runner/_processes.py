@@ -3,6 +3,7 @@
 import os
 import pickle
 import signal
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterable, Sequence
@@ -11,6 +12,7 @@ from contextlib import suppress
 from importlib import import_module
 from typing import Any, Self
 
+import psutil
 from joblib.externals.loky import ProcessPoolExecutor
 
 from stormline.common import Item, Result
@@ -69,6 +71,10 @@ def _start(parent: int, modules: Sequence[str]) -> None:
 
 
 def _end_with(parent: int) -> None:
-    while os.getppid() == parent:
-        time.sleep(0.5)
+    if sys.platform == "win32":  # where getppid() outlives the parent, and may be that of a launcher in between
+        with suppress(psutil.NoSuchProcess):
+            psutil.Process(parent).wait()
+    else:
+        while os.getppid() == parent:
+            time.sleep(0.5)
     os._exit(1)

@@ -4,7 +4,7 @@ import json
 from functools import partial
 from itertools import groupby
 
-from stormline.common import counted, is_transient
+from stormline.common import counted, is_sharing_violation, is_transient
 from stormline.config import Source
 from stormline.flows.runner import StepContext
 from stormline.flows.steps.support._new_files import (
@@ -89,6 +89,9 @@ def _pending(context: StepContext, requests: list[FileRequest], known: KnownVers
         try:
             seen, same = look_at(request, known)
         except OSError as error:
+            if is_sharing_violation(error):
+                _warn_unfinished(context, SeenFile(request, "", ""))
+                continue
             if is_transient(error):
                 raise
             held = Intake(held_because=f"it cannot be opened: {error.strerror}.")

@@ -1,0 +1,1 @@
+FROM export_causes ORDER BY cause_category, cause

@@ -1,0 +1,1 @@
+FROM export_circuits ORDER BY company, region, substation, feeder
