@@ -116,7 +116,9 @@ class Client:
             try:
                 reply = self._whole(request)
             except httpx.HTTPError as error:
-                self._refuse_lasting(error)
+                if why := self._lasting_fault(error):
+                    self._failures_in_a_row = _DOWN_AFTER
+                    raise FetchError(why) from None
                 raise BadReply(f"gave no whole reply ({type(error).__name__}: {self._hidden(str(error))})") from None
             finally:
                 self._calls_left -= calls
@@ -127,18 +129,19 @@ class Client:
             request = onward
         return reply
 
-    def _refuse_lasting(self, error: BaseException | None) -> None:
+    def _lasting_fault(self, error: BaseException | None) -> str | None:
         """No second try mends a certificate, or a proxy's refusal."""
         while error is not None:
             if isinstance(error, ssl.SSLCertVerificationError):
                 why = str(getattr(error, "verify_message", None) or error).rstrip(". ")
-                raise FetchError(
+                return (
                     f"The certificate of {self.title} is not trusted ({why}). If a proxy inspects HTTPS, add its root "
                     "certificate to the system's store, or name that file in SSL_CERT_FILE."
-                ) from None
+                )
             if isinstance(error, httpx.ProxyError) and (status := str(error)[:3]) in ("403", "407"):
-                raise FetchError(self._proxy_refusal(int(status))) from None
+                return self._proxy_refusal(int(status))
             error = error.__cause__ or error.__context__
+        return None
 
     def _proxy_refusal(self, status: int) -> str:
         remedy = (

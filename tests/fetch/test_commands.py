@@ -6,7 +6,9 @@ from datetime import UTC, datetime
 
 import pytest
 
+from stormline.config import load_project
 from tests.projects import CORE_STEPS, command, outage, rows, run, stormline, write_log
+from tests.stand_ins import Proxy, serving, without_proxies
 
 REGIONS = {"South": 45.1, 'North "A"': 47.1}
 
@@ -66,10 +68,17 @@ def test_a_log_without_regions_gets_one_station_and_one_without_positions_needs_
     assert 'regions = ["South"]' in stations(folder, "--place", "South=45,-100").stdout
 
 
-def test_init_stations_and_run_give_weather_for_every_region(folder):
+def test_init_stations_and_run_give_weather_for_every_region_behind_a_proxy(folder, services, monkeypatch):
     add(folder, stations(folder).stdout)
-    result = stormline("run", "--project", folder)
+    with serving(Proxy()) as proxy, monkeypatch.context() as patch:
+        without_proxies(patch)
+        patch.setenv("HTTP_PROXY", proxy.address)
+        patch.setenv("HTTPS_PROXY", proxy.address)  # which Prefect's events would take
+        services.requests.clear()
+        result = stormline("run", "--project", folder)
     assert result.returncode == 0, result.stderr
+    assert len(proxy.requests) == len(services.requests) > 0
+    assert all(each.startswith(f"GET {services.address}/") for each in proxy.requests)
     known = "SELECT region, count(*) FROM outages WHERE weather_state <> 'unknown' GROUP BY ALL"
     assert dict(rows(folder, known)) == dict.fromkeys(REGIONS, 13)
     assert "[[fetch.weather]]" not in stations(folder).stdout
@@ -91,3 +100,22 @@ def test_a_run_goes_on_when_a_service_is_down_and_no_call_is_made_without_fetch(
     assert "answered 503" not in command("status", "--project", folder).stdout
     assert "has no [fetch]" in command("fetch", "--project", folder).stderr
     assert services.requests == []
+
+
+def test_stations_are_written_once_and_what_powershell_appended_is_read(folder):
+    path, printed = folder / "stormline.toml", stations(folder).stdout
+    own = path.read_bytes()
+    for _ in range(2):
+        assert stations(folder, "--write").returncode == 0
+        assert (
+            tomllib.loads(path.read_text(encoding="utf-8"))["fetch"]["weather"]
+            == (tomllib.loads(printed)["fetch"]["weather"])
+        )
+        assert path.read_bytes().startswith(own)
+    written = load_project(folder).settings
+    for mark in (b"", b"\xff\xfe"):
+        path.write_bytes(own + mark + printed.replace("\n", "\r\n").encode("utf-16-le"))
+        assert load_project(folder).settings == written
+    # PowerShell has read the UTF-8 in the console's code page, so this region is no longer the log's.
+    path.write_bytes(own + printed.replace("South", "Süd".encode().decode("cp437")).encode("utf-16-le"))
+    assert f"is UTF-16 from line {len(own.splitlines()) + 1} on" in command("status", "--project", folder).stderr

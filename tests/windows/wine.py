@@ -94,6 +94,7 @@ def environment() -> dict[str, str]:
         "WINEDLLOVERRIDES": "mscoree=;mshtml=;ucrtbase=n,b",
         "WINEPATH": ";".join(map(windows_path, (PYTHON, PYTHON / "Library" / "bin"))),
         "PYTHONPATH": windows_path(CHECKOUT),
+        "STORMLINE_UNDER_WINE": "1",  # so that tests may change the registry
         "LC_ALL": "C.UTF-8",  # how Wine spells file names; Python's own default is still code page 1252
     }
 
@@ -114,4 +115,7 @@ if __name__ == "__main__":
     install_packages()
     require_tools()
     build_missing_library()
-    sys.exit(run(sys.argv[1:]))
+    try:
+        sys.exit(run(sys.argv[1:]))
+    finally:  # ends whatever is left in this prefix, and no other
+        subprocess.run(["wineserver", "--kill"], env=environment(), check=False)
