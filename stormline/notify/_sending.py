@@ -11,6 +11,7 @@ from stormline.common import StormlineError, proxy_for
 from stormline.notify._events import Message
 
 _TIMEOUT_SECONDS = 60
+_WEBHOOKS = ("json", "form", "xml")
 # By a pattern in Apprise's log. The first that matches is given.
 _CAUSES = {
     r"CERTIFICATE_VERIFY_FAILED|SSLCertVerificationError": (
@@ -64,7 +65,8 @@ def _notify(variable: str, url: str, message: Message) -> bool:
     if len(services) > 1:  # if one of them failed, the others would be sent it again
         raise SendError(f"{variable} holds several addresses. Give each its own variable and [[notify]].")
     with ExitStack() as stack:
-        stack.enter_context(_system_exceptions(str(getattr(services[0], "host", None) or "")))
+        if url.lower().startswith(_WEBHOOKS):  # in other addresses, a token may stand where the host does
+            stack.enter_context(_system_exceptions(str(getattr(services[0], "host", None) or "")))
         truststore.inject_into_ssl()
         stack.callback(truststore.extract_from_ssl)
         return bool(services.notify(message.body, message.title, body_format="text", timeout=_TIMEOUT_SECONDS))

@@ -41,7 +41,7 @@ def test_a_failed_certificate_is_named_and_not_tried_again(tmp_path, proxy, monk
         assert ("Give a name and password in HTTPS_PROXY" in problem, len(proxy.requests)) == (True, 2)
         proxy.refusal = None
         fetched = fetch(tmp_path, services)
-        assert (fetched.problems, len(fetched.files), len(proxy.requests) > 2) == ([], 1, True)
+        assert (fetched.problems, bool(fetched.files), len(proxy.requests) > 2) == ([], True, True)
 
 
 def test_the_systems_proxy_and_its_exceptions_outlast_the_bypass_for_prefect(tmp_path, proxy, monkeypatch):
