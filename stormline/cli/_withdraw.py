@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from stormline.cli._output import ProjectOption
+from stormline.cli._output import ProjectOption, note
 from stormline.cli._run import show_progress, show_summary
 
 
@@ -17,9 +17,13 @@ def withdraw(
 ) -> None:
     """Take a loaded file out of every result. Its rows stay on record."""
     from stormline.config import load_project
+    from stormline.flows import aftermath
     from stormline.flows.actions import withdrawal
     from stormline.flows.steps import run_pipeline
 
     show_progress()
     loaded = load_project(project)
-    show_summary(run_pipeline(loaded, amend=withdrawal(loaded, file, reason, undo=undo)))
+    amend = withdrawal(loaded, file, reason, undo=undo)
+    with aftermath(project, lambda problem: note(f"Warning: {problem}")):
+        summary = run_pipeline(loaded, amend=amend)
+    show_summary(summary)

@@ -22,6 +22,7 @@ if sys.platform == "linux":
         os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
 
 if TYPE_CHECKING:
+    from stormline.flows._aftermath import aftermath
     from stormline.flows._deployment import deployment_values
     from stormline.flows._flows import annual_report, nightly
     from stormline.flows._launch import run_nightly, serve_project

@@ -38,7 +38,7 @@ class Outbox:
                 new = [each for each in own if _is_new(each, seen)]
                 # A key that joins an event takes the size that was sent of it.
                 sizes = {key: _sent_size(each, seen) for each in own for key in each.keys}
-                sizes |= {key: each.size for each in new for key in each.keys}
+                sizes |= {key: each.size for each in sorted(new, key=lambda each: each.size or 0) for key in each.keys}
                 state["seen"][kind] = sizes if kind in _STATES else seen | sizes
                 if is_first:
                     new = [each for each in new if each.day is None or each.day >= (now - _RECENT).date()]

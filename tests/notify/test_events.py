@@ -5,15 +5,18 @@ import sys
 import threading
 from datetime import UTC, date, datetime, timedelta
 from functools import partial
+from unittest.mock import patch
 
+import polars as pl
 import pytest
 
 from stormline.config import NotifySettings
 from stormline.flows import steps
 from stormline.notify import Event, open_outbox
-from tests.projects import CORE_STEPS, command, outage, rows, write_log, write_settings
+from tests.projects import command, outage, rows, run, write_log, write_settings
 
 NOTIFY = '[[notify]]\nurl_variable = "ALERTS"\n'
+STEPS = ("files", "outages", "indices")
 TODAY = datetime.now(UTC).date()
 FEW = [outage(f"a{day}", f"2024-03-{day:02} 10:00", 60) for day in range(1, 6)]
 
@@ -24,7 +27,7 @@ def night(tmp_path, monkeypatch, hook):
     whole = steps.run_pipeline
 
     def night(*more, status=0):
-        monkeypatch.setattr(steps, "run_pipeline", partial(whole, steps=steps.steps_named(*CORE_STEPS, *more)))
+        monkeypatch.setattr(steps, "run_pipeline", partial(whole, steps=steps.steps_named(*STEPS, *more)))
         night.result = command("run", "--direct", "--project", tmp_path)
         assert night.result.returncode == status, night.result.stderr
         return hook.take()
@@ -98,9 +101,9 @@ def test_what_could_not_be_sent_fails_no_run_and_is_sent_later(tmp_path, night, 
 def test_a_killed_run_is_reported_and_so_is_what_a_killed_sender_owed(tmp_path, night, hook):
     write_log(write_settings(tmp_path, NOTIFY), "log.csv", FEW)
     python = [sys.executable, "-m", "stormline"]
-    with subprocess.Popen([*python, "run", "--direct", "--project", tmp_path], stderr=subprocess.PIPE) as run:
-        assert run.stderr.readline().startswith(b"... ")
-        run.kill()
+    with subprocess.Popen([*python, "run", "--direct", "--project", tmp_path], stderr=subprocess.PIPE) as killed:
+        assert killed.stderr.readline().startswith(b"... ")
+        killed.kill()
     has_arrived, is_dead = threading.Event(), threading.Event()
     hook.status, hook.before_answer = 503, lambda: (has_arrived.set(), is_dead.wait(60))
     with subprocess.Popen([*python, "notify", "--project", tmp_path]) as sender:
@@ -117,6 +120,7 @@ def test_a_killed_run_is_reported_and_so_is_what_a_killed_sender_owed(tmp_path, 
 def test_a_finding_and_a_target_are_sent_with_their_sizes(tmp_path, night):
     log = ordinary_days(date(2024, 1, 1), date(2024, 4, 9))  # 100 days, and 45 minutes
     write_log(write_settings(tmp_path, f"[report]\ntargets = {{ saidi_minutes = 48 }}\n{NOTIFY}"), "a.csv", log)
+    night = partial(night, "findings")
     assert night("year_end") == {}
     write_log(tmp_path, "b.csv", ordinary_days(date(2024, 6, 1), date(2024, 6, 20)))  # after a gap, 9 more
     sent = night("year_end")
@@ -125,32 +129,56 @@ def test_a_finding_and_a_target_are_sent_with_their_sizes(tmp_path, night):
     ((message,),) = rows(tmp_path, "SELECT message FROM findings WHERE is_material AND kind = 'gap'")
     assert message in sent["a new material finding"]
     write_log(tmp_path, "c.csv", ordinary_days(date(2024, 6, 21), date(2024, 6, 22)))
-    assert night("year_end") == {}
+    write_log(tmp_path, "d.csv", ordinary_days(date(2024, 8, 25), date(2024, 9, 10)))  # after a longer gap
+    (body,) = night("year_end").values()
+    assert message not in body and "2024-06-23" in body
 
 
-def test_a_monthly_report_and_a_change_since_filing(tmp_path, night):
-    write_settings(tmp_path, f'{NOTIFY}events = ["monthly_report", "filing_change"]')
-    write_log(tmp_path, "a.csv", ordinary_days(date(2024, 4, 1), date(2024, 4, 20)))
+def test_a_target_is_at_risk_before_it_is_passed(tmp_path, night):
+    """At 0.45 minutes a day, 182 days make 81.9 and 366 make 164.7."""
+    write_settings(tmp_path, f"[report]\ntargets = {{ saidi_minutes = 120, saifi = 9 }}\n{NOTIFY}")
+    write_log(tmp_path, "a.csv", ordinary_days(date(2019, 1, 1), date(2024, 6, 30)))
+    with patch("stormline.notify._outbox._RECENT", timedelta(days=36500)):
+        body = night("year_end")["a target is at risk"]
+    assert "is 81.9 minutes as of 2024-06-30, and is heading for 165." in body
+    assert "The chance of meeting its target of 120 is under 1 %." in body
+
+
+def test_each_change_since_filing_is_sent_once(tmp_path, night):
+    def file(warehouse):
+        filing = {"year": 2024, "period_start": date(2024, 1, 1), "version": 1, "figures": '{"saidi_minutes": 13.5}'}
+        warehouse.append("store.filings", pl.DataFrame([filing]))
+
+    write_settings(tmp_path, f'{NOTIFY}events = ["filing_change"]')
+    write_log(tmp_path, "a.csv", ordinary_days(date(2024, 4, 1), date(2024, 4, 30)))
+    run(tmp_path, STEPS, amend=file)
     assert night() == {}
-    write_log(tmp_path, "b.csv", ordinary_days(date(2024, 4, 21), date(2024, 4, 30)))
-    body = night("reports")["a new monthly report"]
-    assert "reports/2024-04.html has April 2024: SAIDI 13.50 minutes" in body and "SAIFI 0.300" in body
-    assert command("report", "2024", "--freeze", "--project", tmp_path).returncode == 0
-    write_log(tmp_path, "c.csv", [outage("late", "2024-04-10 15:00", 100, 20)])
-    ((what, body),) = night("filings").items()
-    assert (what, "saidi_minutes was 13.5 and is now 15.5" in body) == ("figures have changed since filing", True)
-    assert night("filings") == {}
+    write_log(tmp_path, "b.csv", [outage("late", "2024-04-10 15:00", 100, 20)])
+    assert "saidi_minutes was 13.5 and is now 15.5" in night()["figures have changed since filing"]
+    assert night() == {}
 
 
-def test_the_demos_storms_are_sent_once(demo, tmp_path, hook):
+def test_the_demos_storms_and_latest_month_are_sent_once(demo, tmp_path, hook, monkeypatch):
     folder = tmp_path / "demo"
     (folder / "reports").mkdir(parents=True)
     (folder / "warehouse.duckdb").write_bytes((demo / "warehouse.duckdb").read_bytes())
     settings = (demo / "stormline.toml").read_text(encoding="utf-8")
-    (folder / "stormline.toml").write_text(f'{settings}\n{NOTIFY}events = ["storm_forecast"]', encoding="utf-8")
+    (folder / "stormline.toml").write_text(
+        f'{settings}\n{NOTIFY}events = ["storm_forecast", "monthly_report"]', encoding="utf-8"
+    )
+    (folder / "reports/2025-12.html").touch()
+    monkeypatch.setattr("stormline.notify._outbox._RECENT", timedelta(days=36500))
     expected = rows(folder, "SELECT region, storm_outages FROM forecast_details WHERE storm_hours > 0")
     assert command("notify", "--project", folder).returncode == 0
-    body = hook.take()["2 storms are in the forecast"]
+    sent = hook.take()
+    ((saidi, ordinary),) = rows(
+        folder, "SELECT saidi_minutes, saidi_minutes_excl_med FROM monthly_reliability WHERE month_start = '2025-12-01'"
+    )
+    assert (
+        f"2025-12.html has December 2025: SAIDI {saidi:.2f} minutes ({ordinary:.2f} with"
+        in sent["a new monthly report"]
+    )
+    body = sent["2 storms are in the forecast"]
     for region, outages in expected:
         (line,) = (each for each in body.splitlines() if f"in {region} from" in each)
         assert float(line.partition("Expect about ")[2].split()[0]) == pytest.approx(outages, abs=0.5)

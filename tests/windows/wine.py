@@ -81,6 +81,15 @@ def build_missing_library() -> None:
         subprocess.run(command, input=_RANDOM_BYTES, text=True, check=True)
 
 
+def be_windows_10() -> None:
+    """Wine 8 says that it is Windows 7, but its pipes act as later ones do, and Python's process pools then hang."""
+    stamp = HOME / "prefix" / "windows-10"
+    if not stamp.exists():
+        subprocess.run(["wine", "winecfg", "-v", "win10"], env=environment(), check=True, stdout=subprocess.DEVNULL)
+        subprocess.run(["wineserver", "--wait"], env=environment(), check=True)
+        stamp.touch()
+
+
 def windows_path(path: Path) -> str:
     return "Z:" + str(path).replace("/", "\\")
 
@@ -115,6 +124,7 @@ if __name__ == "__main__":
     install_packages()
     require_tools()
     build_missing_library()
+    be_windows_10()
     try:
         sys.exit(run(sys.argv[1:]))
     finally:  # ends whatever is left in this prefix, and no other

@@ -2,10 +2,10 @@
 
 import json
 import re
-from collections import Counter
 from collections.abc import Callable, Iterator
 from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 
@@ -20,6 +20,7 @@ from stormline.zones import wall_time
 
 _AT_RISK_BELOW = 0.5  # the chance of meeting a target
 _FIGURES_SHOWN = 3
+_OF_SOME_DAYS = ("gap", "quiet_days")  # findings of which a year can have several, told apart by their dates
 
 
 def unpublished_run(published: Path) -> Iterator[Event]:
@@ -66,15 +67,25 @@ def _major_event_days(project: Project, warehouse: Warehouse) -> Iterator[Event]
 
 
 def _findings(project: Project, warehouse: Warehouse) -> Iterator[Event]:
-    """Not by finding_id, which changes with each row that is added to a finding."""
     findings = warehouse.table("findings").filter("is_material", ~pl.col("is_accepted"))
-    ordered = findings.sort("year", "saidi_minutes_at_stake", "finding_id", descending=True, nulls_last=True)
-    counts = Counter[str]()
-    for year, code, message, minutes in ordered["year", "code", "message", "saidi_minutes_at_stake"].rows():
-        counts[key := f"{year} {code}"] += 1
-        size = "Its effect on SAIDI is unknown" if minutes is None else f"It could move SAIDI by {minutes:,.2f} minutes"
-        text = f"{year}: {size}. {message}"
-        yield Event("material_finding", (f"{key} {counts[key]}",), text, date(year, 12, 31), minutes and abs(minutes))
+    for row in findings.sort("year", "saidi_minutes_at_stake", descending=True, nulls_last=True).iter_rows(named=True):
+        year, minutes = row["year"], row["saidi_minutes_at_stake"]
+        size = (
+            "Its effect on SAIDI is unknown." if minutes is None else f"It could move SAIDI by {minutes:,.2f} minutes."
+        )
+        text = f"{year}: {row['message']} {size}"
+        yield Event("material_finding", (_subject(row),), text, date(year, 12, 31), minutes and abs(minutes))
+
+
+def _subject(finding: dict[str, Any]) -> str:
+    """What it is about. Its finding_id would not do, as that changes with each row or day that is added to it."""
+    names = {
+        name: value
+        for name, value in json.loads(finding["details"] or "{}").items()
+        if not isinstance(value, int | float | None)
+        and (not name.endswith("_day") or (name == "first_day" and finding["code"] in _OF_SOME_DAYS))
+    }
+    return fingerprint(finding["year"], finding["code"], names)
 
 
 def _filing_changes(project: Project, warehouse: Warehouse) -> Iterator[Event]:

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 from stormline.flows.runner import _export
-from tests.projects import CORE_STEPS, command, frame, outage, run, run_core, write_log, write_settings
+from tests.projects import CORE_STEPS, command, frame, outage, run, write_log, write_settings
 
 TABLES = ("causes", "circuits", "customers_served", "days", "interruptions", "storms")
 SERVED = "year,company,customers\n" + "".join(
@@ -18,6 +18,7 @@ SERVED = "year,company,customers\n" + "".join(
     for year in (2022, 2023, 2024)
     for company, customers in (("East", 9000), ("West", 1000))
 )
+FEW_STEPS = ("files", "outages", "indices")
 FEW = [outage("007", "2024-03-01 10:00", 60, feeder="=1+1", cause="Bäume"), outage("b", "2024-03-02 10:00", 30)]
 
 
@@ -95,20 +96,20 @@ def exported(folder):
 
 
 def test_text_stays_text_and_only_a_change_or_a_lost_file_is_written(small):
-    run_core(small)
+    run(small, FEW_STEPS)
     first = exported(small)[0]
     assert (first["outage_id"], first["feeder"], first["started_local"]) == ("007", "'=1+1", "2024-03-01 10:00:00")
     assert "Bäume" in (small / "export/causes.csv").read_text(encoding="utf-8")
     written = (small / "export/days.csv").stat().st_mtime_ns
-    run_core(small)
+    run(small, FEW_STEPS)
     assert (small / "export/days.csv").stat().st_mtime_ns == written
     (small / "export/interruptions.csv").unlink()
-    run_core(small)
+    run(small, FEW_STEPS)
     assert len(exported(small)) == 2
 
 
 def test_a_write_cut_short_or_an_open_file_leaves_the_old_one_whole(small, monkeypatch):
-    run_core(small)
+    run(small, FEW_STEPS)
     write_log(small, "b.csv", [outage("c", "2024-03-03 10:00", 30)])
 
     def fill_the_disk(_, paths, as_csv):
@@ -128,16 +129,16 @@ def test_a_write_cut_short_or_an_open_file_leaves_the_old_one_whole(small, monke
     ):
         with monkeypatch.context() as patch:
             patch.setattr(owner, name, fault)
-            (failure,) = run_core(small).failures
+            (failure,) = run(small, FEW_STEPS).failures
         assert words in failure and words in command("status", "--project", small).stdout
         assert (len(exported(small)), list(small.glob("export/*.part"))) == (2, [])
-    assert (run_core(small).failures, len(exported(small))) == ([], 3)
+    assert (run(small, FEW_STEPS).failures, len(exported(small))) == ([], 3)
 
 
 def test_no_file_of_the_users_is_overwritten_and_no_export_is_read_back(small):
     (small / "causes.csv").write_text("mine")
     for folder, words in ((".", "Stormline did not write it"), ("outages", "back as input")):
         write_settings(small, f'[export]\nfolder = "{folder}"\nformat = "csv"')
-        (failure,) = run_core(small).failures
+        (failure,) = run(small, FEW_STEPS).failures
         assert words in failure
     assert ((small / "causes.csv").read_text(), os.listdir(small / "outages")) == ("mine", ["a.csv"])  # noqa: PTH208

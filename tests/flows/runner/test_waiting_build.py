@@ -8,7 +8,7 @@ import pytest
 
 from stormline import StormlineError
 from stormline.flows.runner import Output, Step
-from tests.projects import CORE_STEPS, command, outage, run, value, write_log, write_settings
+from tests.projects import command, outage, run, value, write_log, write_settings
 
 COUNT = "SELECT count(*) FROM outages"
 
@@ -23,7 +23,7 @@ def _write_page(context):
 def night(folder, day):
     path = write_log(folder, f"{day}.csv", [outage(day, f"2024-03-0{day} 10:00", 60)])
     try:
-        return run(folder, (*CORE_STEPS, Step("page", _write_page, is_always_run=True)))
+        return run(folder, ("settings", "files", "outages", "indices", Step("page", _write_page, is_always_run=True)))
     finally:
         path.rename(folder / path.name)  # as an export that is archived once read
 
