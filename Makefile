@@ -5,7 +5,7 @@ DEV := -c constraints.txt -e ".[dask,opendss,dev,explore]"
 # Tests start many processes, and each would compile every library again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-all quick check bench dictionary
+.PHONY: demo test test-all test-windows quick check bench dictionary
 
 demo: .venv/.installed
 	$(BIN)/stormline demo demo
@@ -18,6 +18,11 @@ test-all: .venv/.installed-dev
 
 quick: .venv/.installed-dev
 	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder -m "not slow"
+
+# Windows's own Python under Wine: what differs there, then the quick tests.
+test-windows: .venv/.installed-dev
+	$(BIN)/python tests/windows/wine.py -m pytest -rs tests/windows tests/fetch/test_proxies.py
+	$(BIN)/python tests/windows/wine.py -m pytest -rs -m "not slow" --ignore tests/windows
 
 check: .venv/.installed-dev
 	$(BIN)/ruff check .

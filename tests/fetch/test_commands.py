@@ -68,7 +68,8 @@ def test_a_log_without_regions_gets_one_station_and_one_without_positions_needs_
     assert 'regions = ["South"]' in stations(folder, "--place", "South=45,-100").stdout
 
 
-def test_init_stations_and_run_give_weather_for_every_region_behind_a_proxy(folder, services, monkeypatch):
+def test_init_stations_and_run_give_weather_for_every_region(folder, services, monkeypatch):
+    """Behind a proxy, which must see each request to a service and none to Prefect."""
     add(folder, stations(folder).stdout)
     with serving(Proxy()) as proxy, monkeypatch.context() as patch:
         without_proxies(patch)

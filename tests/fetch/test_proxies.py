@@ -3,7 +3,10 @@
 import os
 import urllib.request
 
+import httpx
 import pytest
+from websockets.proxy import get_proxy
+from websockets.uri import parse_uri
 
 from stormline.common import keep_loopback_direct, proxy_for
 from stormline.config import load_project
@@ -24,6 +27,17 @@ def proxy(monkeypatch):
 
 def fetch(folder, services):
     return fetch_all(load_project(write_settings(folder, services.settings() + STATION)), services.now)
+
+
+def test_the_libraries_that_prefect_calls_with_reach_this_machine_directly(proxy, monkeypatch):
+    for name in ("HTTP_PROXY", "HTTPS_PROXY"):
+        monkeypatch.setenv(name, proxy.address)
+    events = parse_uri("ws://127.0.0.1:4200/api/events/in")
+    assert get_proxy(events) == proxy.address
+    keep_loopback_direct()
+    with serving(Services()) as server:
+        assert httpx.get(f"{server.address}/ghcnh/doc/ghcnh-station-list.csv").is_success
+    assert (proxy.requests, get_proxy(events)) == ([], None)
 
 
 def test_a_failed_certificate_is_named_and_not_tried_again(tmp_path, proxy, monkeypatch):

@@ -15,6 +15,8 @@ from stormline.flows import steps
 from stormline.notify import Event, open_outbox
 from tests.projects import command, outage, rows, run, write_log, write_settings
 
+pytestmark = pytest.mark.slow
+
 NOTIFY = '[[notify]]\nurl_variable = "ALERTS"\n'
 STEPS = ("files", "outages", "indices")
 TODAY = datetime.now(UTC).date()
