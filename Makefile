@@ -19,10 +19,10 @@ test-all: .venv/.installed-dev
 quick: .venv/.installed-dev
 	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder -m "not slow"
 
-# Windows's own Python under Wine: what differs there, then the quick tests.
+# Windows's own Python under Wine: what differs there, then the quick tests. The scheduling tests need POSIX signals.
 test-windows: .venv/.installed-dev
 	$(BIN)/python tests/windows/wine.py -m pytest -rs tests/windows tests/fetch/test_proxies.py
-	$(BIN)/python tests/windows/wine.py -m pytest -rs -m "not slow" --ignore tests/windows
+	$(BIN)/python tests/windows/wine.py -m pytest -rs -m "not slow" --ignore tests/windows --ignore tests/flows/test_scheduling.py
 
 check: .venv/.installed-dev
 	$(BIN)/ruff check .
