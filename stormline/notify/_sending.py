@@ -14,7 +14,7 @@ _TIMEOUT_SECONDS = 60
 _WEBHOOKS = ("json", "form", "xml")
 # By a pattern in Apprise's log. The first that matches is given.
 _CAUSES = {
-    r"CERTIFICATE_VERIFY_FAILED|SSLCertVerificationError": (
+    r"(?i)certificate|SSLCertVerificationError": (
         "Its certificate is not trusted. If a proxy inspects HTTPS, add its root certificate to the system's store."
     ),
     r"Tunnel connection failed: 407|error=407": "The proxy wants a name and password: give them in HTTPS_PROXY.",

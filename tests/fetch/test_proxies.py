@@ -40,6 +40,7 @@ def test_the_libraries_that_prefect_calls_with_reach_this_machine_directly(proxy
     assert (proxy.requests, get_proxy(events)) == ([], None)
 
 
+@pytest.mark.skipif("STORMLINE_UNDER_WINE" in os.environ, reason="Wine 8 accepts a certificate of an unknown issuer")
 def test_a_failed_certificate_is_named_and_not_tried_again(tmp_path, proxy, monkeypatch):
     root = company_certificate(tmp_path)
     monkeypatch.setenv("HTTPS_PROXY", proxy.address)

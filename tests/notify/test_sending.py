@@ -5,6 +5,7 @@ import json
 import logging
 import re
 import socket
+import sys
 
 import pytest
 import requests
@@ -65,6 +66,7 @@ def test_mail_arrives_as_text_and_a_wrong_password_is_named(tried, monkeypatch):
         assert "refused the name or password (535)" in tried()
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="only on Linux can a test add to the system's certificates")
 def test_a_companys_certificate_is_named_until_the_system_trusts_it(tried, certificate, monkeypatch):
     with serving(Webhook(), certificate) as hook, serving(MailServer(certificate)) as mail:
         for address in (f"jsons://{hook.address}/s3cret", mail_address(mail, "mailtos")):
