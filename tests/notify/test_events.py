@@ -1,5 +1,6 @@
 """Nights of a small project, and what a webhook hears of them."""
 
+import re
 import subprocess
 import sys
 import threading
@@ -170,7 +171,10 @@ def test_the_demos_storms_and_latest_month_are_sent_once(demo, tmp_path, hook, m
     )
     (folder / "reports/2025-12.html").touch()
     monkeypatch.setattr("stormline.notify._outbox._RECENT", timedelta(days=36500))
-    expected = rows(folder, "SELECT region, storm_outages FROM forecast_details WHERE storm_hours > 0")
+    expected = rows(
+        folder,
+        "SELECT region, storm_outages FROM forecast_details WHERE storm_hours > 0 ORDER BY storm_starts_at, region",
+    )
     assert command("notify", "--project", folder).returncode == 0
     sent = hook.take()
     ((saidi, ordinary),) = rows(
@@ -180,10 +184,10 @@ def test_the_demos_storms_and_latest_month_are_sent_once(demo, tmp_path, hook, m
         f"2025-12.html has December 2025: SAIDI {saidi:.2f} minutes ({ordinary:.2f} with"
         in sent["a new monthly report"]
     )
-    body = sent["2 storms are in the forecast"]
-    for region, outages in expected:
-        (line,) = (each for each in body.splitlines() if f"in {region} from" in each)
-        assert float(line.partition("Expect about ")[2].split()[0]) == pytest.approx(outages, abs=0.5)
+    body = sent[f"{len(expected)} storms are in the forecast"]
+    said = re.findall(r"in (\w+) from .* Expect about ([\d.]+) ", body)
+    for (place, number), (region, outages) in zip(said, expected, strict=True):
+        assert (place, float(number)) == (region, pytest.approx(outages, abs=0.5))
     assert command("notify", "--project", folder).returncode == 0
     assert hook.take() == {}
 
