@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from stormline.common import lazy_getattr
 
 if TYPE_CHECKING:
+    from stormline.flows.actions._alerts import send_alerts, try_addresses
     from stormline.flows.actions._desk import opened_desk, sections_of_desk, write_desk_file, write_desk_page
     from stormline.flows.actions._filing import freeze_report, recover_filings, write_missing_filings
     from stormline.flows.actions._findings import findings_of
@@ -37,6 +38,7 @@ if TYPE_CHECKING:
     from stormline.flows.actions._stations import choose_stations
     from stormline.flows.actions._storms import write_request, write_storm
     from stormline.flows.actions._studies import run_read_study, run_study_file, study_inputs
+    from stormline.flows.actions._waiting_build import publish_when_free, start_waiting
     from stormline.flows.actions._withdrawal import withdrawal
 else:
     __getattr__ = lazy_getattr(__name__)
