@@ -55,6 +55,7 @@ class Table:
     if_empty: str = ""
     labels: Mapping[str, str] = field(default_factory=dict)  # in place of the usual headings
     is_record: bool = False  # one row, shown downwards
+    is_sortable: bool = True  # not if its numbers are already text
 
 
 @dataclass(frozen=True)

@@ -48,4 +48,4 @@ def _table(table: reports.Table) -> Table:
     selected = ", ".join(f'unnest($column_{at}) AS "{label}"' for at, label in enumerate(labels))
     values: dict[str, object] = {f"column_{at}": each["texts"] for at, each in enumerate(view["columns"])}
     query = Query(re.sub(r"\W", "_", table.sheet), f"SELECT {selected}", values)
-    return Table(table.caption, query, tuple(labels), max_rows=table.max_rows)
+    return Table(table.caption, query, tuple(labels), max_rows=table.max_rows, is_sortable=False)

@@ -29,6 +29,8 @@ def page(folder: Path, url: UrlState) -> list[Any]:
             name, choices = context.settings["utility.name"], context.choices
             first = [_drawn(context, each, 0) for each in (*status(context), *chosen_filters(context, filters_of(url)))]
             body = [_drawn(context, block, at) for at, block in enumerate(VIEWS[url.view].blocks(context))]
+            if url.view == "now" and body:  # the age of its data comes before all else
+                first.insert(0, body.pop(0))
             body[:0] = [html.P(text, className="warning") for text in failure_notices(context.warehouse)]
             body += [html.P(html.A(text, href=to), className="note") for text, to in weather_credits(context.warehouse)]
     except (StormlineError, OSError) as error:

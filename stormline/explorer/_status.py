@@ -12,12 +12,13 @@ from stormline.explorer._labels import label, written
 from stormline.explorer._url_state import KEPT, PERIOD
 from stormline.flows.actions import changed_settings, project_problems, run_state
 from stormline.flows.runner import unpublished_attempt
+from stormline.warehouse import freshest
 
 
 def state_of(folder: Path) -> str:
     """Changes when an open page should be drawn again."""
     parts: list[object] = []
-    for path in (warehouse_path(folder), folder / SETTINGS_FILE):
+    for path in (warehouse_path(folder), freshest(warehouse_path(folder)), folder / SETTINGS_FILE):
         with suppress(OSError):
             parts.append(path.stat().st_mtime_ns)
     with suppress(OSError):
@@ -33,7 +34,8 @@ def status(context: ViewContext) -> Iterator[Text]:
     text = f"From the run of {written('at', state['last_run']['finished_at'], zone)}"
     text += "." if problems or state["rows_rejected"] else ", which succeeded."
     text += f" The log's latest outage began {written('at', latest, zone)}." if latest else ""
-    yield Text(f"{text} Times are local.")
+    if context.url.view != "now":  # which gives its own age, as it is refreshed between runs
+        yield Text(f"{text} Times are local.")
     yield from (Text(problem, "warning") for problem in problems)
     if rejected := state["rows_rejected"]:
         text = f"{rejected:,} of {counted(state['rows_read'], 'row')} read had to be rejected, and are in no figure. "

@@ -47,6 +47,8 @@ def drawn_table(context: ViewContext, table: Table) -> Any:
         link = url.to(url.view, **{f"sort.{key}": second if order == first else first, f"page.{key}": None})
         way = {name: "ascending", f"-{name}": "descending"}.get(order or "", "none")
         text = table.labels.get(name) or label(name)
+        if not table.is_sortable:
+            return html.Th(text)
         return html.Th(dcc.Link(text, href=link), className=kinds[name], **{"aria-sort": way})
 
     rows = frame.to_dicts()

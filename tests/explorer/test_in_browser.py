@@ -102,7 +102,7 @@ def test_markup_stays_text_and_a_new_warehouse_is_picked_up(page, explore, tmp_p
         shown(page, f"/{view}")
         assert page.evaluate("document.documentElement.scrollWidth") <= 360
         if view == "storms":
-            expect(page.locator(".legendtext")).to_have_text("<b>x</b>")
+            expect(page.locator(".legendtext")).to_have_text(["<b>x</b>"] * 2)
     page.goto(f"{address}/feeder")
     page.locator("#by_feeder tbody a").click()
     shown(page, "feeder=")
