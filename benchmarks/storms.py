@@ -2,7 +2,7 @@
 
     python benchmarks/storms.py [--real ../shared/real] [--keep FOLDER]
 
-It prints each region's counted and modelled error factor, and the skill of the outage model in five areas.
+It prints each region's counted and modelled error factor, and the skill of the outage model in four areas.
 """
 
 import argparse
@@ -23,8 +23,7 @@ from stormline.transforms.fits._outage_curve import WEATHER_COLUMNS, CurveFit, R
 from stormline.transforms.fits._skill import tested_variant, years_to_test
 from stormline.warehouse import read_warehouse
 
-# The skill of release d0b7979's model on the same days.
-EARLIER = {"Lower Mainland, hourly": 0.57, "Lower Mainland, daily": 0.55, "South VI": 0.41, "MEC": 0.40, "EMA": 0.42}
+AREAS = ("Lower Mainland, hourly", "Lower Mainland, daily", "South VI", "MEC", "EMA")
 _MASSACHUSETTS = """\
 [utility]
 name = "Massachusetts"
@@ -105,7 +104,7 @@ def areas(real, folder):
         days("massachusetts", "MEC"),
         days("massachusetts", "EMA"),
     )
-    return dict(zip(EARLIER, found, strict=True))
+    return dict(zip(AREAS, found, strict=True))
 
 
 def skill_table(days_by_area):
@@ -118,7 +117,7 @@ def skill_table(days_by_area):
             held = top.select(pl.col("outages").is_between("outages_low", "outages_high").mean()).item()
             found = {each.quantity: dict(each) for each in variant.scores}
             rows.append(
-                {"area": area, "coming_day": is_coming, "earlier": EARLIER[area], "days": tested.height}
+                {"area": area, "coming_day": is_coming, "days": tested.height}
                 | {name: found["outages"][name] for name in ("skill", "coverage")}
                 | {"top_coverage": held}
                 | {name: row["skill"] for name, row in found.items() if name != "outages"}

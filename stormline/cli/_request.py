@@ -20,7 +20,7 @@ def request(
     from stormline.warehouse import read_warehouse
 
     loaded = load_project(project)
-    for path in write_request(loaded, which, basis, output):
+    for path in write_request(loaded, which, basis, output, note):
         say(f"Wrote {path}")
     with read_warehouse(loaded.warehouse_path) as warehouse:
         if changed := [name for name in changed_settings(loaded, warehouse) if not name.endswith(".text")]:

@@ -70,7 +70,8 @@ def check_requests(requests: Sequence[ExclusionRequest], bases: Sequence["Basis"
     for each in requests:
         if each.basis is not None and name_key(each.basis) not in names:
             raise ValueError(
-                f'the exclusion request of {each.first_day} names "{each.basis}", which is not in [[bases]]'
+                f'the exclusion request of {each.first_day} names "{each.basis}", which is not in [[bases]]. For a '
+                "company's request, add a block with that name and company"
             )
     for first, second in combinations(requests, 2):
         if first.overlaps(second):

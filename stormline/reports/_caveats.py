@@ -15,9 +15,9 @@ _KINDS = {
     "gap": ("days that the log may not cover", (1,)),
     "omitted": ("outages missing from a later export", (-1,)),
     "overlap": ("outages that may count twice", (-1,)),
-    "flagged": ("flagged outages that are not in SAIDI as it stands, or whose cause is in doubt", ()),
+    "flagged": ("flagged outages that are not in SAIDI as it stands, or whose cause is uncertain", ()),
     "doubtful_column": ("a column that was read on an assumption", (-1, 1)),
-    "customers_served": ("a doubtful count of customers served", (-1, 1)),
+    "customers_served": ("a count of customers served that may be wrong", (-1, 1)),
     "control_total": ("a difference from the outage system's totals", (-1, 1)),
     "unmapped_cause": ("causes that no rule knows", (-1,)),
     "shared_id": ("ids that two files share", (-1, 1)),
@@ -47,7 +47,7 @@ def _flagged(period: Period, comparison: Comparison) -> list[str]:
     if not (years := flagged_years(period, comparison)):
         return []
     parts = [f"{tenths(minutes)} minutes in {comparison.name(year)}" for year, minutes in years.items()]
-    text = f"Flagged outages, whose size is in doubt, bear on these comparisons: they add {listed(parts)} to SAIDI."
+    text = f"Flagged outages, whose size may be wrong, bear on these comparisons: they add {listed(parts)} to SAIDI."
     for suffix, days in (("", "With"), ("_excl_med", "Without")):
         counted, left_out = (
             _against(comparison, comparison.index(f"{each}saidi_minutes{suffix}")) for each in ("", "unflagged_")

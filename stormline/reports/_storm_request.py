@@ -99,11 +99,6 @@ def _summary(event: Event) -> Iterator[Block]:
     status = f"Status: {request.status}." if event.is_recorded else "Status: a draft."
     for label, value in (("Asked on", request.asked_on), ("Decided on", request.decided_on)):
         status += f" {label} {long_day(value)}." if value else ""
-    if not event.is_recorded:
-        status += (
-            f" To record it, add [[exclusion_requests]] with first_day = {event.first_day}, last_day = {event.last_day}"
-            + (f' and basis = "{event.rules.basis}".' if event.rules.basis else ".")
-        )
     yield Text(status + (f" Reference: {request.reference}" if request.reference else ""))
     yield note(
         f"Times are in {event.timezone}. A customer who was interrupted twice counts twice.", is_for_everyone=True

@@ -1,5 +1,6 @@
 """Writes a storm's report, or the request to exclude it, when asked."""
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -24,7 +25,9 @@ def write_storm(project: Project, which: str, region: str | None, output: Path |
         return _published(project, project.reports_folder / "storms", partial(write_storm_report, storm, units))
 
 
-def write_request(project: Project, which: str, basis: str | None, output: Path | None = None) -> list[Path]:
+def write_request(
+    project: Project, which: str, basis: str | None, output: Path | None = None, note: Callable[[str], object] = str
+) -> list[Path]:
     """A page, its workbook and a Word file; or with ``output``, that one file."""
     from stormline.reports import request_file, write_request_report
 
@@ -34,6 +37,11 @@ def write_request(project: Project, which: str, basis: str | None, output: Path 
         check_output(project, output)
     with read_warehouse(project.warehouse_path) as warehouse:
         event = find_event(warehouse, which, basis, settings.bases, settings.exclusion_requests)
+        if not event.is_recorded:  # said here, as the document goes to the regulator
+            note(
+                f"This is a draft. To record it, add [[exclusion_requests]] with first_day = {event.first_day}, "
+                f"last_day = {event.last_day}" + (f' and basis = "{event.rules.basis}".' if event.rules.basis else ".")
+            )
         if output:
             replace_file(output, request_file(event, units, output.suffix.lower(), template))
             return [output]

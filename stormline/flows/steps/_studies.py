@@ -37,6 +37,10 @@ def _inputs(context: StepContext) -> object:
     return [(job.name, job.source_file, job.digest, job.error) for job in _jobs(context)]
 
 
+def _subject(job: _Job) -> str:
+    return f'The built-in study of imaginary lines, "{job.name}"' if job.fitted else f"Study {job.name}"
+
+
 def _refresh(context: StepContext) -> None:
     """A study whose files and parameter set are unchanged keeps its results. One that fails keeps none."""
     warehouse, jobs = context.warehouse, _jobs(context)
@@ -49,7 +53,7 @@ def _refresh(context: StepContext) -> None:
     outcomes = _outcomes(context, stale)
     for job in stale:
         for warning in _store(context, job, outcomes[job.name]):
-            context.warn(f"Study {job.name}: {warning}", job.name)
+            context.warn(f"{_subject(job)}: {warning}", job.name)
     solved = warehouse.table("studies").filter(pl.col("error").is_null())["study"]
     charted = {_chart_stem(job) for job in jobs if job.name in solved and _has_chart(job)}
     charts = [f"reports/studies/{path.stem}" for path in (context.project.reports_folder / "studies").glob("*.svg")]

@@ -138,7 +138,7 @@ def trend(period: Period) -> Section:
 def _flagged_note(period: Period) -> list[Text]:
     names, flagged = dict(period.history["year", "period"].rows()), flagged_minutes(period, period.history)
     parts = [f"{tenths(minutes)} minutes in {names[year]}" for year, minutes in flagged.items()]
-    text = f"SAIDI includes flagged outages, whose size is in doubt: {listed(parts or [''])}."
+    text = f"SAIDI includes flagged outages, whose size may be wrong: {listed(parts or [''])}."
     return [note(text, is_for_everyone=True)] if parts else []
 
 

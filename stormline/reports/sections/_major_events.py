@@ -23,7 +23,7 @@ def major_events(period: Period) -> Section:
     title = major[0].upper() + major[1:]
     if period.figures["major_event_days"] is None or not period.has_indices:
         return Section(
-            anchor, title, [note(f"They cannot be told for this {period.noun}, which has no threshold or no SAIDI.")]
+            anchor, title, [note(f"They cannot be found for this {period.noun}, which has no threshold or no SAIDI.")]
         )
     details = _of_a_basis(period) if period.basis else _each_day(period)
     blocks: list[Block] = [Text(_conclusion(period))]
@@ -101,7 +101,9 @@ def _each_day(period: Period) -> list[Block]:
         .then(pl.lit("yes, by the log"))
         .otherwise(pl.col("is_explained_by_weather").replace_strict({True: "yes", False: "NO"}, default="not known"))
     )
-    one_record = pl.when("is_due_to_one_outage").then(pl.format("; made by record {}", "largest_outage_id"))
+    one_record = pl.when("is_due_to_one_outage").then(
+        pl.format("; one outage alone makes it so: {}", "largest_outage_id")
+    )
     frame = frame.with_columns(verdict=pl.concat_str(verdict, one_record, ignore_nulls=True))
     columns = [
         Column("local_date", "Day", link=period.storm_link),

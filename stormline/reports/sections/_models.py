@@ -122,7 +122,8 @@ def _chains(report: ReportYear, region: str | None) -> tuple[list[Block], list[B
     return blocks, [
         *details,
         note(
-            "Storm levels grade each hour by its outages alone. How fast they change is fitted to the log's overlaps, "
+            "Storm levels grade each hour from calm to severe by its outages alone. "
+            "How fast they change is fitted to the log's overlaps, "
             "so the other four figures are the sterner test of them."
         ),
         *data,

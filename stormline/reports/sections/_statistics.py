@@ -189,7 +189,7 @@ def _skill(report: ReportYear) -> list[Block]:
         Column("region", "Region", lambda name: "The system" if name == "all" else name),
         Column("test_first_day", "Tested from"),
         Column("test_days", "Days"),
-        Column("skill_vs_climatology", "Skill", hundredths, _INTERVAL),
+        Column("skill_vs_climatology", "Gain over monthly means", hundredths, _INTERVAL),
         Column("interval_90_coverage", "Days within the 90 % range", percent),
     ]
     return [
@@ -207,7 +207,7 @@ def _skill(report: ReportYear) -> list[Block]:
             report.warehouse.table("forecast_variant_skill"),
         ),
         note(
-            "Skill is 0 for monthly means and 1 for a perfect prediction. "
+            "The gain, or skill, is 0 for monthly means and 1 for a perfect prediction. "
             "The test uses observed weather, not forecasts."
         ),
     ]

@@ -185,7 +185,12 @@ def weather_or_us(report: ReportYear) -> Section | None:
             Column("programme", "Programme"),
             Column("treated", "Treated"),
             Column("rate_ratio", "Outages over those expected (90 %)", hundredths, ("ci_low", "ci_high")),
-            Column("placebo_ratio", "Placebo", hundredths, ("placebo_ci_low", "placebo_ci_high")),
+            Column(
+                "placebo_ratio",
+                "The same before any work (should be 1)",
+                hundredths,
+                ("placebo_ci_low", "placebo_ci_high"),
+            ),
         ]
         blocks += [Text(_effect(row)) for row in effects.drop_nulls("rate_ratio").iter_rows(named=True)]
         blocks += [

@@ -124,10 +124,10 @@ def _caveats(period: Period, spans: dict[str, Comparison]) -> list[Text]:
                 parts.append(f"{tenths(own)}{against} for {label if label == period.name else f'the {label.lower()}'}")
         if parts:
             texts.append(f"SAIDI {days} {period.rules.major_events} is {listed(parts)}.")
-    opening = "Flagged outages, whose size is in doubt, bear on these figures. If they are left out,"
+    opening = "Flagged outages, whose size may be wrong, bear on these figures. If they are left out,"
     flagged = [f"{opening} {' '.join(texts)}"] if texts else []
     if not flagged and (years := flagged_years(period, spans[period.name])):
-        flagged = [f"The mean includes flagged outages, whose size is in doubt, of {listed([*map(str, years)])}."]
+        flagged = [f"The mean includes flagged outages, whose size may be wrong, of {listed([*map(str, years)])}."]
     found = [*flagged, *finding_caveats(period, spans["Year to date"])]
     return [Text(" ".join(found), "warning", is_for_everyone=True)] if found else []
 

@@ -75,6 +75,7 @@ def test_a_request_that_fails_the_test_or_has_no_event_says_so(project, tmp_path
     page = (tmp_path / "a.html").read_text(encoding="utf-8")
     assert "do not meet the test" in page
     assert "Status: a draft." in page
+    assert "[[exclusion_requests]]" not in page
     for arguments, words in {
         ("2024-02-01",): "Several requests match",
         ("2024-02-02",): "No interruption with customers",
