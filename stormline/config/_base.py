@@ -54,4 +54,6 @@ def describe_problem(problem: ErrorDetails, model: type[BaseModel]) -> str:
     if problem["type"] == "tuple_type" and len(location) == 1:
         return f"{name} must be written with double brackets: [[{name}]]."
     message = problem["msg"].removeprefix("Value error, ").rstrip(".")
+    if not name:
+        return f"{message}."
     return f"{name}: {message}." if isinstance(problem["input"], dict) else f"{name} = {problem['input']!r}: {message}."

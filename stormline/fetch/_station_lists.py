@@ -29,6 +29,8 @@ def list_stations(settings: FetchSettings, services: Iterable[str], first: date,
         for service in services:
             try:
                 found = _LISTS[service](each[service], first, last).select(_STATIONS.names())
+            except FetchError:
+                raise
             except (KeyError, TypeError, ValueError, pl.exceptions.PolarsError) as error:
                 raise FetchError(
                     f"{each[service].title} sent a list of stations that cannot be read: {error}"

@@ -8,25 +8,31 @@ from datetime import date
 from stormline.common import counted
 from stormline.config import EventKind
 
+NO_LONGER_MAJOR = "no_longer_major"  # goes to whoever was sent the day
 _LISTED = 5
 _MAX_CHARACTERS = 500  # of one event
 # The title of one and of several, and what to do.
-_WORDS: dict[EventKind, tuple[str, str, str]] = {
+_WORDS: dict[str, tuple[str, str, str]] = {
     "failed_run": ("the run failed", "the run failed", "See `stormline status`, mend the cause, and run again."),
     "held_file": (
         "a file is held back",
         "{} files are held back",
-        "A held file's rows are in no figure. Correct it, or export it again, and the next run reads it.",
+        "What is new in a held file is in no figure. Correct it, or export it again, and the next run reads it.",
     ),
     "stale_data": (
         "data has stopped coming",
         "data has stopped coming",
-        "Until it comes again, the figures and reports fall behind.",
+        "Check the export or the fetch that brings it. Until it comes again, the figures and reports fall behind.",
     ),
     "major_event_day": (
         "a new Major Event Day",
         "{} new Major Event Days",
         "`stormline explain DATE` lists a day's outages. Check the largest before you report them.",
+    ),
+    NO_LONGER_MAJOR: (
+        "a day is no longer a Major Event Day",
+        "{} days are no longer Major Event Days",
+        "The log or the threshold has changed since it was reported. `stormline explain DATE` lists a day's outages.",
     ),
     "material_finding": (
         "a new material finding",
@@ -67,9 +73,9 @@ class Message:
     body: str
 
 
-def compose(events: Sequence[Event], utility: str, footer: str) -> Message:
-    one, several, advice = _WORDS[events[0].kind]
-    lines = [_shortened(event.text) for event in events[:_LISTED]]
+def compose(kind: str, events: Sequence[str], utility: str, footer: str) -> Message:
+    one, several, advice = _WORDS[kind]
+    lines = [_shortened(text) for text in events[:_LISTED]]
     if len(events) > _LISTED:
         lines.append(f"And {counted(len(events) - _LISTED, 'other')}.")
     what = one if len(events) == 1 else several.format(f"{len(events):,}")

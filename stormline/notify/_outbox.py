@@ -11,7 +11,7 @@ from filelock import FileLock
 
 from stormline.common import counted, write_whole
 from stormline.config import EventKind, NotifySettings
-from stormline.notify._events import Event, Message, compose
+from stormline.notify._events import NO_LONGER_MAJOR, Event, Message, compose
 from stormline.notify._sending import SendError, send
 
 _FILE = "alerts.json"
@@ -42,9 +42,9 @@ class Outbox:
                 state["seen"][kind] = sizes if kind in _STATES else seen | sizes
                 if is_first:
                     new = [each for each in new if each.day is None or each.day >= (now - _RECENT).date()]
-                if new:
-                    owed = {"kind": kind, "texts": [each.text for each in new], "at": f"{now:%Y-%m-%d %H:%M} UTC"}
-                    state["owed"].append(owed)
+                _owe(state, kind, [each.text for each in new], now)
+                if kind == "major_event_day":
+                    _take_back_days(state, sizes.keys(), [each.keys[0] for each in new], now)
         self._save()
 
     def deliver(self, project: Path, on_sent: Callable[[str, Message], None]) -> None:
@@ -68,8 +68,7 @@ class Outbox:
         texts = [
             text if len(batch) == 1 else f"{owed['at']}: {text}" for owed in reversed(batch) for text in owed["texts"]
         ]
-        events = [Event(batch[0]["kind"], (), text) for text in texts]
-        return compose(events, self._utility, f"As of {batch[-1]['at']}, in {project}")
+        return compose(batch[0]["kind"], texts, self._utility, f"As of {batch[-1]['at']}, in {project}")
 
     def _state(self, block: NotifySettings) -> dict[str, Any]:
         state: dict[str, Any] = self._addresses.setdefault(block.url_variable, {"seen": {}, "owed": [], "error": None})
@@ -119,6 +118,23 @@ def _read(path: Path) -> dict[str, Any]:
     with suppress(FileNotFoundError, ValueError, TypeError):  # without it, each address has a first look again
         return dict(json.loads(path.read_bytes()))
     return {}
+
+
+def _owe(state: dict[str, Any], kind: str, texts: list[str], now: datetime) -> None:
+    if texts:
+        state["owed"].append({"kind": kind, "texts": texts, "at": f"{now:%Y-%m-%d %H:%M} UTC"})
+
+
+def _take_back_days(state: dict[str, Any], standing: Collection[str], new: list[str], now: datetime) -> None:
+    """A key is the day and the company. Only a day that was sent is taken back, and it can then be sent again."""
+    sent = [*state.get("days_sent", ()), *new]
+    gone = [key for key in sent if key not in standing]
+    state["days_sent"] = [key for key in sent if key in standing]
+    for key in gone:
+        del state["seen"]["major_event_day"][key]
+    parts = [key.split(" ", 1) for key in gone]
+    texts = [f"{day} is no longer a Major Event Day{f' of {company}' if company else ''}." for day, company in parts]
+    _owe(state, NO_LONGER_MAJOR, texts, now)
 
 
 def _is_wanted(event: Event, block: NotifySettings) -> bool:

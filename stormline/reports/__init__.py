@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from stormline.reports._desk_page import desk_page, desk_sections, desk_title
     from stormline.reports._document import single_file
     from stormline.reports._feeder_chart import write_feeder_chart
+    from stormline.reports._figures import figure_label, shown_apart
     from stormline.reports._index_page import INDEX, is_users_index, page_listing, write_index
     from stormline.reports._line_findings import (
         WEATHER_WORDS,

@@ -74,7 +74,7 @@ def _expectation(briefing: Briefing) -> str:
         f"{_between(worst['range_low'], worst['range_high'])}; the mean day has {about(briefing.usual_outages)}."
     )
     if worst["expected_customers"] is not None:
-        text += f" Expect {about(worst['expected_customers'])} customers interrupted"
+        text += f" On that day, expect {about(worst['expected_customers'])} customers interrupted"
         text += f"{_between(worst['customers_low'], worst['customers_high'])}."
     if worst["major_event_chance"] is not None:
         text += f" The chance of a Major Event Day is {chance(worst['major_event_chance'])}."

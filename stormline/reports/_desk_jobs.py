@@ -14,6 +14,7 @@ from stormline.reports._desk_log import LogDesk
 from stormline.reports._numbers import MISSING, long_day, percent, tenths, whole
 
 _JOBS_SHOWN = 8
+_MIN_COVERAGE = 0.6  # of an 80 % range
 _GROWING, _MIN_GROWTH = 1.25, 5  # of the jobs open an hour before
 _MAX_DAYS = MAX_AGE_HOURS // 24
 
@@ -62,6 +63,8 @@ def range_sentence(desk: LogDesk) -> Iterator[Block]:
         f"{when}{kind}A planning range, not a promise, and without the outages still to come. In its test it was out "
         f"by {tenths(error)} hours on average, and held {percent(coverage)} of the time."
     )
+    if coverage < _MIN_COVERAGE:
+        yield Text(f"This range missed {percent(1 - coverage)} of the time in its test. Do not rely on it.", "warning")
     earlier = int(desk.curve.filter(pl.col("at") <= desk.as_of - HOUR)["jobs"].tail(1).sum())
     if desk.began_at and desk.open_rows.height > max(_GROWING * earlier, earlier + _MIN_GROWTH):
         yield Text("It is still growing. New jobs will compete for crews, so expect the high end or more.", "warning")
@@ -82,6 +85,19 @@ def log_warnings(desk: LogDesk) -> Iterator[Block]:
     for log, last in desk.lagging_logs:
         name = f'The log "{log}"' if log else "The log without a name"
         yield Text(f"{name} is older: it has nothing since {clock(desk, last, is_dated=True)}.", "warning")
+    if last_forced := desk.last_forced_entry_before_planned:
+        yield Text(
+            f"The data may be older: since {clock(desk, last_forced, is_dated=True)} the log has only planned work, "
+            "whose times may be those of its schedule.",
+            "warning",
+        )
+    if (lowered := desk.lowered_counts)["outages"]:
+        yield Text(
+            f"An earlier export had more customers out ({_size(lowered['outages'], lowered['customers'])} more). The "
+            "newest count is used from each job's start, so if those were restored, the peak, the restored and SAIDI "
+            "are too low. Exports whose counts fall as customers come back belong under [[polls]].",
+            "warning",
+        )
     rows = desk.open_rows
     for chosen, text in (
         (pl.col("is_in_older_file"), "Counted as open, but listed only in an export that ends before the newest"),

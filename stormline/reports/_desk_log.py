@@ -129,6 +129,8 @@ class LogDesk(Desk):
         row = super()._area(region, changes) | {"open_outages": jobs.height}
         if self.has_customers:
             row["customers_restored"] = restored["customers"].sum()
+        if region != "all" and self.regime and self.regime.system_score.is_baseline_better:
+            return row  # the baseline is one figure, whatever is open, and is the whole system's
         return row | self._to_90(rows)
 
     def _with_quiet_regions(self, areas: pl.DataFrame) -> pl.DataFrame:
@@ -145,7 +147,8 @@ class LogDesk(Desk):
 
     @property
     def sizes_so_far(self) -> dict[str, int]:
-        own = self._forced.filter(pl.col("started_at") > self.since)
+        # With those already out, as one large first job leaves the number of jobs calm.
+        own = self._forced.filter((pl.col("ended_at") > self.since).fill_null(True))
         return {"outages_by_then": int(own["is_first_step"].sum()), "customers_by_then": int(own["customers"].sum())}
 
     @property
@@ -156,6 +159,21 @@ class LogDesk(Desk):
             logs.filter(pl.col("log_latest_instant") < min(self.as_of, self.latest) - _LAG).rows()
             if logs.height > 1
             else []
+        )
+
+    @property
+    def last_forced_entry_before_planned(self) -> datetime | None:
+        """If planned work alone has moved the log's end on, whose times may be those of its schedule."""
+        if self.is_chosen or self.open_rows.is_empty():
+            return None
+        planned = self.rows.filter("is_planned").select(pl.max_horizontal("started_at", "ended_at").max()).item()
+        last: datetime = max(self.changes["at"])
+        return last if planned == self.latest and last < self.latest - _LAG else None
+
+    @cached_property
+    def lowered_counts(self) -> dict[str, Any]:
+        return self.source.query("desk/lowered_counts", first=self._first, since=self.since, as_of=self.as_of).row(
+            0, named=True
         )
 
     @cached_property

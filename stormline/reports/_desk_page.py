@@ -138,7 +138,7 @@ def _where(desk: Desk) -> Iterator[Block]:
 def _major_event(desk: Desk) -> Iterator[Block]:
     days = desk.days.drop_nulls("saidi_minutes")
     if days.is_empty():
-        yield note("There is no SAIDI: it needs the customers of each outage, and this year's customers served.")
+        yield note("There is no SAIDI: it needs an outage of this year with its customers, and the customers served.")
         return
     shown = days.filter(pl.col("is_major_event_day") | (pl.col("local_date") >= desk.day - timedelta(days=1)))
     for day in shown.tail(_MAX_DAYS).to_dicts():
@@ -168,7 +168,7 @@ def _major_event(desk: Desk) -> Iterator[Block]:
             yield Text(f"{text}, or {100 * run['share']:.2f} %. The rule's {100 * run['threshold']:g} % is {verdict}.")
     if not desk.shares and desk.began_at and (served := desk.customers_served(None, desk.day)):
         share = percent(desk.sizes_so_far["customers_by_then"] / served)
-        yield Text(f"The customers interrupted since this began are {share} of those served.")
+        yield Text(f"The customers who have been out since this began are {share} of those served.")
 
 
 def _forecast(desk: Desk, units: ReportUnits) -> Iterator[Block]:

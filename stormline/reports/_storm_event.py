@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from datetime import date, timedelta
 from functools import cached_property
+from typing import Literal
 
 import polars as pl
 
@@ -50,9 +51,26 @@ class Event:
     @cached_property
     def runs(self) -> pl.DataFrame:
         """The runs of outages that began on those days, with the test of a rule that goes by a share."""
+        return self._tested_runs(pl.col("local_date").is_between(self.first_day, self.last_day))
+
+    @cached_property
+    def earlier_runs(self) -> pl.DataFrame:
+        """Those that meet the test and went on into those days, but began before them."""
+        went_on = pl.col("last_started_at") >= midnight(self.first_day, self.timezone)
+        return self._tested_runs((pl.col("local_date") < self.first_day) & went_on).filter("is_met")
+
+    @cached_property
+    def is_after_run(self) -> pl.Series:
+        """Which outages began once the run's own had stopped coming, while its last was still out."""
+        runs = self.runs.filter("is_met")["region", "started_at", "last_started_at"] if self.rule == "share" else None
+        if runs is None or runs.is_empty():
+            return pl.repeat(False, self.outages.height, eager=True)
+        return self.outages.select(~_began_in(runs, "both")).to_series()
+
+    def _tested_runs(self, chosen: pl.Expr) -> pl.DataFrame:
         assert self.basis
         runs = event_runs(self.plain, self.rules.basis, self.basis).filter(
-            pl.col("local_date").is_between(self.first_day, self.last_day),
+            chosen,
             pl.col("region").is_null() | pl.col("region").is_in(self.regions) if self.regions else pl.lit(True),
         )
         served = [self.served(region, day) for region, day in runs["region", "local_date"].rows()]
@@ -87,11 +105,7 @@ class Event:
         rows = self.source.query(
             "storms/request_rows", basis=self.rules.basis, first_day=self.first_day, last_day=last_day
         )
-        inside = [
-            pl.col("started_at").is_between(start, end, "left") & (pl.col("region") == region if region else True)
-            for region, start, end in self.spans.rows()
-        ]
-        rows = rows.filter(pl.any_horizontal(*inside, pl.lit(False)))
+        rows = rows.filter(_began_in(self.spans, "left"))
         return rows.filter(pl.col("region").is_in(self.regions)) if self.regions else rows
 
     @cached_property
@@ -120,6 +134,15 @@ class Event:
             first_day=covered.min(),
             last_day=covered.max(),
         )
+
+
+def _began_in(spans: pl.DataFrame, closed: Literal["left", "both"]) -> pl.Expr:
+    """``spans`` has a region or none, a start and an end."""
+    inside = [
+        pl.col("started_at").is_between(start, end, closed) & (pl.col("region") == region if region else True)
+        for region, start, end in spans.rows()
+    ]
+    return pl.any_horizontal(*inside, pl.lit(False)).fill_null(False)
 
 
 def event_runs(warehouse: Warehouse, name: str | None, basis: Basis) -> pl.DataFrame:

@@ -21,6 +21,7 @@ from stormline.zones import local_time, wall_time
 
 _CHART_POINTS, _MAX_RUNS, _MAX_AREAS, _MAX_STEPS = 400, 5, 60, 90
 _SHARES = (50, 90, 100)
+_MAX_LATER_SHARE = 0.05  # of the customers
 
 
 def write_request_report(event: Event, units: ReportUnits, template: Path | None, folder: Path) -> list[Path]:
@@ -69,6 +70,7 @@ def _summary(event: Event) -> Iterator[Block]:
         yield Text(
             "These days do not meet the test below. The figures are of all their interruptions.", "warning", True
         )
+    yield from _beyond_the_days(event)
     customers, served = int(rows["customers"].sum()), event.served(None, rows["local_date"][0])
     where = f" in {listed(event.regions)}" if event.regions else ""
     text = f"{counted(int(rows['is_first_step'].sum()), 'outage')}{where} interrupted {whole(customers)} customers"
@@ -104,6 +106,38 @@ def _summary(event: Event) -> Iterator[Block]:
         f"Times are in {event.timezone}. A customer who was interrupted twice counts twice.", is_for_everyone=True
     )
     yield Data("interruptions", "Every interruption that the request covers", rows.drop("is_major_event"))
+
+
+def _beyond_the_days(event: Event) -> Iterator[Block]:
+    if event.rule != "share":
+        return
+    for run in event.earlier_runs.to_dicts():
+        yield Text(
+            f"A run that meets the test, with {_share(run['share'])} of the customers, began earlier: at "
+            f"{_at(event, run['started_at'])}. It is covered only by a request whose first day is {run['local_date']}.",
+            "warning",
+            True,
+        )
+    if _has_long_tail(event):
+        later = event.outages.filter(event.is_after_run)
+        yield Text(
+            f"The rule keeps the event open until its last restoration. So these figures include "
+            f"{counted(int(later['is_first_step'].sum()), 'later outage')} that began up to "
+            f"{long_day(later['local_date'][-1])}, with {whole(int(later['customers'].sum()))} customers and "
+            f"{whole(float(later['customer_minutes'].sum()))} customer-minutes. They may have nothing to do with it, "
+            "and the restoration and the weather below leave them out.",
+            "warning",
+            True,
+        )
+
+
+def _has_long_tail(event: Event) -> bool:
+    customers = event.outages["customers"]
+    return bool(customers.filter(event.is_after_run).sum() > _MAX_LATER_SHARE * customers.sum())
+
+
+def _own_outages(event: Event) -> pl.DataFrame:
+    return event.outages.filter(~event.is_after_run) if _has_long_tail(event) else event.outages
 
 
 def _test(event: Event) -> Iterator[Block]:
@@ -170,7 +204,7 @@ def _share_test(event: Event) -> Iterator[Block]:
 
 
 def _restoration(event: Event) -> Iterator[Block]:
-    rows, start = event.outages, event.outages["started_at"][0]
+    rows, start = _own_outages(event), event.outages["started_at"][0]
     changes = changes_of(rows, has_customers=True)
     known_until = last_instant(event.source) if rows["restored_at"].has_nulls() else None
     curve = curve_of(changes)
@@ -212,7 +246,7 @@ def _area(name: str, rows: pl.DataFrame, start: datetime, served: float | None) 
 
 
 def _weather(event: Event, units: ReportUnits) -> Iterator[Block]:
-    rows = event.outages
+    rows = _own_outages(event)
     places = rows.group_by("region").agg(
         storm_id=pl.lit(""), first_at=pl.min("started_at"), last_at=pl.max("started_at")
     )

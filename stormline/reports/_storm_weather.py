@@ -68,7 +68,7 @@ class StormWeather:
         unit = {"ms": units.wind, "mm": units.precipitation, "cm": units.snowfall, "c": units.temperature}.get(
             measure.rpartition("_")[2]
         )
-        reading = unit(row["value"]) if unit else f"in {counted(int(row['value']), 'hour')}"
+        reading = unit(row["value"]) if unit else f"during {counted(int(row['value']), 'hour')}"
         return {"label": _LABELS[measure], "reading": reading, "station": station_words(row), "when": self._when(row)}
 
     def _when(self, row: dict[str, Any]) -> str:

@@ -58,6 +58,10 @@ def test_ten_years_send_no_flood_and_a_new_major_event_day_is_sent_once(tmp_path
     assert "400 customers interrupted" in body
     write_log(tmp_path, "late.csv", [outage("late", f"{day} 05:00", 60, 50)])
     assert night() == {}
+    write_log(tmp_path, "new.csv", [outage("storm", f"{day} 03:00", 6, 1)])
+    write_log(tmp_path, "late.csv", [outage("late", f"{day} 05:00", 6, 1)])
+    assert f"{day} is no longer a Major Event Day." in night()["a day is no longer a Major Event Day"]
+    assert night() == {}
 
 
 def test_trouble_is_sent_once_and_again_if_it_returns(tmp_path, night):
@@ -157,7 +161,7 @@ def test_each_change_since_filing_is_sent_once(tmp_path, night):
     run(tmp_path, STEPS, amend=file)
     assert night() == {}
     write_log(tmp_path, "b.csv", [outage("late", "2024-04-10 15:00", 100, 20)])
-    assert "saidi_minutes was 13.5 and is now 15.5" in night()["figures have changed since filing"]
+    assert "SAIDI (min) was 13.5 and is now 15.5" in night()["figures have changed since filing"]
     assert night() == {}
 
 
@@ -206,3 +210,19 @@ def test_a_storm_that_moves_is_the_same_until_it_doubles_and_a_backlog_is_one_me
     hook.status = 200
     (body,) = forecast("h", 7)
     assert (body.count("7 outages."), "And 3 others." in body) == (5, True)
+
+
+def test_a_file_that_turns_bad_is_one_message_and_what_is_owed_is_sent_while_the_settings_are_broken(
+    tmp_path, night, hook
+):
+    write_log(write_settings(tmp_path, NOTIFY), "log.csv", FEW)
+    night("findings")
+    write_log(tmp_path, "log.csv", [{"id": 1, "start": "soon", "end": "later", "customers": 1}])
+    ((what, body),) = night("findings", status=1).items()
+    assert (what, "its earlier version still counts" in body) == ("a file is held back", True)
+    (tmp_path / "stormline.toml").write_text("[oops", encoding="utf-8")
+    hook.status = 503
+    assert night(status=1) == {}
+    hook.status = 200
+    assert command("notify", "--project", tmp_path).returncode == 1
+    assert "is not valid TOML" in hook.take()["the run failed"]

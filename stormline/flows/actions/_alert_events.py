@@ -14,12 +14,13 @@ from stormline.config import EventKind, Project
 from stormline.flows.actions._health import stale_data
 from stormline.flows.runner import unpublished_attempt
 from stormline.notify import Event
-from stormline.reports import report_label, short_stem
+from stormline.reports import figure_label, report_label, short_stem, shown_apart
 from stormline.warehouse import Warehouse
 from stormline.zones import wall_time
 
 _AT_RISK_BELOW = 0.5  # the chance of meeting a target
 _FIGURES_SHOWN = 3
+_HEADLINE = ["saidi_minutes", "saidi_minutes_excl_med", "saifi", "saifi_excl_med"]
 _OF_SOME_DAYS = ("gap", "quiet_days")  # findings of which a year can have several, told apart by their dates
 
 
@@ -46,10 +47,12 @@ def _failed_steps(project: Project, warehouse: Warehouse) -> Iterator[Event]:
 
 
 def _held_files(project: Project, warehouse: Warehouse) -> Iterator[Event]:
+    current = set(warehouse.table("source_files", status="current")["source_file"])
     for file in warehouse.table("source_files", status="held").sort("source_file").iter_rows(named=True):
         size = f" ({counted(file['rows_read'], 'row')})" if file["rows_read"] else ""
         key = f"{file['source_file']} {_cause(file['reason'] or '')}"
-        yield Event("held_file", (key,), f"{file['source_file']}{size} is held back: {file['reason']}")
+        earlier = ", and its earlier version still counts" if file["source_file"] in current else ""
+        yield Event("held_file", (key,), f"{file['source_file']}{size} is held back{earlier}: {file['reason']}")
 
 
 def _stale_data(project: Project, warehouse: Warehouse) -> Iterator[Event]:
@@ -68,6 +71,7 @@ def _major_event_days(project: Project, warehouse: Warehouse) -> Iterator[Event]
 
 def _findings(project: Project, warehouse: Warehouse) -> Iterator[Event]:
     findings = warehouse.table("findings").filter("is_material", ~pl.col("is_accepted"))
+    findings = findings.filter(pl.col("code") != "held_file")  # an event of its own, and a finding in every year
     for row in findings.sort("year", "saidi_minutes_at_stake", descending=True, nulls_last=True).iter_rows(named=True):
         year, minutes = row["year"], row["saidi_minutes_at_stake"]
         size = (
@@ -91,9 +95,9 @@ def _subject(finding: dict[str, Any]) -> str:
 def _filing_changes(project: Project, warehouse: Warehouse) -> Iterator[Event]:
     differences = warehouse.table("filing_differences")
     for (basis, start), own in differences.group_by("basis", "period_start", maintain_order=True):
-        headline_first = own.sort(~pl.col("figure").is_in(["saidi_minutes", "saifi"]), maintain_order=True)
+        headline_first = own.sort(~pl.col("figure").is_in(_HEADLINE), maintain_order=True)
         changes = [
-            f"{figure} was {_number(filed)} and is now {_number(current)}"
+            "{} was {} and is now {}".format(figure_label(figure), *shown_apart(figure, filed, current))
             for figure, filed, current in headline_first["figure", "filed_value", "current_value"].rows()
         ]
         text = (
@@ -116,7 +120,7 @@ def _targets(project: Project, warehouse: Warehouse) -> Iterator[Event]:
             text += f"and is past its target of {row['target']:,g}."
         else:
             text += (
-                f"and is heading for {row['p50']:,.4g}. The chance of meeting its target of {row['target']:,g} is "
+                f"and is heading for {_number(row['p50'])}. The chance of meeting its target of {row['target']:,g} is "
                 f"{_percent(chance)}."
             )
         key = fingerprint(row["basis"], row["year"], row["figure"], row["target"], is_past)
@@ -160,8 +164,8 @@ def _of(basis: str | None) -> str:
     return f" of {basis}" if basis else ""
 
 
-def _number(value: float | None) -> str:
-    return "none" if value is None else f"{value:,.0f}" if abs(value) >= 1e6 else f"{value:,.6g}"
+def _number(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
 
 
 def _percent(chance: float) -> str:

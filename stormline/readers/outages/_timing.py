@@ -130,6 +130,11 @@ def read_estimates(table: Table, chosen: dict[str, str], source: OutageSource, z
         stamps = read_written_times(table, roles, source, zone).stamps["end"]
     except Unreadable:
         return pl.repeat(None, table.cells.height, dtype=INSTANT, eager=True)
+    # A crew that gives only a day means by its end.
+    wall = stamps["wall"]
+    stamps = stamps.with_columns(
+        wall=wall.zip_with(stamps["has_clock"].fill_null(True), wall + timedelta(minutes=1439))
+    )
     return _place("end", stamps, table, chosen | roles, source, zone, Findings(table.cells.height))["instant"]
 
 

@@ -99,7 +99,9 @@ def large_events(basis: Basis, days: pl.DataFrame, runs: pl.DataFrame, served: p
         for year, region, count in served.drop_nulls("region")["year", "region", "customers_served"].rows()
     }
     events = MajorEvents()
-    for region, day, started_at, ended_at, customers in runs.rows():
+    for region, day, started_at, ended_at, customers in runs[
+        "region", "local_date", "started_at", "ended_at", "customers"
+    ].rows():
         count = whole.get(day) if region is None else regional.get((day.year, region))
         if not count:
             events.unclassed[day] = f"Major events need the customers served in {region or 'the system'} in {day.year}."

@@ -282,3 +282,23 @@ def test_the_forecast_is_shown_only_from_when_it_was_stored(demo):
     moment = "TIMESTAMPTZ '2025-12-03 06:00Z'"
     out = value(demo, f"SELECT sum(customers)::INT FROM outages WHERE started_at <= {moment} AND ended_at > {moment}")
     assert f"{out:,} customers out" in replay
+
+
+def test_a_large_first_job_a_falling_count_scheduled_work_and_an_estimate_of_a_day(tmp_path):
+    write_settings(tmp_path, outages='columns = { estimated_end = "etr" }')
+    first = outage("A", "2024-03-01T10:00", None, 100, etr="2024-03-03")
+    others = [outage(n, "2024-03-01T15:10", None, 1, etr="2024-03-01T20:00Z") for n in range(5)]
+    write_log(tmp_path, "a.csv", [first, *others])
+    run(tmp_path, STEPS)
+    with opened_desk(load_project(tmp_path)) as desk:
+        assert desk.since > datetime(2024, 3, 1, 10, tzinfo=UTC)
+        assert desk.sizes_so_far == {"outages_by_then": 6, "customers_by_then": 105}
+    text = command("now", "--project", tmp_path).stdout
+    assert "crew: Sun 23:59" in text
+    assert "An earlier export" not in text
+    assert "may be older" not in text
+    planned = outage("P", "2024-03-02T09:00", 60, 3, cause="Planned work", etr="")
+    write_log(tmp_path, "b.csv", [first | {"customers": 40}, *others, planned])
+    text = " ".join(command("now", "--refresh", "--project", tmp_path).stdout.split())
+    assert "An earlier export had more customers out (1 job, 60 customers more)" in text
+    assert "The data may be older: since 1 Mar 15:10" in text

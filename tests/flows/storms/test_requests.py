@@ -99,3 +99,27 @@ def test_a_request_that_fails_the_test_or_has_no_event_says_so(project, tmp_path
 def test_requests_that_cannot_be_meant_are_refused(tmp_path, text, words):
     with pytest.raises(StormlineError, match=words):
         load_project(write_settings(tmp_path, f'[[bases]]\nname = "B"\n{text}'))
+
+
+def test_a_request_names_a_run_that_began_the_day_before_and_the_outages_that_one_slow_job_brings_in(tmp_path):
+    rules = '[[bases]]\nname = "Share"\nmajor_events = "share"\n' + request("2024-02-02", "Share", "asked")
+    log = [
+        outage("eve", "2024-02-01T23:00", 120, 60),
+        outage("night", "2024-02-02T00:30", 60, 60),
+        outage("storm", "2024-03-01T10:00", 120, 200),
+        outage("slow", "2024-03-01T11:00", 10 * 1440, 1),
+        outage("ordinary", "2024-03-08T10:00", 30, 50),
+    ]
+    write_log(write_settings(tmp_path, rules), "a.csv", log)
+    run(tmp_path, CORE_STEPS)
+
+    def written(day):
+        command("request", day, "--basis", "Share", "--project", tmp_path, "--output", tmp_path / "a.docx")
+        document = docx.Document(tmp_path / "a.docx")
+        cells = [[cell.text for cell in row.cells] for table in document.tables for row in table.rows]
+        return " ".join(" ".join(each.text for each in document.paragraphs).split()), cells
+
+    assert "with 12.00 % of the customers, began earlier: at 23:00 on 1 February" in written("2024-02-02")[0]
+    text, cells = written("2024-03-01")
+    assert "1 later outage that began up to 8 March 2024, with 50 customers and 1,500 customer-minutes" in text
+    assert next(row for row in cells if row[0] == "All")[1:3] == ["2", "201"]

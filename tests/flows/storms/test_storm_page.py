@@ -46,7 +46,7 @@ def test_the_weather_is_that_of_the_storms_own_hours_and_places_in_the_readers_u
     for text in (page_text(project / "reports/storms/2024-03-01.html"), word):
         assert 'The log names "Snow storm" for 2 outages.' in text
         assert (
-            "At station N in North: freezing rain in 2 hours (1 Mar 10:00 to 12:00), highest wind 72.0 km/h "
+            "At station N in North: freezing rain during 2 hours (1 Mar 10:00 to 12:00), highest wind 72.0 km/h "
             "(1 Mar 11:00), precipitation 0.30 in (1 Mar 10:00 to 12:00), lowest temperature 23.0 °F (1 Mar 11:00)."
         ) in text
         assert "100 % after 40.8 hours" in text

@@ -11,7 +11,7 @@ WITH forced AS (
     WINDOW earlier AS (PARTITION BY region ORDER BY started_at, links_until ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING)
 )
 SELECT
-    region, min(local_date) AS local_date, min(started_at) AS started_at,
+    region, min(local_date) AS local_date, min(started_at) AS started_at, max(started_at) AS last_started_at,
     greatest(max(ended_at), max(links_until)) AS ended_at, sum(customers)::BIGINT AS customers
 FROM (SELECT *, sum(is_first::INTEGER) OVER (PARTITION BY region ORDER BY started_at) AS event FROM marked)
 GROUP BY region, event
