@@ -12,6 +12,7 @@ from werkzeug import serving
 
 from stormline.common import StormlineError
 from stormline.explorer._downloads import table_file
+from stormline.explorer._forecast_view import BRIEFING
 from stormline.explorer._layout import filters_of, page
 from stormline.explorer._status import state_of
 from stormline.explorer._url_state import UrlState
@@ -60,6 +61,12 @@ def _app(folder: Path) -> Any:
             return flask.Response(str(error), 400, mimetype="text/plain")
         return flask.send_file(io.BytesIO(content), as_attachment=True, download_name=f"{name}.{kind}")
 
+    def briefing() -> flask.Response:
+        path = folder / "reports" / "forecast.html"
+        if not path.is_file():
+            return flask.Response("There is no briefing. `stormline run` writes it.", 404, mimetype="text/plain")
+        return flask.Response(path.read_bytes(), mimetype="text/html", headers={"Cache-Control": "no-store"})
+
     def guarded(response: flask.Response) -> flask.Response:
         response.headers.update({"Content-Security-Policy": _POLICY, "X-Content-Type-Options": "nosniff"})
         return response
@@ -77,6 +84,7 @@ def _app(folder: Path) -> Any:
         )
     app.clientside_callback(ClientsideFunction("stormline", "fill"), search)
     app.server.add_url_rule("/state", view_func=state)
+    app.server.add_url_rule(f"/{BRIEFING}", view_func=briefing)
     for rule in ("", "<view>"):
         app.server.add_url_rule(f"/download/<name>.<any(csv, xlsx):kind>/{rule}", view_func=download)
     app.server.after_request(guarded)

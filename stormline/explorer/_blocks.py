@@ -41,6 +41,7 @@ class Text:
     text: str
     style: Literal["plain", "lead", "note", "warning", "chosen", "code"] = "note"
     link: tuple[str, str] | None = None  # its words and address
+    leaves_page: bool = False  # the address is no view
 
 
 @dataclass(frozen=True)

@@ -67,7 +67,8 @@ def _drawn(context: ViewContext, block: Block, at: int) -> Any:
     if isinstance(block, Text) and block.style == "code":
         return html.Pre(block.text)
     if isinstance(block, Text):
-        return html.P([block.text, block.link and dcc.Link(block.link[0], href=block.link[1])], className=block.style)
+        link = block.link and (html.A if block.leaves_page else dcc.Link)(block.link[0], href=block.link[1])
+        return html.P([block.text, link], className=block.style)
     if isinstance(block, Chart):
         figure = {"data": block.traces, "layout": block.layout}
         graph = dcc.Graph(id={"chart": at}, figure=figure, config={"displayModeBar": False})

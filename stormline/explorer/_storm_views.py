@@ -1,7 +1,7 @@
-"""Storms side by side, outages against the weather, and the forecast."""
+"""Storms side by side, and outages against the weather."""
 
 from collections.abc import Iterator
-from datetime import date, timedelta
+from datetime import timedelta
 
 import polars as pl
 
@@ -11,10 +11,8 @@ from stormline.explorer._context import ViewContext
 from stormline.explorer._labels import label, written
 from stormline.explorer._year_views import storms_table
 from stormline.reports import Storm, find_storm, long_day, tenths
-from stormline.zones import local_now
 
 _MAX_STORMS, _CURVE_POINTS = 4, 400
-_MAX_FORECASTS_DRAWN = 7
 _HOURS = "Hours from the storm's start"
 _WEATHER_LAG = timedelta(days=7)
 
@@ -142,37 +140,3 @@ def _end_of_the_weather(context: ViewContext, area: str) -> Iterator[Block]:
             f"The weather record ends on {long_day(observed[-1])}, but the log goes on to {long_day(logged[-1])}.",
             "warning",
         )
-
-
-def forecast(context: ViewContext) -> Iterator[Block]:
-    query, traces = context.query("forecast"), []
-    days = context.rows(query)
-    if days.is_empty():
-        has_folder = any(each.folder for each in context.project.settings.forecast)
-        advice = (
-            "`stormline status` shows a folder that has none."
-            if has_folder
-            else "Name a folder of weather forecasts under [forecast]."
-        )
-        yield Text(f"There is no forecast for this choice. {advice}")
-        return
-    for own in days.partition_by("region"):
-        region, last_day = own["region"][0], own["local_date"][-1]
-        if last_day < _today(context):
-            yield Text(f"The latest forecast for {region} ended on {long_day(last_day)}.", "warning")
-        mean, low, high = own["expected_outages"], own["range_low"], own["range_high"]
-        ranges = {"array": list(high - mean), "arrayminus": list(mean - low), "thickness": 1}
-        traces.append(trace("bar", region, own["local_date"], mean, error_y=ranges))
-    axis = {"title": "", "tickformat": "%a %d %b", "dtick": 86_400_000}
-    caption = "Forced outages expected, with their 90 % ranges"
-    yield chart(caption, traces[:_MAX_FORECASTS_DRAWN], axis, "", barmode="group", showlegend=True)
-    columns = ("region", "local_date", "conditions", "expected_outages", "range_low", "range_high")
-    more = ("expected_customers", "expected_saidi_minutes", "major_event_chance")
-    yield Table("The latest forecast of each region", query, columns + more, max_rows=60)
-    for row in days.iter_rows(named=True):
-        if advice := " ".join(filter(None, [row["crew_advice"], row["plan"], row["note"]])):
-            yield Text(f"{row['region']}, {long_day(row['local_date'])}: {advice}")
-
-
-def _today(context: ViewContext) -> date:
-    return local_now(context.settings["utility.timezone"]).date()

@@ -11,6 +11,7 @@ from stormline.explorer import (
     _check_views,
     _desk_view,
     _feeder_views,
+    _forecast_view,
     _line_views,
     _outage_views,
     _storm_views,
@@ -44,7 +45,7 @@ VIEWS = {
     "fits": View("Fits", _check_views.fits, ("region",)),
     "findings": View("Findings", _check_views.findings, PERIOD),
     "corrections": View("Corrections", _check_views.corrections, PERIOD),
-    "forecast": View("Forecast", _storm_views.forecast, ("region",)),
+    "forecast": View("Forecast", _forecast_view.forecast, ("region",)),
     "row": View("One outage", _outage_views.row, (), is_in_menu=False),
 }
 

@@ -6,7 +6,7 @@ from stormline.common import lazy_getattr
 
 if TYPE_CHECKING:
     from stormline.reports._blocks import Chart, Section, Table, Text
-    from stormline.reports._briefing import render_briefing
+    from stormline.reports._briefing import FORECAST_RANGES, render_briefing, worst_day_words
     from stormline.reports._briefing_parts import Briefing
     from stormline.reports._caveats import comparison_caveats
     from stormline.reports._comparison import comparison_for

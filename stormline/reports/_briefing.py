@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
+from typing import Any
 
 import polars as pl
 
@@ -17,7 +18,7 @@ from stormline.reports._units import ReportUnits
 
 _MAX_DAYS = 10
 _FIRST_CIRCUITS, _MAX_CIRCUITS = 5, 25
-_RANGES = (
+FORECAST_RANGES = (
     "Brackets hold the outcome 9 times in 10, if the weather comes as forecast. In the worst storms they may be too "
     "narrow."
 )
@@ -41,7 +42,7 @@ def render_briefing(
     sections = [
         Section("outlook", "Outlook", lead),
         Section("actions", "What to do", [block for each in regions for block in actions(each, units)]),
-        Section("expect", "What to expect", [*expected, note(_RANGES)]),
+        Section("expect", "What to expect", [*expected, note(FORECAST_RANGES)]),
         *(Section(f"region-{at}", each.place, list(_details(each, units))) for at, each in enumerate(regions, 1)),
     ]
     byline = f"Written {datetime.now(UTC):%Y-%m-%d %H:%M} UTC by Stormline {__version__}. Times are local."
@@ -67,19 +68,21 @@ def _expectation(briefing: Briefing) -> str:
     worst = briefing.worst_day
     if worst["expected_outages"] is None:
         return f"{briefing.place}: the record cannot tell what this weather will bring."
-    text = (
-        f"{briefing.place}: {_storm(briefing)}. "
-        f"The worst day is {day_name(worst['local_date'])}, "
-        f"with about {about(worst['expected_outages'])} forced outages"
-        f"{_between(worst['range_low'], worst['range_high'])}; the mean day has {about(briefing.usual_outages)}."
-    )
+    text = f"{briefing.place}: {_storm(briefing)}. {worst_day_words(worst, briefing.usual_outages)}"
+    if briefing.circuits.height > 1:
+        text += f" The circuits most at risk are {listed(briefing.circuits['feeder'].head(_FIRST_CIRCUITS).to_list())}."
+    return text
+
+
+def worst_day_words(worst: dict[str, Any], usual_outages: float | None = None) -> str:
+    text = f"The worst day is {day_name(worst['local_date'])}, with about {about(worst['expected_outages'])} forced "
+    text += f"outages{_between(worst['range_low'], worst['range_high'])}"
+    text += "." if usual_outages is None else f"; the mean day has {about(usual_outages)}."
     if worst["expected_customers"] is not None:
         text += f" On that day, expect {about(worst['expected_customers'])} customers interrupted"
         text += f"{_between(worst['customers_low'], worst['customers_high'])}."
     if worst["major_event_chance"] is not None:
         text += f" The chance of a Major Event Day is {chance(worst['major_event_chance'])}."
-    if briefing.circuits.height > 1:
-        text += f" The circuits most at risk are {listed(briefing.circuits['feeder'].head(_FIRST_CIRCUITS).to_list())}."
     return text
 
 

@@ -174,3 +174,15 @@ def test_tables_sort_and_page_with_one_precision(page, address):
     page.goto(f"{address}/outages")
     at_address(page, "/outages")
     assert len({len(re.sub(r".*\.", "", each)) for each in column(page, "outages", "SAIDI (min)")}) == 1
+
+
+def test_the_forecast_says_what_the_briefing_does_and_leads_to_it(demo, browser):
+    tab = browser.new_page()
+    with served(demo) as address:
+        tab.goto(f"{address}/forecast?region=Lakeside")
+        lead = tab.locator("main .lead").inner_text()
+        expect(tab.locator("main")).to_contain_text("The forecast dates from")
+        tab.get_by_text("The briefing has").click()
+        for sentence in lead.removeprefix("Lakeside. ").split(". "):
+            expect(tab.locator("#expect")).to_contain_text(sentence)
+    tab.close()

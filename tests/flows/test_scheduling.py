@@ -241,7 +241,7 @@ def test_prefect_is_not_loaded_for_a_direct_run_or_one_with_nothing_to_do(projec
     code = "import atexit, sys; atexit.register(lambda: print('prefect' in sys.modules))"
     command = [sys.executable, "-c", f"{code}; from stormline.cli import main; main()", "run", "--project", project]
     direct = subprocess.run([*command, "--direct"], capture_output=True, text=True, check=True)
-    assert direct.stdout.splitlines()[-2:] == ["Wrote reports/2024.html.", "False"]
+    assert direct.stdout.splitlines()[-2:] == ["Wrote reports/2024.html, reports/index.html.", "False"]
     assert value(project, "SELECT saidi_minutes FROM annual_reliability") == 6
     assert subprocess.run(command, capture_output=True, text=True, check=True).stdout.splitlines()[-1] == "False"
     assert value(project, "SELECT count(*) FROM store.runs WHERE is_success") == 2
