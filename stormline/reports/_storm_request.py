@@ -133,7 +133,7 @@ def _beyond_the_days(event: Event) -> Iterator[Block]:
 
 def _has_long_tail(event: Event) -> bool:
     customers = event.outages["customers"]
-    return bool(customers.filter(event.is_after_run).sum() > _MAX_LATER_SHARE * customers.sum())
+    return bool(customers.filter(event.is_after_run).sum() > _MAX_LATER_SHARE * int(customers.sum()))
 
 
 def _own_outages(event: Event) -> pl.DataFrame:
