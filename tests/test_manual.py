@@ -9,6 +9,7 @@ import pytest
 from stormline.config import ProjectSettings
 from stormline.flows.actions import run_read_study
 from stormline.studies import StudyFile, parse_study
+from tests.projects import rows
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -61,3 +62,16 @@ def test_each_link_leads_to_a_page_and_a_heading(page):
         if heading:
             titles = re.findall(r"^#+ (.+)", path.read_text(encoding="utf-8"), flags=re.M)
             assert heading in [re.sub(r"[^\w\- ]", "", title.lower()).replace(" ", "-") for title in titles], target
+
+
+QUERIES = {
+    f"{page.stem}-{number}": query
+    for page in PAGES
+    for number, query in enumerate(re.findall(r'^stormline sql "(SELECT .*?)"', page.read_text("utf-8"), flags=re.M))
+    if "FROM corrections" not in query  # the demo has none until its reader makes one
+}
+
+
+@pytest.mark.parametrize("name", QUERIES)
+def test_a_query_of_the_manual_has_an_answer_on_the_demo(name, demo):
+    assert rows(demo, QUERIES[name])

@@ -6,6 +6,7 @@ from stormline.reports._blocks import Column, Headline, Table
 from stormline.reports._figures import relative_change, shown_as, signed_percent
 from stormline.reports._numbers import significant, whole
 
+_LONG_WORD = 22  # such as the name of a file, which print must be free to break
 _LONG_TEXT = 28
 _NOTABLE_CHANGE = 0.01
 
@@ -24,6 +25,7 @@ def table_view(table: Table) -> dict[str, Any]:
         bars = [round(100 * (value or 0) / longest) for value in values] if column.has_bar and longest else None
         links = [column.link(row) for row in rows] if column.link else None
         style += " words" if style == "short" and any(" " in text and not text[0].isdigit() for text in texts) else ""
+        style += " path" if style == "short" and any(len(text) > _LONG_WORD for text in texts) else ""
         columns.append({"label": column.label, "style": style, "texts": texts, "bars": bars, "links": links})
         if column.interval and any(intervals := [_interval(column, row) for row in rows]):
             columns.append({"label": "", "style": "interval", "texts": intervals, "bars": None, "links": None})

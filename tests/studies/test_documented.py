@@ -27,6 +27,5 @@ def test_the_study_with_its_sweep_and_what_if():
 def test_the_repair_plan():
     head = example("fopra").partition("[weather]")[0]
     classes = "[classes.line" + example("fopra").partition("[classes.line")[2].partition("[costs]")[0]
-    classes = classes.replace("B1", "wind").replace("B2", "ice")
     text = head + classes + "".join(blocks("fopra.md", "toml"))
     assert set(tomllib.loads(text)["repair"]["must_repair"]) <= set(results(text)["plans"]["optimal"]["repair_during"])

@@ -89,7 +89,7 @@ def test_the_demo_gives_back_its_true_parameters(demo, truth, index, state, of_r
 def test_the_demo_gives_back_its_rates_per_km_and_its_wind_limits(demo, truth):
     for region, true in truth.regions.items():
         classes = fitted_set(demo, "latest", region).asset_classes
-        found = {name: rate.value for name, each in classes.items() if (rate := each.failures_per_km_year)}
+        found = {name: classes[name].failures_per_km_year.value for name in ("overhead", "underground")}
         assert found == pytest.approx(true.failures_per_km_year, rel=0.15)
     suggested = "SELECT weather_state, median(wind_speed_ms) FROM suggested_weather_thresholds GROUP BY 1"
     limits = dict(rows(demo, suggested))
