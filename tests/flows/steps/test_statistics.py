@@ -95,7 +95,9 @@ def test_the_demo_gives_back_its_rates_per_km_and_its_wind_limits(demo, truth):
     limits = dict(rows(demo, suggested))
     assert limits["adverse"] == pytest.approx(11, abs=0.5)
     assert limits["extreme"] >= 17.5  # the rate goes on rising from 18 m/s, with each storm's strength
-    assert value(demo, "SELECT min(ci_low) FROM line_length_correlations") > 0.7
+    # Feeders fail by their length. The transmission lines are drawn otherwise: one in each region is exposed.
+    feeders = "FROM line_length_correlations WHERE stratum IN ('voltage:14.4 kV', 'voltage:25 kV')"
+    assert value(demo, f"SELECT min(ci_low) {feeders}") > 0.7
 
 
 def test_storms_of_one_strength_give_back_both_wind_limits(tmp_path, monkeypatch):
